@@ -1,0 +1,58 @@
+package egraph
+
+// Hash mixes a row's key.
+func Hash(values []Value) uint32 {
+	var h uint64
+	for _, v := range values {
+		h = (h + uint64(v) + 1) * 0x9e3779b97f4a7c15
+		h ^= h >> 29
+	}
+	return uint32(h * 0xbf58476d1ce4e5b9 >> 32)
+}
+
+// keyIndex is an open-addressed set of rows with linear probing. A slot keeps
+// its row's hash, so that growing and removing never touch the rows.
+type keyIndex struct{ slots []keySlot }
+
+type keySlot struct {
+	hash uint32
+	end  RowID // the row plus one; 0 in an empty slot
+}
+
+// insert adds the row that brings the set to the given size.
+func (x *keyIndex) insert(hash uint32, r RowID, size int) {
+	if 2*size > len(x.slots) {
+		old := x.slots
+		x.slots = make([]keySlot, max(2, 2*len(old)))
+		for _, s := range old {
+			if s.end != 0 {
+				x.place(s)
+			}
+		}
+	}
+	x.place(keySlot{hash, r + 1})
+}
+
+func (x *keyIndex) place(s keySlot) {
+	mask := uint32(len(x.slots) - 1)
+	i := s.hash & mask
+	for x.slots[i].end != 0 {
+		i = (i + 1) & mask
+	}
+	x.slots[i] = s
+}
+
+// remove closes the gap by shifting later slots back, so there are no tombstones.
+func (x *keyIndex) remove(hash uint32, r RowID) {
+	slots, mask := x.slots, uint32(len(x.slots)-1)
+	gap := hash & mask
+	for slots[gap].end != r+1 {
+		gap = (gap + 1) & mask
+	}
+	for i := (gap + 1) & mask; slots[i].end != 0; i = (i + 1) & mask {
+		if (i-slots[i].hash)&mask >= (i-gap)&mask {
+			slots[gap], gap = slots[i], i
+		}
+	}
+	slots[gap] = keySlot{}
+}

@@ -1,0 +1,148 @@
+package egraph
+
+// Deferred rebuilding, as in egg. Each pass rewrites the rows that mention a
+// class merged since the pass before. Two rows whose arguments have become
+// equal are congruent: merging their outputs may call for another pass.
+
+import "slices"
+
+type deferredKind uint8
+
+// In the order they are carried out.
+const (
+	deferredDelete deferredKind = iota
+	deferredSet
+	deferredSubsume
+)
+
+// deferred is an action that must not be seen until the iteration ends.
+type deferred struct {
+	kind   deferredKind
+	table  TableID
+	target RowID
+	row    []Value
+	why    Cause
+}
+
+// Removal is a row that a rebuild deleted or subsumed.
+type Removal struct {
+	Table    TableID
+	Row      RowID
+	Subsumed bool
+	Cause    Cause
+}
+
+// Removals lists what was deleted or subsumed between two marks.
+func (g *Graph) Removals(from, to Mark) (removals []Removal) {
+	for _, d := range g.pending[from.applied:to.applied] {
+		if d.kind != deferredSet {
+			removals = append(removals, Removal{d.table, d.target, d.kind == deferredSubsume, d.why})
+		}
+	}
+	return removals
+}
+
+// Deferred grows with every action that waits for a rebuild.
+func (g *Graph) Deferred() int { return len(g.pending) }
+
+// NeedsRebuild reports whether unions or deferred actions are waiting.
+func (g *Graph) NeedsRebuild() bool { return g.rebuilt < len(g.unions) || g.applied < len(g.pending) }
+
+// Unrebuilt lists the unions that the tables do not reflect yet.
+func (g *Graph) Unrebuilt() []Union { return g.unions[g.rebuilt:] }
+
+// Rebuild restores congruence. It calls poll often, and stops at its error or
+// at a merge's; the graph must then be undone.
+func (g *Graph) Rebuild(poll func() error) error {
+	if err := g.applyDeferred(); err != nil {
+		return err
+	}
+	var scratch []Value
+	for g.rebuilt < len(g.unions) {
+		merged := g.Unrebuilt()
+		g.rebuilt = len(g.unions)
+		for i, stale := range g.staleRows(merged) {
+			if i%4096 == 0 {
+				if err := poll(); err != nil {
+					return err
+				}
+			}
+			if t := g.tables[stale.table()]; t.isAlive(stale.row()) {
+				scratch = append(scratch[:0], t.Row(stale.row())...)
+				if err := g.rewrite(t, stale.row(), scratch); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return nil
+}
+
+func (g *Graph) applyDeferred() error {
+	work := slices.Clone(g.pending[g.applied:])
+	g.applied = len(g.pending)
+	slices.SortStableFunc(work, func(a, b deferred) int { return int(a.kind) - int(b.kind) })
+	for _, d := range work {
+		switch t := g.tables[d.table]; {
+		case d.kind == deferredSet:
+			if err := g.set(t, d.row[:t.arity], d.row[t.arity], d.why, d.why); err != nil {
+				return err
+			}
+		case !t.isAlive(d.target):
+		case d.kind == deferredDelete:
+			g.drop(t, d.target)
+		default:
+			g.markSubsumed(t, d.target)
+			g.edits++
+		}
+	}
+	return nil
+}
+
+func (g *Graph) drop(t *Table, r RowID) {
+	t.kill(g.now, r)
+	if t.Kind == Constructor {
+		g.nodes--
+	}
+}
+
+func (g *Graph) markSubsumed(t *Table, r RowID) {
+	args := t.Row(r)[:t.arity]
+	t.kill(g.now, r)
+	t.add(g.now, args, Hash(args), t.Output(r), t.Node(r), subsumedBit, NoRow)
+}
+
+// rewrite replaces row r, of which row is a copy, by its canonical form.
+func (g *Graph) rewrite(t *Table, r RowID, row []Value) error {
+	for _, i := range t.classColumns {
+		row[i] = g.Find(row[i])
+	}
+	for _, i := range t.containerColumns {
+		row[i] = g.Canonical(t.Column(i), row[i])
+	}
+	args, out, tag, flags := row[:t.arity], row[t.arity], t.Node(r), *t.state(r)&subsumedBit
+	t.kill(g.now, r)
+	hash := Hash(args)
+	twin := t.find(args, hash)
+	switch {
+	case twin == NoRow:
+		t.add(g.now, args, hash, out, tag, flags, NoRow)
+		return nil
+	case t.Kind == Mapping:
+		return g.set(t, args, out, Cause(tag), ByCongruence)
+	case t.Kind == Constructor:
+		g.nodes--
+		if t.Output(twin) != out {
+			g.Union(t.Node(twin), tag, ByCongruence)
+		}
+	}
+	if flags != 0 && !t.Subsumed(twin) {
+		// The twin may be stale as well, and is about to lose its place in this pass.
+		g.markSubsumed(t, twin)
+		if twin = t.rows - 1; t.Kind == Constructor && g.Find(t.Output(twin)) != t.Output(twin) {
+			copy(row, t.Row(twin))
+			return g.rewrite(t, twin, row)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,141 @@
+package egraph
+
+// Finding the rows that a rebuild pass must rewrite. After many unions a scan
+// is fastest; after a few, a list of each class's uses is. The lists are dear
+// to build, so they are built once scans have wasted as much time. Both ways
+// give the same rows in the same order, so the choice never shows.
+
+import "slices"
+
+// rowRef orders rows by table, then by birth.
+type rowRef uint64
+
+func ref(t *Table, r RowID) rowRef { return rowRef(t.ID)<<32 | rowRef(r) }
+func (r rowRef) table() TableID    { return TableID(r >> 32) }
+func (r rowRef) row() RowID        { return RowID(uint32(r)) }
+
+type rebuildCache struct {
+	merged []uint64 // a bit for each id that lost a union; clear between passes
+	stale  []rowRef
+
+	firstUse []int32 // by id, into uses; 0 ends a list
+	uses     []use
+	listed   []RowID // by table, how many rows uses covers
+	wasted   int     // rows scanned where uses would have served
+}
+
+type use struct {
+	table TableID
+	row   RowID
+	next  int32
+}
+
+const (
+	rowsPerUnion = 64 // scanning this many rows costs about as much as one class's uses
+	rowsPerUse   = 12 // and this many, as much as listing one row
+)
+
+func (g *Graph) staleRows(merged []Union) []rowRef {
+	c := &g.rebuilds
+	c.merged = append(c.merged, make([]uint64, len(g.parent)/64+1-len(c.merged))...)
+	for _, u := range merged {
+		c.merged[u.Loser/64] |= 1 << (u.Loser % 64)
+	}
+	c.stale = c.stale[:0]
+	listed := g.shouldUseLists(len(merged))
+	for _, t := range g.tables {
+		if t != nil && t.live > 0 && (t.containerColumns != nil || t.classColumns != nil && !listed) {
+			g.scan(t)
+		}
+	}
+	if listed {
+		g.listUses()
+		for _, u := range merged {
+			for at := c.firstUse[u.Loser]; at != 0; at = c.uses[at].next {
+				if t, r := g.tables[c.uses[at].table], c.uses[at].row; t.isAlive(r) {
+					c.stale = append(c.stale, ref(t, r))
+				}
+			}
+		}
+		slices.Sort(c.stale)
+		c.stale = slices.Compact(c.stale)
+	}
+	for _, u := range merged {
+		c.merged[u.Loser/64] = 0
+	}
+	return c.stale
+}
+
+func (g *Graph) scan(t *Table) {
+	c := &g.rebuilds
+	cells, merged := t.cells, c.merged
+	for r := range t.Live() {
+		row := cells[int(r)*t.stride:]
+		var hit uint64
+		for _, i := range t.classColumns {
+			hit |= merged[row[i]/64] >> (row[i] % 64)
+		}
+		for _, i := range t.containerColumns {
+			if g.holdsMerged(t.Column(i), row[i]) {
+				hit = 1
+			}
+		}
+		if hit&1 != 0 {
+			c.stale = push(c.stale, ref(t, r))
+		}
+	}
+}
+
+func (g *Graph) holdsMerged(sort *Sort, v Value) bool {
+	if sort.IsContainer() {
+		for i, cell := range g.Pool.Cells(v) {
+			if g.holdsMerged(sort.Elem(i), cell) {
+				return true
+			}
+		}
+	}
+	return sort.Kind == Class && g.rebuilds.merged[v/64]>>(v%64)&1 != 0
+}
+
+func (g *Graph) shouldUseLists(unions int) bool {
+	c := &g.rebuilds
+	c.listed = append(c.listed, make([]RowID, len(g.tables)-len(c.listed))...)
+	live, unlisted := 0, 0
+	for id, t := range g.tables {
+		if t != nil && t.classColumns != nil {
+			live += t.live
+			unlisted += min(t.live, int(t.rows-c.listed[id]))
+		}
+	}
+	if unions*rowsPerUnion > live {
+		return false
+	}
+	if c.wasted += live; c.wasted < unlisted*rowsPerUse {
+		return false
+	}
+	c.wasted = 0
+	return true
+}
+
+func (g *Graph) listUses() {
+	c := &g.rebuilds
+	c.firstUse = append(c.firstUse, make([]int32, len(g.parent)-len(c.firstUse))...)
+	if c.uses == nil {
+		c.uses = []use{{}}
+	}
+	for id, t := range g.tables {
+		if t == nil || t.classColumns == nil {
+			continue
+		}
+		for r := c.listed[id]; r < t.rows; r++ {
+			if t.isAlive(r) {
+				for _, i := range t.classColumns {
+					class := t.Row(r)[i]
+					c.uses = push(c.uses, use{t.ID, r, c.firstUse[class]})
+					c.firstUse[class] = int32(len(c.uses) - 1)
+				}
+			}
+		}
+		c.listed[id] = t.rows
+	}
+}

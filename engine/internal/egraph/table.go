@@ -1,0 +1,255 @@
+package egraph
+
+import (
+	"iter"
+	"math"
+	"math/bits"
+	"slices"
+	"sort"
+)
+
+// A row is its arguments, its output, a tag and a state. The tag is the
+// e-node's id in a constructor's table, and the Cause in any other. The state
+// is the step at which the row died, and the subsumed bit.
+const (
+	rowExtra          = 3
+	stillAlive  Value = math.MaxInt32
+	subsumedBit Value = 1 << 31
+)
+
+// Table holds the rows of one function.
+type Table struct {
+	*Function
+	arity, stride int
+
+	cells     []Value
+	rows      RowID
+	live      int
+	alive     []uint64 // a bit for each row, so that scans skip the dead quickly
+	keys      keyIndex // the hash-cons: live rows by arguments
+	replaced  []RowID  // of a Mapping: the row whose value each row replaced
+	births    []firstRow
+	lastDeath Step
+
+	classColumns, containerColumns []int // the columns that a union can change
+}
+
+// firstRow says where the rows born in a step begin.
+type firstRow struct {
+	step Step
+	row  RowID
+}
+
+func newTable(f *Function) *Table {
+	t := &Table{Function: f, arity: len(f.Args), stride: len(f.Args) + rowExtra}
+	for i := range t.arity + 1 {
+		if sort := f.Column(i); sort.Kind == Class {
+			t.classColumns = append(t.classColumns, i)
+		} else if sort.HoldsClasses() {
+			t.containerColumns = append(t.containerColumns, i)
+		}
+	}
+	return t
+}
+
+// Len counts the live rows.
+func (t *Table) Len() int { return t.live }
+
+// End is one past the last row.
+func (t *Table) End() RowID { return t.rows }
+
+// Cells exposes the rows to the matcher: row r starts at r*stride, and ends
+// with the state that Visible reads.
+func (t *Table) Cells() (cells []Value, stride int) { return t.cells, t.stride }
+
+// Row returns a row's arguments followed by its output.
+func (t *Table) Row(r RowID) []Value {
+	at := int(r) * t.stride
+	return t.cells[at : at+t.arity+1 : at+t.arity+1]
+}
+
+// Output is a row's last column.
+func (t *Table) Output(r RowID) Value { return t.cells[int(r)*t.stride+t.arity] }
+
+// Node is the id of the e-node in a constructor's row.
+func (t *Table) Node(r RowID) Value { return t.cells[int(r)*t.stride+t.arity+1] }
+
+func (t *Table) state(r RowID) *Value { return &t.cells[int(r)*t.stride+t.arity+2] }
+
+// Subsumed reports whether a row is hidden from rules and extraction.
+func (t *Table) Subsumed(r RowID) bool { return *t.state(r)&subsumedBit != 0 }
+
+// AliveBefore reports whether a row born before a step lived to see it begin.
+func (t *Table) AliveBefore(r RowID, step Step) bool { return Step(*t.state(r)&^subsumedBit) >= step }
+
+// Visible is AliveBefore on a row's state. Unless withSubsumed, it also hides
+// subsumed rows, whose state is negative.
+func Visible(state Value, step Step, withSubsumed bool) bool {
+	return Step(state) >= step || withSubsumed && Step(state&^subsumedBit) >= step
+}
+
+// Replaced is the row whose value a Mapping's row replaced, or NoRow.
+func (t *Table) Replaced(r RowID) RowID {
+	if t.Kind != Mapping {
+		return NoRow
+	}
+	return t.replaced[r]
+}
+
+// BornBefore counts the rows born before a step, which are a prefix.
+func (t *Table) BornBefore(step Step) RowID {
+	if n := len(t.births); n == 0 || t.births[n-1].step < step {
+		return t.rows
+	}
+	return t.births[sort.Search(len(t.births), func(i int) bool { return t.births[i].step >= step })].row
+}
+
+// Born is the step that made a row.
+func (t *Table) Born(r RowID) Step {
+	return t.births[sort.Search(len(t.births), func(i int) bool { return t.births[i].row > r })-1].step
+}
+
+// Live yields the live rows in order. Rows added meanwhile are not yielded.
+func (t *Table) Live() iter.Seq[RowID] {
+	return func(yield func(RowID) bool) {
+		end := t.rows
+		for w := range (int(end) + 63) / 64 {
+			for word := t.alive[w]; word != 0; word &= word - 1 {
+				if r := RowID(w*64 + bits.TrailingZeros64(word)); r >= end || !yield(r) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func (t *Table) isAlive(r RowID) bool { return t.alive[r/64]>>(r%64)&1 != 0 }
+
+// Find returns the live row with these arguments, or NoRow.
+func (t *Table) Find(args []Value) RowID { return t.find(args, Hash(args)) }
+
+// FindBefore is Find among the rows that stood when row end was not yet born.
+// It holds until the next rebuild, the only thing that removes rows.
+func (t *Table) FindBefore(args []Value, end RowID) RowID {
+	r := t.Find(args)
+	for r >= end {
+		r = t.Replaced(r)
+	}
+	return r
+}
+
+func (t *Table) find(args []Value, hash uint32) RowID {
+	slots := t.keys.slots
+	if len(slots) == 0 {
+		return NoRow
+	}
+	mask := uint32(len(slots) - 1)
+probe:
+	for i := hash & mask; ; i = (i + 1) & mask {
+		s := slots[i]
+		if s.end == 0 {
+			return NoRow
+		}
+		if s.hash == hash {
+			row := t.cells[int(s.end-1)*t.stride:][:len(args)]
+			for k, arg := range args {
+				if row[k] != arg {
+					continue probe
+				}
+			}
+			return s.end - 1
+		}
+	}
+}
+
+// add appends a row whose arguments no live row has.
+func (t *Table) add(now Step, args []Value, hash uint32, out, tag, flags Value, replaced RowID) RowID {
+	r := t.rows
+	if n := len(t.births); n == 0 || t.births[n-1].step != now {
+		t.births = append(t.births, firstRow{now, r})
+	}
+	at := len(t.cells)
+	t.cells = extend(t.cells, t.stride)
+	row := t.cells[at:]
+	for i, arg := range args {
+		row[i] = arg
+	}
+	row[t.arity], row[t.arity+1], row[t.arity+2] = out, tag, stillAlive|flags
+	if r%64 == 0 {
+		t.alive = append(t.alive, 0)
+	}
+	if t.Kind == Mapping {
+		t.replaced = append(t.replaced, replaced)
+	}
+	t.rows++
+	t.link(r, hash)
+	return r
+}
+
+// extend lengthens s by n. It doubles, where append would copy a large slice
+// five times as often.
+func extend[T any](s []T, n int) []T {
+	if len(s)+n > cap(s) {
+		s = append(make([]T, 0, 2*len(s)+n), s...)
+	}
+	return s[:len(s)+n]
+}
+
+func push[T any](s []T, item T) []T {
+	s = extend(s, 1)
+	s[len(s)-1] = item
+	return s
+}
+
+func (t *Table) link(r RowID, hash uint32) {
+	t.alive[r/64] |= 1 << (r % 64)
+	t.live++
+	t.keys.insert(hash, r, t.live)
+}
+
+func (t *Table) unlink(r RowID) {
+	t.alive[r/64] &^= 1 << (r % 64)
+	t.live--
+	t.keys.remove(Hash(t.Row(r)[:t.arity]), r)
+}
+
+func (t *Table) kill(now Step, r RowID) {
+	state := t.state(r)
+	*state = *state&subsumedBit | Value(now)
+	t.lastDeath = now
+	t.unlink(r)
+}
+
+// undo forgets everything that happened after a step.
+func (t *Table) undo(step Step) {
+	end := t.BornBefore(step + 1)
+	for r := end; r < t.rows; r++ {
+		if t.isAlive(r) {
+			t.unlink(r)
+		}
+	}
+	t.rows, t.cells, t.alive = end, t.cells[:int(end)*t.stride], t.alive[:(end+63)/64]
+	if t.Kind == Mapping {
+		t.replaced = t.replaced[:end]
+	}
+	for n := len(t.births); n > 0 && t.births[n-1].step > step; n-- {
+		t.births = t.births[:n-1]
+	}
+	if t.lastDeath <= step {
+		return
+	}
+	t.lastDeath = step
+	for r := range end {
+		if state := t.state(r); !t.isAlive(r) && Step(*state&^subsumedBit) > step {
+			*state |= stillAlive
+			t.link(r, Hash(t.Row(r)[:t.arity]))
+		}
+	}
+}
+
+func (t *Table) clone() *Table {
+	c := *t
+	c.cells, c.alive, c.keys.slots = slices.Clone(t.cells), slices.Clone(t.alive), slices.Clone(t.keys.slots)
+	c.replaced, c.births = slices.Clone(t.replaced), slices.Clone(t.births)
+	return &c
+}
