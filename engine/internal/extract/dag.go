@@ -19,15 +19,17 @@ func quickEffort(w *network) int { return 200_000 + 20*w.NumNodes() }
 // heuristic improves both the tree and the greedy choice, and returns the better. Each stage
 // visits about effort classes at most.
 func (w *network) heuristic(effort int) []nodeID {
-	best := w.newLocalSearch(w.cheapestTrees())
-	best.descend(effort)
+	s := w.newLocalSearch()
+	s.restart(w.cheapestTrees())
+	s.descend(effort)
+	best, least := s.choice, s.total
 	if choice, ok := w.greedy(2 * effort); ok {
-		other := w.newLocalSearch(choice)
-		if other.descend(effort); other.total < best.total {
-			best = other
+		s.restart(choice)
+		if s.descend(effort); s.total < least {
+			return s.choice
 		}
 	}
-	return best.choice
+	return best
 }
 
 // greedy works up from the leaves, and looks at an e-node again whenever a child gets cheaper.

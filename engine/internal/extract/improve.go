@@ -5,6 +5,7 @@ package extract
 // class, or evicts a shared class by switching all of its users at once.
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -19,10 +20,8 @@ type localSearch struct {
 	journal []nodeID // the e-nodes replaced since the last commit
 }
 
-func (w *network) newLocalSearch(choice []nodeID) *localSearch {
-	s := &localSearch{cycleGuard: w.newCycleGuard(), refs: make([]int32, w.NumClasses()), loops: w.hasLoops()}
-	s.restart(choice)
-	return s
+func (w *network) newLocalSearch() *localSearch {
+	return &localSearch{cycleGuard: w.newCycleGuard(), refs: make([]int32, w.NumClasses()), loops: w.hasLoops()}
 }
 
 // restart moves the search to another choice, which it takes over.
@@ -167,7 +166,7 @@ func (s *localSearch) descend(effort int) {
 
 // anneal makes random moves, and takes a loss with a chance that falls as effort runs out. It
 // ends at the best choice seen.
-func (s *localSearch) anneal(rng *rand.Rand, effort int) {
+func (s *localSearch) anneal(ctx context.Context, rng *rand.Rand, effort int) {
 	best, least := slices.Clone(s.choice), s.total
 	var sizes []float64
 	for _, c := range s.used(s.choice) {
@@ -180,7 +179,7 @@ func (s *localSearch) anneal(rng *rand.Rand, effort int) {
 	}
 	slices.Sort(sizes)
 	hottest := sizes[len(sizes)/2] * (0.2 + 0.6*rng.Float64())
-	for end := s.work + effort; s.work < end; {
+	for end := s.work + effort; s.work < end && ctx.Err() == nil; {
 		heat := hottest * float64(end-s.work) / float64(effort)
 		s.prepareUnused()
 		used := s.used(s.choice)
