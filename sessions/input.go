@@ -1,0 +1,63 @@
+package sessions
+
+// Finding an input: a file, an embedded sample, or a stream.
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"candler/samples"
+)
+
+// An Input is a rule set, a program, a serialized e-graph or a saved session,
+// as yet undecoded.
+type Input struct {
+	Name string // for messages
+	Data []byte
+	Form string // how a program opens; empty for its default
+	Path string // empty if it is not a file on disk
+}
+
+// maxInput is just past the engine's limit, so that an endless stream ends in
+// the engine's refusal.
+const maxInput = 512<<20 + 1
+
+// Load reads the file of that name, or failing that the sample or lesson.
+func Load(name string) (Input, error) {
+	f, err := os.Open(name)
+	if err == nil {
+		defer f.Close()
+		var in Input
+		if in, err = Read(name, f); err == nil {
+			if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
+				in.Path = name
+			}
+			return in, nil
+		}
+	}
+	if info, statErr := os.Stat(name); statErr != nil || info.IsDir() {
+		if sample, ok := samples.Find(name); ok {
+			return sampleInput(sample), nil
+		}
+	}
+	if errors.Is(err, fs.ErrNotExist) {
+		return Input{}, fmt.Errorf("there is no file or sample %q", name)
+	}
+	if cause, ok := errors.AsType[*fs.PathError](err); ok {
+		err = cause.Err
+	}
+	return Input{}, fmt.Errorf("cannot read %q: %w", name, err)
+}
+
+// Read takes an input from a stream, such as standard input.
+func Read(name string, r io.Reader) (Input, error) {
+	data, err := io.ReadAll(io.LimitReader(r, maxInput))
+	return Input{Name: name, Data: data}, err
+}
+
+func sampleInput(s samples.Sample) Input {
+	return Input{Name: s.File, Data: []byte(s.Text), Form: s.Form}
+}

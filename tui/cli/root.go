@@ -1,0 +1,70 @@
+package cli
+
+// The root command, and the manners that it gives to every subcommand.
+
+import (
+	"path/filepath"
+	"runtime/debug"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"candler/samples"
+)
+
+func newRoot() *cobra.Command {
+	root := exploreCommand()
+	root.Version, root.SilenceErrors, root.SilenceUsage = version(), true, true
+	root.SetVersionTemplate("candler {{.Version}}\n")
+	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return usageError{err} })
+	for _, build := range subcommands {
+		cmd := build()
+		cmd.Flags().Bool("json", false, "print JSON")
+		root.AddCommand(cmd)
+		addManners(cmd)
+	}
+	addManners(root)
+	return root
+}
+
+func addManners(cmd *cobra.Command) {
+	if check := cmd.Args; check != nil {
+		cmd.Args = func(cmd *cobra.Command, args []string) error {
+			if err := check(cmd, args); err != nil {
+				return usageError{err}
+			}
+			return nil
+		}
+	}
+	if cmd.ValidArgsFunction == nil && strings.Contains(cmd.Use, "FILE") {
+		cmd.ValidArgsFunction = completeInput
+	}
+}
+
+// completeInput offers the samples, and leaves files to the shell.
+func completeInput(_ *cobra.Command, args []string, typed string) ([]cobra.Completion, cobra.ShellCompDirective) {
+	if len(args) > 0 {
+		return nil, cobra.ShellCompDirectiveNoFileComp
+	}
+	var names []cobra.Completion
+	for _, s := range append(samples.All(), samples.Lessons()...) {
+		// A shell that is offered anything offers no files, so wait for a hint.
+		if len(typed) > 1 && strings.HasPrefix(s.Name, typed) && !anyFileStarts(typed) {
+			names = append(names, cobra.CompletionWithDesc(s.Name, s.Description))
+		}
+	}
+	return names, cobra.ShellCompDirectiveDefault
+}
+
+func anyFileStarts(prefix string) bool {
+	matches, _ := filepath.Glob(prefix + "*") // a bad pattern matches nothing
+	return len(matches) > 0
+}
+
+// version is the module's, which Go derives from the tag or the commit.
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "(devel)"
+}
