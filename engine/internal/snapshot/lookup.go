@@ -84,76 +84,105 @@ func numberAfter(prefix byte, key string) (int, bool) {
 // a class id may stand for any subterm; alone, it gives NoNode. The error names
 // the smallest subterm that the graph lacks.
 func (g *Graph) Lookup(term sexp.Node) (ClassID, NodeID, error) {
+	found, err := g.lookupAll(term, nil)
+	if err != nil {
+		return NoClass, NoNode, err
+	}
+	return found[0].class, found[0].node, nil
+}
+
+// A place is where a term is. Until a rebuild it can be in several.
+type place struct {
+	class ClassID
+	node  NodeID
+}
+
+func (g *Graph) lookupAll(term sexp.Node, bound map[string][]place) ([]place, error) {
 	x := g.lookup()
 	name, args := term.Head(), []sexp.Node(nil)
 	switch {
 	case term.Kind != sexp.List:
+		if found, ok := bound[term.Text]; ok {
+			return found, nil
+		}
 		if c, ok := g.named[term.Text]; ok && term.Kind == sexp.Atom {
-			return c, NoNode, nil
+			return []place{{c, NoNode}}, nil
 		}
 		if c, ok := g.ClassByKey(term.Text); ok {
-			return c, NoNode, nil
+			return []place{{c, NoNode}}, nil
 		}
 		if n, ok := g.NodeByKey(term.Text); ok {
-			return g.class[n], n, nil
+			return []place{{g.class[n], n}}, nil
 		}
 		name = literalText(term)
 	case name != "":
 		args = term.Items[1:]
 	}
-	var missing error
+	var (
+		found    []place
+		missing  error
+		children = make([][]place, len(args)) // looked up once, however many operators share the name
+	)
+	child := func(position int) []place {
+		if children[position] == nil && missing == nil {
+			children[position], missing = g.lookupAll(args[position], bound)
+		}
+		return children[position]
+	}
 	for _, id := range x.ops[name] {
 		if op := &g.ops[id]; op.Bare && term.Kind != sexp.List && op.Label() == name {
-			return g.class[x.leaves[id]], x.leaves[id], nil
+			return []place{{g.class[x.leaves[id]], x.leaves[id]}}, nil
 		}
-		n, err := g.lookupNode(id, args)
-		if n != NoNode {
-			return g.class[n], n, nil
-		}
-		if err != nil {
-			missing = err
+		for _, n := range g.lookupNodes(id, args, child) {
+			found = append(found, place{g.class[n], n})
 		}
 	}
-	if missing == nil {
-		hint := ""
-		if x.ops[name] == nil {
-			hint = source.Suggest(name, slices.AppendSeq(slices.Collect(maps.Keys(x.ops)), maps.Keys(g.named)))
-		}
-		missing = source.Errorf(term.Pos, "%s is not in the graph%s", term, hint)
+	switch {
+	case found != nil:
+		return found, nil
+	case missing != nil:
+		return nil, missing
 	}
-	return NoClass, NoNode, missing
+	hint := ""
+	if x.ops[name] == nil {
+		hint = source.Suggest(name, slices.AppendSeq(slices.Collect(maps.Keys(x.ops)), maps.Keys(g.named)))
+	}
+	return nil, source.Errorf(term.Pos, "%s is not in the graph%s", term, hint)
 }
 
-func (g *Graph) lookupNode(id OpID, args []sexp.Node) (NodeID, error) {
+func (g *Graph) lookupNodes(id OpID, args []sexp.Node, child func(position int) []place) (nodes []NodeID) {
 	literals := g.ops[id].Literals
 	for _, literal := range literals {
 		if literal.Position >= len(args) || literalText(args[literal.Position]) != literal.Text {
-			return NoNode, nil
+			return nil
 		}
 	}
-	var children []ClassID
-	for position, arg := range args {
+	var children [][]place
+	for position := range args {
 		if len(literals) > 0 && literals[0].Position == position {
 			literals = literals[1:]
-			continue
+		} else {
+			children = append(children, child(position))
 		}
-		c, _, err := g.Lookup(arg)
-		if err != nil {
-			return NoNode, err
+	}
+	if len(children) == 0 {
+		if n, ok := g.lookup().leaves[id]; ok {
+			return []NodeID{n}
 		}
-		children = append(children, c)
+		return nil
 	}
-	if n, ok := g.lookup().leaves[id]; ok && len(children) == 0 {
-		return n, nil
+	among := func(c ClassID, places []place) bool {
+		return slices.ContainsFunc(places, func(p place) bool { return p.class == c })
 	}
-	if len(children) > 0 {
-		for _, n := range g.Parents(children[0]) {
-			if g.op[n] == id && slices.Equal(g.Children(n), children) {
-				return n, nil
+	for _, first := range children[0] {
+		for _, n := range g.Parents(first.class) {
+			if g.op[n] == id && slices.EqualFunc(g.Children(n), children, among) {
+				nodes = append(nodes, n)
 			}
 		}
 	}
-	return NoNode, nil
+	slices.Sort(nodes)
+	return slices.Compact(nodes)
 }
 
 // literalText spells a typed literal as the graph does, so that 0xff finds 255.
