@@ -46,6 +46,17 @@ type Code struct {
 	Sorts        []*egraph.Sort // by Var
 }
 
+// Failure marks an error by which a program says no, as opposed to a fault in
+// it: a panic, or a check that does not hold.
+type Failure struct{ error }
+
+// Failf returns a Failure at pos.
+func Failf(pos source.Pos, format string, args ...any) error {
+	return Failure{source.Errorf(pos, format, args...)}
+}
+
+func (f Failure) Unwrap() error { return f.error }
+
 // Runner runs one Code on one graph, many times.
 type Runner struct {
 	// Rows holds the row that each instruction last added or found.
@@ -73,6 +84,15 @@ func NewRunner(code *Code, g *egraph.Graph, before egraph.Step) *Runner {
 
 // Run carries out the code, reading and writing values by Var.
 func (r *Runner) Run(values []egraph.Value, why egraph.Cause) error {
+	done, err := r.run(values, why)
+	for i := done; i < len(r.Rows); i++ {
+		r.Rows[i] = egraph.NoRow
+	}
+	return err
+}
+
+// run also returns how many instructions it carried out.
+func (r *Runner) run(values []egraph.Value, why egraph.Cause) (int, error) {
 	g := r.graph
 	for i := range r.code.Instructions {
 		in, t := &r.code.Instructions[i], r.tables[i]
@@ -88,24 +108,24 @@ func (r *Runner) Run(values []egraph.Value, why egraph.Cause) error {
 			r.Rows[i] = g.AddTo(t, args, values[in.Out], why)
 		case Lookup:
 			if r.Rows[i] = t.Find(args); r.Rows[i] == egraph.NoRow {
-				return r.noValue(in, in.Function.Name, args)
+				return i, r.noValue(in, in.Function.Name, args)
 			}
 			values[in.Out] = t.Output(r.Rows[i])
 		case Call:
 			var ok bool
 			if values[in.Out], ok = in.Primitive(g.Pool, args); !ok {
-				return r.noValue(in, in.Text, args)
+				return i, r.noValue(in, in.Text, args)
 			}
 		case Set:
 			if err := g.Set(t, args, values[in.Out], why); err != nil {
-				return err
+				return i, err
 			}
 		case Union:
 			g.Union(args[0], args[1], why)
 		case UnionCells:
 			left, right := g.Pool.Cells(args[0]), g.Pool.Cells(args[1])
 			if len(left) != len(right) {
-				return r.noValue(in, in.Text, args)
+				return i, r.noValue(in, in.Text, args)
 			}
 			for k := range left {
 				g.Union(left[k], right[k], why)
@@ -121,20 +141,20 @@ func (r *Runner) Run(values []egraph.Value, why egraph.Cause) error {
 			r.Rows[i] = g.Add(t, args, why)
 			g.Subsume(t, r.Rows[i], why)
 		case Panic:
-			return source.Errorf(in.Pos, "panic: %s", in.Text)
+			return i, Failf(in.Pos, "panic: %s", in.Text)
 		case Name:
 			g.Name(values[in.Out], in.Text)
 		case Root:
 			g.Root(values[in.Out])
 		}
 	}
-	return nil
+	return len(r.Rows), nil
 }
 
 func (r *Runner) noValue(in *Instruction, name string, args []egraph.Value) error {
-	words := []string{name}
+	words, sketch := []string{name}, r.graph.Sketcher()
 	for k, arg := range args {
-		words = append(words, r.graph.Pool.Show(r.code.Sorts[in.Args[k]], arg, r.graph.Sketch))
+		words = append(words, r.graph.Pool.Show(r.code.Sorts[in.Args[k]], arg, sketch))
 	}
 	return source.Errorf(in.Pos, "(%s) has no value", strings.Join(words, " "))
 }

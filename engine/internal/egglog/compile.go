@@ -60,7 +60,7 @@ func CompileForms(forms []sexp.Node, options Options) (*Program, error) {
 }
 
 // Extend compiles forms typed at the prompt, in a scope of the program, into
-// one or more commands. The last one's Scope has whatever they declared.
+// one or more commands, whose Scope has whatever they declared.
 func (p *Program) Extend(scope Scope, forms []sexp.Node) ([]*Command, error) {
 	c := newCompiler(p, scope)
 	for _, n := range forms {
@@ -76,6 +76,9 @@ func (p *Program) Extend(scope Scope, forms []sexp.Node) ([]*Command, error) {
 		}
 	}
 	c.markRoots()
+	for _, command := range c.commands {
+		command.Scope = c.Scope
+	}
 	return c.commands, nil
 }
 

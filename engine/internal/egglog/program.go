@@ -4,6 +4,9 @@
 package egglog
 
 import (
+	"cmp"
+	"slices"
+
 	"candler/engine/internal/action"
 	"candler/engine/internal/egraph"
 	"candler/engine/internal/match"
@@ -53,6 +56,23 @@ type Ruleset struct {
 
 // Function finds a function by name, or returns nil.
 func (s Scope) Function(name string) *egraph.Function { return s.env.functions[name] }
+
+// With returns s together with what was declared at the prompt.
+func (s Scope) With(added Scope) Scope {
+	return Scope{append(slices.Clip(s.Functions), added.Functions...), append(slices.Clip(s.Rules), added.Rules...),
+		append(slices.Clip(s.Rulesets), added.Rulesets...), cmp.Or(added.env, s.env)}
+}
+
+// Beyond is the inverse of With: what s declares after base.
+func (s Scope) Beyond(base Scope) Scope {
+	return Scope{s.Functions[len(base.Functions):], s.Rules[len(base.Rules):], s.Rulesets[len(base.Rulesets):], s.env}
+}
+
+// Unnamed returns s without its names, which do not carry across a push.
+func (s Scope) Unnamed() Scope {
+	s.env = nil
+	return s
+}
 
 // RuleID numbers a program's rules.
 type RuleID int32

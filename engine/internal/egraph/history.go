@@ -76,6 +76,12 @@ func (g *Graph) Mark() Mark {
 	}
 }
 
+// SameGraph reports whether nothing but the step differs between two marks.
+func (m Mark) SameGraph(other Mark) bool {
+	m.Step, m.Causes, m.pool = other.Step, other.Causes, other.pool
+	return m == other
+}
+
 // Undo returns the graph and its pool to a mark taken at the end of a step.
 func (g *Graph) Undo(m Mark) {
 	for _, t := range g.tables {

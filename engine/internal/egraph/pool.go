@@ -76,6 +76,12 @@ func (p *Pool) undo(m poolMark) {
 	p.lists.truncate(m[5])
 }
 
+// Checkpoint returns a function that forgets whatever is interned meanwhile.
+func (p *Pool) Checkpoint() (forget func()) {
+	m := p.mark()
+	return func() { p.undo(m) }
+}
+
 // Frozen returns a pool that decodes the present Values from any goroutine,
 // whatever p does next. It cannot intern.
 func (p *Pool) Frozen() *Pool {

@@ -42,6 +42,20 @@ func (g *Graph) Removals(from, to Mark) (removals []Removal) {
 	return removals
 }
 
+// SetsApplied lists the causes of the deferred sets carried out between two marks.
+func (g *Graph) SetsApplied(from, to Mark) map[Cause]bool {
+	causes := map[Cause]bool{}
+	for _, d := range g.pending[from.applied:to.applied] {
+		if d.kind == deferredSet {
+			causes[d.why] = true
+		}
+	}
+	return causes
+}
+
+// Waiting counts the actions that the next rebuild will carry out.
+func (g *Graph) Waiting() int { return len(g.pending) - g.applied }
+
 // Deferred grows with every action that waits for a rebuild.
 func (g *Graph) Deferred() int { return len(g.pending) }
 
@@ -51,12 +65,11 @@ func (g *Graph) NeedsRebuild() bool { return g.rebuilt < len(g.unions) || g.appl
 // Unrebuilt lists the unions that the tables do not reflect yet.
 func (g *Graph) Unrebuilt() []Union { return g.unions[g.rebuilt:] }
 
-// Rebuild restores congruence. It calls poll often, and stops at its error or
-// at a merge's; the graph must then be undone.
-func (g *Graph) Rebuild(poll func() error) error {
-	if err := g.applyDeferred(); err != nil {
-		return err
-	}
+// Rebuild restores congruence. A merge that fails keeps the old value, and the
+// first such fault is returned. If poll gives an error, Rebuild stops with it,
+// and the graph must be undone.
+func (g *Graph) Rebuild(poll func() error) (fault, stopped error) {
+	fault = g.applyDeferred()
 	var scratch []Value
 	for g.rebuilt < len(g.unions) {
 		merged := g.Unrebuilt()
@@ -64,29 +77,29 @@ func (g *Graph) Rebuild(poll func() error) error {
 		for i, stale := range g.staleRows(merged) {
 			if i%4096 == 0 {
 				if err := poll(); err != nil {
-					return err
+					return nil, err
 				}
 			}
 			if t := g.tables[stale.table()]; t.isAlive(stale.row()) {
 				scratch = append(scratch[:0], t.Row(stale.row())...)
-				if err := g.rewrite(t, stale.row(), scratch); err != nil {
-					return err
+				if err := g.rewrite(t, stale.row(), scratch); fault == nil {
+					fault = err
 				}
 			}
 		}
 	}
-	return nil
+	return fault, nil
 }
 
-func (g *Graph) applyDeferred() error {
+func (g *Graph) applyDeferred() (fault error) {
 	work := slices.Clone(g.pending[g.applied:])
 	g.applied = len(g.pending)
 	slices.SortStableFunc(work, func(a, b deferred) int { return int(a.kind) - int(b.kind) })
 	for _, d := range work {
 		switch t := g.tables[d.table]; {
 		case d.kind == deferredSet:
-			if err := g.set(t, d.row[:t.arity], d.row[t.arity], d.why, d.why); err != nil {
-				return err
+			if err := g.set(t, d.row[:t.arity], d.row[t.arity], d.why, d.why); fault == nil {
+				fault = err
 			}
 		case !t.isAlive(d.target):
 		case d.kind == deferredDelete:
@@ -96,7 +109,7 @@ func (g *Graph) applyDeferred() error {
 			g.edits++
 		}
 	}
-	return nil
+	return fault
 }
 
 func (g *Graph) drop(t *Table, r RowID) {

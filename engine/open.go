@@ -1,0 +1,217 @@
+package engine
+
+// Opening an input: telling what it is, and handing it to its front end.
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"candler/engine/internal/egglog"
+	"candler/engine/internal/imp"
+	"candler/engine/internal/saturate"
+	"candler/engine/internal/snapshot"
+	"candler/engine/internal/source"
+)
+
+// A Form is a kind of e-graph that an input opens as.
+type Form string
+
+// The forms. A .imp program has the last three.
+const (
+	FormEgglog Form = "egglog"
+	FormJSON   Form = "json"
+	FormSSA    Form = "ssa"
+	FormPEG    Form = "peg"
+	FormEV6    Form = "ev6"
+)
+
+// An Input is what to open, and how.
+type Input struct {
+	Name string // for messages; its extension, or else the text, tells the language
+	Data []byte
+
+	// Form chooses among a program's forms. By default a fn is SSA and a proc EV6.
+	Form Form
+	// Function names the fn or proc to open; by default, the last in the file.
+	Function string
+	// Peepholes simplifies a program while it is turned into SSA.
+	Peepholes bool
+	// Builtin replaces built-in rule files, by the names that Sources gives them.
+	Builtin map[string]string
+
+	// Read supplies the files of include and input. If nil, they are refused.
+	Read func(path string) ([]byte, error)
+	// Write carries out output and :file. If nil, they are refused.
+	Write func(path string, data []byte, appending bool) error
+}
+
+// A Source is a text that a run depends on.
+type Source struct {
+	Name    string
+	Text    string
+	Builtin bool
+}
+
+// opening is what a front end is given.
+type opening struct {
+	Input
+	ctx     context.Context
+	file    *source.File
+	program *imp.File // of a .imp file
+	fn      *imp.Func
+	sources []Source
+}
+
+// front is what a front end returns.
+type front struct {
+	rules  *egglog.Program
+	config saturate.Config
+	fixed  *snapshot.Graph // if the input is a finished graph; it then has no rules
+	model  model
+}
+
+// model is what a front end knows about its input. It must not change once
+// the input is open, since views share it.
+type model interface{ form() Form }
+
+type egglogModel struct{}
+
+func (egglogModel) form() Form { return FormEgglog }
+
+// Open reads an input and builds its graph, which is step 0.
+func Open(ctx context.Context, in Input) (*Explorer, error) {
+	o, err := prepare(ctx, in)
+	if err != nil {
+		return nil, err
+	}
+	return o.open()
+}
+
+// prepare decodes an input, parses it if it is a program, and settles its Form.
+func prepare(ctx context.Context, in Input) (*opening, error) {
+	file, err := source.Decode(in.Name, in.Data)
+	if err != nil {
+		return nil, err
+	}
+	o := &opening{Input: in, ctx: ctx, file: file, sources: []Source{{Name: in.Name, Text: file.Text}}}
+	language := languageOf(file)
+	switch {
+	case !slices.Contains([]Form{"", FormEgglog, FormJSON, FormSSA, FormPEG, FormEV6}, in.Form):
+		return nil, fmt.Errorf("there is no form %q; a program opens as ssa, peg or ev6", in.Form)
+	case language == "" && in.Form != FormEgglog && in.Form != FormJSON:
+		return o, o.parseProgram()
+	case in.Form == "":
+		o.Form = language
+	case in.Form != language && language != "":
+		return nil, fmt.Errorf("%s is not a .imp program, so it cannot open as %s", Clean(in.Name), in.Form)
+	}
+	return o, nil
+}
+
+// languageOf returns "" for a program.
+func languageOf(file *source.File) Form {
+	switch strings.ToLower(filepath.Ext(file.Name)) {
+	case ".egg":
+		return FormEgglog
+	case ".json":
+		return FormJSON
+	case ".imp":
+		return ""
+	}
+	switch text := strings.TrimSpace(file.Text); {
+	case strings.HasPrefix(text, "{"):
+		return FormJSON
+	case text == "" || text[0] == '(' || text[0] == ';':
+		return FormEgglog
+	}
+	return ""
+}
+
+func (o *opening) parseProgram() (err error) {
+	if o.program, err = imp.Parse(o.file); err != nil {
+		return err
+	}
+	var names []string
+	for _, fn := range o.program.Funcs {
+		if names = append(names, fn.Name); o.Function == "" || fn.Name == o.Function {
+			o.fn = fn
+		}
+	}
+	switch {
+	case names == nil:
+		return source.Errorf(o.file.At(0), "this program has no fn or proc")
+	case o.fn == nil:
+		return fmt.Errorf("%s has no function %s%s", Clean(o.Name), Clean(o.Function), Suggest(o.Function, names))
+	case o.Form == "" && o.fn.Kind == imp.Integers:
+		o.Form = FormSSA
+	case o.Form == "":
+		o.Form = FormEV6
+	}
+	return nil
+}
+
+func (o *opening) open() (*Explorer, error) {
+	f, err := map[Form]func(*opening) (*front, error){
+		FormEgglog: openEgglog, FormJSON: openJSON, FormSSA: openSSA, FormPEG: openPEG, FormEV6: openEV6,
+	}[o.Form](o)
+	if err != nil {
+		return nil, err
+	}
+	return o.start(f)
+}
+
+// start builds a front end's graph.
+func (o *opening) start(f *front) (x *Explorer, err error) {
+	if f.fixed != nil {
+		if f.rules, err = egglog.Compile(nil, egglog.Options{}); err != nil {
+			return nil, err
+		}
+	}
+	f.config.Write, f.config.KeepIdle, f.config.RepeatSchedule = o.Write, idleMatches, o.program != nil
+	x = &Explorer{front: f, sources: o.sources, fileRules: len(f.rules.Rules)}
+	x.machine, err = saturate.New(o.ctx, f.rules, f.config)
+	if err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+func openEgglog(o *opening) (*front, error) {
+	rules, err := egglog.Compile([]*source.File{o.file}, egglog.Options{Read: o.reader()})
+	return &front{rules: rules, model: egglogModel{}}, err
+}
+
+// reader is Read, noting each file as a source.
+func (o *opening) reader() func(string) ([]byte, error) {
+	if o.Read == nil {
+		return nil
+	}
+	return func(path string) ([]byte, error) {
+		data, err := o.Read(path)
+		if err != nil {
+			return nil, err
+		}
+		if text, err := Decode(path, data); err == nil {
+			o.note(Source{Name: path, Text: text})
+		}
+		return data, nil
+	}
+}
+
+// builtin returns an embedded rule file, or the user's replacement for it.
+func (o *opening) builtin(name, text string) *source.File {
+	if replacement, ok := o.Builtin[name]; ok {
+		text = replacement
+	}
+	o.note(Source{name, text, true})
+	return &source.File{Name: name, Text: text}
+}
+
+func (o *opening) note(s Source) {
+	if !slices.Contains(o.sources, s) {
+		o.sources = append(o.sources, s)
+	}
+}

@@ -1,0 +1,58 @@
+package engine
+
+// Searching by pattern.
+
+import (
+	"context"
+	"errors"
+
+	"candler/engine/internal/egglog"
+	"candler/engine/internal/match"
+	"candler/engine/internal/sexp"
+	"candler/engine/internal/source"
+)
+
+var errEnough = errors.New("enough")
+
+// Query finds up to limit matches of egglog facts, such as (Add a a), in the
+// graph as rules see it now: during an iteration, as it stood at its start. It
+// reports whether there are more. Classes are those of the present View.
+func (x *Explorer) Query(ctx context.Context, facts string, limit int) (matches []Match, more bool, err error) {
+	v := x.View()
+	err = x.search(ctx, facts, func(query *egglog.Rule, found *match.Match) error {
+		if len(matches) == limit {
+			more = true
+			return errEnough
+		}
+		matches = append(matches, v.match(x.rules.Pool, query, found.Values))
+		return nil
+	})
+	return matches, more, err
+}
+
+// search visits the matches of facts until visit gives errEnough.
+func (x *Explorer) search(ctx context.Context, facts string, visit func(*egglog.Rule, *match.Match) error) error {
+	if x.fixed != nil {
+		return errNoRules
+	}
+	file := &source.File{Name: promptName, Text: facts}
+	forms, err := sexp.Parse(file)
+	if err != nil {
+		return err
+	}
+	if len(forms) == 0 {
+		return source.Errorf(file.At(0), "expected a pattern, such as (Add a b)")
+	}
+	return x.machine.Ask(func(matcher *match.Matcher, window match.Window) error {
+		query, err := x.rules.Query(x.machine.Scope(), forms)
+		if err != nil {
+			return err
+		}
+		window.WithSubsumed = true
+		err = matcher.Search(&query.Query, window, ctx.Err, func(found *match.Match) error { return visit(query, found) })
+		if err == errEnough {
+			return nil
+		}
+		return err
+	})
+}

@@ -1,0 +1,70 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"candler/engine"
+)
+
+func init() { register(runCommand) }
+
+func runCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "run FILE",
+		Short: "Run a file and print what egglog prints",
+		Long: "Run follows the file's own schedule, and stops at a limit only if given one. " +
+			"The exit status is 1 if a check fails.",
+		Example: "  candler run shift\n  candler run shift --json",
+		Args:    cobra.ExactArgs(1),
+	}
+	o := openFlags(cmd, engine.Limits{})
+	o.write = writeFile
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		x, err := o.open(cmd, args[0])
+		if err != nil {
+			return err
+		}
+		if !wantsJSON(cmd) {
+			x.Print = func(text string) {
+				for line := range strings.Lines(text) {
+					fmt.Fprintln(cmd.OutOrStdout(), engine.Clean(strings.TrimSuffix(line, "\n")))
+				}
+			}
+		}
+		stop, err := finish(cmd, x)
+		if engine.IsFailure(err) {
+			err = answerNo(err)
+		} else if err != nil {
+			return err
+		}
+		summary := x.Summary()
+		summary.Stop = cmp.Or(stop, summary.Stop)
+		return cmp.Or(report(cmd, summary, func(w io.Writer) {
+			line := fmt.Sprintf("%s: %d e-nodes in %d classes after %d iterations", summary.Stop, summary.Nodes, summary.Classes, summary.Iterations)
+			if x.Form() != engine.FormEgglog {
+				fmt.Fprintln(w, line)
+			} else if err == nil && !x.Status().AtEnd {
+				fmt.Fprintln(cmd.ErrOrStderr(), "candler: stopped at the", line)
+			}
+		}), err)
+	}
+	return cmd
+}
+
+func writeFile(path string, data []byte, appending bool) error {
+	if !appending {
+		return os.WriteFile(path, data, 0o666)
+	}
+	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
+	if err != nil {
+		return err
+	}
+	_, err = f.Write(data)
+	return cmp.Or(err, f.Close())
+}
