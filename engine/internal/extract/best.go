@@ -6,13 +6,23 @@ package extract
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 )
 
-// Best returns up to k distinct results, cheapest first, or a *Conflict. By tree cost they are
-// exactly the k best wherever Tree is exact; by DAG cost, the best that DAG finds. When ctx ends
-// it returns those it has, and ctx's error.
-func Best(ctx context.Context, p Problem, k int, byTree bool) ([]*Result, error) {
+// A Method is one of the three extractors.
+type Method string
+
+const (
+	ByTree    Method = "tree"
+	ByDAG     Method = "dag"
+	ByOptimum Method = "optimal"
+)
+
+// Best returns up to k distinct results, cheapest first, or a *Conflict. They are exactly the
+// k best wherever the method is exact. When ctx ends it returns the best that it has seen, and
+// ctx's error.
+func Best(ctx context.Context, p Problem, k int, method Method) ([]*Result, error) {
 	whole, ok := p.network()
 	if !ok {
 		return nil, p.conflict()
@@ -22,12 +32,13 @@ func Best(ctx context.Context, p Problem, k int, byTree bool) ([]*Result, error)
 		pins, bans []nodeID
 	}
 	cost := func(r *Result) float64 {
-		if byTree {
+		if method == ByTree {
 			return r.TreeCost
 		}
 		return r.DAGCost
 	}
 	var queue []candidate
+	var failure error
 	consider := func(pins, bans []nodeID) {
 		w := &network{p.Graph, slices.Clone(whole.cost), p.Roots}
 		for n, allowed := range (Steering{Pins: pins, Bans: bans}).Allowed(p.Graph) {
@@ -40,10 +51,15 @@ func Best(ctx context.Context, p Problem, k int, byTree bool) ([]*Result, error)
 		}
 		w.dropUnreachable()
 		var r *Result
-		if byTree {
+		switch method {
+		case ByTree:
 			r = w.result(w.cheapestTrees())
-		} else {
+		case ByDAG:
 			r = w.result(w.heuristic(quickEffort(w)))
+		default:
+			var err error
+			r, err = w.optimal(nil, newSolver(ctx))
+			r.LowerBound, r.Proved, failure = math.Inf(-1), false, cmp.Or(failure, err) // they hold for this part alone
 		}
 		at := len(queue)
 		for at > 0 && cost(queue[at-1].Result) > cost(r) {
@@ -54,7 +70,7 @@ func Best(ctx context.Context, p Problem, k int, byTree bool) ([]*Result, error)
 	}
 
 	var results []*Result
-	for consider(nil, nil); len(queue) > 0 && ctx.Err() == nil; {
+	for consider(nil, nil); len(queue) > 0; {
 		next := queue[0]
 		if queue, results = queue[1:], append(results, next.Result); len(results) >= k {
 			break
@@ -70,7 +86,7 @@ func Best(ctx context.Context, p Problem, k int, byTree bool) ([]*Result, error)
 	}
 	// A heuristic can do better on a part than it did on the whole.
 	slices.SortStableFunc(results, func(a, b *Result) int { return cmp.Compare(cost(a), cost(b)) })
-	return results, ctx.Err()
+	return results, cmp.Or(failure, ctx.Err())
 }
 
 // topDown lists the used classes so that each is a root or the child of an earlier one.

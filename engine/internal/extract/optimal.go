@@ -13,21 +13,20 @@ package extract
 import (
 	"context"
 	"math"
-	"math/rand/v2"
 	"slices"
 )
 
 // Optimal returns the terms of least DAG cost, or a *Conflict. When ctx ends it returns the best
 // found so far, with no error. Progress, if not nil, is called with each better result or bound.
 func Optimal(ctx context.Context, p Problem, progress func(*Result)) (*Result, error) {
-	return optimal(p, progress, &solver{ctx: ctx, satSize: 60})
-}
-
-func optimal(p Problem, progress func(*Result), s *solver) (*Result, error) {
 	w, ok := p.network()
 	if !ok {
 		return nil, p.conflict()
 	}
+	return w.optimal(progress, newSolver(ctx))
+}
+
+func (w *network) optimal(progress func(*Result), s *solver) (*Result, error) {
 	w.dropUnreachable()
 	best := w.result(w.heuristic(quickEffort(w)))
 	if progress != nil {
@@ -62,7 +61,6 @@ func optimal(p Problem, progress func(*Result), s *solver) (*Result, error) {
 			progress(best)
 		}
 	}
-	s.rng = rand.New(rand.NewPCG(1, 1))
 	absorb(s.solve(whole, limit, 0, absorb))
 	return best, s.err
 }

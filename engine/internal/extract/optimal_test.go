@@ -98,12 +98,15 @@ func TestSearchAgreesWithTheBareEncoding(t *testing.T) {
 		for seed := range uint64(16) {
 			p := tangle(seed, 24, s)
 			var bounds []float64
-			r, err := optimal(p, func(r *Result) { bounds = append(bounds, r.LowerBound) }, &solver{ctx: t.Context(), satSize: int(seed % 2 * 60)})
+			search := newSolver(t.Context())
+			search.satSize *= int(seed % 2)
+			w, _ := p.network()
+			r, err := w.optimal(func(r *Result) { bounds = append(bounds, r.LowerBound) }, search)
 			if _, dag, _, ok := judge(p, p.Roots, r.Choice); err != nil || !ok || !near(dag, r.DAGCost) || !r.Proved || !slices.IsSorted(bounds) {
 				t.Fatalf("%+v seed %d: %+v, %v; bounds %v", s, seed, r, err, bounds)
 			}
 
-			w, _ := p.network()
+			w, _ = p.network()
 			start, _ := Tree(p)
 			whole, units := w.inUnits(start)
 			whole.dropGroundless()
@@ -144,18 +147,19 @@ func TestRoundedCostsAreNotCalledProved(t *testing.T) {
 }
 
 func TestBestAgainstBruteForce(t *testing.T) {
-	for _, byTree := range []bool{true, false} {
+	for _, method := range []Method{ByTree, ByDAG, ByOptimum} {
+		byTree := method == ByTree
 		var results []*Result
 		againstBruteForce(t, shape{classes: 7, costs: plain, loops: !byTree}, 300, func(p Problem) (r *Result, err error) {
-			if results, err = Best(t.Context(), p, 6, byTree); err != nil {
+			if results, err = Best(t.Context(), p, 6, method); err != nil {
 				return nil, err
 			}
 			return results[0], nil
-		}, func(p Problem, _ *Result, trees, _ []float64) bool {
+		}, func(p Problem, _ *Result, trees, dags []float64) bool {
 			seen := map[string]bool{}
 			for i, r := range results {
 				_, _, signature, ok := judge(p, p.Roots, r.Choice)
-				if seen[signature] = true; !ok || byTree && r.TreeCost != trees[i] {
+				if seen[signature] = true; !ok || byTree && r.TreeCost != trees[i] || method == ByOptimum && r.DAGCost != dags[i] {
 					return false
 				}
 			}

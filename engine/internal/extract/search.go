@@ -18,6 +18,10 @@ type solver struct {
 	err     error
 }
 
+func newSolver(ctx context.Context) *solver {
+	return &solver{ctx: ctx, rng: rand.New(rand.NewPCG(1, 1)), satSize: 60}
+}
+
 func (s *solver) stopped() bool { return s.err != nil || s.ctx.Err() != nil }
 
 // An outcome is what is known about a problem.

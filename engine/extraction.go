@@ -1,0 +1,188 @@
+package engine
+
+// Extraction under steering, and what a user asks about the result.
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"candler/engine/internal/extract"
+	"candler/engine/internal/snapshot"
+	"candler/engine/internal/source"
+)
+
+// A Method is an extractor. Each obeys the steering and never closes an ill-formed cycle.
+type Method string
+
+const (
+	// Tree finds the least tree cost, in which a shared subterm is paid for at each use.
+	Tree Method = "tree"
+	// DAG looks for a low DAG cost, in which it is paid for once: greedily, then by local search.
+	DAG Method = "dag"
+	// Optimal searches for the least DAG cost until it has a proof or its context ends.
+	Optimal Method = "optimal"
+)
+
+// ParseMethod returns the method of a name.
+func ParseMethod(name string) (Method, error) {
+	if m := Method(name); m == Tree || m == DAG || m == Optimal {
+		return m, nil
+	}
+	return "", fmt.Errorf("there is no method %q: choose tree, dag or optimal", name)
+}
+
+// An Extraction is one e-node for each class that the roots need. It is immutable.
+type Extraction struct {
+	Graph  *snapshot.Graph
+	Method Method
+	Roots  []snapshot.ClassID
+	Choice []snapshot.NodeID  // by class; NoNode for a class that is not used
+	Used   []snapshot.ClassID // children before parents, back edges aside
+
+	TreeCost, DAGCost float64
+
+	// No result has a DAG cost below LowerBound, which is -Inf unless Method is Optimal.
+	// Proved says that none has one below DAGCost.
+	LowerBound float64
+	Proved     bool
+
+	problem extract.Problem
+	costs   []float64
+}
+
+// solve returns the best so far, and no error, if ctx ends an Optimal search.
+func solve(ctx context.Context, p extract.Problem, method Method, progress func(*Extraction)) (*Extraction, error) {
+	x := &Extraction{Graph: p.Graph, Method: method, Roots: p.Roots, problem: p, costs: p.Costs()}
+	var r *extract.Result
+	_, err := ParseMethod(string(method))
+	switch method {
+	case Tree:
+		r, err = extract.Tree(p)
+	case DAG:
+		r, err = extract.DAG(p)
+	case Optimal:
+		r, err = extract.Optimal(ctx, p, func(r *extract.Result) {
+			if progress != nil {
+				progress(x.with(r))
+			}
+		})
+	}
+	if err != nil {
+		return nil, err
+	}
+	return x.with(r), nil
+}
+
+func (x Extraction) with(r *extract.Result) *Extraction {
+	x.Choice, x.Used, x.TreeCost, x.DAGCost, x.LowerBound, x.Proved = r.Choice, r.Used, r.TreeCost, r.DAGCost, r.LowerBound, r.Proved
+	return &x
+}
+
+// Cost is the cost that the method minimises.
+func (x *Extraction) Cost() float64 {
+	if x.Method == Tree {
+		return x.TreeCost
+	}
+	return x.DAGCost
+}
+
+// NodeCost is an e-node's own cost, after any edit to its operator's.
+func (x *Extraction) NodeCost(n snapshot.NodeID) float64 { return x.costs[n] }
+
+// Chose reports whether the result uses an e-node.
+func (x *Extraction) Chose(n snapshot.NodeID) bool { return x.Choice[x.Graph.Class(n)] == n }
+
+// IfPinned returns the result with n pinned in place of any other pin in its class, or says why
+// there is none.
+func (x *Extraction) IfPinned(ctx context.Context, n snapshot.NodeID) (*Extraction, error) {
+	g, p := x.Graph, x.problem
+	switch op := g.Op(n); {
+	case x.Chose(n):
+		return x, nil
+	case g.Flags(n) != 0 || math.IsInf(x.costs[n], 1):
+		return nil, errors.New(extract.Unfit(g, n))
+	case slices.Contains(p.Bans, n):
+		return nil, errors.New("banned")
+	case slices.Contains(p.BannedOps, op.Name):
+		return nil, fmt.Errorf("every %s is banned", source.Clean(op.Name))
+	case slices.Contains(p.BannedOps, op.Label()):
+		return nil, fmt.Errorf("every %s is banned", source.Clean(op.Label()))
+	}
+	p.Pins = append(slices.DeleteFunc(slices.Clone(p.Pins), func(pin snapshot.NodeID) bool { return g.Class(pin) == g.Class(n) }), n)
+	return solve(ctx, p, x.Method, nil)
+}
+
+// Best returns up to k distinct results under the same steering, cheapest first. They are the k
+// best wherever the method is exact. If ctx ends it returns the best seen, with ctx's error.
+func (x *Extraction) Best(ctx context.Context, k int) ([]*Extraction, error) {
+	results, err := extract.Best(ctx, x.problem, k, extract.Method(x.Method))
+	best := make([]*Extraction, len(results))
+	for i, r := range results {
+		best[i] = x.with(r)
+	}
+	return best, err
+}
+
+// A Difference is a class on which two results disagree. From or To is NoNode if that result
+// does without the class.
+type Difference struct {
+	Class    snapshot.ClassID
+	From, To snapshot.NodeID
+}
+
+// Diff lists what changes from x to another result on the same graph: the classes that switch
+// e-node, then those dropped, then those added, each from the roots down.
+func (x *Extraction) Diff(to *Extraction) []Difference {
+	var switched, dropped, added []Difference
+	for _, c := range slices.Backward(x.Used) {
+		if d := (Difference{c, x.Choice[c], to.Choice[c]}); d.To == snapshot.NoNode {
+			dropped = append(dropped, d)
+		} else if d.To != d.From {
+			switched = append(switched, d)
+		}
+	}
+	for _, c := range slices.Backward(to.Used) {
+		if x.Choice[c] == snapshot.NoNode {
+			added = append(added, Difference{c, snapshot.NoNode, to.Choice[c]})
+		}
+	}
+	return slices.Concat(switched, dropped, added)
+}
+
+// Summary gives the costs, and what is known about the optimum, in one line.
+func (x *Extraction) Summary() string {
+	text := fmt.Sprintf("tree cost %s, DAG cost %s", FormatCost(x.TreeCost), FormatCost(x.DAGCost))
+	switch {
+	case x.Proved:
+		text += ", proved optimal"
+	case x.Method == Optimal && math.IsInf(x.LowerBound, -1):
+		text += ", not proved optimal"
+	case x.Method == Optimal:
+		text += ", not proved optimal: lower bound " + FormatCost(x.LowerBound)
+	}
+	return text
+}
+
+// FormatCost writes a cost without the noise that adding fractions leaves.
+func FormatCost(cost float64) string {
+	switch {
+	case math.IsInf(cost, 1):
+		return "∞"
+	case cost == math.Trunc(cost) && math.Abs(cost) < 1e15:
+		return strconv.FormatInt(int64(cost), 10)
+	}
+	return strconv.FormatFloat(cost, 'g', 9, 64)
+}
+
+// ParseCost reads a cost as a user types it.
+func ParseCost(text string) (float64, error) {
+	cost, err := strconv.ParseFloat(text, 64)
+	if err != nil || math.IsInf(cost, 0) || math.IsNaN(cost) {
+		return 0, fmt.Errorf("%q is not a cost: give a number, such as 3 or 0.5", text)
+	}
+	return cost, nil
+}

@@ -1,0 +1,90 @@
+package engine
+
+// An extraction written out: as terms, as a program that names what is shared, or as a graph.
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"candler/engine/internal/serialize"
+	"candler/engine/internal/snapshot"
+)
+
+// Term writes an e-node over the result's terms for its children. What lies over a back edge
+// appears by name. Past about limit bytes it writes "…" for each subterm, and reports false.
+func (x *Extraction) Term(n snapshot.NodeID, limit int) (string, bool) {
+	return x.Graph.ChosenTerm(n, x.Choice, limit)
+}
+
+// Uses counts, by class, the roots and chosen e-nodes' arguments that refer to it.
+func (x *Extraction) Uses() []int {
+	uses := make([]int, len(x.Choice))
+	for _, c := range x.Roots {
+		uses[c]++
+	}
+	for _, c := range x.Used {
+		for _, child := range x.Graph.Children(x.Choice[c]) {
+			uses[child]++
+		}
+	}
+	return uses
+}
+
+// Lets writes the result as one (let NAME TERM) for each root and each shared subterm, so its
+// size follows the DAG cost. For an egglog input, it is an egglog program. A name is used before
+// it is bound only over a back edge.
+func (x *Extraction) Lets() string {
+	const deepest = 50 // deeper terms are split, so that any reader can parse them
+	g, uses := x.Graph, x.Uses()
+	bound := make([]bool, len(x.Choice))
+	for _, c := range x.Roots {
+		bound[c] = true
+	}
+	for _, c := range x.Used {
+		for i, child := range g.Children(x.Choice[c]) {
+			bound[child] = bound[child] || g.IsBackEdge(x.Choice[c], i)
+		}
+	}
+	name := func(c snapshot.ClassID) string {
+		if names := g.Names(c); names != nil {
+			return names[0]
+		}
+		name := "$" + g.ClassKey(c)
+		for _, taken := g.Named(name); taken; _, taken = g.Named(name) {
+			name += "_"
+		}
+		return name
+	}
+	var b strings.Builder
+	var write func(c snapshot.ClassID)
+	write = func(c snapshot.ClassID) {
+		g.WriteNode(&b, x.Choice[c], func(_ int, child snapshot.ClassID) {
+			if bound[child] {
+				b.WriteString(name(child))
+			} else {
+				write(child)
+			}
+		})
+	}
+	depth := make([]int, len(x.Choice))
+	for _, c := range x.Used {
+		children := g.Children(x.Choice[c])
+		for _, child := range children {
+			if !bound[child] {
+				depth[c] = max(depth[c], depth[child]+1)
+			}
+		}
+		if bound[c] = bound[c] || uses[c] > 1 && len(children) > 0 || depth[c] >= deepest; bound[c] {
+			fmt.Fprintf(&b, "(let %s ", name(c))
+			write(c)
+			b.WriteString(")\n")
+		}
+	}
+	return b.String()
+}
+
+// WriteJSON writes the result as an egraph-serialize graph with one e-node in each class.
+func (x *Extraction) WriteJSON(w io.Writer) error {
+	return serialize.Write(w, serialize.Excerpt{Graph: x.Graph, Roots: x.Roots, Choice: x.Choice, Costs: x.costs})
+}
