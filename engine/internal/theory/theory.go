@@ -1,0 +1,158 @@
+// Package theory is the arithmetic that SSA e-graphs and PEGs share: the
+// operators of a fn or a proc as egglog constructors, the built-in rules over
+// them, and what each operator computes.
+package theory
+
+import (
+	"embed"
+	"fmt"
+	"math/big"
+	"slices"
+	"strings"
+
+	"candler/engine/internal/ev6"
+	"candler/engine/internal/imp"
+	"candler/engine/internal/sexp"
+	"candler/engine/internal/source"
+)
+
+// The names that rules/operators.egg declares, besides the operators'.
+const (
+	Sort   = "Expr"
+	Num    = "Num"
+	Param  = "Param"
+	Select = "Select"
+)
+
+//go:embed rules/*.egg
+var ruleFiles embed.FS
+
+// Theory is the operators and rules for one kind of function in one program.
+type Theory struct {
+	Kind imp.Kind
+
+	file  *imp.File
+	calls []call      // the program's own ops, and the machine operations that it mentions
+	own   []sexp.Node // the program's rules
+}
+
+type call struct {
+	name  string
+	arity int
+	pos   source.Pos
+}
+
+// For returns the theory of a program's functions of one kind. Rules in more
+// join those of its rules blocks.
+func For(file *imp.File, kind imp.Kind, more ...sexp.Node) (*Theory, error) {
+	t := &Theory{Kind: kind, file: file}
+	var forms []sexp.Node
+	for _, block := range file.Rules {
+		parsed, err := sexp.ParseRange(file.Source, int(block.Start), int(block.End))
+		if err != nil {
+			return nil, err
+		}
+		forms = append(forms, parsed...)
+	}
+	mentioned := map[string]bool{}
+	for _, form := range append(forms, more...) {
+		// A rule about machine operations says nothing of integers.
+		if names := machineOps(form); kind == imp.Words || len(names) == 0 {
+			t.own = append(t.own, t.fitted(form))
+			for _, name := range names {
+				mentioned[name] = true
+			}
+		}
+	}
+	for _, fn := range file.Funcs {
+		imp.Walk(fn.Body, func(s imp.Stmt) {
+			for _, e := range imp.Exprs(s) {
+				imp.WalkExpr(e, func(e imp.Expr) {
+					if c, ok := e.(*imp.Call); ok && c.Callee == imp.CallsBuiltin && fn.Kind == kind {
+						mentioned[c.Name] = true
+					}
+				})
+			}
+		})
+	}
+	for _, op := range file.Ops {
+		t.calls = append(t.calls, call{op.Name, len(op.Params), source.Pos{File: file.Source, Offset: int(op.At)}})
+	}
+	for _, name := range ev6.Names() {
+		if op, _ := ev6.Lookup(name); mentioned[name] {
+			t.calls = append(t.calls, call{name: name, arity: op.Arity})
+		}
+	}
+	return t, nil
+}
+
+// machineOps lists the machine operations that a form applies.
+func machineOps(form sexp.Node) (names []string) {
+	if _, ok := ev6.Lookup(form.Head()); ok {
+		names = append(names, form.Head())
+	}
+	for _, item := range form.Items {
+		names = append(names, machineOps(item)...)
+	}
+	return names
+}
+
+// fitted makes -1, in a rule about words, the word of all ones.
+func (t *Theory) fitted(form sexp.Node) sexp.Node {
+	if t.Kind != imp.Words {
+		return form
+	}
+	if form.Kind == sexp.Atom && strings.HasPrefix(form.Text, "-") {
+		if n, ok := new(big.Int).SetString(form.Text, 0); ok {
+			form.Text = t.Kind.Fit(n).String()
+		}
+	}
+	form.Items = slices.Clone(form.Items)
+	for i, item := range form.Items {
+		form.Items[i] = t.fitted(item)
+	}
+	return form
+}
+
+// Declarations returns the sort Expr, its operators, the functions that hold
+// the analysis's facts, and the rulesets simplify and explore.
+func (t *Theory) Declarations() []sexp.Node {
+	forms := t.embedded("operators.egg")
+	for _, c := range t.calls {
+		sort := sexp.Node{Text: Sort, Pos: c.pos}
+		args := sexp.Node{Kind: sexp.List, Pos: c.pos, Items: slices.Repeat([]sexp.Node{sort}, c.arity)}
+		forms = append(forms, sexp.Call(c.pos, "constructor", sexp.Node{Text: c.name, Pos: c.pos}, args, sort))
+	}
+	return forms
+}
+
+// Rules returns the built-in rules, constant folding included.
+func (t *Theory) Rules() []sexp.Node {
+	particular := "integers.egg"
+	if t.Kind == imp.Words {
+		particular = "words.egg"
+	}
+	return slices.Concat(t.embedded("arithmetic.egg"), t.embedded(particular), t.parse("constants.egg", t.foldingRules()))
+}
+
+// OwnRules returns the forms of the program's rules blocks.
+func (t *Theory) OwnRules() []sexp.Node { return t.own }
+
+func (t *Theory) embedded(name string) []sexp.Node {
+	text, err := ruleFiles.ReadFile("rules/" + name)
+	if err != nil {
+		panic(err)
+	}
+	return t.parse(name, string(text))
+}
+
+func (t *Theory) parse(name, text string) []sexp.Node {
+	forms, err := sexp.Parse(&source.File{Name: name, Text: text})
+	if err != nil {
+		panic(fmt.Sprintf("theory: a built-in rule is malformed: %v", err))
+	}
+	for i, form := range forms {
+		forms[i] = t.fitted(form)
+	}
+	return forms
+}
