@@ -11,7 +11,6 @@ import (
 	"strconv"
 
 	"candler/engine/internal/extract"
-	"candler/engine/internal/snapshot"
 	"candler/engine/internal/source"
 )
 
@@ -37,11 +36,11 @@ func ParseMethod(name string) (Method, error) {
 
 // An Extraction is one e-node for each class that the roots need. It is immutable.
 type Extraction struct {
-	Graph  *snapshot.Graph
+	Graph  *Graph
 	Method Method
-	Roots  []snapshot.ClassID
-	Choice []snapshot.NodeID  // by class; NoNode for a class that is not used
-	Used   []snapshot.ClassID // children before parents, back edges aside
+	Roots  []ClassID
+	Choice []NodeID  // by class; NoNode for a class that is not used
+	Used   []ClassID // children before parents, back edges aside
 
 	TreeCost, DAGCost float64
 
@@ -50,13 +49,14 @@ type Extraction struct {
 	LowerBound float64
 	Proved     bool
 
+	view    *View
 	problem extract.Problem
 	costs   []float64
 }
 
 // solve returns the best so far, and no error, if ctx ends an Optimal search.
-func solve(ctx context.Context, p extract.Problem, method Method, progress func(*Extraction)) (*Extraction, error) {
-	x := &Extraction{Graph: p.Graph, Method: method, Roots: p.Roots, problem: p, costs: p.Costs()}
+func solve(ctx context.Context, v *View, p extract.Problem, method Method, progress func(*Extraction)) (*Extraction, error) {
+	x := &Extraction{Graph: p.Graph, Method: method, Roots: p.Roots, view: v, problem: p, costs: p.Costs()}
 	var r *extract.Result
 	_, err := ParseMethod(string(method))
 	switch method {
@@ -91,14 +91,14 @@ func (x *Extraction) Cost() float64 {
 }
 
 // NodeCost is an e-node's own cost, after any edit to its operator's.
-func (x *Extraction) NodeCost(n snapshot.NodeID) float64 { return x.costs[n] }
+func (x *Extraction) NodeCost(n NodeID) float64 { return x.costs[n] }
 
 // Chose reports whether the result uses an e-node.
-func (x *Extraction) Chose(n snapshot.NodeID) bool { return x.Choice[x.Graph.Class(n)] == n }
+func (x *Extraction) Chose(n NodeID) bool { return x.Choice[x.Graph.Class(n)] == n }
 
 // IfPinned returns the result with n pinned in place of any other pin in its class, or says why
 // there is none.
-func (x *Extraction) IfPinned(ctx context.Context, n snapshot.NodeID) (*Extraction, error) {
+func (x *Extraction) IfPinned(ctx context.Context, n NodeID) (*Extraction, error) {
 	g, p := x.Graph, x.problem
 	switch op := g.Op(n); {
 	case x.Chose(n):
@@ -112,8 +112,8 @@ func (x *Extraction) IfPinned(ctx context.Context, n snapshot.NodeID) (*Extracti
 	case slices.Contains(p.BannedOps, op.Label()):
 		return nil, fmt.Errorf("every %s is banned", source.Clean(op.Label()))
 	}
-	p.Pins = append(slices.DeleteFunc(slices.Clone(p.Pins), func(pin snapshot.NodeID) bool { return g.Class(pin) == g.Class(n) }), n)
-	return solve(ctx, p, x.Method, nil)
+	p.Pins = append(slices.DeleteFunc(slices.Clone(p.Pins), func(pin NodeID) bool { return g.Class(pin) == g.Class(n) }), n)
+	return solve(ctx, x.view, p, x.Method, nil)
 }
 
 // Best returns up to k distinct results under the same steering, cheapest first. They are the k
@@ -130,8 +130,20 @@ func (x *Extraction) Best(ctx context.Context, k int) ([]*Extraction, error) {
 // A Difference is a class on which two results disagree. From or To is NoNode if that result
 // does without the class.
 type Difference struct {
-	Class    snapshot.ClassID
-	From, To snapshot.NodeID
+	Class    ClassID
+	From, To NodeID
+}
+
+// Text writes the difference in one line, which starts with ~, - or +.
+func (d Difference) Text(g *Graph) string {
+	switch class := g.ClassKey(d.Class); {
+	case d.To == NoNode:
+		return fmt.Sprintf("- %s: %s", class, g.NodeBrief(d.From))
+	case d.From == NoNode:
+		return fmt.Sprintf("+ %s: %s", class, g.NodeBrief(d.To))
+	default:
+		return fmt.Sprintf("~ %s: %s → %s", class, g.NodeBrief(d.From), g.NodeBrief(d.To))
+	}
 }
 
 // Diff lists what changes from x to another result on the same graph: the classes that switch
@@ -139,23 +151,28 @@ type Difference struct {
 func (x *Extraction) Diff(to *Extraction) []Difference {
 	var switched, dropped, added []Difference
 	for _, c := range slices.Backward(x.Used) {
-		if d := (Difference{c, x.Choice[c], to.Choice[c]}); d.To == snapshot.NoNode {
+		if d := (Difference{c, x.Choice[c], to.Choice[c]}); d.To == NoNode {
 			dropped = append(dropped, d)
 		} else if d.To != d.From {
 			switched = append(switched, d)
 		}
 	}
 	for _, c := range slices.Backward(to.Used) {
-		if x.Choice[c] == snapshot.NoNode {
-			added = append(added, Difference{c, snapshot.NoNode, to.Choice[c]})
+		if x.Choice[c] == NoNode {
+			added = append(added, Difference{c, NoNode, to.Choice[c]})
 		}
 	}
 	return slices.Concat(switched, dropped, added)
 }
 
+// Costs gives both costs in words.
+func (x *Extraction) Costs() string {
+	return fmt.Sprintf("tree cost %s, DAG cost %s", FormatCost(x.TreeCost), FormatCost(x.DAGCost))
+}
+
 // Summary gives the costs, and what is known about the optimum, in one line.
 func (x *Extraction) Summary() string {
-	text := fmt.Sprintf("tree cost %s, DAG cost %s", FormatCost(x.TreeCost), FormatCost(x.DAGCost))
+	text := x.Costs()
 	switch {
 	case x.Proved:
 		text += ", proved optimal"

@@ -3,17 +3,18 @@ package engine
 // An extraction written out: as terms, as a program that names what is shared, or as a graph.
 
 import (
+	"context"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"candler/engine/internal/serialize"
-	"candler/engine/internal/snapshot"
 )
 
 // Term writes an e-node over the result's terms for its children. What lies over a back edge
 // appears by name. Past about limit bytes it writes "…" for each subterm, and reports false.
-func (x *Extraction) Term(n snapshot.NodeID, limit int) (string, bool) {
+func (x *Extraction) Term(n NodeID, limit int) (string, bool) {
 	return x.Graph.ChosenTerm(n, x.Choice, limit)
 }
 
@@ -31,10 +32,40 @@ func (x *Extraction) Uses() []int {
 	return uses
 }
 
-// Lets writes the result as one (let NAME TERM) for each root and each shared subterm, so its
-// size follows the DAG cost. For an egglog input, it is an egglog program. A name is used before
-// it is bound only over a back edge.
-func (x *Extraction) Lets() string {
+// A programmer is a model that can turn a result back into its own language.
+type programmer interface {
+	programOf(ctx context.Context, v *View, x *Extraction) (string, error)
+}
+
+// Program writes the result as a program, line by line: in the input's language if that is a
+// program, and otherwise as egglog lets that name what is shared.
+func (x *Extraction) Program(ctx context.Context) ([]string, error) {
+	if model, ok := x.view.model.(programmer); ok {
+		text, err := model.programOf(ctx, x.view, x)
+		return strings.Split(strings.TrimSuffix(text, "\n"), "\n"), err
+	}
+	return x.lets(), nil
+}
+
+// Terms writes a line for each root's term. If there is a loop, or sharing would make the terms
+// huge, it writes lines of (let NAME TERM) instead.
+func (x *Extraction) Terms() (lines []string) {
+	room := 1 << 20
+	if slices.ContainsFunc(x.Used, func(c ClassID) bool { return x.Graph.Op(x.Choice[c]).BackEdges != 0 }) {
+		return x.lets()
+	}
+	for _, c := range x.Roots {
+		term, whole := x.Term(x.Choice[c], room)
+		if lines, room = append(lines, term), room-len(term); !whole {
+			return x.lets()
+		}
+	}
+	return lines
+}
+
+// lets writes (let NAME TERM) for each root and each shared subterm, so its size follows the DAG
+// cost. A name is used before it is bound only over a back edge.
+func (x *Extraction) lets() (lines []string) {
 	const deepest = 50 // deeper terms are split, so that any reader can parse them
 	g, uses := x.Graph, x.Uses()
 	bound := make([]bool, len(x.Choice))
@@ -46,7 +77,7 @@ func (x *Extraction) Lets() string {
 			bound[child] = bound[child] || g.IsBackEdge(x.Choice[c], i)
 		}
 	}
-	name := func(c snapshot.ClassID) string {
+	name := func(c ClassID) string {
 		if names := g.Names(c); names != nil {
 			return names[0]
 		}
@@ -57,9 +88,9 @@ func (x *Extraction) Lets() string {
 		return name
 	}
 	var b strings.Builder
-	var write func(c snapshot.ClassID)
-	write = func(c snapshot.ClassID) {
-		g.WriteNode(&b, x.Choice[c], func(_ int, child snapshot.ClassID) {
+	var write func(c ClassID)
+	write = func(c ClassID) {
+		g.WriteNode(&b, x.Choice[c], func(_ int, child ClassID) {
 			if bound[child] {
 				b.WriteString(name(child))
 			} else {
@@ -78,10 +109,11 @@ func (x *Extraction) Lets() string {
 		if bound[c] = bound[c] || uses[c] > 1 && len(children) > 0 || depth[c] >= deepest; bound[c] {
 			fmt.Fprintf(&b, "(let %s ", name(c))
 			write(c)
-			b.WriteString(")\n")
+			lines = append(lines, b.String()+")")
+			b.Reset()
 		}
 	}
-	return b.String()
+	return lines
 }
 
 // WriteJSON writes the result as an egraph-serialize graph with one e-node in each class.

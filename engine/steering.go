@@ -31,12 +31,12 @@ type Steering struct {
 func (s Steering) IsFree() bool { return len(s.Pins)+len(s.Bans)+len(s.BannedOps)+len(s.Costs) == 0 }
 
 // resolve finds the pins and bans in g.
-func (s Steering) resolve(g *snapshot.Graph) extract.Steering {
+func (s Steering) resolve(g *Graph) extract.Steering {
 	resolved := extract.Steering{BannedOps: s.BannedOps, OpCosts: s.Costs}
 	for _, ref := range s.Pins {
 		nodes, _ := g.FindNodes(ref)
 		for i, n := range nodes { // twins in one class would shut each other out
-			if !slices.ContainsFunc(nodes[:i], func(twin snapshot.NodeID) bool { return g.Class(twin) == g.Class(n) }) {
+			if !slices.ContainsFunc(nodes[:i], func(twin NodeID) bool { return g.Class(twin) == g.Class(n) }) {
 				resolved.Pins = append(resolved.Pins, n)
 			}
 		}
@@ -49,7 +49,7 @@ func (s Steering) resolve(g *snapshot.Graph) extract.Steering {
 }
 
 // Check returns an error for the first thing that the steering names and g lacks.
-func (s Steering) Check(g *snapshot.Graph) error {
+func (s Steering) Check(g *Graph) error {
 	for _, ref := range slices.Concat(s.Pins, s.Bans) {
 		if _, err := g.FindNodes(ref); err != nil {
 			return err
@@ -72,33 +72,33 @@ func (s Steering) Check(g *snapshot.Graph) error {
 	return nil
 }
 
-func hasOperator(g *snapshot.Graph, name string) bool {
+func hasOperator(g *Graph, name string) bool {
 	return slices.ContainsFunc(g.Ops(), func(op snapshot.Op) bool { return op.Name == name || op.Label() == name })
 }
 
 // Pin pins an e-node, in place of any ban on it and any other pin in its class.
-func (s Steering) Pin(g *snapshot.Graph, n snapshot.NodeID) Steering {
+func (s Steering) Pin(g *Graph, n NodeID) Steering {
 	s.Pins = append(withoutNodes(g, s.Pins, g.Nodes(g.Class(n))...), g.NodeRef(n))
 	s.Bans = withoutNodes(g, s.Bans, n)
 	return s
 }
 
 // Ban bans an e-node, in place of any pin on it.
-func (s Steering) Ban(g *snapshot.Graph, n snapshot.NodeID) Steering {
+func (s Steering) Ban(g *Graph, n NodeID) Steering {
 	s = s.Release(g, n)
 	s.Bans = append(s.Bans, g.NodeRef(n))
 	return s
 }
 
 // Release lifts the pin or ban on an e-node.
-func (s Steering) Release(g *snapshot.Graph, n snapshot.NodeID) Steering {
+func (s Steering) Release(g *Graph, n NodeID) Steering {
 	s.Pins, s.Bans = withoutNodes(g, s.Pins, n), withoutNodes(g, s.Bans, n)
 	return s
 }
 
-func withoutNodes(g *snapshot.Graph, refs []string, nodes ...snapshot.NodeID) []string {
+func withoutNodes(g *Graph, refs []string, nodes ...NodeID) []string {
 	return slices.DeleteFunc(slices.Clone(refs), func(ref string) bool {
 		found, _ := g.FindNodes(ref)
-		return slices.ContainsFunc(found, func(n snapshot.NodeID) bool { return slices.Contains(nodes, n) })
+		return slices.ContainsFunc(found, func(n NodeID) bool { return slices.Contains(nodes, n) })
 	})
 }

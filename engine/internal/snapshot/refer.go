@@ -143,3 +143,17 @@ func (g *Graph) find(ref string) (found []place, err error) {
 	}
 	return g.lookupAll(term, bound)
 }
+
+// NodeBrief writes an e-node over its children's ids, as NodeText does, but spells out a child
+// that is only a leaf: (* c3 2).
+func (g *Graph) NodeBrief(n NodeID) string {
+	var b strings.Builder
+	g.WriteNode(&b, n, func(_ int, c ClassID) {
+		if nodes := g.Nodes(c); len(nodes) == 1 && len(g.Children(nodes[0])) == 0 {
+			b.WriteString(g.Subterm(c, longestTerm))
+		} else {
+			b.WriteString(g.ClassKey(c))
+		}
+	})
+	return b.String()
+}

@@ -1,0 +1,211 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"candler/engine"
+)
+
+func init() { register(extractCommand) }
+
+type extractOptions struct {
+	*opener
+	steering   *engine.Steering
+	method, as string
+	timeLimit  time.Duration
+	best       int
+	diff       bool
+}
+
+func extractCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "extract FILE",
+		Short: "Choose the cheapest terms, under pins and bans",
+		Long: "Extract runs the file, or reads a serialized e-graph, and chooses one e-node for each class that the roots need. " +
+			"The optimal method says whether it proved its answer; if time runs out it gives the best it found, and a lower bound.",
+		Example: "  candler extract sharing --method tree\n  candler extract sharing --method optimal --json\n  candler extract sharing --ban-op Shl --diff --best 3",
+		Args:    cobra.ExactArgs(1),
+	}
+	o, flags := &extractOptions{opener: openFlags(cmd, engine.Limits{}), steering: rootedSteeringFlags(cmd)}, cmd.Flags()
+	flags.StringVar(&o.method, "method", string(engine.DAG), "the extractor's `NAME`: tree, dag or optimal")
+	flags.DurationVar(&o.timeLimit, "time-limit", 5*time.Second, "stop the optimal search, and that for --best, after this `TIME`; 0 for no limit")
+	flags.StringVar(&o.as, "as", "", "print only the result, in a `FORMAT`: term, program, or graph for egraph-serialize JSON")
+	flags.IntVar(&o.best, "best", 0, "also list the best `K` distinct results")
+	flags.BoolVar(&o.diff, "diff", false, "also show how the result differs from the unsteered one")
+	cmd.RunE = o.run
+	return cmd
+}
+
+type extractReport struct {
+	Method     engine.Method `json:"method"`
+	Proved     bool          `json:"proved"`
+	LowerBound *float64      `json:"lower_bound,omitempty"`
+	Roots      []string      `json:"roots"`
+	resultReport
+	IdlePins []string       `json:"idle_pins,omitempty"`
+	Free     *resultReport  `json:"free,omitempty"`
+	Best     []resultReport `json:"best,omitempty"`
+}
+
+type resultReport struct {
+	TreeCost float64           `json:"tree_cost"`
+	DAGCost  float64           `json:"dag_cost"`
+	Choices  map[string]string `json:"choices"`
+}
+
+func reportResult(x *engine.Extraction) resultReport {
+	r := resultReport{x.TreeCost, x.DAGCost, map[string]string{}}
+	for _, c := range x.Used {
+		r.Choices[x.Graph.ClassKey(c)] = x.Graph.NodeKey(x.Choice[c])
+	}
+	return r
+}
+
+func (o *extractOptions) run(cmd *cobra.Command, args []string) error {
+	method, err := engine.ParseMethod(o.method)
+	switch {
+	case err != nil:
+		return usageError{err}
+	case !slices.Contains([]string{"", "term", "program", "graph"}, o.as):
+		return usageErrorf("there is no format %q: choose term, program or graph", o.as)
+	case o.as != "" && (o.best != 0 || o.diff || wantsJSON(cmd)):
+		return usageErrorf("--as prints the result alone, so it does not go with --best, --diff or --json")
+	case o.timeLimit < 0 || o.best < 0:
+		return usageErrorf("--time-limit and --best cannot be negative")
+	}
+	explorer, err := o.finished(cmd, args[0])
+	if err != nil {
+		return err
+	}
+	view := explorer.View()
+	if err := o.steering.Check(view.Graph); err != nil {
+		return err
+	}
+	x, err := o.extract(cmd, view, *o.steering, method)
+	if err != nil {
+		return adviseRoots(view, err)
+	}
+	switch out := cmd.OutOrStdout(); o.as {
+	case "term":
+		return printLines(out, x.Terms())
+	case "graph":
+		return x.WriteJSON(out)
+	case "program":
+		lines, err := x.Program(cmd.Context())
+		if err != nil {
+			return err
+		}
+		return printLines(out, lines)
+	}
+	return o.describe(cmd, view, x)
+}
+
+// finished runs a file to its end. A failed check or a limit leaves a graph that is still worth
+// looking at, so either is only mentioned.
+func (o *opener) finished(cmd *cobra.Command, name string) (*engine.Explorer, error) {
+	x, err := o.open(cmd, name)
+	if err != nil {
+		return nil, err
+	}
+	stop, err := finish(cmd, x)
+	if engine.IsFailure(err) {
+		fmt.Fprintf(cmd.ErrOrStderr(), "%v\ncandler: going on with the graph as it stood there\n", err)
+		return x, nil
+	}
+	if err == nil && !x.Status().AtEnd {
+		fmt.Fprintln(cmd.ErrOrStderr(), "candler: the rules stopped at the", stop)
+	}
+	return x, err
+}
+
+func (o *extractOptions) limited(cmd *cobra.Command) (context.Context, context.CancelFunc) {
+	if o.timeLimit == 0 {
+		return context.WithCancel(cmd.Context())
+	}
+	return context.WithTimeout(cmd.Context(), o.timeLimit)
+}
+
+func (o *extractOptions) extract(cmd *cobra.Command, view *engine.View, s engine.Steering, method engine.Method) (*engine.Extraction, error) {
+	ctx, cancel := o.limited(cmd)
+	defer cancel()
+	progress := startProgress(cmd)
+	defer progress.stop()
+	return view.Extract(ctx, s, method, func(x *engine.Extraction) { progress.set("%s", x.Summary()) })
+}
+
+func adviseRoots(view *engine.View, err error) error {
+	likely := view.LikelyRoots()
+	if _, ok := errors.AsType[*engine.NoRootsError](err); !ok || len(likely) == 0 {
+		return err
+	}
+	advice := "Choose roots with --root, such as:"
+	for _, c := range likely[:min(len(likely), 5)] {
+		advice += "\n  " + engine.Clean(fmt.Sprintf("--root %s   %s", view.Graph.ClassRef(c), view.Graph.Term(c, 50)))
+	}
+	return fmt.Errorf("%w\n%s", err, advice)
+}
+
+func (o *extractOptions) describe(cmd *cobra.Command, view *engine.View, x *engine.Extraction) error {
+	g := view.Graph
+	r := extractReport{Method: x.Method, Proved: x.Proved, resultReport: reportResult(x)}
+	if !math.IsInf(x.LowerBound, 0) {
+		r.LowerBound = &x.LowerBound
+	}
+	for _, c := range x.Roots {
+		r.Roots = append(r.Roots, g.ClassKey(c))
+	}
+	lines := append(x.Terms(), x.Summary())
+	for _, d := range o.steering.Directives(g, x) {
+		if d.Idle {
+			r.IdlePins = append(r.IdlePins, g.NodeKey(d.Nodes[0]))
+			lines = append(lines, fmt.Sprintf("the pin on %s is idle: the result does not use its class", d.Subject))
+		}
+	}
+	differences := func(from, to *engine.Extraction) {
+		for _, d := range from.Diff(to) {
+			lines = append(lines, "  "+d.Text(g))
+		}
+	}
+	if o.diff {
+		free, err := o.extract(cmd, view, engine.Steering{Roots: o.steering.Roots}, x.Method)
+		if err != nil {
+			return err
+		}
+		r.Free, lines = new(reportResult(free)), append(lines, "", "unsteered: "+free.Summary())
+		differences(free, x)
+	}
+	if o.best > 0 {
+		ctx, cancel := o.limited(cmd)
+		defer cancel()
+		best, err := x.Best(ctx, o.best)
+		if errors.Is(err, context.DeadlineExceeded) {
+			fmt.Fprintln(cmd.ErrOrStderr(), "candler: the search for --best ran out of time; these are the best that it saw")
+		} else if err != nil {
+			return err
+		}
+		lines = append(lines, "")
+		for i, other := range best {
+			r.Best, lines = append(r.Best, reportResult(other)), append(lines, fmt.Sprintf("%d. %s", i+1, other.Costs()))
+			differences(x, other)
+		}
+	}
+	return report(cmd, r, func(w io.Writer) { printLines(w, lines) })
+}
+
+func printLines(w io.Writer, lines []string) error {
+	var b strings.Builder
+	for _, line := range lines {
+		b.WriteString(engine.Clean(line) + "\n")
+	}
+	_, err := io.WriteString(w, b.String())
+	return err
+}
