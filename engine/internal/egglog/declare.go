@@ -222,7 +222,14 @@ func (c *compiler) merge(fn *egraph.Function, body sexp.Node) error {
 	values := rule.NewValues()
 	var runner *action.Runner
 	var graph *egraph.Graph
+	// As in egglog, equal values do not reach a merge that calls a function.
+	callsFunction := slices.ContainsFunc(rule.Code.Instructions, func(in action.Instruction) bool {
+		return in.Function != nil && in.Function.Kind != egraph.Global
+	})
 	fn.Merge = func(g *egraph.Graph, old, incoming egraph.Value, why egraph.Cause) (egraph.Value, error) {
+		if old == incoming && callsFunction && (fn.Out.Kind != egraph.Class || !g.FromEarlierJoin(old)) {
+			return old, nil
+		}
 		if g != graph {
 			graph, runner = g, action.NewRunner(&rule.Code, g, 0)
 		}

@@ -23,6 +23,7 @@ type Graph struct {
 	rebuilt  int // how many unions the tables reflect
 	applied  int // how many of pending have been carried out
 	rebuilds rebuildCache
+	earlier  [2]Value // the ids that earlier joins of this iteration made
 }
 
 // Name ties a source name to a class.
@@ -56,7 +57,15 @@ func (g *Graph) addTable(f *Function) *Table {
 func (g *Graph) TableByID(id TableID) *Table { return g.tables[id] }
 
 // Begin stamps the changes that follow. Steps only go up, until Undo.
-func (g *Graph) Begin(step Step) { g.now = step }
+func (g *Graph) Begin(step Step) { g.now, g.earlier = step, [2]Value{} }
+
+// BeginJoin says that the changes that follow come from a new join, in an
+// iteration that began when there were this many ids.
+func (g *Graph) BeginJoin(ids int32) { g.earlier = [2]Value{Value(ids), Value(len(g.parent))} }
+
+// FromEarlierJoin reports whether another join of this iteration made a class.
+// egglog would have made it twice, and a merge would see two different values.
+func (g *Graph) FromEarlierJoin(id Value) bool { return g.earlier[0] <= id && id < g.earlier[1] }
 
 // Nodes counts the e-nodes.
 func (g *Graph) Nodes() int { return g.nodes }
@@ -176,9 +185,13 @@ func (g *Graph) set(t *Table, args []Value, value Value, added, merged Cause) er
 		g.edits++
 		return nil
 	}
-	old, value := g.Canonical(t.Out, t.Output(r)), g.Canonical(t.Out, value)
+	// As in egglog, a merge sees an iteration's unions only at its rebuild.
+	old := t.Output(r)
+	if merged == ByCongruence {
+		old = g.Canonical(t.Out, old)
+	}
 	if t.Merge == nil {
-		if old != value {
+		if g.Canonical(t.Out, old) != g.Canonical(t.Out, value) {
 			return &Clash{t, r, value}
 		}
 		return nil

@@ -46,7 +46,7 @@ func (m *Matcher) prepare(q *Query) *queryCache {
 	c := &queryCache{
 		planner: planner{q: q, stats: make([]*stats, n), uses: make([][]int, q.NumVars)},
 		old:     make([]egraph.RowID, n), end: make([]egraph.RowID, n), plans: map[variant]*plan{},
-		match: Match{make([]egraph.Value, q.NumVars), make([]egraph.RowID, n)},
+		match: Match{Values: make([]egraph.Value, q.NumVars), Rows: make([]egraph.RowID, n)},
 	}
 	for a, atom := range q.Atoms {
 		t := m.graph.Table(atom.Function)
@@ -144,7 +144,7 @@ func (j *join) run(c *queryCache, v variant) error {
 			s.to = c.old[s.atom]
 		}
 	}
-	j.query, j.stages = c, p.stages
+	j.query, j.stages, j.Join = c, p.stages, v.fresh+1
 	j.enter(0)
 	for i := range p.stages {
 		p.stages[i].cells = nil // a table that has since grown may be freed

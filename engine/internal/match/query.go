@@ -66,4 +66,5 @@ type Window struct {
 type Match struct {
 	Values []egraph.Value // by Var
 	Rows   []egraph.RowID // by atom
+	Join   int            // which of the search's semi-naive joins found it
 }

@@ -60,12 +60,16 @@ func (m *Machine) apply(rule *egglog.Rule, nodeLimit int) error {
 	}
 	var runner *action.Runner
 	var shape *layout
+	join := -1
 	err := m.matcher.Search(&rule.Query, window, m.poll, func(found *match.Match) error {
 		if runner == nil {
 			runner, shape = action.NewRunner(&rule.Code, g, m.at.stable), m.layout(rule)
 			r.Kind, r.Rule = Fired, rule
 		}
-		r.Matches++
+		if r.Matches++; found.Join != join {
+			join = found.Join
+			g.BeginJoin(m.records[m.at.stable-1].To.IDs)
+		}
 		if !m.act(runner, shape, found) && len(r.Idle) < m.config.KeepIdle {
 			r.Idle = append(r.Idle, slices.Clone(found.Values))
 		}
