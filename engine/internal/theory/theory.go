@@ -5,7 +5,6 @@ package theory
 
 import (
 	"embed"
-	"fmt"
 	"math/big"
 	"slices"
 	"strings"
@@ -42,9 +41,8 @@ type call struct {
 	pos   source.Pos
 }
 
-// For returns the theory of a program's functions of one kind. Rules in more
-// join those of its rules blocks.
-func For(file *imp.File, kind imp.Kind, more ...sexp.Node) (*Theory, error) {
+// For returns the theory of a program's functions of one kind.
+func For(file *imp.File, kind imp.Kind) (*Theory, error) {
 	t := &Theory{Kind: kind, file: file}
 	var forms []sexp.Node
 	for _, block := range file.Rules {
@@ -55,7 +53,7 @@ func For(file *imp.File, kind imp.Kind, more ...sexp.Node) (*Theory, error) {
 		forms = append(forms, parsed...)
 	}
 	mentioned := map[string]bool{}
-	for _, form := range append(forms, more...) {
+	for _, form := range forms {
 		// A rule about machine operations says nothing of integers.
 		if names := machineOps(form); kind == imp.Words || len(names) == 0 {
 			t.own = append(t.own, t.fitted(form))
@@ -114,10 +112,34 @@ func (t *Theory) fitted(form sexp.Node) sexp.Node {
 	return form
 }
 
-// Declarations returns the sort Expr, its operators, the functions that hold
-// the analysis's facts, and the rulesets simplify and explore.
-func (t *Theory) Declarations() []sexp.Node {
-	forms := t.embedded("operators.egg")
+// Forms returns the declarations and the built-in rules, constant folding
+// included. open makes a file of each text, and may put the user's in its place.
+func (t *Theory) Forms(open func(name, text string) *source.File) ([]sexp.Node, error) {
+	particular := "integers.egg"
+	if t.Kind == imp.Words {
+		particular = "words.egg"
+	}
+	var forms []sexp.Node
+	embedded := func(name string) *source.File {
+		text, _ := ruleFiles.ReadFile("rules/" + name)
+		return open(name, string(text))
+	}
+	for i, file := range []*source.File{embedded("operators.egg"), embedded("arithmetic.egg"), embedded(particular), open("constants.egg", t.foldingRules())} {
+		parsed, err := sexp.Parse(file)
+		if err != nil {
+			return nil, err
+		}
+		for _, form := range parsed {
+			forms = append(forms, t.fitted(form))
+		}
+		if i == 0 {
+			forms = append(forms, t.callDeclarations()...)
+		}
+	}
+	return forms, nil
+}
+
+func (t *Theory) callDeclarations() (forms []sexp.Node) {
 	for _, c := range t.calls {
 		sort := sexp.Node{Text: Sort, Pos: c.pos}
 		args := sexp.Node{Kind: sexp.List, Pos: c.pos, Items: slices.Repeat([]sexp.Node{sort}, c.arity)}
@@ -126,33 +148,5 @@ func (t *Theory) Declarations() []sexp.Node {
 	return forms
 }
 
-// Rules returns the built-in rules, constant folding included.
-func (t *Theory) Rules() []sexp.Node {
-	particular := "integers.egg"
-	if t.Kind == imp.Words {
-		particular = "words.egg"
-	}
-	return slices.Concat(t.embedded("arithmetic.egg"), t.embedded(particular), t.parse("constants.egg", t.foldingRules()))
-}
-
 // OwnRules returns the forms of the program's rules blocks.
 func (t *Theory) OwnRules() []sexp.Node { return t.own }
-
-func (t *Theory) embedded(name string) []sexp.Node {
-	text, err := ruleFiles.ReadFile("rules/" + name)
-	if err != nil {
-		panic(err)
-	}
-	return t.parse(name, string(text))
-}
-
-func (t *Theory) parse(name, text string) []sexp.Node {
-	forms, err := sexp.Parse(&source.File{Name: name, Text: text})
-	if err != nil {
-		panic(fmt.Sprintf("theory: a built-in rule is malformed: %v", err))
-	}
-	for i, form := range forms {
-		forms[i] = t.fitted(form)
-	}
-	return forms
-}

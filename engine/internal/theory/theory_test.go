@@ -11,6 +11,7 @@ import (
 	"candler/engine/internal/ev6"
 	"candler/engine/internal/imp"
 	"candler/engine/internal/sexp"
+	"candler/engine/internal/source"
 )
 
 var kinds = []imp.Kind{imp.Integers, imp.Words}
@@ -28,12 +29,26 @@ func theoryOf(t *testing.T, kind imp.Kind, text string) *Theory {
 	return th
 }
 
+func formsOf(t *testing.T, th *Theory) []sexp.Node {
+	t.Helper()
+	forms, err := th.Forms(func(name, text string) *source.File { return &source.File{Name: name, Text: text} })
+	if err != nil {
+		t.Fatal(err)
+	}
+	return forms
+}
+
+// rewrites keeps the rules of one file, or of all.
+func rewrites(forms []sexp.Node, file string) []sexp.Node {
+	return slices.DeleteFunc(forms, func(n sexp.Node) bool { return n.Head() != "rewrite" || file != "" && n.Pos.File.Name != file })
+}
+
 func TestEverythingCompiles(t *testing.T) {
 	for _, kind := range kinds {
 		th := theoryOf(t, kind, `op carry(a, b) = a + b < a; op secret(a);
 			rules { (rewrite (secret (secret a)) a) (rewrite (extbl a 0) (& a 255)) }
 			proc f(a) { return sra(a, 1); }`)
-		forms := slices.Concat(th.Declarations(), th.Rules(), th.OwnRules())
+		forms := slices.Concat(formsOf(t, th), th.OwnRules())
 		if _, err := egglog.CompileForms(forms, egglog.Options{Primitives: th.Primitives()}); err != nil {
 			t.Errorf("%s: %v", kind, err)
 		}
@@ -142,7 +157,7 @@ func counterexample(th *Theory, rule sexp.Node) (vars map[string]*big.Int, appli
 func TestEveryRuleHoldsOnConcreteValues(t *testing.T) {
 	for _, kind := range kinds {
 		th := theoryOf(t, kind, "fn f() {}")
-		for _, rule := range th.Rules() {
+		for _, rule := range rewrites(formsOf(t, th), "") {
 			if vars, applied := counterexample(th, rule); vars != nil || applied < 20 {
 				t.Errorf("%s: %s applied %d times, and is false for %v", kind, rule, applied, vars)
 			}
@@ -153,7 +168,7 @@ func TestEveryRuleHoldsOnConcreteValues(t *testing.T) {
 func TestRulesOfOneKindAreFalseOfTheOther(t *testing.T) {
 	for kind, file := range map[imp.Kind]string{imp.Integers: "words.egg", imp.Words: "integers.egg"} {
 		th := theoryOf(t, kind, "fn f() {}")
-		for _, rule := range th.embedded(file) {
+		for _, rule := range rewrites(formsOf(t, theoryOf(t, 1-kind, "fn f() {}")), file) {
 			if vars, _ := counterexample(th, rule); vars == nil {
 				t.Errorf("%s holds in a %s too", rule, kind)
 			}
