@@ -4,6 +4,7 @@ package engine
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"sync"
 
@@ -111,8 +112,12 @@ type Fact struct {
 
 // Facts lists the rows of functions and relations whose only class among the
 // arguments is c. For functions with :merge these are its lattice values.
-func (v *View) Facts(c ClassID) []Fact {
-	facts := slices.Clone(v.facts()[c])
+func (v *View) Facts(c ClassID) []Fact { return v.SomeFacts(c, math.MaxInt) }
+
+// SomeFacts is Facts for a screen: it stops at a limit.
+func (v *View) SomeFacts(c ClassID, limit int) []Fact {
+	facts := v.facts()[c]
+	facts = slices.Clone(facts[:min(limit, len(facts))])
 	for i, fact := range facts {
 		t := fact.Table
 		text, row := t.Name, t.Row(fact.Row)

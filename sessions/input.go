@@ -17,8 +17,11 @@ import (
 type Input struct {
 	Name string // for messages
 	Data []byte
-	Form string // how a program opens; empty for its default
 	Path string // empty if it is not a file on disk
+
+	// How a program opens, as in engine.Input.
+	Form, Function string
+	Peepholes      bool
 }
 
 // maxInput is just past the engine's limit, so that an endless stream ends in
@@ -44,13 +47,18 @@ func Load(name string) (Input, error) {
 		}
 	}
 	if errors.Is(err, fs.ErrNotExist) {
-		return Input{}, fmt.Errorf("there is no file or sample %q", name)
+		return Input{}, missingError(name)
 	}
 	if cause, ok := errors.AsType[*fs.PathError](err); ok {
 		err = cause.Err
 	}
 	return Input{}, fmt.Errorf("cannot read %q: %w", name, err)
 }
+
+type missingError string
+
+func (e missingError) Error() string { return fmt.Sprintf("there is no file or sample %q", string(e)) }
+func (missingError) Unwrap() error   { return fs.ErrNotExist }
 
 // Read takes an input from a stream, such as standard input.
 func Read(name string, r io.Reader) (Input, error) {

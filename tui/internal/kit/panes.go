@@ -258,3 +258,6 @@ func (v *listView) mouse(m Mouse) {
 
 // Rewind returns a pane to its first row and column.
 func (p *Pane) Rewind() { *p = Pane{} }
+
+// Centre moves to a row, and puts it in the middle of a list drawn in this area.
+func (p *Pane) Centre(row int, area Area) { p.Cursor, p.top = row, row-(area.Height-2)/2 }

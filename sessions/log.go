@@ -1,0 +1,47 @@
+package sessions
+
+// The log: the commands that lead from the input to the present state.
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+)
+
+type entry struct {
+	text string
+	move bool
+}
+
+// A log is never changed in place, so that a State can keep one.
+type log []entry
+
+// add joins repeated moves, so that ten presses of a key are saved as "step 10".
+func (l log) add(e entry) log {
+	if last := len(l) - 1; last >= 0 && e.move && l[last].move {
+		verb, a := splitCount(l[last].text)
+		if again, b := splitCount(e.text); verb == again && verb != "goto" && a > 0 && b > 0 {
+			return append(l[:last:last], entry{fmt.Sprintf("%s %d", verb, a+b), true})
+		}
+	}
+	return append(slices.Clip(l), e)
+}
+
+func splitCount(text string) (verb string, count int) {
+	verb, rest := splitWord(text)
+	count, _ = strconv.Atoi(rest) // 0 if there is none
+	return verb, count
+}
+
+// work leaves out the moves.
+func (l log) work() log {
+	return slices.DeleteFunc(slices.Clone(l), func(e entry) bool { return e.move })
+}
+
+func (l log) lines() []line {
+	lines := make([]line, len(l))
+	for i, e := range l {
+		lines[i].text = e.text
+	}
+	return lines
+}

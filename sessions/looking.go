@@ -1,0 +1,220 @@
+package sessions
+
+// Finding things: classes, matches of a pattern, cycles and source text.
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"candler/engine"
+)
+
+func init() {
+	looking := func(usage, help string, raw bool, run func(*call) error) command {
+		return command{usage: usage, help: help, topic: topicLooking, effect: answers, raw: raw, run: run}
+	}
+	register(
+		looking("tab "+strings.Join(tabs, "|"), "Show a tab.", false, showTab),
+		looking("select TERM", "Select a class or an e-node by its term, name or id.", true, selectTerm),
+		looking("find TERM", "Search by name, id, part of an operator or literal, term or pattern.", true, find),
+		looking("query PATTERN", "List the matches of egglog facts, such as (Add a a), with their bindings.", true, query),
+		looking("cycles", "List the cycles of both kinds, and walk them.", false, listCycles),
+		looking("source [SOURCE]", "Show the input at the present position, or a built-in rule file.", false, showSource),
+		looking("output", "Show what the file has printed so far.", false, showOutput),
+	)
+}
+
+var tabs = []string{"saturate", "graph", "analysis", "extract", "schedule"}
+
+const (
+	listed    = 500 // rows of an answer
+	termBytes = 160
+)
+
+func showTab(c *call) error {
+	if c.reply.Tab = c.arg(0); !slices.Contains(tabs, c.reply.Tab) {
+		return fmt.Errorf("the tabs are %s", strings.Join(tabs, ", "))
+	}
+	return nil
+}
+
+func selectTerm(c *call) error {
+	g := c.graph()
+	class, err := g.FindClass(c.args[0])
+	if nodes, notNode := g.FindNodes(c.args[0]); notNode == nil && (err != nil || g.Class(nodes[0]) == class) {
+		c.reply.Select = new(SelectNode(g, nodes[0]))
+		return nil
+	}
+	if err == nil {
+		c.reply.Select = new(SelectClass(g, class))
+	}
+	return err
+}
+
+// describe names a class by its id, its source name and its smallest term.
+func describe(g *engine.Graph, class engine.ClassID) string {
+	text := g.ClassKey(class) + " "
+	if names := g.Names(class); len(names) > 0 {
+		text += names[0] + " = "
+	}
+	return text + g.Term(class, termBytes)
+}
+
+func selects(g *engine.Graph, n engine.NodeID) string { return "select " + Quote(g.NodeKey(n)) }
+
+func find(c *call) error {
+	g, text := c.graph(), c.args[0]
+	err := selectTerm(c)
+	switch {
+	case err == nil:
+		c.say("Found %s", describe(g, c.reply.Select.Class))
+		return nil
+	case text[0] == '(' && c.engine.Form() == engine.FormJSON:
+		return err
+	case text[0] == '(':
+		return query(c)
+	}
+	holds := func(s string) bool { return strings.Contains(strings.ToLower(s), strings.ToLower(text)) }
+	wanted := make([]bool, len(g.Ops()))
+	for i, op := range g.Ops() {
+		wanted[i] = holds(op.Label())
+	}
+	total := 0
+	for class := range engine.ClassID(g.NumClasses()) {
+		at := SelectClass(g, class)
+		if i := slices.IndexFunc(g.Nodes(class), func(n engine.NodeID) bool { return wanted[g.OpID(n)] }); i >= 0 {
+			at.Node = g.Nodes(class)[i]
+		} else if at.Node == engine.NoNode || !slices.ContainsFunc(g.Names(class), holds) {
+			continue
+		}
+		if total++; total <= listed {
+			line := c.print("%s", describe(g, class))
+			if line.Command = selects(g, at.Node); at != SelectClass(g, class) {
+				line.Text += "  holds " + g.NodeTerm(at.Node, termBytes)
+			}
+			c.reply.Select = &at
+		}
+	}
+	if total == 0 {
+		return fmt.Errorf("no name, operator or literal holds %q", text)
+	} else if total == 1 {
+		c.reply.Text, c.reply.Lines = "Found "+c.reply.Lines[0].Text, nil
+		return nil
+	}
+	c.reply.Select = nil
+	c.say("%s with %q%s", plural(total, "class"), text, firstOnly(total > listed))
+	return nil
+}
+
+func firstOnly(more bool) string {
+	if more {
+		return fmt.Sprintf("; the first %d are listed", listed)
+	}
+	return ""
+}
+
+func query(c *call) error {
+	g, text := c.graph(), withoutIDs(c.graph(), c.args[0])
+	// A lone pattern is given a name, so that a match can lead to its class.
+	var matches []engine.Match
+	more, err := false, errors.New("not tried")
+	if words, _ := splitWords(text); len(words) == 1 && !strings.HasPrefix(text, "(=") {
+		matches, more, err = c.engine.Query(c.ctx, "(= match "+text+")", listed)
+	}
+	if err != nil {
+		if matches, more, err = c.engine.Query(c.ctx, text, listed); err != nil {
+			return err
+		}
+	}
+	for _, match := range matches {
+		var parts []string
+		line := c.print("")
+		for _, b := range match.Bindings {
+			if b.Name == "match" && b.Class != engine.NoClass {
+				parts, line.Command = slices.Insert(parts, 0, describe(g, b.Class)+":"), "select "+g.ClassKey(b.Class)
+			} else if b.Text != "()" {
+				parts = append(parts, b.Name+" = "+b.Text)
+			}
+			if b.Class != engine.NoClass && line.Command == "" {
+				line.Command = "select " + g.ClassKey(b.Class)
+			}
+		}
+		line.Text = cmp.Or(strings.TrimSuffix(strings.Join(parts, "  "), ":"), "it holds")
+	}
+	if c.say("%s of %s", plural(len(matches), "match"), c.args[0]); more {
+		c.say("More than %d matches of %s%s", listed, c.args[0], firstOnly(true))
+	}
+	return nil
+}
+
+func listCycles(c *call) error {
+	const traced = 100
+	g := c.graph()
+	seeds := g.CycleSeeds()
+	for _, seed := range seeds[:min(len(seeds), traced)] {
+		line := c.print("↻ well-formed, through %s: it crosses a back edge", describe(g, seed.Class))
+		if seed.Kind == engine.IllFormed {
+			line.Text, line.Tone = fmt.Sprintf("↯ ill-formed, through %s: it crosses no back edge", describe(g, seed.Class)), Warning
+		}
+		for _, edge := range g.Trace(seed).Edges {
+			arrow := "→"
+			if g.IsBackEdge(edge.Node, edge.Child) {
+				arrow = "→ (back edge)"
+			}
+			line.Detail = append(line.Detail, Line{Command: selects(g, edge.Node), Text: fmt.Sprintf("%s holds %s %s %s",
+				g.ClassKey(g.Class(edge.Node)), g.NodeTerm(edge.Node, termBytes), arrow, g.ClassKey(g.Children(edge.Node)[edge.Child]))})
+		}
+	}
+	if c.say("%s", plural(len(seeds), "cycle")); len(seeds) > traced {
+		c.say("The first %d of %s", traced, plural(len(seeds), "cycle"))
+	}
+	return nil
+}
+
+func (c *call) source(name string) (file, error) {
+	if f, ok := c.input.file(name); ok {
+		return f, nil
+	}
+	var names []string
+	for _, f := range c.input.files() {
+		names = append(names, f.name)
+	}
+	return file{}, fmt.Errorf("there is no source %s; there are %s", name, strings.Join(names, ", "))
+}
+
+func showSource(c *call) error {
+	f, err := c.source(cmp.Or(c.arg(0), c.input.source.name))
+	if err != nil {
+		return err
+	}
+	next, last := c.engine.Status().Next, c.view().Last.Place
+	c.say("%s", f.name)
+	for text := range strings.Lines(f.text) {
+		number := len(c.reply.Lines) + 1
+		line := c.print("%4d   %s", number, strings.TrimSuffix(strings.ReplaceAll(text, "\t", "    "), "\n"))
+		mark := func(at engine.Place, sign, label string) {
+			if at.File == f.name && at.Line == number {
+				line.Text, line.Tone, c.reply.Start = strings.Replace(line.Text, fmt.Sprint(number, "  "), fmt.Sprint(number, " ", sign), 1), Heading, number-1
+				c.reply.Text += fmt.Sprintf("  %s %s", sign, label)
+			}
+		}
+		mark(next, "▶", "runs next")
+		mark(last, "✓", "the last step")
+	}
+	return nil
+}
+
+func showOutput(c *call) error {
+	c.say("The file has printed nothing so far.")
+	for _, output := range c.view().Output {
+		c.say("Output")
+		for _, line := range textLines(Plain, output.Text) {
+			line.Command = fmt.Sprint("goto ", output.Step)
+			c.reply.Lines = append(c.reply.Lines, line)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,172 @@
+// Package sessions holds an exploration: an input, and the log of text commands
+// applied to it. Everything that a user can do is a command, so undoing,
+// reloading, saving, lessons and marking are all one thing: replaying a log.
+package sessions
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"candler/engine"
+)
+
+// A Session is one exploration. Only its States are safe for concurrent use.
+type Session struct {
+	exploration
+	document *document // as opened, with the work done on pages since left
+	undone   []string  // what redo would run, last first
+	state    *State
+	lesson   *Lesson
+	greeting Reply
+
+	identity string
+	savePath string
+	owned    bool // savePath was opened or written by this session, so it may be replaced
+
+	revision, workRevision, savedRevision int
+}
+
+// An exploration is the part of a Session that a replay builds afresh.
+type exploration struct {
+	page     int
+	input    *input
+	engine   *engine.Explorer
+	settings Settings
+	tape     tape
+	off      []string // the rules that are switched off
+	writes   *writes
+	log      log // after the page's own setup
+}
+
+// Open starts a session on any kind of input, or resumes a saved one.
+func Open(ctx context.Context, in Input) (*Session, error) {
+	s, err := newSession(in)
+	if err != nil {
+		return nil, err
+	}
+	if s.greeting, err = s.enterPage(ctx, max(0, s.document.at-1), nil); err != nil {
+		return nil, err
+	}
+	s.refresh(ctx)
+	return s, nil
+}
+
+func newSession(in Input) (*Session, error) {
+	s := &Session{identity: fmt.Sprintf("%x", sha256.Sum256(in.Data))}
+	name := filepath.Base(in.Name)
+	if in.Path != "" {
+		name = in.Path
+		if path, err := filepath.Abs(in.Path); err == nil {
+			s.identity = path
+		}
+	}
+	s.savePath = strings.Trim(strings.TrimSuffix(name, filepath.Ext(name)), "<>") + Extension
+	text, err := engine.Decode(in.Name, in.Data)
+	if err != nil {
+		return nil, err
+	}
+	if !isDocument(text) && !strings.EqualFold(filepath.Ext(in.Name), Extension) {
+		s.document = &document{pages: []page{{input: &input{
+			source: file{in.Name, text, in.Path}, form: in.Form, function: in.Function, peepholes: in.Peepholes, named: true,
+		}}}}
+		return s, nil
+	}
+	if in.Path != "" {
+		s.savePath, s.owned = in.Path, true
+	}
+	s.document, err = parseDocument(in.Name, text)
+	return s, err
+}
+
+// Recover opens an autosave as unsaved work. If original is not nil, it is the
+// input that the work was done on, and the session follows its files again.
+func Recover(ctx context.Context, autosave Input, original *State) (*Session, error) {
+	autosave.Path = ""
+	s, err := newSession(autosave)
+	if err != nil {
+		return nil, err
+	}
+	s.savePath = "recovered" + Extension
+	if original != nil {
+		s.identity, s.savePath = original.Identity, original.SavePath
+		if in, was := s.document.pages[0].input, original.document.pages[0].input; slices.EqualFunc(in.files(), was.files(), sameText) {
+			in.source, in.includes, in.named = was.source, was.includes, was.named
+		}
+	}
+	if s.greeting, err = s.enterPage(ctx, max(0, s.document.at-1), nil); err != nil {
+		return nil, err
+	}
+	if s.greeting.Text == "" {
+		s.greeting.Text, s.greeting.Tone = "Recovered. It is not saved yet: save it to keep it.", Good
+	}
+	s.revision, s.workRevision = 1, 1
+	s.refresh(ctx)
+	return s, nil
+}
+
+func sameText(a, b file) bool {
+	return strings.TrimRight(a.text, "\n") == strings.TrimRight(b.text, "\n")
+}
+
+// State returns the session as the last command left it.
+func (s *Session) State() *State { return s.state }
+
+// Greeting is what there is to say or show on opening.
+func (s *Session) Greeting() Reply { return s.greeting }
+
+// Do runs one command. The screen may be nil. State may change even if there
+// is an error, as when a run is cancelled part of the way.
+func (s *Session) Do(ctx context.Context, command string, screen *Screen) (Reply, error) {
+	before := s.exploration
+	reply, err := s.run(ctx, command, screen, false)
+	if s.page != before.page || s.input != before.input || !slices.Equal(s.log, before.log) {
+		if s.revision++; s.page != before.page || !slices.Equal(s.log.work(), before.log.work()) {
+			s.workRevision = s.revision
+		}
+		if name, _ := splitWord(command); name != "undo" && name != "redo" {
+			s.undone = nil
+		}
+	}
+	s.refresh(context.WithoutCancel(ctx))
+	return reply, err
+}
+
+func (s *Session) refresh(ctx context.Context) {
+	s.lesson = s.checkLesson(ctx)
+	s.state = s.capture()
+}
+
+func (s *Session) run(ctx context.Context, text string, screen *Screen, replaying bool) (Reply, error) {
+	if text = strings.TrimSpace(text); text == "" {
+		return Reply{}, nil
+	}
+	if text[0] == '(' {
+		text = "add " + text
+	}
+	if strings.ContainsAny(text, "\r\n") {
+		return Reply{}, errors.New("a command is one line")
+	}
+	command, args, err := commands.parse(text, "command")
+	if err != nil {
+		return Reply{}, err
+	}
+	name, _ := splitWord(text)
+	if replaying && command.effect == reachesOut {
+		return Reply{}, fmt.Errorf("a session file cannot run %q", name)
+	}
+	c := &call{Session: s, ctx: ctx, screen: screen, replaying: replaying, args: args, effect: command.effect}
+	before := s.settings
+	switch err = command.run(c); {
+	case c.recorded:
+	case err != nil:
+		s.settings = before
+	case command.effect == changes, command.effect == moves:
+		c.record("%s", strings.Join(append([]string{name}, c.args...), " "))
+	}
+	return c.reply, err
+}

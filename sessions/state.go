@@ -1,0 +1,77 @@
+package sessions
+
+// What a session looks like between two commands.
+
+import "candler/engine"
+
+// A State is an immutable picture of a session, safe to read on any goroutine.
+type State struct {
+	Name string // of the input
+	View *engine.View
+	Settings
+	Lesson *Lesson // nil unless there is narration or a task
+
+	Files    []string // on disk, from which the input was read
+	Identity string   // the same whenever this input is opened
+	SavePath string   // where save would write
+	Revision int      // grows whenever there is something new to save
+	Unsaved  Unsaved
+
+	document *document
+	input    *input
+}
+
+// Settings are what commands choose or find, beside the e-graph. A command
+// replaces a field and never changes what it points to, since earlier States
+// share it. Saving and undoing need no more code: the log rebuilds them.
+type Settings struct {
+	Limits engine.Limits
+	Notes  []Note
+
+	Steering engine.Steering
+
+	answer string // to the lesson's question
+}
+
+// A Note is a remark that the user left at a step.
+type Note struct {
+	Step int
+	Text string
+}
+
+// Unsaved says what would be lost by leaving.
+type Unsaved uint8
+
+// The kinds of unsaved change.
+const (
+	NothingUnsaved Unsaved = iota
+	UnsavedSteps           // only the position
+	UnsavedWork
+)
+
+// Source returns the text of one of the files that the session reads.
+func (s *State) Source(name string) string {
+	f, _ := s.input.file(name)
+	return f.text
+}
+
+// capture makes a State of the session as it stands.
+func (s *Session) capture() *State {
+	state := &State{
+		Name: s.input.source.name, View: s.view(), Settings: s.settings, Lesson: s.lesson,
+		Files: s.input.paths(), Identity: s.identity, SavePath: s.savePath, Revision: s.revision,
+		document: s.currentDocument(), input: s.input,
+	}
+	// These take time on first use, which must not fall to a screen.
+	if g := state.View.Graph; g.NumClasses() > 0 {
+		g.Smallest()
+		g.NodeOf(0)
+		state.View.Facts(0)
+	}
+	if s.workRevision > s.savedRevision {
+		state.Unsaved = UnsavedWork
+	} else if s.revision > s.savedRevision {
+		state.Unsaved = UnsavedSteps
+	}
+	return state
+}

@@ -1,0 +1,206 @@
+package sessions
+
+// Moving through the run, and the limits on it.
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"candler/engine"
+)
+
+func init() {
+	stepping := func(usage, help string, run func(*call) error) command {
+		return command{usage: usage, help: help, topic: topicStepping, effect: moves, run: run}
+	}
+	register(
+		stepping("step [N]", "Take a step: apply one rule's matches, rebuild, or run one command.", func(c *call) error { return c.advance("step", c.engine.Step) }),
+		stepping("iterate [N]", "Step to the end of an iteration.", func(c *call) error { return c.advance("iterate", c.engine.Iterate) }),
+		stepping("run", "Step to the end of the file; from there, until saturated. A limit or a breakpoint stops it.", func(c *call) error { return c.advance("run", c.engine.Run) }),
+		stepping("back [N]", "Go back a step.", back),
+		stepping("forward [N]", "Go forward again, the way you came.", forward),
+		stepping("goto N", "Go back or forward to a step.", goTo),
+		command{usage: "limit [nodes|iterations|time] [N|none]", help: "Show or set a limit on running: e-nodes in the graph, or iterations or seconds in one go.",
+			topic: topicStepping, effect: changes, run: setLimit},
+	)
+}
+
+var defaultLimits = engine.Limits{Nodes: 100_000, Iterations: 1000, Time: 30 * time.Second}
+
+// replayTime replaces the time limit in a replay, which must reach the same
+// step on a slower machine, and still end.
+const replayTime = 10 * time.Minute
+
+// limited sets the engine to work within the limits, and to report progress.
+func (c *call) limited() (release func()) {
+	x := c.engine
+	if x.Limits = c.settings.Limits; c.replaying {
+		x.Limits.Time = max(x.Limits.Time, replayTime)
+	}
+	x.Progress = func(s engine.Status) {
+		c.progress("step %d · iteration %d · %s", s.Step, s.Iteration, plural(s.Nodes, "node"))
+	}
+	return func() { x.Progress = nil }
+}
+
+// advance makes a move some number of times. It logs the moves that ended by
+// themselves as they are, and one that the clock or the user cut short as steps.
+func (c *call) advance(verb string, move func(context.Context) error) error {
+	times, err := c.number(0, 1)
+	if err != nil {
+		return err
+	}
+	defer c.limited()()
+	start, whole, reached := c.step(), 0, c.step()
+	for whole < times {
+		err = move(c.ctx)
+		s := c.engine.Status()
+		if s.Stop == engine.TimeLimit || err != nil && err != s.Fault || s.Step == reached {
+			break
+		}
+		whole, reached, err = whole+1, s.Step, nil
+		// In a log, one line stands for several presses of a key, which no stop ends.
+		if !c.replaying && s.Stop != "" && s.Stop != engine.Saturated && s.Stop != engine.Finished {
+			break
+		}
+	}
+	c.recordNothing()
+	if whole > 0 && verb == "run" {
+		c.record("run")
+	} else if whole > 0 {
+		c.record("%s %d", verb, whole)
+	}
+	if c.step() > reached {
+		c.record("step %d", c.step()-reached)
+	}
+	c.tape = c.tape.add(c.Session, start, nil)
+	if err == nil {
+		c.sayWhyStopped(start)
+	}
+	return err
+}
+
+func (c *call) sayWhyStopped(start int) {
+	s, limits := c.engine.Status(), c.settings.Limits
+	c.reply.Tone = Warning
+	switch stuck := s.Step == start; {
+	case s.Stop == engine.NodeLimit && !s.AtEnd || s.Stop == engine.NodeLimit && limits.Nodes > 0 && stuck:
+		c.say("The next step would pass the limit of %s. :profile shows what grew; :limit nodes %d goes on.", plural(limits.Nodes, "e-node"), 10*limits.Nodes)
+	case s.Stop == engine.IterationLimit:
+		c.say("Stopped after %s. Run again to go on, or change :limit iterations.", plural(limits.Iterations, "iteration"))
+	case s.Stop == engine.TimeLimit:
+		c.say("Stopped after %v. Run again to go on, or change :limit time.", limits.Time)
+	case stuck && c.engine.Form() == engine.FormJSON:
+		c.say("A serialized e-graph has no rules to step. Its Graph and Extract tabs work.")
+	case stuck:
+		c.say("There is no step to take: the rules that run have nothing to add.")
+	case s.Fault != nil:
+		first, _, _ := strings.Cut(s.Fault.Error(), "\n")
+		c.say("%s", first)
+		c.reply.Tone = Bad
+	case s.Stop == engine.AtBreakpoint:
+		c.say("Stopped at a breakpoint. Press w to see why.")
+	case len(c.writes.since(start)) > 0:
+		c.say("The file asks to write %s. Nothing is written until you type :write.", c.writes.since(start)[0].path)
+	}
+}
+
+func back(c *call) error {
+	n, err := c.number(0, 1)
+	if err != nil {
+		return err
+	}
+	if n = min(n, c.step()); n == 0 {
+		return c.stay("This is step 0, the input.")
+	}
+	c.record("back %d", n)
+	return c.engine.Seek(c.ctx, c.step()-n)
+}
+
+func forward(c *call) error {
+	n, err := c.number(0, 1)
+	if err != nil {
+		return err
+	}
+	start := c.step()
+	if n = min(n, c.tape.end()-start); n <= 0 {
+		return c.stay("You have been no further than this. Step to go on.")
+	}
+	err = c.retrace(start + n)
+	if c.recordNothing(); c.step() > start {
+		c.record("forward %d", c.step()-start)
+	}
+	return err
+}
+
+func (c *call) stay(why string) error {
+	c.recordNothing()
+	c.say("%s", why)
+	return nil
+}
+
+func goTo(c *call) error {
+	target, err := c.number(0, 0)
+	if err != nil {
+		return err
+	}
+	c.recordNothing()
+	if target < c.step() {
+		_, err = c.do(fmt.Sprint("back ", c.step()-target))
+	} else if target > c.step() {
+		_, err = c.do(fmt.Sprint("forward ", target-c.step()))
+	}
+	for before := -1; err == nil && before < c.step() && c.step() < target; {
+		before = c.step()
+		c.reply, err = c.do(fmt.Sprint("step ", target-c.step()))
+	}
+	if c.screen != nil && c.screen.Tab != "graph" && c.screen.Tab != "analysis" {
+		c.reply.Tab = "saturate" // the others do not show a step
+	}
+	return err
+}
+
+func setLimit(c *call) error {
+	limits := &c.settings.Limits
+	if len(c.args) < 2 {
+		c.recordNothing()
+	} else {
+		n, err := 0, error(nil)
+		if c.args[1] = strings.TrimSuffix(c.args[1], "s"); c.args[1] != "none" {
+			n, err = c.number(1, 0)
+		}
+		switch {
+		case err != nil:
+			return err
+		case c.args[0] == "nodes":
+			limits.Nodes = n
+		case c.args[0] == "iterations":
+			limits.Iterations = n
+		case c.args[0] == "time":
+			limits.Time = time.Duration(min(n, 1e9)) * time.Second
+		default:
+			return errors.New("the limits are nodes, iterations and time")
+		}
+	}
+	c.say("Limits: %s", DescribeLimits(*limits))
+	return nil
+}
+
+// DescribeLimits writes limits briefly, as "100,000 nodes, 30 s".
+func DescribeLimits(limits engine.Limits) string {
+	var parts []string
+	if limits.Nodes > 0 {
+		parts = append(parts, plural(limits.Nodes, "node"))
+	}
+	if limits.Iterations > 0 {
+		parts = append(parts, plural(limits.Iterations, "iteration"))
+	}
+	if limits.Time > 0 {
+		parts = append(parts, fmt.Sprintf("%.0f s", limits.Time.Seconds()))
+	}
+	return cmp.Or(strings.Join(parts, ", "), "none")
+}

@@ -1,0 +1,146 @@
+package tui
+
+// The few commands that concern the screen and not the session, and the
+// prompts at which commands are typed.
+
+import (
+	"context"
+	"errors"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"candler/sessions"
+	"candler/tui/internal/kit"
+)
+
+type ownCommand struct {
+	usage, help string
+	run         func(m *model, argument string) error
+}
+
+func ownCommands() []ownCommand {
+	return []ownCommand{
+		{"help [WORD]", "List the commands, or those that start with a word.", func(m *model, word string) error {
+			m.showOutcome(commandHelp(word))
+			return nil
+		}},
+		{"keys", "List the keys.", func(m *model, _ string) error {
+			m.overlay = newOverlay(m.keyHelp(), nil)
+			return nil
+		}},
+		{"open [FILE]", "Open a file, a sample or a lesson; or go to the start screen.", (*model).openNamed},
+		{"recover", "Bring back the unsaved work of an earlier run on this input.", (*model).recoverOffer},
+		{"discard", "Delete the unsaved work of an earlier run on this input.", (*model).discardOffer},
+		{"theme " + strings.Join(kit.ThemeNames, "|"), "Choose the colours.", (*model).setTheme},
+		{"ascii", "Switch between symbols and plain ASCII.", func(m *model, _ string) error {
+			m.options.ASCII = !m.options.ASCII
+			return nil
+		}},
+		{"quit", "Leave the explorer.", func(m *model, _ string) error {
+			m.effects = append(m.effects, tea.Quit)
+			return nil
+		}},
+	}
+}
+
+func ownHelp() []sessions.Help {
+	var list []sessions.Help
+	for _, c := range ownCommands() {
+		list = append(list, sessions.Help{Topic: "The screen", Usage: c.usage, Text: c.help})
+	}
+	return list
+}
+
+// runOwn reports whether the command needs no session.
+func (m *model) runOwn(command string) bool {
+	name, argument, _ := strings.Cut(command, " ")
+	if name == "q" { // the habit of every vi user
+		name = "quit"
+	}
+	i := slices.IndexFunc(ownHelp(), func(h sessions.Help) bool { return h.Name() == name })
+	if i < 0 {
+		return command == ""
+	}
+	argument = strings.TrimSpace(argument)
+	if unquoted, err := strconv.Unquote(argument); err == nil {
+		argument = unquoted
+	}
+	if err := ownCommands()[i].run(m, argument); err != nil {
+		m.Show(errorReply(err))
+	}
+	return true
+}
+
+func (m *model) openNamed(name string) error {
+	if name == "" {
+		m.cancel()
+		m.inTurn(func() { m.enter(nil, "") })
+		return nil
+	}
+	m.open(name, "", func(ctx context.Context) (*sessions.Session, error) {
+		in, err := sessions.Load(sessions.ExpandPath(name))
+		if err != nil {
+			return nil, err
+		}
+		return sessions.Open(ctx, in)
+	})
+	return nil
+}
+
+var errNoOffer = errors.New("there is no unsaved work from an earlier run on this input")
+
+func (m *model) recoverOffer(string) error {
+	if m.explorer == nil || m.explorer.autosaver.offer == nil {
+		return errNoOffer
+	}
+	m.recover(*m.explorer.autosaver.offer, m.explorer.shared.State)
+	return nil
+}
+
+func (m *model) recover(a autosave, original *sessions.State) {
+	m.open(a.name, a.path, func(ctx context.Context) (*sessions.Session, error) {
+		in, err := sessions.Load(a.path)
+		if err != nil {
+			return nil, err
+		}
+		return sessions.Recover(ctx, in, original)
+	})
+}
+
+func (m *model) discardOffer(string) error {
+	if m.explorer == nil || m.explorer.autosaver.offer == nil {
+		return errNoOffer
+	}
+	offer := m.explorer.autosaver.offer
+	m.explorer.autosaver.offer = nil
+	m.say(sessions.Plain, "Deleted the unsaved work of %s.", offer.when.Format(timeFormat))
+	return os.Remove(offer.path)
+}
+
+// Prompt implements tab.Host.
+func (m *model) Prompt(text string) {
+	m.prompt = (&prompt{label: ":", submit: m.Run, usage: usageOf, history: m.commands, complete: func(text string) (int, []string) {
+		var state *sessions.State
+		if m.explorer != nil {
+			state = m.explorer.shared.State
+		}
+		return state.Complete(text, ownHelp())
+	}}).start(text)
+}
+
+func (m *model) promptSearch() {
+	const find = "find "
+	m.prompt = (&prompt{
+		label: "/", history: m.searches,
+		submit: func(text string) { m.Run(find + text) },
+		usage:  func(string) string { return "A name, part of an operator, a term, or a pattern such as (Add x x)" },
+		complete: func(text string) (int, []string) {
+			start, candidates := m.explorer.shared.State.Complete(find+text, nil)
+			return start - len(find), candidates
+		},
+	}).start("")
+}

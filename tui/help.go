@@ -1,0 +1,110 @@
+package tui
+
+// The help screens and the key reference, all written from the tables.
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"candler/sessions"
+	"candler/tui/internal/kit"
+	"candler/tui/internal/tab"
+)
+
+var keyNames = map[string]string{
+	" ": "Space", "up": "↑", "down": "↓", "left": "←", "right": "→", "pgup": "PgUp", "pgdown": "PgDn", "shift+tab": "Shift-Tab",
+}
+
+// keyName writes a key as it is printed on a keyboard.
+func keyName(key string) string {
+	if name, ok := keyNames[key]; ok {
+		return name
+	}
+	if letter, ok := strings.CutPrefix(key, "ctrl+"); ok {
+		return "Ctrl-" + strings.ToUpper(letter)
+	}
+	if len(key) > 1 {
+		return strings.ToUpper(key[:1]) + key[1:]
+	}
+	return key
+}
+
+func keyList(key tab.Key, format, between string) string {
+	names := make([]string, len(key.Keys))
+	for i, k := range key.Keys {
+		names[i] = fmt.Sprintf(format, keyName(k))
+	}
+	return strings.Join(names, between)
+}
+
+func helpLine(left string, width int, right string) string {
+	column := kit.Text(left)
+	return "  " + column.Fit(max(width, column.Width())).String() + "  " + right
+}
+
+// keyHelp lists the present tab's keys first, and says why any is disabled.
+func (m *model) keyHelp() sessions.Reply {
+	reply := sessions.Reply{Text: "Keys", Choices: []sessions.Choice{{Key: "?", Label: "commands", Command: "help"}}}
+	x := m.explorer
+	if x == nil {
+		for _, h := range startHints {
+			reply.Lines = append(reply.Lines, sessions.Line{Text: helpLine(h.key, 12, h.label)})
+		}
+		return reply
+	}
+	groups := slices.Concat(x.keys[x.current:x.current+1], x.keys[len(x.tabs):], x.keys[:x.current], x.keys[x.current+1:len(x.tabs)])
+	for _, group := range groups {
+		if len(group.keys) > 0 {
+			reply.Lines = append(reply.Lines, sessions.Line{Text: group.name, Tone: sessions.Heading})
+		}
+		env := x.env()
+		if group.tab != everyTab {
+			env = x.envs[group.tab]
+		}
+		for _, key := range group.keys {
+			line := sessions.Line{Text: helpLine(keyList(key, "%s", " "), 12, key.Help)}
+			if why := (binding{key, env}).disabled(); why != "" {
+				line.Text, line.Tone = line.Text+" (not now: "+why+")", sessions.Faint
+			}
+			reply.Lines = append(reply.Lines, line)
+		}
+	}
+	return reply
+}
+
+// Commands describes everything that can be typed at the prompt, by topic.
+func Commands() []sessions.Help { return append(sessions.Commands(), ownHelp()...) }
+
+// commandHelp lists the commands whose name or topic starts with a word.
+func commandHelp(word string) (sessions.Reply, error) {
+	reply, topic := sessions.Reply{Text: "Commands: type : and then one of these"}, ""
+	for _, h := range Commands() {
+		if !strings.HasPrefix(h.Name(), word) && !strings.HasPrefix(strings.ToLower(h.Topic), word) {
+			continue
+		}
+		if h.Topic != topic {
+			topic = h.Topic
+			reply.Lines = append(reply.Lines, sessions.Line{Text: topic, Tone: sessions.Heading})
+		}
+		reply.Lines = append(reply.Lines, sessions.Line{Text: "  " + h.Usage}, sessions.Line{Text: "      " + h.Text, Tone: sessions.Faint})
+	}
+	if reply.Lines == nil {
+		return reply, fmt.Errorf("no command starts with %q", word)
+	}
+	return reply, nil
+}
+
+// usageOf is the reminder shown while a command is typed.
+func usageOf(text string) string {
+	name, _, _ := strings.Cut(strings.TrimSpace(text), " ")
+	if strings.HasPrefix(name, "(") {
+		name = "add"
+	}
+	for _, h := range Commands() {
+		if h.Name() == name {
+			return h.Usage + " · " + h.Text
+		}
+	}
+	return "Tab completes · ↑ recalls · help lists the commands"
+}

@@ -1,0 +1,213 @@
+package saturatetab
+
+// The list of classes, and the pane that opens one of them.
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"candler/engine"
+	"candler/sessions"
+	"candler/tui/internal/kit"
+	"candler/tui/internal/tab"
+)
+
+type classesPane struct {
+	pane   kit.Pane
+	cycles tab.Async[*engine.Graph, bool] // whether there are any
+}
+
+var changeMarks = [...]kit.Line{
+	engine.Unchanged: kit.Text(" "),
+	engine.Updated:   kit.Styled(kit.Value, "~"),
+	engine.Grown:     kit.Styled(kit.Good, "+"),
+	engine.Merged:    kit.Styled(kit.Warning, "≡"),
+}
+
+func (p *classesPane) draw(env *tab.Env, area kit.Area, open func()) {
+	v, g, width := env.State.View, env.Graph(), kit.RowWidth(area)
+	cycles := p.cycles.Get(env, g, func(context.Context) (bool, error) { return len(g.CycleSeeds()) > 0, nil })
+	keys := 0
+	for c := max(0, g.NumClasses()-200); c < g.NumClasses(); c++ { // ids grow, so the last are the longest
+		keys = max(keys, min(16, len(g.ClassKey(engine.ClassID(c)))))
+	}
+	p.pane.Cursor = int(env.Selection.Class)
+	env.List(area, &p.pane, kit.List{
+		Title: kit.Text("E-classes"), Note: legend(v, cycles.Ready && cycles.Value), Count: g.NumClasses(),
+		Empty: "The graph is empty. Step on, or type a term at the prompt (:).",
+		Moved: func(i int) { env.SelectClass(engine.ClassID(i)) },
+		Enter: func(int) { open() },
+		Row: func(i int) kit.Line {
+			c := engine.ClassID(i)
+			tail := facts(v, c).Cut(width * 2 / 5)
+			if cycles.Ready {
+				tail = tail.Join(cycleMarks(g.OnCycles(c)))
+			}
+			head := changeMarks[v.Changed(c)].Add(kit.Plain, " ").Join(kit.Styled(kit.Dim, g.ClassKey(c)).Fit(keys)).Add(kit.Plain, " ")
+			room := width - head.Width() - tail.Width()
+			return head.Join(members(v, c, room).Fit(room)).Join(tail)
+		},
+	})
+}
+
+// legend explains the marks that are on the screen.
+func legend(v *engine.View, cycles bool) kit.Line {
+	var line kit.Line
+	add := func(count int, mark kit.Line, meaning string) {
+		if count > 0 {
+			line = line.Add(kit.Plain, strings.Repeat(" ", min(1, len(line)))).Join(mark).Add(kit.Dim, " "+meaning)
+		}
+	}
+	add(v.Last.NumAdded, changeMarks[engine.Grown], "grew")
+	add(v.Last.NumMerges, changeMarks[engine.Merged], "merged")
+	add(v.Last.NumUpdates, changeMarks[engine.Updated], "value")
+	if cycles && len(line) <= 3 {
+		add(1, kit.Styled(kit.Accent, "c"), "lists the cycles")
+	}
+	return line
+}
+
+func cycleMarks(kinds engine.CycleKinds) (marks kit.Line) {
+	if kinds&engine.WellFormed != 0 {
+		marks = marks.Add(kit.Good, " ↻")
+	}
+	if kinds&engine.IllFormed != 0 {
+		marks = marks.Add(kit.Bad, " ↯")
+	}
+	return marks
+}
+
+func facts(v *engine.View, c engine.ClassID) (line kit.Line) {
+	for _, fact := range v.SomeFacts(c, 8) {
+		line = line.Add(kit.Value, " "+fact.Text)
+	}
+	return line
+}
+
+// members writes a class's smallest term and then its other e-nodes, the new
+// ones first, and counts those that do not fit.
+func members(v *engine.View, c engine.ClassID, room int) kit.Line {
+	g := v.Graph
+	line, nodes, smallest := title(g, c, room), g.Nodes(c), g.Smallest().Node[c]
+	if smallest != engine.NoNode && v.IsNew(smallest) {
+		line[len(line)-1].Style = kit.Good
+	}
+	// Those of a huge class would take long to go through, and could not be shown.
+	const considered = 40
+	others := slices.DeleteFunc(slices.Clone(nodes[max(0, len(nodes)-considered):]), func(n engine.NodeID) bool { return n == smallest })
+	others = slices.Concat(filter(others, v.IsNew, true), filter(others, v.IsNew, false))
+	left := len(nodes)
+	if smallest != engine.NoNode {
+		left--
+	}
+	more := func(n int) kit.Line {
+		if n == 0 {
+			return nil
+		}
+		return kit.Styled(kit.Dim, " │ +"+kit.Count(n))
+	}
+	for _, n := range others {
+		longer := line.Add(kit.Dim, " │ ").Add(nodeStyle(v, n), g.NodeText(n))
+		if longer.Width()+more(left-1).Width() > room {
+			break
+		}
+		line, left = longer, left-1
+	}
+	return line.Cut(room - more(left).Width()).Join(more(left))
+}
+
+func filter(nodes []engine.NodeID, test func(engine.NodeID) bool, want bool) []engine.NodeID {
+	return slices.DeleteFunc(slices.Clone(nodes), func(n engine.NodeID) bool { return test(n) != want })
+}
+
+func nodeStyle(v *engine.View, n engine.NodeID) kit.Style {
+	switch {
+	case v.IsNew(n):
+		return kit.Good
+	case v.Graph.Flags(n) != 0:
+		return kit.Dim
+	}
+	return kit.Plain
+}
+
+// A classPane lists a class's e-nodes, the children of the selected one under
+// it, and then the class's values and parents.
+type classPane struct {
+	pane  kit.Pane
+	shown sessions.Selection
+}
+
+func (p *classPane) draw(env *tab.Env, area kit.Area) {
+	v, g, at, width := env.State.View, env.Graph(), env.Selection, kit.RowWidth(area)
+	if at.Class == engine.NoClass {
+		env.List(area, &p.pane, kit.List{Title: kit.Text("Class"), Empty: "No class is selected."})
+		return
+	}
+	nodes, parents, values := g.Nodes(at.Class), g.Parents(at.Class), v.SomeFacts(at.Class, 100)
+	var children []engine.ClassID
+	selected, _ := slices.BinarySearch(nodes, at.Node)
+	if at.Node != engine.NoNode {
+		children = g.Children(at.Node)
+	}
+	if p.shown != at {
+		p.shown, p.pane.Cursor = at, selected
+	}
+	rowAt := func(i int) row {
+		if child := i - selected - 1; child >= 0 && child < len(children) {
+			return childRow(g, at.Node, child, width)
+		} else if child >= 0 {
+			i -= len(children)
+		}
+		if i < len(nodes) {
+			return nodeRow(v, nodes[i], width)
+		} else if i -= len(nodes); i < len(values) {
+			return row{kit.Styled(kit.Value, "  "+values[i].Text), nowhere}
+		}
+		return parentRow(g, parents[i-len(values)], width)
+	}
+	env.List(area, &p.pane, kit.List{
+		Title: kit.Text(g.ClassKey(at.Class) + "  ").Join(title(g, at.Class, width)).Cut(max(20, width-28)),
+		Note:  kit.Styled(kit.Dim, kit.Plural(len(nodes), "e-node", "e-nodes")+", "+kit.Plural(len(parents), "use", "uses")),
+		Count: len(nodes) + len(children) + len(values) + len(parents),
+		Row:   func(i int) kit.Line { return rowAt(i).text },
+		Moved: func(i int) {
+			if i < selected || i > selected+len(children) && i < len(nodes)+len(children) {
+				env.Selection = rowAt(i).to
+			}
+		},
+		Enter: func(i int) {
+			if to := rowAt(i).to; to == at && len(children) > 0 {
+				p.pane.Cursor++
+			} else if to != nowhere {
+				env.Follow(to)
+			}
+		},
+	})
+}
+
+func nodeRow(v *engine.View, n engine.NodeID, width int) row {
+	g := v.Graph
+	note := ""
+	if g.Flags(n)&engine.Subsumed != 0 {
+		note = " subsumed"
+	}
+	if step, rule := v.Birth(n); rule != "" && step > 0 {
+		note += " step " + kit.Count(step) + ", " + rule
+	}
+	tail := kit.Styled(kit.Dim, note).Cut(width * 2 / 5)
+	text := kit.Styled(kit.Dim, g.NodeKey(n)+" ").Add(nodeStyle(v, n), g.NodeTerm(n, width))
+	return row{text.Fit(width - tail.Width()).Join(tail), sessions.SelectNode(g, n)}
+}
+
+func childRow(g *engine.Graph, n engine.NodeID, i, width int) row {
+	child, label := g.Children(n)[i], "  ↓ child "
+	if g.IsBackEdge(n, i) {
+		label = "  ↻ child, over a back edge, "
+	}
+	return row{kit.Styled(kit.Accent, label).Add(kit.Dim, g.ClassKey(child)+" ").Join(title(g, child, width)), sessions.SelectClass(g, child)}
+}
+
+func parentRow(g *engine.Graph, n engine.NodeID, width int) row {
+	return row{kit.Styled(kit.Accent, "↑ parent ").Add(kit.Dim, g.ClassKey(g.Class(n))+" ").Add(kit.Plain, g.NodeTerm(n, width)), sessions.SelectNode(g, n)}
+}

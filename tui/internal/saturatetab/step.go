@@ -1,0 +1,230 @@
+package saturatetab
+
+// What the last step did: its rule, its matches, and what each added and merged.
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"candler/engine"
+	"candler/sessions"
+	"candler/tui/internal/kit"
+	"candler/tui/internal/tab"
+)
+
+type stepPane struct {
+	pane kit.Pane
+	rows tab.Async[stepKey, []row]
+	view *engine.View
+}
+
+type stepKey struct {
+	view         *engine.View
+	width, notes int
+}
+
+func where(at engine.Place) string {
+	if at.File == "" {
+		return ""
+	}
+	return fmt.Sprintf("%s:%d", filepath.Base(at.File), at.Line)
+}
+
+func (p *stepPane) draw(env *tab.Env, area kit.Area) {
+	v, width := env.State.View, kit.RowWidth(area)
+	if p.view != v {
+		p.view = v
+		p.pane.Rewind()
+	}
+	notes := env.State.Notes
+	result := p.rows.Get(env, stepKey{v, width, len(notes)}, func(context.Context) ([]row, error) { return describeStep(v, notes, width), nil })
+	rows := result.Value
+	if !result.Ready {
+		rows = nil
+	}
+	heading := kit.Line{}.Addf(kit.Plain, "Step %d: ", v.Status.Step).Add(kit.Name, cmp.Or(v.Last.Name, string(v.Last.Kind)))
+	if at := where(v.Last.Place); at != "" {
+		heading = heading.Add(kit.Dim, "  "+at)
+	}
+	var next kit.Line
+	if at := where(v.Status.Next); at != "" {
+		next = kit.Styled(kit.Dim, "next: "+at)
+	} else if v.Status.AtEnd && v.Form == engine.FormEgglog {
+		next = kit.Styled(kit.Dim, "end of the file")
+	}
+	env.List(area, &p.pane, kit.List{
+		Title: heading, Note: next, Count: len(rows), Empty: "Working…", NoCursor: !env.Focused(&p.pane),
+		Row: func(i int) kit.Line { return rows[i].text },
+		Enter: func(i int) {
+			if rows[i].to != nowhere {
+				env.Follow(rows[i].to)
+			}
+		},
+	})
+}
+
+type stepWriter struct {
+	*engine.View
+	width int
+	rows  []row
+}
+
+func (w *stepWriter) add(to sessions.Selection, line kit.Line) {
+	const most = 4
+	parts := line.Wrap(w.width)
+	if len(parts) > most {
+		parts = append(parts[:most-1], parts[most-1].Add(kit.Dim, " …"))
+	}
+	for _, part := range parts {
+		w.rows = append(w.rows, row{part, to})
+	}
+}
+
+func (w *stepWriter) say(style kit.Style, text string) {
+	for _, line := range kit.Wrap(kit.Lines(style, text), w.width) {
+		w.rows = append(w.rows, row{line, nowhere})
+	}
+}
+
+func describeStep(v *engine.View, notes []sessions.Note, width int) []row {
+	w, last := &stepWriter{View: v, width: width}, v.Last
+	if fault := v.Status.Fault; fault != nil {
+		w.say(kit.Bad|kit.Bold, "✗ "+fault.Error())
+	}
+	for _, note := range notes {
+		if note.Step == v.Status.Step {
+			w.say(kit.Warning, "Note: "+note.Text)
+		}
+	}
+	if last.Text != "" && last.Text != last.Name {
+		w.add(nowhere, kit.Styled(kit.Bold, last.Text))
+	}
+	for _, note := range last.Notes {
+		w.say(kit.Plain, note)
+	}
+	if last.Output != "" {
+		w.say(kit.Value, last.Output[:min(len(last.Output), 20_000)])
+		if len(last.Output) > 20_000 {
+			w.say(kit.Dim, "… :output shows the rest")
+		}
+	}
+	w.summary()
+	w.cycles()
+	for _, match := range last.Matches {
+		w.match(match)
+	}
+	w.effects(last.Effects, "")
+	if hidden := last.NumMatches - len(last.Matches); hidden > 0 {
+		w.say(kit.Dim, "… and "+kit.Plural(hidden, "more match", "more matches"))
+	} else if e := last.Effects; len(last.Matches) == 0 && (len(e.Merges) < last.NumMerges || len(e.Updates) < last.NumUpdates || len(e.Added) < last.NumAdded) {
+		w.say(kit.Dim, "… and more")
+	}
+	if len(last.PassedOver) > 0 {
+		w.add(nowhere, kit.Styled(kit.Dim, "Passed over, with no new match: "+strings.Join(last.PassedOver, ", ")))
+	}
+	return w.rows
+}
+
+func (w *stepWriter) summary() {
+	last := w.Last
+	var parts []string
+	count := func(n int, one, many string) {
+		if n > 0 {
+			parts = append(parts, kit.Plural(n, one, many))
+		}
+	}
+	count(last.NumAdded, "e-node added", "e-nodes added")
+	count(last.NumMerges, "merge", "merges")
+	count(last.NumUpdates, "row changed", "rows changed")
+	changes := strings.Join(parts, ", ")
+	switch {
+	case last.Kind == engine.InputStep && w.Form == engine.FormJSON:
+		w.say(kit.Plain, "A serialized e-graph: it has no rules or history. The Graph and Extract tabs work on it.")
+	case last.Kind == engine.InputStep:
+		w.say(kit.Plain, "The input, as written. No rule has run.")
+		w.add(nowhere, kit.Styled(kit.Accent, "n").Add(kit.Dim, " takes one step and ").Add(kit.Accent, "r").Add(kit.Dim, " runs. ").
+			Add(kit.Accent, "Enter").Add(kit.Dim, " opens a class, and ").Add(kit.Accent, "Tab").Add(kit.Dim, " changes pane."))
+	case last.Kind == engine.RuleStep && (last.NumMatches > 0 || len(last.Notes) == 0):
+		w.say(kit.Dim, kit.Plural(last.NumMatches, "new match", "new matches")+": "+cmp.Or(changes, "nothing changed"))
+	case last.Kind == engine.RebuildStep && last.NumMerges == 0:
+		w.say(kit.Plain, "Rebuilding found no two e-nodes with equal arguments in different classes.")
+	case last.Kind == engine.RebuildStep:
+		w.say(kit.Plain, "Rebuilding restored congruence: "+changes)
+	case changes != "":
+		w.say(kit.Dim, changes)
+	}
+}
+
+// cycles shows the ill-formed cycles through the classes that the step merged.
+func (w *stepWriter) cycles() {
+	g, shown := w.Graph, 0
+	for c := range engine.ClassID(g.NumClasses()) {
+		if w.Changed(c) == engine.Unchanged || w.Last.Kind == engine.RebuildStep && w.Changed(c) != engine.Merged {
+			continue
+		}
+		if g.OnCycles(c)&engine.IllFormed == 0 {
+			continue
+		}
+		cycle, _ := g.CycleThrough(c, engine.IllFormed)
+		path := g.ClassKey(c)
+		for _, edge := range cycle.Edges {
+			path += " → " + g.NodeText(edge.Node) + " → " + g.ClassKey(g.Children(edge.Node)[edge.Child])
+		}
+		w.add(sessions.SelectClass(g, c), kit.Styled(kit.Bad, "↯ ill-formed cycle ").Add(kit.Plain, path).Add(kit.Dim, ": it crosses no back edge"))
+		if shown++; shown == 2 {
+			return
+		}
+	}
+}
+
+func (w *stepWriter) match(match engine.Match) {
+	var line kit.Line
+	for i, b := range match.Bindings {
+		if i > 0 {
+			line = line.Add(kit.Dim, ", ")
+		}
+		line = line.Add(kit.Name, b.Name).Add(kit.Dim, " = ").Add(kit.Plain, b.Text)
+	}
+	if match.Class != engine.NoClass {
+		line = kit.Styled(kit.Dim, "in "+w.Graph.ClassKey(match.Class)+": ").Join(line)
+	} else if line == nil {
+		line = kit.Styled(kit.Dim, "the facts hold")
+	}
+	if len(match.Added)+len(match.Merges)+len(match.Updates) == 0 {
+		line = line.Add(kit.Dim, "  (nothing new)")
+	}
+	w.add(sessions.SelectClass(w.Graph, match.Class), line)
+	w.effects(match.Effects, "  ")
+}
+
+func (w *stepWriter) effects(e engine.Effects, indent string) {
+	g := w.Graph
+	for _, n := range e.Added {
+		w.add(sessions.SelectNode(g, n), kit.Styled(kit.Good, indent+"+ ").Add(kit.Plain, g.NodeTerm(n, w.width)).Add(kit.Dim, " in "+g.ClassKey(g.Class(n))))
+	}
+	for _, m := range e.Merges {
+		to := sessions.SelectClass(g, m.Class)
+		w.add(to, kit.Styled(kit.Warning, indent+"≡ ").Add(kit.Dim, "merged "+m.Absorbed+" ").Add(kit.Plain, m.AbsorbedTerm).Add(kit.Dim, " into "+m.Kept+" ").Add(kit.Plain, m.KeptTerm))
+		if m.Reason != "" {
+			w.add(to, kit.Styled(kit.Dim, indent+"  "+m.Reason))
+		}
+	}
+	for _, u := range e.Updates {
+		line := kit.Styled(kit.Value, indent+"~ ").Add(kit.Plain, u.Row)
+		switch {
+		case u.Removed != "":
+			line = line.Add(kit.Warning, " "+u.Removed)
+		case u.Old != "":
+			line = line.Add(kit.Plain, ": ").Add(kit.Value, u.Old+" → "+u.New)
+		case u.New != "":
+			line = line.Add(kit.Plain, " = ").Add(kit.Value, u.New)
+		}
+		if w.Last.Kind == engine.RebuildStep {
+			line = line.Add(kit.Dim, "  by "+cmp.Or(u.Rule, "the :merge of two rows"))
+		}
+		w.add(sessions.SelectClass(g, u.Class), line)
+	}
+}

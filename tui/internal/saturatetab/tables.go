@@ -1,0 +1,70 @@
+package saturatetab
+
+// Browsing relations, functions and constructors as rows.
+
+import (
+	"slices"
+	"strings"
+
+	"candler/engine"
+	"candler/sessions"
+	"candler/tui/internal/kit"
+	"candler/tui/internal/tab"
+)
+
+type tablesPanes struct{ names, rows kit.Pane }
+
+func (p *tablesPanes) draw(env *tab.Env, left, right kit.Area, openClass func()) {
+	// Constructors come last, since the class list shows them already.
+	tables := slices.Clone(env.State.View.Tables)
+	rank := map[engine.TableKind]int{engine.ConstructorTable: 1}
+	slices.SortStableFunc(tables, func(a, b *engine.Table) int { return rank[a.Kind] - rank[b.Kind] })
+	env.List(left, &p.names, kit.List{
+		Title: kit.Text("Tables"), Note: kit.Styled(kit.Dim, "rows"), Count: len(tables), Empty: "No table is declared at this point.",
+		Row: func(i int) kit.Line {
+			t := tables[i]
+			count := kit.Text(" " + kit.Count(t.Len()) + " ")
+			return kit.Styled(kit.Name, t.Name).Add(kit.Dim, " "+string(t.Kind)).Fit(kit.RowWidth(left) - count.Width()).Join(count)
+		},
+		Moved: func(int) { p.rows.Rewind() },
+		Enter: func(int) { env.Focus(&p.rows) },
+	})
+	if len(tables) == 0 {
+		env.List(right, &p.rows, kit.List{Title: kit.Text("Rows")})
+		return
+	}
+	t := tables[p.names.Cursor]
+	separator := func(column int) string {
+		if column == len(t.Columns)-1 && t.Kind != engine.RelationTable {
+			return " → "
+		}
+		return strings.Repeat(" ", min(1, column))
+	}
+	heading := kit.Styled(kit.Name, t.Name+" ")
+	for i, sort := range t.Columns {
+		heading = heading.Add(kit.Dim, separator(i)+sort)
+	}
+	env.List(right, &p.rows, kit.List{
+		Title: heading, Count: t.Len(), Empty: "It has no rows at this step.",
+		Row: func(i int) (line kit.Line) {
+			for column, value := range t.Row(i) {
+				style := kit.Value
+				if value.Class != engine.NoClass {
+					style = kit.Plain
+				}
+				line = line.Add(kit.Dim, separator(column)).Add(style, value.Text)
+			}
+			return line
+		},
+		Enter: func(i int) {
+			values := t.Row(i)
+			if t.Kind == engine.ConstructorTable {
+				values = values[len(values)-1:]
+			}
+			if at := slices.IndexFunc(values, func(v engine.Value) bool { return v.Class != engine.NoClass }); at >= 0 {
+				env.Follow(sessions.SelectClass(env.Graph(), values[at].Class))
+				openClass()
+			}
+		},
+	})
+}

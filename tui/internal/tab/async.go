@@ -1,0 +1,56 @@
+package tab
+
+import (
+	"context"
+	"time"
+)
+
+// Async remembers the result of slow work that a tab needs in order to draw,
+// and redoes it in the background whenever its key changes. The zero value is
+// ready.
+type Async[K comparable, V any] struct {
+	key     K
+	cancel  context.CancelFunc // nil before the first Get
+	result  Result[V]
+	working chan Result[V] // nil when the result is that of key
+}
+
+// A Result is what Async has so far.
+type Result[V any] struct {
+	Value V
+	Err   error
+	Ready bool // if false, Value is zero or belongs to an earlier key
+}
+
+// grace is how long a frame waits for the work, so that quick work never
+// flashes a "working" screen.
+const grace = 6 * time.Millisecond
+
+// Get returns the result for key, starting the work if need be; the screen is
+// drawn again when it ends. The work runs on another goroutine, so it must read
+// only immutable things, such as a State, and not env.
+func (a *Async[K, V]) Get(env *Env, key K, work func(context.Context) (V, error)) Result[V] {
+	if a.cancel == nil || key != a.key {
+		if a.cancel != nil {
+			a.cancel()
+		}
+		ctx, cancel := context.WithCancel(env.Context)
+		done := make(chan Result[V], 1)
+		a.key, a.cancel, a.working, a.result.Ready = key, cancel, done, false
+		env.Background(func() {
+			value, err := work(ctx)
+			done <- Result[V]{value, err, true}
+		})
+		select {
+		case a.result = <-done:
+			a.working = nil
+		case <-time.After(grace):
+		}
+	}
+	select {
+	case a.result = <-a.working:
+		a.working = nil
+	default:
+	}
+	return a.result
+}

@@ -1,0 +1,147 @@
+package tui
+
+// Jobs. Every command runs in the background, one at a time, so the screen
+// never freezes and Esc can stop whatever is running.
+
+import (
+	"context"
+	"errors"
+	"sync/atomic"
+	"time"
+
+	"candler/sessions"
+	"candler/tui/internal/tab"
+)
+
+type job struct {
+	name      string
+	started   time.Time
+	cancel    context.CancelFunc
+	cancelled bool
+
+	progress atomic.Pointer[sessions.Progress] // the latest, read at each tick
+	shown    string
+}
+
+const (
+	tick     = 100 * time.Millisecond
+	maxQueue = 64 // keys typed ahead of a slow job
+)
+
+// inTurn runs t now if no job is running, and otherwise after those queued.
+func (m *model) inTurn(t task) {
+	if m.job == nil {
+		t()
+	} else if len(m.queue) < maxQueue {
+		m.queue = append(m.queue, t)
+	}
+}
+
+// startJob runs work, and then in Update the task that it returns.
+func (m *model) startJob(name string, work func(context.Context, *job) task) {
+	ctx, cancel := context.WithCancel(m.ctx)
+	j := &job{name: name, started: time.Now(), cancel: cancel}
+	m.job = j
+	m.tickUntilDone(j)
+	m.spawn(func() task {
+		defer cancel()
+		then := work(ctx, j)
+		return func() {
+			m.job = nil
+			then()
+			for m.job == nil && len(m.queue) > 0 {
+				next := m.queue[0]
+				m.queue = m.queue[1:]
+				next()
+			}
+		}
+	})
+}
+
+func (m *model) tickUntilDone(j *job) {
+	time.AfterFunc(tick, func() {
+		m.post(func() {
+			if m.job != j {
+				return
+			}
+			if p := j.progress.Load(); p != nil {
+				if j.shown = p.Text; p.State != nil {
+					m.explorer.advance(p.State)
+					m.explorer.showTab(p.Tab)
+				}
+				j.progress.CompareAndSwap(p, nil)
+			}
+			m.tickUntilDone(j)
+		})
+	})
+}
+
+// cancel stops the job and forgets what was typed ahead of it.
+func (m *model) cancel() {
+	if m.queue = nil; m.job != nil {
+		m.job.cancel()
+		m.job.cancelled = true
+	}
+}
+
+// Running implements tab.Host.
+func (m *model) Running() string {
+	if m.job == nil {
+		return ""
+	}
+	return m.job.name
+}
+
+// Run implements tab.Host.
+func (m *model) Run(command string) { m.runFrom(nil, command) }
+
+// runFrom runs a command that was chosen in an answer, to which Backspace
+// returns from any answer that the command gives.
+func (m *model) runFrom(under *overlay, command string) {
+	if m.runOwn(command) {
+		return
+	}
+	m.inTurn(func() {
+		x := m.explorer
+		if x == nil {
+			m.say(sessions.Warning, "Nothing is open yet: choose a sample, or type :open FILE")
+			return
+		}
+		screen := sessions.Screen{Tab: x.tabName(), Selection: x.shared.Selection}
+		m.startJob(command, func(ctx context.Context, j *job) task {
+			screen.Report = func(p sessions.Progress) {
+				// A report of text alone must not hide a state that has yet to be shown.
+				if last := j.progress.Load(); last != nil && p.State == nil {
+					p.State, p.Tab = last.State, last.Tab
+				}
+				j.progress.Store(&p)
+			}
+			reply, err := x.session.Do(ctx, command, &screen)
+			state := x.session.State()
+			return func() {
+				if p := j.progress.Load(); p != nil {
+					x.showTab(p.Tab)
+				}
+				x.advance(state)
+				x.autosaver.keep(state)
+				m.showOutcome(reply, err)
+				if m.overlay != nil && m.overlay != under && m.overlay.under == nil {
+					m.overlay.under = under
+				}
+			}
+		})
+	})
+}
+
+func (m *model) showOutcome(reply sessions.Reply, err error) {
+	switch {
+	case errors.Is(err, context.Canceled):
+		m.say(sessions.Warning, "Cancelled.")
+	case err != nil:
+		m.Show(errorReply(err))
+	default:
+		m.Show(reply)
+	}
+}
+
+var _ tab.Host = (*model)(nil)
