@@ -55,7 +55,7 @@ var Tuples = map[string][]string{
 }
 
 var forms = func() map[string]Form {
-	forms := map[string]Form{"mov": Move, "ldq_u": Load, "stq_u": Store, "br": Jump, "bsr": Jump, "ret": Jump}
+	forms := map[string]Form{"mov": Move, "ldq": Load, "stq": Store, "br": Jump, "bsr": Jump, "ret": Jump}
 	for name := range ops {
 		forms[name] = Operate
 	}

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"candler/engine/internal/sexp"
 	"candler/engine/internal/source"
@@ -88,6 +89,16 @@ func MachineText(name string) ([]byte, bool) {
 	text, err := machineFiles.ReadFile("machines/" + name + ".machine")
 	return text, err == nil
 }
+
+// Default returns the EV6.
+var Default = sync.OnceValue(func() *Machine {
+	text, _ := MachineText("ev6")
+	m, err := ParseMachine("ev6.machine", text)
+	if err != nil {
+		panic(err)
+	}
+	return m
+})
 
 // ParseMachine reads a machine file.
 func ParseMachine(name string, data []byte) (*Machine, error) {

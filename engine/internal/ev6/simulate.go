@@ -170,9 +170,9 @@ func (s *Simulator) step(p *processor, pc uint64) uint64 {
 	case ConditionalMove:
 		p.regs[in.Results[0]] = ops[in.Op].Eval(args[0], args[1], p.regs[in.Results[0]])
 	case Load:
-		p.regs[in.Results[0]] = p.Memory[(args[0]+args[1])&^7]
+		p.regs[in.Results[0]] = p.Memory[args[0]+args[1]]
 	case Store:
-		p.Memory[(args[0]+args[1])&^7] = args[2]
+		p.Memory[args[0]+args[1]] = args[2]
 	case Branch:
 		if Conditions[in.Op[1:]](args[0]) {
 			return uint64(s.labels[in.Target])

@@ -64,12 +64,11 @@ type Search struct {
 	// LowerBound is a number of cycles that no program of the e-graph's terms can beat.
 	LowerBound int
 	Why        string // the reason for LowerBound
-	Probes     []Probe
 
 	model    *model
 	annealer *annealer
 	solver   sat.Solver
-	report   func()
+	report   func(Probe)
 }
 
 const (
@@ -81,8 +80,8 @@ const (
 	maxCells = 400_000
 )
 
-// Start finds a first schedule by list scheduling. report is called after each change to the Search.
-func Start(p Problem, solver sat.Solver, report func()) (*Search, error) {
+// Start finds a first schedule by list scheduling. report is called with each probe as it ends.
+func Start(p Problem, solver sat.Solver, report func(Probe)) (*Search, error) {
 	began := time.Now()
 	m, err := newModel(p)
 	if err != nil {
@@ -112,7 +111,7 @@ func (s *Search) takeListed(scope Scope, began time.Time) (err error) {
 	if s.Best, err = s.model.finish(s.annealer.best); err != nil {
 		return err
 	}
-	s.Probes = append(s.Probes, Probe{Budget: found.cycles, Scope: scope, Outcome: Listed, Elapsed: time.Since(began)})
+	s.report(Probe{Budget: found.cycles, Instructions: found.instructions, Scope: scope, Outcome: Listed, Elapsed: time.Since(began)})
 	return nil
 }
 
@@ -125,9 +124,7 @@ func (s *Search) Improve(ctx context.Context) error {
 			s.annealer.anneal(ctx, choices, effort)
 		}
 	}
-	err := s.takeListed(LocalSearch, began)
-	s.report()
-	return err
+	return s.takeListed(LocalSearch, began)
 }
 
 func (m *model) countTerms() (count int) {
@@ -237,7 +234,6 @@ func (s *Search) attempt(ctx context.Context, budget int, deadline time.Time) (O
 		}
 	}
 	s.LowerBound, s.Why = budget+1, "the solver refuted "+Cycles(budget)
-	s.report()
 	return Unsatisfiable, nil
 }
 
@@ -281,8 +277,7 @@ func (s *Search) ask(ctx context.Context, m *model, probe Probe, deadline time.T
 		probe.Outcome = Satisfiable
 	}
 	probe.Vars, probe.Clauses, probe.Elapsed = e.Vars(), e.Constraints(), time.Since(began)
-	s.Probes = append(s.Probes, probe)
-	defer s.report()
+	s.report(probe)
 	if ok && m == s.model {
 		found, err := m.finish(e.decode(assignment))
 		if errors.Is(err, ErrRegisters) { // the formula knows nothing of their number

@@ -1,0 +1,474 @@
+// From a proc to basic blocks (Denali §3). Each block is executed symbolically,
+// so that all its assignments become one multi-assignment. A load or a store
+// stays in the block behind its guard, and a call ends its block.
+
+package denali
+
+import (
+	"maps"
+	"slices"
+	"sync"
+
+	"candler/engine/internal/ev6"
+	"candler/engine/internal/imp"
+	"candler/engine/internal/source"
+)
+
+// A variable of the proc has scope 0. Each temporary and each inlined body has a scope of its own.
+type variable struct {
+	name  string
+	scope int
+}
+
+// An ending is the way that control leaves a block.
+type ending uint8
+
+const (
+	fallsThrough ending = iota
+	jumps
+	branches // or falls through
+	calls    // and then falls through
+	returns
+)
+
+// A basicBlock is a block whose variables have no registers yet.
+type basicBlock struct {
+	at        imp.At
+	loopDepth int
+	wanted    bool // something jumps here
+
+	inputs   map[variable]*term
+	values   map[variable]*term   // of the variables that it assigns
+	arrivals map[variable]ev6.Reg // where the calling convention puts arguments and results
+	memory   []*term              // the first state, then one for each store
+	trusted  []*term
+	misses   []*term
+
+	ending   ending
+	test     *term // of sort Test
+	target   *basicBlock
+	callee   string
+	operands []*term // the call's arguments, or the returned value
+}
+
+func newBlock() *basicBlock {
+	return &basicBlock{inputs: map[variable]*term{}, values: map[variable]*term{}, arrivals: map[variable]ev6.Reg{},
+		memory: []*term{{op: "Memory"}}}
+}
+
+// maxWork bounds the expressions lowered, which unrolling and inlining multiply.
+const maxWork = 200_000
+
+type lowering struct {
+	termPool
+	*judge
+	fn *imp.Func
+
+	blocks    []*basicBlock
+	block     *basicBlock
+	variables []variable // in order of first use
+	seen      map[variable]bool
+
+	scope, scopes int
+	at            imp.At
+	loops         []loopExits
+	speculating   bool // the statements at hand might not run
+	work          int
+	err           error
+}
+
+type loopExits struct{ next, done *basicBlock }
+
+// lower returns the blocks of a proc in the order of their addresses, unreachable ones included.
+func lower(pool termPool, j *judge, fn *imp.Func) (*lowering, error) {
+	l := &lowering{termPool: pool, judge: j, fn: fn, seen: map[variable]bool{}, at: fn.At}
+	l.begin(newBlock())
+	for i, name := range fn.Params {
+		l.block.arrivals[variable{name, 0}] = ev6.FirstArgument + ev6.Reg(min(i, ev6.RegisterArguments))
+		l.read(variable{name, 0})
+	}
+	l.statements(append(slices.Clip(fn.Body), &imp.Return{At: fn.End, X: imp.Int(0)}))
+	return l, l.err
+}
+
+func (l *lowering) fail(format string, args ...any) {
+	if l.err == nil {
+		l.err = source.Errorf(l.file.Source.At(int(l.at)), format, args...)
+	}
+}
+
+func (l *lowering) begin(b *basicBlock) {
+	b.at, b.loopDepth = -1, len(l.loops)
+	l.blocks, l.block = append(l.blocks, b), b
+}
+
+// arrive continues at a label that only earlier code can jump to.
+func (l *lowering) arrive(label *basicBlock) {
+	if label.wanted {
+		l.begin(label)
+	}
+}
+
+func (l *lowering) end(how ending, target *basicBlock) {
+	if l.block.ending, l.block.target = how, target; target != nil {
+		target.wanted = true
+	}
+	l.begin(newBlock())
+}
+
+func (l *lowering) note(v variable) {
+	if !l.seen[v] {
+		l.seen[v], l.variables = true, append(l.variables, v)
+	}
+}
+
+func (b *basicBlock) input(v variable) *term {
+	if b.inputs[v] == nil {
+		b.inputs[v] = &term{op: "Param", variable: v}
+	}
+	return b.inputs[v]
+}
+
+// value is what a variable holds so far.
+func (b *basicBlock) value(v variable) *term {
+	if t := b.values[v]; t != nil {
+		return t
+	}
+	return b.input(v)
+}
+
+func (l *lowering) read(v variable) *term {
+	l.note(v)
+	return l.block.value(v)
+}
+
+func (l *lowering) write(v variable, t *term) {
+	l.note(v)
+	l.block.values[v] = t
+}
+
+func (l *lowering) temporary() variable {
+	l.scopes++
+	return variable{"tmp", l.scopes}
+}
+
+func (l *lowering) statements(body []imp.Stmt) {
+	for i, s := range body {
+		if l.err != nil {
+			return
+		}
+		if l.scope == 0 {
+			l.at = s.Offset()
+		}
+		if l.block.at < 0 {
+			l.block.at = l.at
+		}
+		if _, ok := s.(*imp.If); ok && l.returnsAChoice(body[i:]) {
+			l.leave(l.outcome(body[i:]))
+			return
+		}
+		l.statement(s)
+	}
+}
+
+func (l *lowering) statement(s imp.Stmt) {
+	switch s := s.(type) {
+	case *imp.Assign:
+		l.assign(s)
+	case *imp.Eval:
+		l.expr(s.X)
+	case *imp.Trust:
+		if !l.speculating && l.scope == 0 && l.isSafe(s.Cond) { // an inlined body may be on a side not chosen
+			l.block.trusted = append(l.block.trusted, l.expr(s.Cond))
+		}
+	case *imp.If:
+		l.conditional(s)
+	case *imp.Loop:
+		l.loop(s)
+	case *imp.Break, *imp.Continue:
+		l.end(jumps, l.destination(s))
+	case *imp.Return:
+		l.leave(l.expr(s.X))
+	}
+}
+
+// destination is where a break or a continue goes, and nil for any other statement.
+func (l *lowering) destination(s imp.Stmt) *basicBlock {
+	switch s.(type) {
+	case *imp.Break:
+		return l.loops[len(l.loops)-1].done
+	case *imp.Continue:
+		return l.loops[len(l.loops)-1].next
+	}
+	return nil
+}
+
+func (l *lowering) leave(result *term) {
+	l.block.operands = []*term{result}
+	l.end(returns, nil)
+}
+
+func (l *lowering) assign(s *imp.Assign) {
+	list := slices.Clone(s.Values)
+	for _, target := range s.Targets {
+		if store, ok := target.(*imp.Load); ok {
+			list = append(list, store.Addr)
+		}
+	}
+	values := l.exprs(list...)
+	addresses := values[len(s.Values):]
+	for i, target := range s.Targets {
+		if v, ok := target.(*imp.Var); ok {
+			if l.write(variable{v.Name, l.scope}, values[i]); values[i].label == "" && len(values[i].args) > 0 && l.scope == 0 {
+				values[i].label = v.Name
+			}
+			continue
+		}
+		l.block.store(l.termPool, l.aligned(addresses[0]), values[i])
+		addresses = addresses[1:]
+	}
+}
+
+func (b *basicBlock) state() *term { return b.memory[len(b.memory)-1] }
+
+func (b *basicBlock) store(pool termPool, address, value *term) {
+	b.memory = append(b.memory, pool.apply("store", b.state(), address, value))
+}
+
+func (l *lowering) aligned(address *term) *term {
+	if address.known && address.value%8 != 0 {
+		l.fail("the address %d is not a multiple of 8: in a proc, mem holds quadwords at byte addresses", address.value)
+	}
+	return address
+}
+
+func (l *lowering) conditional(s *imp.If) {
+	switch {
+	case l.isSelectable(s):
+		l.merge(l.expr(s.Cond), func() { l.statements(s.Then) }, func() { l.statements(s.Else) })
+	case len(s.Then) == 1 && l.destination(s.Then[0]) != nil:
+		l.branch(s.Cond, true, l.destination(s.Then[0]))
+		l.statements(s.Else)
+	case len(s.Else) == 0:
+		done := newBlock()
+		l.branch(s.Cond, false, done)
+		l.statements(s.Then)
+		l.arrive(done)
+	default:
+		l.diamond(s.Cond, func() { l.statements(s.Then) }, func() { l.statements(s.Else) })
+	}
+}
+
+func (l *lowering) diamond(cond imp.Expr, then, otherwise func()) {
+	second, done := newBlock(), newBlock()
+	l.branch(cond, false, second)
+	then()
+	l.end(jumps, done)
+	l.arrive(second)
+	otherwise()
+	l.arrive(done)
+}
+
+// branch jumps if the truth of cond is when.
+func (l *lowering) branch(cond imp.Expr, when bool, target *basicBlock) {
+	if not, ok := cond.(*imp.Unary); ok && not.Op == imp.Not {
+		l.branch(not.X, !when, target)
+		return
+	}
+	logical, ok := cond.(*imp.Logical)
+	switch {
+	case !ok || l.isSafe(logical.Y):
+		l.branchOn(l.expr(cond), when, target)
+	case logical.Or == when:
+		l.branch(logical.X, when, target)
+		l.branch(logical.Y, when, target)
+	default:
+		decided := newBlock()
+		l.branch(logical.X, !when, decided)
+		l.branch(logical.Y, when, target)
+		l.arrive(decided)
+	}
+}
+
+func (l *lowering) branchOn(t *term, when bool, target *basicBlock) {
+	switch {
+	case !t.known:
+		l.block.test = l.apply(map[bool]string{true: "bne", false: "beq"}[when], t)
+		l.end(branches, target)
+	case (t.value != 0) == when:
+		l.end(jumps, target)
+	}
+}
+
+// loop puts the test at the bottom, so that a turn is one block with one branch.
+func (l *lowering) loop(s *imp.Loop) {
+	done, head := newBlock(), newBlock()
+	copies, tested := max(1, s.Unroll), !s.BodyFirst
+	if copies > 1 && l.isStraight(s.Body) && l.isSafe(s.Cond) {
+		if s.BodyFirst {
+			l.statements(s.Body)
+		}
+		if tested = true; l.unrolled(s) {
+			copies = 1
+		}
+	}
+	if tested {
+		l.branch(s.Cond, false, done)
+	}
+	l.loops = append(l.loops, loopExits{done: done})
+	l.begin(head)
+	for turn := 1; turn <= copies && l.err == nil; turn++ {
+		next := newBlock()
+		l.loops[len(l.loops)-1].next = next
+		l.statements(s.Body)
+		if l.arrive(next); turn < copies {
+			l.branch(s.Cond, false, done)
+		}
+	}
+	l.branch(s.Cond, true, head)
+	l.loops = l.loops[:len(l.loops)-1]
+	l.block.loopDepth = len(l.loops)
+	l.arrive(done)
+}
+
+// exprs evaluates from left to right. If a later expression ends the block, the earlier values cross in temporaries.
+func (l *lowering) exprs(list ...imp.Expr) []*term {
+	values, homes := make([]*term, len(list)), make([]*basicBlock, len(list))
+	for i, e := range list {
+		values[i] = l.expr(e)
+		homes[i] = l.block
+	}
+	for i, t := range values {
+		if homes[i] != l.block && !t.known {
+			v := l.temporary()
+			homes[i].values[v] = t
+			values[i] = l.read(v)
+		} else if homes[i] != l.block {
+			values[i] = l.number(t.value)
+		}
+	}
+	return values
+}
+
+func (l *lowering) expr(e imp.Expr) *term {
+	if l.work++; l.work > maxWork {
+		l.fail("%s is too large to schedule: it has more than %d operations once unrolled and inlined", l.fn.Name, maxWork)
+		return l.number(0)
+	}
+	switch e := e.(type) {
+	case *imp.Num:
+		return l.number(word(e.Value))
+	case *imp.Var:
+		return l.read(variable{e.Name, l.scope})
+	case *imp.Unary:
+		return l.operator(e.Op, l.expr(e.X))
+	case *imp.Binary:
+		args := l.exprs(e.X, e.Y)
+		if (e.Op == imp.Div || e.Op == imp.Rem) && !args[1].known {
+			return l.divide(e.Op, args)
+		}
+		return l.operator(e.Op, args...)
+	case *imp.Logical:
+		if l.isSafe(e.Y) {
+			args := l.exprs(e.X, e.Y)
+			return l.logical(e.Or, args[0], args[1])
+		}
+		return l.guarded(e, imp.Int(1), imp.Int(0))
+	case *imp.Choice:
+		if l.isSafe(e.Then) && l.isSafe(e.Else) {
+			args := l.exprs(e.Cond, e.Then, e.Else)
+			return l.choose(args[0], args[1], args[2])
+		}
+		return l.guarded(e.Cond, e.Then, e.Else)
+	case *imp.Load:
+		address := l.aligned(l.expr(e.Addr))
+		load := l.apply("select", l.block.state(), address)
+		if e.Miss {
+			l.block.misses = append(l.block.misses, load)
+		}
+		return load
+	}
+	call := e.(*imp.Call)
+	return l.call(call, l.exprs(call.Args...))
+}
+
+// guarded runs only the chosen side.
+func (l *lowering) guarded(cond, then, otherwise imp.Expr) *term {
+	result := l.temporary()
+	l.diamond(cond, func() { l.write(result, l.expr(then)) }, func() { l.write(result, l.expr(otherwise)) })
+	return l.read(result)
+}
+
+func (l *lowering) call(call *imp.Call, args []*term) *term {
+	callee := call.Name
+	switch call.Callee {
+	case imp.CallsBuiltin, imp.CallsOp:
+		if len(args) == 0 {
+			return l.intern(termKey{op: callee}, func() *term { return &term{op: callee} })
+		}
+		return l.apply(callee, args...)
+	case imp.CallsRead:
+		callee = ev6.ReadSymbol
+	case imp.CallsUse:
+		callee = ev6.UseSymbol
+	case imp.CallsFunc:
+		if fn := l.file.Func(callee); l.isInlinable(fn) {
+			defer l.enter(fn, args)()
+			return l.outcome(fn.Body)
+		}
+	}
+	l.block.callee, l.block.operands = callee, args
+	l.end(calls, nil)
+	if call.Callee == imp.CallsUse {
+		return l.number(0)
+	}
+	result := variable{call.Name, l.temporary().scope}
+	l.block.arrivals[result] = ev6.Result
+	return l.read(result)
+}
+
+// enter opens a scope for an inlined body, and returns the function that closes it.
+func (l *lowering) enter(fn *imp.Func, args []*term) (leave func()) {
+	outer := l.scope
+	l.scope = l.temporary().scope
+	for i, name := range fn.Params {
+		l.write(variable{name, l.scope}, args[i])
+	}
+	return func() { l.scope = outer }
+}
+
+// The Alpha has no division. This leaves the quotient in q and the remainder in n.
+var division = sync.OnceValue(func() *imp.Func {
+	file, err := imp.ParseString("division.imp", `proc divide(n, d) {
+		let q = 0;
+		if d != 0 && d <= n {
+			let k = ctlz(d) - ctlz(n);
+			d = d << k;
+			do {
+				n, q = d <= n ? n - d : n, q + q + (d <= n);
+				d, k = d >> 1, k - 1;
+			} while cmple(0, k);
+		}
+	}`)
+	if err != nil {
+		panic(err)
+	}
+	return file.Funcs[0]
+})
+
+func (l *lowering) divide(op imp.Op, args []*term) *term {
+	defer l.enter(division(), args)()
+	l.statements(division().Body)
+	return l.read(variable{map[imp.Op]string{imp.Div: "q", imp.Rem: "n"}[op], l.scope})
+}
+
+// speculate runs statements that might not run, and returns the values that they would leave.
+func (l *lowering) speculate(run func()) map[variable]*term {
+	b, was := l.block, l.speculating
+	before, memory, misses := maps.Clone(b.values), len(b.memory), len(b.misses)
+	l.speculating = true
+	run()
+	after := b.values
+	l.speculating, b.values, b.memory, b.misses = was, before, b.memory[:memory], b.misses[:misses]
+	return after
+}

@@ -1,0 +1,34 @@
+package sessions
+
+// Choosing the machine to schedule for.
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"strings"
+
+	"candler/engine"
+)
+
+// LoadMachine returns the built-in machine of a name, or else reads and checks a machine file.
+func LoadMachine(name string, read func(path string) ([]byte, error)) (engine.Machine, error) {
+	var names []string
+	for _, m := range engine.Machines() {
+		if names = append(names, m.Name); m.Name == name {
+			return m, nil
+		}
+	}
+	data, err := read(name)
+	if errors.Is(err, fs.ErrNotExist) {
+		err = fmt.Errorf("%s is neither a file nor a built-in machine (%s)%s", engine.Clean(name), strings.Join(names, ", "), engine.Suggest(name, names))
+	}
+	if err != nil {
+		return engine.Machine{}, err
+	}
+	m := engine.Machine{Name: name}
+	if m.Text, err = engine.Decode(name, data); err == nil {
+		_, err = m.Units()
+	}
+	return m, err
+}

@@ -1,0 +1,166 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"candler/engine"
+	"candler/render"
+	"candler/sessions"
+)
+
+func init() { register(scheduleCommand) }
+
+type scheduleOptions struct {
+	*opener
+	request             engine.ScheduleRequest
+	steering            *engine.Steering
+	machine, solver, as string
+	asm, probes         bool
+}
+
+func scheduleCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "schedule FILE",
+		Short: "Find the fastest Alpha EV6 code for a proc",
+		Long: "Schedule matches a proc against the axioms, then searches cycle budgets with a SAT solver. " +
+			"For each block it says either that one cycle fewer is refuted for this e-graph, or that this is the best found, with a lower bound. " +
+			"The exit status is 1 if no schedule can obey the pins, the bans or the budget.",
+		Example: "  candler schedule byteswap4\n  candler schedule checksum --asm\n  candler schedule byteswap4 --ban-op inswl --machine single-issue --probes\n" +
+			"  candler schedule byteswap4 --budget 3 --as dimacs",
+		Args: cobra.ExactArgs(1),
+	}
+	o, flags := &scheduleOptions{opener: openFlags(cmd, engine.Limits{}), steering: steeringFlags(cmd)}, cmd.Flags()
+	flags.Lookup("cost").Hidden, flags.Lookup("ir").Hidden = true, true
+	flags.BoolVar(&o.asm, "asm", false, "print assembly for the GNU assembler; the same as --as asm")
+	flags.StringVar(&o.as, "as", "", "print the result in a `FORMAT`: asm, markdown, svg, or dimacs for the formula of --budget")
+	flags.StringVar(&o.machine, "machine", "ev6", "schedule for this `MACHINE`: ev6, single-issue or a machine file")
+	flags.StringVar(&o.solver, "solver", "", "run this `CMD` as the SAT solver; it reads DIMACS from standard input")
+	flags.DurationVar(&o.request.TimeLimit, "time-limit", engine.DefaultScheduleTime, "stop the search after this `TIME`")
+	flags.IntVar(&o.request.Budget, "budget", 0, "ask only whether one block fits in `K` cycles")
+	flags.IntVar(&o.request.Block, "block", 0, "the block `N` that --budget and --place are about (default: the innermost)")
+	flags.BoolVar(&o.probes, "probes", false, "also list each probe, with its time")
+	flags.Func("place", "pin the instruction for a class to a cycle, a unit or both, as `CLASS@CYCLE,UNIT`; may be repeated", o.place)
+	cmd.RunE = o.run
+	return cmd
+}
+
+func (o *scheduleOptions) place(text string) error {
+	at := strings.LastIndexByte(text, '@')
+	if at <= 0 || at == len(text)-1 {
+		return errors.New("write it as CLASS@CYCLE, CLASS@UNIT or CLASS@CYCLE,UNIT")
+	}
+	p := engine.Placement{Class: text[:at], Cycle: -1}
+	for part := range strings.SplitSeq(text[at+1:], ",") {
+		if cycle, err := strconv.Atoi(part); err == nil && cycle >= 0 {
+			p.Cycle = cycle
+		} else {
+			p.Unit = part
+		}
+	}
+	o.request.Placements = append(o.request.Placements, p)
+	return nil
+}
+
+func (o *scheduleOptions) check(cmd *cobra.Command) (err error) {
+	if o.asm && o.as == "" {
+		o.as = "asm"
+	}
+	switch {
+	case !slices.Contains([]string{"", "asm", "markdown", "svg", "dimacs"}, o.as):
+		return usageErrorf("there is no format %q: choose asm, markdown, svg or dimacs", o.as)
+	case o.asm && o.as != "asm" || o.as != "" && wantsJSON(cmd):
+		return usageErrorf("choose one of --asm, --as and --json")
+	case o.as == "dimacs" && o.request.Budget == 0:
+		return usageErrorf("--as dimacs needs --budget K")
+	case o.request.TimeLimit <= 0 || cmd.Flags().Changed("budget") && o.request.Budget <= 0:
+		return usageErrorf("--time-limit and --budget must be positive")
+	case o.steering.Costs != nil:
+		return usageErrorf("a schedule's costs are its machine's latencies; see --machine")
+	}
+	if o.form == "" {
+		o.form = string(engine.FormEV6)
+	}
+	for i := range o.request.Placements {
+		o.request.Placements[i].Block = o.request.Block
+	}
+	o.request.Steering, o.request.Solver = *o.steering, strings.Fields(o.solver)
+	o.request.Machine, err = sessions.LoadMachine(o.machine, os.ReadFile)
+	return err
+}
+
+func (o *scheduleOptions) run(cmd *cobra.Command, args []string) error {
+	if err := o.check(cmd); err != nil {
+		return err
+	}
+	x, err := o.open(cmd, args[0])
+	if err != nil {
+		return err
+	}
+	if _, err := finish(cmd, x); err != nil {
+		return err
+	}
+	g := x.View().Graph
+	if err := (engine.Steering{Pins: o.steering.Pins, Bans: o.steering.Bans}).Check(g); err != nil {
+		return err
+	}
+	for _, op := range o.steering.BannedOps {
+		if err := engine.CheckBan(g, op); err != nil {
+			return err
+		}
+	}
+	if o.as == "dimacs" {
+		err = x.WriteDIMACS(cmd.Context(), cmd.OutOrStdout(), o.request)
+	} else {
+		err = o.schedule(cmd, x)
+	}
+	if engine.IsImpossible(err) {
+		return answerNo(err)
+	}
+	return err
+}
+
+func (o *scheduleOptions) schedule(cmd *cobra.Command, x *engine.Explorer) error {
+	progress := startProgress(cmd)
+	o.request.Probed = func(p engine.Probe) { progress.set("block %d, %s: %s", p.Block, p.Question(), p.Outcome) }
+	s, err := x.Schedule(cmd.Context(), o.request)
+	if progress.stop(); err != nil {
+		return err
+	}
+	if !o.probes {
+		s.Probes = nil
+	}
+	if o.as == "" {
+		return report(cmd, s, func(w io.Writer) {
+			io.WriteString(w, render.ScheduleText(s))
+			printProbes(w, s.Probes)
+		})
+	}
+	if printProbes(cmd.ErrOrStderr(), s.Probes); s.Checked == 0 {
+		fmt.Fprintln(cmd.ErrOrStderr(), "candler:", render.ScheduleCheck(s))
+	}
+	text := s.Assembly
+	if o.as != "asm" {
+		text = map[string]func(*engine.Schedule) string{"markdown": render.ScheduleMarkdown, "svg": render.ScheduleSVG}[o.as](s)
+	}
+	_, err = io.WriteString(cmd.OutOrStdout(), text)
+	return err
+}
+
+func printProbes(w io.Writer, probes []engine.Probe) {
+	for _, p := range probes {
+		fmt.Fprintf(w, "block %d  %-16s %-7s %8v  %s", p.Block, p.Question(), p.Outcome, p.Elapsed.Round(time.Millisecond), p.Scope)
+		if p.Variables > 0 {
+			fmt.Fprintf(w, ", %d variables, %d clauses", p.Variables, p.Clauses)
+		}
+		fmt.Fprintln(w)
+	}
+}
