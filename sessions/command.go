@@ -83,7 +83,7 @@ func (t table) parse(text, kind string) (*command, []string, error) {
 	name, rest := splitWord(text)
 	c := t[name]
 	if c == nil {
-		return nil, nil, fmt.Errorf("there is no %s %q%s", kind, name, engine.Suggest(name, t.names()))
+		return nil, nil, fmt.Errorf("there is no %s %q%s", kind, name, cmp.Or(engine.Suggest(name, t.names()), "; the help lists them"))
 	}
 	var args []string
 	if !c.raw {

@@ -91,7 +91,7 @@ func expectAnswer(c *call) error {
 	plain := func(text string) string { return strings.ToLower(strings.Join(strings.Fields(text), "")) }
 	switch given := c.settings.answer; {
 	case given == "":
-		return errors.New("type :answer and then your answer")
+		return errors.New("there is no answer")
 	case !slices.Contains(strings.Split(plain(c.args[0]), "|"), plain(given)):
 		return fmt.Errorf("it is not %s", given)
 	}

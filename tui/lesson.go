@@ -67,7 +67,7 @@ func (p *lessonPane) draw(area kit.Area, lesson *sessions.Lesson) kit.Area {
 	default:
 		box, rest = area.Top(min(rows, max(area.Height-leastTabRows, min(5, area.Height-8))))
 	}
-	inside := box.Box(kit.Name, kit.Styled(kit.Bold|kit.Name, lesson.Title), kit.Line{}.Addf(kit.Dim, "page %d of %d", lesson.Page, lesson.Pages))
+	inside := box.Box(kit.Name, kit.Line{}.Addf(kit.Dim, "%d/%d  ", lesson.Page, lesson.Pages).Add(kit.Bold|kit.Name, lesson.Title), nil)
 	room := max(0, inside.Height-len(task))
 	p.cut = len(narration) > room
 	text, below := inside.Sub(1, 0, width, inside.Height).Top(min(room, len(narration)))

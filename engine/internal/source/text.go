@@ -69,11 +69,23 @@ func Nearest(name string, known []string) string {
 			continue
 		}
 		d := levenshtein.ComputeDistance(strings.ToLower(name), strings.ToLower(k))
+		if d == 2 && swapped(name, k) {
+			d = 1
+		}
 		if d < least || d == least && best != "" && k < best {
 			best, least = k, d
 		}
 	}
 	return best
+}
+
+// swapped reports whether two neighbouring bytes are all that differs.
+func swapped(a, b string) bool {
+	i := 0
+	for i < min(len(a), len(b)) && a[i] == b[i] {
+		i++
+	}
+	return len(a) == len(b) && i+1 < len(a) && a[i] == b[i+1] && a[i+1] == b[i] && a[i+2:] == b[i+2:]
 }
 
 // Suggest returns "; did you mean X?" to end a message with, or "".

@@ -166,9 +166,9 @@ func (p *classPane) draw(env *tab.Env, area kit.Area) {
 		}
 		return parentRow(g, parents[i-len(values)], width)
 	}
+	note := kit.Styled(kit.Dim, kit.Plural(len(nodes), "e-node", "e-nodes")+", "+kit.Plural(len(parents), "use", "uses"))
 	env.List(area, &p.pane, kit.List{
-		Title: kit.Text(g.ClassKey(at.Class) + "  ").Join(title(g, at.Class, width)).Cut(max(20, width-28)),
-		Note:  kit.Styled(kit.Dim, kit.Plural(len(nodes), "e-node", "e-nodes")+", "+kit.Plural(len(parents), "use", "uses")),
+		Title: kit.Text(g.ClassKey(at.Class) + "  ").Join(title(g, at.Class, width)).Cut(max(20, width-note.Width()-4)), Note: note,
 		Count: len(nodes) + len(children) + len(values) + len(parents),
 		Row:   func(i int) kit.Line { return rowAt(i).text },
 		Moved: func(i int) {

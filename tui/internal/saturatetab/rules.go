@@ -37,19 +37,19 @@ func (p *rulesPane) draw(env *tab.Env, area kit.Area) {
 		names, most = max(names, len(rule.Name)), max(most, rule.Matches, rule.Nodes)
 	}
 	figure := max(4, len(kit.Count(most))) + 1
-	room := kit.RowWidth(area) - 2 - 2*figure - 1
+	room := kit.RowWidth(area) - 2*figure - 5
 	env.List(area, &p.pane, kit.List{
 		Title: kit.Text("Rules"), Count: len(v.Rules),
-		Note:  kit.Styled(kit.Dim, "hits").Join(kit.Styled(kit.Dim, " +nodes").FitRight(figure + 1)),
+		Note:  kit.Styled(kit.Dim, "hits").Join(kit.Styled(kit.Dim, "+nodes").FitRight(figure + 2)),
 		Empty: "There are no rules. Type one at the prompt, such as :(rewrite (Add a b) (Add b a))",
 		Row: func(i int) kit.Line {
 			rule := v.Rules[i]
 			mark, style := ruleMark(v, rule)
 			name := kit.Styled(style, rule.Name)
-			if room-min(names, 24) >= 10 {
+			if room-min(names, 24) >= 8 {
 				name = name.Add(kit.Plain, " ").Fit(max(min(names, 24), name.Width())+1).Add(kit.Dim, rule.Text)
 			}
-			line := mark.Add(kit.Plain, " ").Join(name.Fit(room - 1))
+			line := mark.Add(kit.Plain, " ").Join(name.Fit(room))
 			switch {
 			case !rule.Enabled:
 				return line.Join(kit.Styled(kit.Warning, "off").FitRight(figure))

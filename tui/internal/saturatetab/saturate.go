@@ -64,6 +64,14 @@ func (s *saturate) Keys() []tab.Key {
 				env.Focus(&s.classes.pane)
 			}
 		}},
+		{Keys: []string{"i"}, Help: "show the selected class, or the step again", Do: func(env *tab.Env) {
+			if !s.inspecting {
+				s.inspect(env)
+				return
+			}
+			s.inspecting = false
+			env.Focus(&s.classes.pane)
+		}},
 		{Keys: []string{"m"}, Help: "the next class that the last step changed", Do: nextChanged, Disabled: func(env *tab.Env) string {
 			if last := env.State.View.Last; last.NumAdded+last.NumMerges+last.NumUpdates == 0 {
 				return "the last step changed nothing"
@@ -82,7 +90,11 @@ func (s *saturate) Draw(env *tab.Env, area kit.Area) {
 		s.advance(env, v)
 	}
 	top, bottom := area.Bottom(max(4, area.Height*2/5))
-	left, right := top.Left(min(max(30, area.Width*3/8), 66))
+	columns := min(max(30, area.Width*3/8), 66)
+	if env.Focused(&s.rules.pane) { // room to read the rules
+		columns = max(columns, min(area.Width*7/10, 90))
+	}
+	left, right := top.Left(columns)
 	if s.showTables {
 		s.tables.draw(env, left, right, func() { s.inspect(env) })
 	} else {

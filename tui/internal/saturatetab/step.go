@@ -151,6 +151,9 @@ func (w *stepWriter) summary() {
 		w.say(kit.Dim, kit.Plural(last.NumMatches, "new match", "new matches")+": "+cmp.Or(changes, "nothing changed"))
 	case last.Kind == engine.RebuildStep && last.NumMerges == 0:
 		w.say(kit.Plain, "Rebuilding found no two e-nodes with equal arguments in different classes.")
+		if changes != "" {
+			w.say(kit.Dim, changes)
+		}
 	case last.Kind == engine.RebuildStep:
 		w.say(kit.Plain, "Rebuilding restored congruence: "+changes)
 	case changes != "":

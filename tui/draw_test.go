@@ -1,0 +1,64 @@
+package tui
+
+import (
+	"fmt"
+	"testing"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"candler/samples"
+)
+
+// sums has about 3ⁿ e-nodes when saturated, and far more on the way there.
+func sums(variables int) samples.Sample {
+	term := "(Var 0)"
+	for i := 1; i < variables; i++ {
+		term = fmt.Sprintf("(Add (Var %d) %s)", i, term)
+	}
+	return samples.Sample{File: "sums.egg", Text: `(datatype Sum (Var i64) (Add Sum Sum))
+(let $sum ` + term + `)
+(rewrite (Add x y) (Add y x))
+(rewrite (Add x (Add y z)) (Add (Add x y) z))`}
+}
+
+// BenchmarkDraw times a key and the frame after it, at 160×48, on a graph of
+// over a million e-nodes.
+func BenchmarkDraw(b *testing.B) {
+	d := openSample(b, sums(14), 160, 48)
+	d.do("limit nodes none")
+	d.do("limit time none")
+	for d.explorer.shared.Graph().NumNodes() < 1_000_000 {
+		d.press("n")
+	}
+	frames := func(name string, keys ...string) {
+		b.Run(name, func(b *testing.B) {
+			for i := 0; b.Loop(); i++ {
+				d.Update(keyMsg(keys[i%len(keys)]))
+				d.View()
+			}
+			b.ReportMetric(float64(d.explorer.shared.Graph().NumNodes()), "nodes")
+		})
+		d.settle()
+	}
+	frames("cursor", "down")
+	frames("scroll", "pgdown")
+	frames("ends", "home", "end")
+	frames("tabs", "2", "3", "4", "5", "1")
+	for _, tab := range []string{"2", "4"} {
+		d.press(tab)
+		frames("cursor-on-tab-"+tab, "down", "down", "up")
+	}
+	d.press("1")
+	b.Run("back", func(b *testing.B) {
+		for b.Loop() {
+			d.Update(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune("u")})
+			for d.job != nil {
+				d.send(<-d.tasks)
+			}
+			b.StopTimer()
+			d.settle()
+			d.press("U")
+			b.StartTimer()
+		}
+	})
+}

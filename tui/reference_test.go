@@ -1,0 +1,107 @@
+package tui
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"candler/samples"
+	"candler/sessions"
+)
+
+func TestTheKeyReferenceIsFresh(t *testing.T) {
+	var b strings.Builder
+	b.WriteString("# Keys\n\n<!-- Generated from the key table: CANDLER_UPDATE=1 go test ./tui/... -->\n\n")
+	b.WriteString("`?` shows this list in the explorer, and says why a key is disabled. A tab's key hides a\n")
+	b.WriteString("general one. Whatever a key does to the session is also a [command](commands.md#at-the-prompt).\n")
+	tabs := newTabs()
+	groups := new(model).keyTable(tabs)
+	for _, group := range slices.Concat(groups[len(tabs):], groups[:len(tabs)]) {
+		if len(group.keys) > 0 {
+			fmt.Fprintf(&b, "\n## %s\n\n| Key | Action |\n|---|---|\n", group.name)
+		}
+		for _, key := range group.keys {
+			help := key.Help
+			if key.Everywhere {
+				help += " (on any tab)"
+			}
+			fmt.Fprintf(&b, "| %s | %s |\n", keyList(key, "`%s`", " "), strings.ReplaceAll(help, "|", `\|`))
+		}
+	}
+	const path = "../docs/keys.md"
+	if os.Getenv("CANDLER_UPDATE") != "" {
+		if err := os.WriteFile(path, []byte(b.String()), 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if old, _ := os.ReadFile(path); string(old) != b.String() {
+		t.Errorf("%s is stale: run CANDLER_UPDATE=1 go test ./tui/...", path)
+	}
+}
+
+func TestEveryKeyRunsACommandThatExists(t *testing.T) {
+	for _, group := range new(model).keyTable(newTabs()) {
+		for _, key := range group.keys {
+			name, _, _ := strings.Cut(key.Command, " ")
+			if key.Do == nil && !slices.ContainsFunc(Commands(), func(h sessions.Help) bool { return h.Name() == name }) {
+				t.Errorf("%s: %v runs %q", group.name, key.Keys, key.Command)
+			}
+		}
+	}
+}
+
+func TestNoLentKeyIsHiddenByTheFrame(t *testing.T) {
+	owner := map[string]string{}
+	for _, group := range new(model).keyTable(newTabs()) {
+		for _, key := range group.keys {
+			for _, name := range key.Keys {
+				if group.tab != everyTab && !key.Everywhere {
+					continue
+				}
+				if other, taken := owner[name]; taken {
+					t.Errorf("%q belongs to both %s and %s", name, other, group.name)
+				}
+				owner[name] = group.name
+			}
+		}
+	}
+}
+
+func openSample(t testing.TB, s samples.Sample, width, height int) *driver {
+	session, err := sessions.Open(t.Context(), sessions.Input{Name: s.File, Data: []byte(s.Text), Form: s.Form})
+	if err != nil {
+		t.Fatal(err)
+	}
+	d := newDriver(t.Context(), session, "", width, height)
+	t.Cleanup(func() { d.shutDown(true) })
+	return d
+}
+
+func TestEveryLessonPageFitsASmallScreen(t *testing.T) {
+	for _, lesson := range samples.Lessons() {
+		d := openSample(t, lesson, 80, 24)
+		for page := 1; page <= d.explorer.shared.State.Lesson.Pages; page++ {
+			if d.screen(); d.explorer.lesson.cut {
+				t.Errorf("%s, page %d:\n%s", lesson.Name, page, d.screen())
+			}
+			d.press("]")
+		}
+	}
+}
+
+// Every tab must draw every sample, whatever is pressed and however small the window.
+func TestEverySampleSurvivesEveryTab(t *testing.T) {
+	for _, sample := range samples.All() {
+		t.Run(sample.Name, func(t *testing.T) {
+			d := openSample(t, sample, minWidth, minHeight)
+			for _, tab := range []string{"1", "2", "3", "4", "5"} {
+				d.press(tab, "n", "end", "enter", "tab", "down", "enter", "right", "backspace", "?", "esc")
+				if screen := d.screen(); !strings.Contains(screen, "\n step ") {
+					t.Errorf("there is no status line:\n%s", screen)
+				}
+			}
+		})
+	}
+}
