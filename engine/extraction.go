@@ -113,7 +113,11 @@ func (x *Extraction) IfPinned(ctx context.Context, n NodeID) (*Extraction, error
 		return nil, fmt.Errorf("every %s is banned", source.Clean(op.Label()))
 	}
 	p.Pins = append(slices.DeleteFunc(slices.Clone(p.Pins), func(pin NodeID) bool { return g.Class(pin) == g.Class(n) }), n)
-	return solve(ctx, x.view, p, x.Method, nil)
+	pinned, err := solve(ctx, x.view, p, x.Method, nil)
+	if conflict, ok := errors.AsType[*extract.Conflict](err); ok {
+		return nil, errors.New(conflict.About(n))
+	}
+	return pinned, err
 }
 
 // Best returns up to k distinct results under the same steering, cheapest first. They are the k

@@ -151,6 +151,7 @@ type Directive struct {
 	Subject string   // the reference or the operator, as the Steering has it
 	Cost    float64  // of a CostEdit
 	Nodes   []NodeID // of a pin or a ban
+	Class   ClassID  // of a root; otherwise NoClass
 	Absent  bool     // the graph has no such thing
 	Idle    bool     // it is a pin that the result does not use
 }
@@ -171,21 +172,21 @@ const (
 func (s Steering) Directives(g *Graph, result *Extraction) (list []Directive) {
 	for i, ref := range slices.Concat(s.Pins, s.Bans) {
 		nodes, err := g.FindNodes(ref)
-		d := Directive{Kind: BannedNode, Subject: ref, Nodes: nodes, Absent: err != nil}
+		d := Directive{Kind: BannedNode, Subject: ref, Nodes: nodes, Class: NoClass, Absent: err != nil}
 		if i < len(s.Pins) {
 			d.Kind, d.Idle = PinnedNode, result != nil && !d.Absent && !slices.ContainsFunc(nodes, result.Chose)
 		}
 		list = append(list, d)
 	}
 	for _, op := range s.BannedOps {
-		list = append(list, Directive{Kind: BannedOp, Subject: op, Absent: !hasOperator(g, op)})
+		list = append(list, Directive{Kind: BannedOp, Subject: op, Class: NoClass, Absent: !hasOperator(g, op)})
 	}
 	for _, op := range slices.Sorted(maps.Keys(s.Costs)) {
-		list = append(list, Directive{Kind: CostEdit, Subject: op, Cost: s.Costs[op], Absent: !hasOperator(g, op)})
+		list = append(list, Directive{Kind: CostEdit, Subject: op, Class: NoClass, Cost: s.Costs[op], Absent: !hasOperator(g, op)})
 	}
 	for _, ref := range s.Roots {
-		_, err := g.FindClass(ref)
-		list = append(list, Directive{Kind: ChosenRoot, Subject: ref, Absent: err != nil})
+		c, err := g.FindClass(ref)
+		list = append(list, Directive{Kind: ChosenRoot, Subject: ref, Class: c, Absent: err != nil})
 	}
 	return list
 }

@@ -22,6 +22,7 @@ type View struct {
 	Growth  []int    // e-nodes at step 0, after each finished iteration, and now
 	Output  []Output // what the file has printed so far
 	Pending Pending
+	Unions  []Union // oldest first
 
 	model   model
 	notes   saturate.Notes
@@ -175,7 +176,14 @@ type Pending struct {
 	Deferred int      // deletions, subsumptions and sets
 }
 
+// A Union is a link of the union-find, as it was made.
+type Union struct{ Loser, Winner Origin }
+
 func (v *View) addPending(g *egraph.Graph) {
+	v.Unions = make([]Union, len(g.Unions()))
+	for i, u := range g.Unions() {
+		v.Unions[i] = Union{Origin(u.Loser), Origin(u.Winner)}
+	}
 	for _, u := range g.Unrebuilt() {
 		v.Pending.Merged = append(v.Pending.Merged, Origin(u.Loser))
 	}

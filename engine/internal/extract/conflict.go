@@ -131,12 +131,19 @@ func (p Problem) conflict() *Conflict {
 	}
 }
 
-func (x *Conflict) Error() string {
+func (x *Conflict) Error() string { return x.About(noNode) }
+
+// About is Error for a reader who is looking at one e-node, whose pin it calls "this pin".
+func (x *Conflict) About(this snapshot.NodeID) string {
 	g := x.graph
 	node := func(n nodeID) string { return g.NodeKey(n) + " " + g.NodeTerm(n, 40) }
 	var blamed []string
 	for _, n := range x.Pins {
-		blamed = append(blamed, "the pin on "+node(n))
+		if n == this {
+			blamed = slices.Insert(blamed, 0, "this pin")
+		} else {
+			blamed = append(blamed, "the pin on "+node(n))
+		}
 	}
 	for _, n := range x.Bans {
 		blamed = append(blamed, "the ban on "+node(n))
