@@ -9,7 +9,8 @@ type State struct {
 	Name string // of the input
 	View *engine.View
 	Settings
-	Lesson *Lesson // nil unless there is narration or a task
+	Extractor *Extractor
+	Lesson    *Lesson // nil unless there is narration or a task
 
 	Files    []string // on disk, from which the input was read
 	Identity string   // the same whenever this input is opened
@@ -28,7 +29,9 @@ type Settings struct {
 	Limits engine.Limits
 	Notes  []Note
 
-	Steering engine.Steering
+	Steering  engine.Steering
+	method    engine.Method
+	extractor *Extractor
 
 	answer string // to the lesson's question
 }
@@ -58,7 +61,7 @@ func (s *State) Source(name string) string {
 // capture makes a State of the session as it stands.
 func (s *Session) capture() *State {
 	state := &State{
-		Name: s.input.source.name, View: s.view(), Settings: s.settings, Lesson: s.lesson,
+		Name: s.input.source.name, View: s.view(), Extractor: s.extractor(), Settings: s.settings, Lesson: s.lesson,
 		Files: s.input.paths(), Identity: s.identity, SavePath: s.savePath, Revision: s.revision,
 		document: s.currentDocument(), input: s.input,
 	}
