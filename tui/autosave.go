@@ -66,10 +66,12 @@ func newAutosaver(folder, recovered string, state *sessions.State, failed func(e
 func (a *autosaver) write(failed func(error)) {
 	defer close(a.done)
 	for state := range a.pending {
-		err := os.MkdirAll(filepath.Dir(a.path), 0o700)
 		if state.Unsaved == sessions.NothingUnsaved {
 			os.Remove(a.path)
-		} else if err == nil {
+			continue
+		}
+		err := os.MkdirAll(filepath.Dir(a.path), 0o700)
+		if err == nil {
 			err = state.Save(a.path)
 		}
 		if err != nil && failed != nil {

@@ -3,8 +3,7 @@ package tui
 import (
 	"fmt"
 	"testing"
-
-	tea "github.com/charmbracelet/bubbletea"
+	"time"
 
 	"candler/samples"
 )
@@ -21,6 +20,12 @@ func sums(variables int) samples.Sample {
 (rewrite (Add x (Add y z)) (Add (Add x y) z))`}
 }
 
+func (d *driver) finishJob() {
+	for d.job != nil {
+		d.send(<-d.tasks)
+	}
+}
+
 // BenchmarkDraw times a key and the frame after it, at 160×48, on a graph of
 // over a million e-nodes.
 func BenchmarkDraw(b *testing.B) {
@@ -30,6 +35,7 @@ func BenchmarkDraw(b *testing.B) {
 	for d.explorer.shared.Graph().NumNodes() < 1_000_000 {
 		d.press("n")
 	}
+	step := d.explorer.shared.State.View.Status.Step
 	frames := func(name string, keys ...string) {
 		b.Run(name, func(b *testing.B) {
 			for i := 0; b.Loop(); i++ {
@@ -49,12 +55,24 @@ func BenchmarkDraw(b *testing.B) {
 		frames("cursor-on-tab-"+tab, "down", "down", "up")
 	}
 	d.press("1")
+	b.Run("cancel", func(b *testing.B) { // from Esc to the screen that says so
+		for b.Loop() {
+			b.StopTimer()
+			d.send(keyMsg("r"))
+			time.Sleep(150 * time.Millisecond)
+			b.StartTimer()
+			d.send(keyMsg("esc"))
+			d.finishJob()
+			b.StopTimer()
+			d.settle()
+			b.StartTimer()
+		}
+	})
+	d.do(fmt.Sprint("goto ", step))
 	b.Run("back", func(b *testing.B) {
 		for b.Loop() {
-			d.Update(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune("u")})
-			for d.job != nil {
-				d.send(<-d.tasks)
-			}
+			d.send(keyMsg("u"))
+			d.finishJob()
 			b.StopTimer()
 			d.settle()
 			d.press("U")

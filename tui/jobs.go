@@ -76,6 +76,9 @@ func (m *model) tickUntilDone(j *job) {
 	})
 }
 
+// busy holds once a job has run long enough to be worth mentioning.
+func (m *model) busy() bool { return m.job != nil && time.Since(m.job.started) >= tick }
+
 // cancel stops the job and forgets what was typed ahead of it.
 func (m *model) cancel() {
 	if m.queue = nil; m.job != nil {

@@ -39,7 +39,7 @@ func (m *model) paint() *kit.Canvas {
 		body, status = body.Bottom(1)
 		x.drawHeader(header)
 		x.drawBody(body)
-		drawStatus(status, x.shared.State)
+		drawStatus(status, x.shared.State, m.busy())
 	}
 	if o := m.overlay; o != nil {
 		o.draw(body, func(command string) {
@@ -105,7 +105,7 @@ func (m *model) drawFooter(body, footer kit.Area) {
 	case m.prompt != nil:
 		above(m.prompt.help(footer.Width - 2))
 		m.prompt.draw(footer)
-	case m.job != nil && time.Since(m.job.started) >= tick:
+	case m.busy():
 		m.job.draw(footer)
 	case m.message.Text == "":
 		m.drawHints(footer)
@@ -126,6 +126,9 @@ func (j *job) draw(area kit.Area) {
 	elapsed := time.Since(j.started)
 	line := kit.Line{}.Addf(kit.Accent, "%c ", `|/-\`[elapsed/tick%4]).Join(kit.Styled(kit.Bold, j.name).Cut(24))
 	tail := kit.Styled(kit.Dim, fmt.Sprintf("%.0f s  ", elapsed.Seconds())).Add(kit.Accent, "Esc").Add(kit.Dim, " cancel ")
+	if j.cancelled {
+		tail = kit.Styled(kit.Warning, "stopping ")
+	}
 	left, right := area.Right(tail.Width())
 	left.Sub(0, 0, left.Width-1, 1).Print(1, 0, line.Add(kit.Plain, "  "+j.shown))
 	right.Print(0, 0, tail)

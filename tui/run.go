@@ -30,18 +30,23 @@ type Options struct {
 func Run(ctx context.Context, session *sessions.Session, options Options) error {
 	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT)
 	defer stop()
+	var terminal []tea.ProgramOption
+	if !term.IsTerminal(int(os.Stdin.Fd())) { // the input came that way
+		terminal = append(terminal, tea.WithInputTTY())
+	}
+	return run(ctx, session, options, terminal...)
+}
+
+func run(ctx context.Context, session *sessions.Session, options Options, settings ...tea.ProgramOption) error {
 	var program *tea.Program
 	m, err := newModel(ctx, options, func(t task) { program.Send(t) })
 	if err != nil {
 		return err
 	}
 	m.first = session
-	settings := []tea.ProgramOption{tea.WithAltScreen(), tea.WithContext(ctx), tea.WithoutSignalHandler()}
+	settings = append(settings, tea.WithAltScreen(), tea.WithContext(ctx), tea.WithoutSignalHandler())
 	if !options.NoMouse {
 		settings = append(settings, tea.WithMouseCellMotion())
-	}
-	if !term.IsTerminal(int(os.Stdin.Fd())) { // the input came that way
-		settings = append(settings, tea.WithInputTTY())
 	}
 	program = tea.NewProgram(m, settings...)
 	_, err = program.Run()

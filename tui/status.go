@@ -7,11 +7,13 @@ import (
 )
 
 // drawStatus always has room for the step and the stop; the rest gives way.
-func drawStatus(area kit.Area, state *sessions.State) {
+func drawStatus(area kit.Area, state *sessions.State, busy bool) {
 	v := state.View
 	step := kit.Line{}.Addf(kit.Bold, "step %d", v.Status.Step)
 	var stop kit.Line
-	if v.Status.Stop != "" && v.Form != engine.FormJSON {
+	if busy {
+		stop = kit.Styled(kit.Dim, " · working")
+	} else if v.Status.Stop != "" && v.Form != engine.FormJSON {
 		style, known := map[engine.Stop]kit.Style{engine.Saturated: kit.Good, engine.Finished: kit.Plain, engine.Failed: kit.Bad}[v.Status.Stop]
 		if !known {
 			style = kit.Warning

@@ -97,11 +97,17 @@ func (l Line) split(width int) (head, rest Line) {
 }
 
 // Wrap breaks the line at spaces into lines of at most width cells. Lines after
-// the first keep its indentation.
+// the first keep its indentation, or hang from an early gap of two spaces.
 func (l Line) Wrap(width int) []Line {
 	width = max(width, 4)
 	text := l.String()
 	indent := min(len(text)-len(strings.TrimLeft(text, " ")), width/2)
+	if label, _, found := strings.Cut(text[indent:], "  "); found && len(label) < width {
+		after := strings.TrimLeft(text[indent+len(label):], " ")
+		if hang := Text(text[:len(text)-len(after)]).Width(); hang <= width/4 {
+			indent = hang
+		}
+	}
 	var lines []Line
 	for {
 		head, rest := l.split(width)
