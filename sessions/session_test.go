@@ -52,7 +52,7 @@ func do(t fataler, s *Session, commands ...string) (reply Reply) {
 	return reply
 }
 
-func writeFile(t *testing.T, path, text string) {
+func putFile(t *testing.T, path, text string) {
 	t.Helper()
 	if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
 		t.Fatal(err)
@@ -170,8 +170,8 @@ func TestASessionOpensWithoutItsFiles(t *testing.T) {
 	if err := os.Mkdir(folder, 0o777); err != nil {
 		t.Fatal(err)
 	}
-	writeFile(t, filepath.Join(folder, "part.egg"), rules)
-	writeFile(t, filepath.Join(folder, "main.egg"), `(include "part.egg")`)
+	putFile(t, filepath.Join(folder, "part.egg"), rules)
+	putFile(t, filepath.Join(folder, "main.egg"), `(include "part.egg")`)
 	s, saved := openPath(t, filepath.Join(folder, "main.egg")), filepath.Join(t.TempDir(), "out")
 	do(t, s, "step 3", "save "+Quote(saved))
 	if err := os.RemoveAll(folder); err != nil {
@@ -187,7 +187,7 @@ func TestASessionOpensWithoutItsFiles(t *testing.T) {
 
 func TestOpeningASessionTouchesNoFile(t *testing.T) {
 	t.Chdir(t.TempDir())
-	writeFile(t, "secret.egg", "(datatype Secret (S))")
+	putFile(t, "secret.egg", "(datatype Secret (S))")
 	const head = "candler session 1\nsource \"a.egg\"\n| (datatype T (A))\n| (output \"written\" 1)\n"
 	for name, command := range commands {
 		if command.effect == reachesOut {
@@ -231,7 +231,7 @@ func TestADamagedOrNewerFileIsRefusedWithItsPlace(t *testing.T) {
 func TestASessionThatLostCommandsIsNotSavedOverUnasked(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "a.candler")
 	const text = "candler session 1\nsample shift\ndo from-the-future\ndo step\nend\n"
-	writeFile(t, path, text)
+	putFile(t, path, text)
 	s := openPath(t, path)
 	if greeting := s.Greeting().String(); s.step() != 1 || !strings.Contains(greeting, "a.candler:3:1: from-the-future") {
 		t.Errorf("at step %d: %s", s.step(), greeting)
@@ -317,7 +317,7 @@ func TestEditingASampleWorksOnACopy(t *testing.T) {
 	if line := strings.Split(string(data), "\n")[place.Line-1]; !strings.Contains(line, `"cancel"`) {
 		t.Errorf("the editor would open at %s", line)
 	}
-	writeFile(t, place.Path, strings.Replace(string(data), "(!= n 0)", "(!= n 2)", 1))
+	putFile(t, place.Path, strings.Replace(string(data), "(!= n 0)", "(!= n 2)", 1))
 	if said := do(t, s, "reload").String(); !strings.Contains(said, "~ cancel") || !strings.Contains(said, "saturated → failed") {
 		t.Error(said)
 	}
