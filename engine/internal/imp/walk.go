@@ -93,3 +93,40 @@ func Pure(e Expr) bool {
 	})
 	return pure
 }
+
+// IsTruth reports whether e gives 0 or 1, going by its top operator.
+func IsTruth(e Expr) bool {
+	switch e := e.(type) {
+	case *Unary:
+		return e.Op == Not
+	case *Binary:
+		return e.Op.Compares()
+	case *Logical:
+		return true
+	}
+	return false
+}
+
+// eachVar visits the variables of e.
+func eachVar(e Expr, visit func(*Var)) {
+	WalkExpr(e, func(e Expr) {
+		if v, ok := e.(*Var); ok {
+			visit(v)
+		}
+	})
+}
+
+// eachRead visits the variables that s itself reads.
+func eachRead(s Stmt, visit func(*Var)) {
+	exprs := Exprs(s)
+	for i, e := range exprs {
+		if a, ok := s.(*Assign); !ok || i < len(a.Values) || !isVar(e) {
+			eachVar(e, visit)
+		}
+	}
+}
+
+func isVar(e Expr) bool {
+	_, ok := e.(*Var)
+	return ok
+}
