@@ -95,7 +95,7 @@ func (t *Theory) foldingRules() string {
 			name := fmt.Sprintf("n%d", arg+1)
 			patterns, names = patterns+" (Num "+name+")", names+" "+name
 		}
-		fmt.Fprintf(&text, "(rewrite (%[1]s%[2]s) (Num n) :when ((= n (fold:%[1]s%[3]s))) :ruleset simplify :name \"fold-%[4]s\")\n",
+		fmt.Fprintf(&text, "(rewrite (%[1]s%[2]s) (Num n) :when ((= n (fold:%[1]s%[3]s))) :subsume :ruleset simplify :name \"fold-%[4]s\")\n",
 			op.name, patterns, names, words[i])
 	}
 	return text.String()
