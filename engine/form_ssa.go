@@ -1,5 +1,102 @@
 package engine
 
-import "errors"
+// A program as an SSA e-graph, and the schedule that analyses and rewrites it.
 
-func openSSA(*opening) (*front, error) { return nil, errors.New("programs do not open as SSA yet") }
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"candler/engine/internal/analysis"
+	"candler/engine/internal/click"
+	"candler/engine/internal/egglog"
+	"candler/engine/internal/imp"
+	"candler/engine/internal/saturate"
+	"candler/engine/internal/sexp"
+	"candler/engine/internal/ssa"
+	"candler/engine/internal/theory"
+)
+
+type ssaModel struct {
+	*ssa.Embedding
+	input   Input // with its Mode settled
+	program *imp.File
+}
+
+func (*ssaModel) form() Form               { return FormSSA }
+func (m *ssaModel) theory() *theory.Theory { return m.Theory }
+
+func openSSA(o *opening) (*front, error) {
+	var err error
+	if o.Mode, err = ParseMode(string(o.Mode)); err != nil {
+		return nil, err
+	}
+	th, err := theory.For(o.program, o.fn.Kind)
+	if err != nil {
+		return nil, err
+	}
+	m := &ssaModel{&ssa.Embedding{Func: ssa.Build(o.fn, th, o.Peepholes), Theory: th}, o.Input, o.program}
+	forms, err := th.Forms(o.builtin)
+	if err != nil {
+		return nil, err
+	}
+	declarations, err := sexp.Parse(o.builtin("ssa.egg", ssa.Declarations))
+	if err != nil {
+		return nil, err
+	}
+	schedule, err := sexp.Parse(o.builtin("schedule.egg", ssaSchedule(o.Mode, len(m.Values))))
+	if err != nil {
+		return nil, err
+	}
+	rules, err := egglog.CompileForms(slices.Concat(forms, declarations, th.OwnRules(), schedule),
+		egglog.Options{Primitives: th.Primitives(), Passes: []string{analysis.PassName}, Read: o.reader()})
+	if err != nil {
+		return nil, err
+	}
+	config := saturate.Config{
+		Fill:   func(e *saturate.Editor) error { m.Fill(e); return nil },
+		Passes: map[string]saturate.Pass{analysis.PassName: m.pass()},
+	}
+	return &front{rules: rules, config: config, model: m}, nil
+}
+
+// pass never gives the rules an unsound fact: in naive mode they get the pessimistic ones.
+func (m *ssaModel) pass() saturate.Pass {
+	if method := m.input.Mode.click(); method != nil {
+		return click.Pass(m.Embedding, method)
+	}
+	solution := analysis.Pessimistic
+	if m.input.Mode == Optimistic {
+		solution = analysis.Optimistic
+	}
+	return analysis.Pass(func(g *Graph) analysis.Problem { return m.Problem(g, solution) })
+}
+
+// ssaSchedule is Algorithm 1 of the Optimism paper, for a function of so many values.
+func ssaSchedule(mode Mode, values int) string {
+	if mode.click() != nil {
+		return "; Click's analyses do no rewriting.\n(run-schedule analysis)\n"
+	}
+	const stages = 3
+	share := 1000 + values
+	simplify := fmt.Sprintf("(repeat 8 (run simplify :node-limit %d))", (stages+2)*share+2*values)
+	var text strings.Builder
+	fmt.Fprintf(&text, `; Analysis and rewriting take turns, so that rules see only finished facts.
+; Each stage may grow the graph further, so that a fact found late is still
+; explored. A run with no ruleset runs the program's own rules.
+(run-schedule
+  %s`, simplify)
+	for stage := 1; stage <= stages; stage++ {
+		limit := values + stage*share
+		fmt.Fprintf(&text, `
+  (repeat 2
+    analysis
+    %[1]s
+    (repeat 3
+      (run :node-limit %[2]d)
+      (run explore :node-limit %[3]d)
+      %[1]s))`, simplify, limit+share, limit)
+	}
+	fmt.Fprintf(&text, "\n  (repeat 8 analysis (run :node-limit %d) %s))\n", values+(stages+2)*share, simplify)
+	return text.String()
+}

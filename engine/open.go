@@ -39,6 +39,8 @@ type Input struct {
 	Function string
 	// Peepholes simplifies a program while it is turned into SSA.
 	Peepholes bool
+	// Mode is the analysis that takes turns with the rules of an SSA e-graph; by default, Optimistic.
+	Mode Mode
 	// Builtin replaces built-in rule files, by the names that Sources gives them.
 	Builtin map[string]string
 

@@ -87,6 +87,7 @@ type Problem struct {
 
 	// Earlier is a sound result for an earlier state of the same e-graph. Nothing
 	// that it knows is lost: this is the meet in line 5 of the paper's Algorithm 1.
+	// Of a result in another mode only the dead edges are kept, since merges rest on them.
 	Earlier *Result
 	// Trace keeps every round.
 	Trace bool

@@ -73,7 +73,7 @@ func (s *solver) recall() {
 	for c := range s.known {
 		s.known[c] = top
 	}
-	if s.Earlier == nil {
+	if s.Earlier == nil || s.Earlier.Mode != s.Mode {
 		return
 	}
 	before := s.Earlier.Graph

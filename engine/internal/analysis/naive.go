@@ -31,9 +31,7 @@ func (s *solver) leastFixpoint(ctx context.Context) (*Result, error) {
 		for c := range classID(g.NumClasses()) {
 			changed = s.raise(c, blockOf, round) || changed
 		}
-		if s.Trace {
-			s.rounds = append(s.rounds, s.picture(round, false))
-		}
+		s.trace(round, !changed, false)
 	}
 	return s.result(round), nil
 }
@@ -41,8 +39,8 @@ func (s *solver) leastFixpoint(ctx context.Context) (*Result, error) {
 func (s *solver) spreadReach() (changed bool) {
 	s.live[0] = true
 	for b, block := range s.Blocks {
-		for i, e := range block.Edges {
-			if !s.edges[b][i] && s.passable(e) {
+		for i := range block.Edges {
+			if !s.edges[b][i] && s.passable(b, i) {
 				s.live[b], s.edges[b][i], changed = true, true, true
 			}
 		}

@@ -30,6 +30,7 @@ type Result struct {
 
 // Round is the state of every class and block after one round.
 type Round struct {
+	Index int // from 0; -1 for Final
 	// Sound is false while the round rests on an assumption that has failed, and always in Naive mode.
 	Sound bool
 
@@ -45,10 +46,25 @@ type loopState struct {
 	widened bool
 }
 
+// maxTraced bounds the memory of a trace, in values. Past it only the last round is kept.
+const maxTraced = 1 << 21
+
+func (s *solver) trace(round int, last, sound bool) {
+	if s.Trace && (last || len(s.rounds)*s.Graph.NumClasses() < maxTraced) {
+		s.rounds = append(s.rounds, s.picture(round, sound))
+	}
+}
+
+// Narrowed reports whether Final differs from the last traced round.
+func (r *Result) Narrowed() bool {
+	last := r.Rounds[len(r.Rounds)-1]
+	return !slices.Equal(last.values, r.Final.values) || !slices.Equal(last.numbers, r.Final.numbers) || !slices.Equal(last.edges, r.Final.edges)
+}
+
 // picture copies the state. A round below 0 is the final one, whose loop values are joined from their inputs.
 func (s *solver) picture(round int, sound bool) *Round {
 	n := s.Graph.NumClasses()
-	r := &Round{Sound: sound, values: make([]ref, n), numbers: make([]classID, n),
+	r := &Round{Index: round, Sound: sound, values: make([]ref, n), numbers: make([]classID, n),
 		reach: reach{slices.Clone(s.live), slices.Clone(s.edges)}, loops: map[nodeID]loopState{}}
 	lowest := make([]classID, n) // by root, plus one
 	for c := range classID(n) {

@@ -103,16 +103,19 @@ func (s *solver) twoLevels(ctx context.Context) (*Result, error) {
 				}
 			}
 		}
-		if from = again; s.Trace {
-			s.rounds = append(s.rounds, s.picture(round, from == len(s.Blocks)))
-		}
+		from = again
+		s.trace(round, from == len(s.Blocks), from == len(s.Blocks))
 	}
 	s.narrow()
 	return s.result(round), nil
 }
 
-// passable reports whether control can go along an edge.
-func (s *solver) passable(e Edge) bool {
+// passable reports whether control can go along the i-th edge into a block.
+func (s *solver) passable(b, i int) bool {
+	e := s.Blocks[b].Edges[i]
+	if s.Earlier != nil && !s.Earlier.Final.edges[b][i] {
+		return false
+	}
 	return s.live[e.From] && (e.Guard == noClass || !s.reached(e.Guard) || s.values.canBe(s.valueOf(e.Guard), e.When))
 }
 
@@ -120,7 +123,7 @@ func (s *solver) passable(e Edge) bool {
 func (s *solver) enter(b int) {
 	s.live[b] = b == 0
 	for i, e := range s.Blocks[b].Edges {
-		s.edges[b][i] = !e.Back && s.passable(e)
+		s.edges[b][i] = !e.Back && s.passable(b, i)
 		s.live[b] = s.live[b] || s.edges[b][i]
 	}
 	if !s.live[b] {
@@ -159,8 +162,8 @@ func (s *solver) enterLoop(v *carried) {
 
 // check reports whether a loop's assumptions held in this round, and weakens those that did not.
 func (s *solver) check(l *loop, round int) (held bool) {
-	if edges := s.Blocks[l.head].Edges; len(edges) == 2 {
-		if s.edges[l.head][1] = s.passable(edges[1]); !s.edges[l.head][1] {
+	if len(s.Blocks[l.head].Edges) == 2 {
+		if s.edges[l.head][1] = s.passable(l.head, 1); !s.edges[l.head][1] {
 			return true
 		}
 	}
@@ -252,8 +255,8 @@ func (s *solver) narrow() {
 			if !s.live[b] {
 				continue
 			}
-			for i, e := range block.Edges {
-				if s.edges[b][i] && !s.passable(e) {
+			for i := range block.Edges {
+				if s.edges[b][i] && !s.passable(b, i) {
 					s.edges[b][i], died = false, true
 				}
 			}

@@ -1,0 +1,213 @@
+package engine
+
+// What an analysis knows of each class, round by round.
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"candler/engine/internal/analysis"
+	"candler/engine/internal/click"
+	"candler/engine/internal/ssa"
+)
+
+// An Interval is a range of integers. It may be empty, or lack either bound.
+type Interval = analysis.Interval
+
+// An Analysis is one mode's work on a graph. It is immutable.
+type Analysis struct {
+	Mode     Mode
+	Function string // "" unless the graph is in SSA form
+	Graph    *Graph
+	// Rounds ends with the result.
+	Rounds []*Round
+	// Poison lists, in the naive mode, ill-formed cycles that hold a class at ⊥ although it has a value.
+	Poison []string
+}
+
+// Result returns the last round.
+func (a *Analysis) Result() *Round { return a.Rounds[len(a.Rounds)-1] }
+
+// A Round is one state of an analysis.
+type Round struct {
+	Name string
+	// Sound is false while the round rests on an assumption that is still to be checked, or has failed.
+	Sound bool
+
+	facts roundFacts
+	graph *Graph
+	model *ssaModel // nil unless the graph is in SSA form
+}
+
+// An Abstract is what a round knows of a value.
+type Abstract struct {
+	Range   Interval // empty if the value is not computed
+	Text    string   // the range, and what the other lattices add to it
+	Widened bool     // a bound was given up in this round, so that the rounds would end
+	// Congruent is an earlier class with the same value number, or NoClass.
+	Congruent ClassID
+}
+
+// roundFacts is a round of an e-class analysis, or a stage of one of Click's.
+type roundFacts interface {
+	class(ClassID) Abstract
+	node(NodeID) Abstract
+	value(ssa.ValueID) Abstract
+	Live(block int) bool
+	EdgeLive(block, i int) bool
+}
+
+// Value is what is known of a class: the meet of its e-nodes, and of any congruent class.
+func (r *Round) Value(c ClassID) Abstract { return r.facts.class(c) }
+
+// NodeValue is what one e-node would give on its own. Its Text is "" in a mode that works without e-nodes.
+func (r *Round) NodeValue(n NodeID) Abstract { return r.facts.node(n) }
+
+// An analysable is a model, other than SSA, whose graph has the theory's values and loops.
+type analysable interface {
+	analysisProblem(g *Graph) analysis.Problem
+}
+
+var errNotSSA = errors.New("this needs a .imp program that is open as SSA")
+
+// Modes lists the modes that can analyse the graph, first the one whose facts the rules see.
+func (v *View) Modes() []Mode {
+	switch m := v.model.(type) {
+	case *ssaModel:
+		modes := []Mode{m.input.Mode}
+		for _, mode := range Modes() {
+			if mode != m.input.Mode {
+				modes = append(modes, mode)
+			}
+		}
+		return modes
+	case analysable:
+		return []Mode{Optimistic, Pessimistic, Naive}
+	}
+	return nil
+}
+
+// Analyze analyses the graph as it stands, and changes nothing. Click's two
+// modes look at the function as it was written.
+func (v *View) Analyze(ctx context.Context, mode Mode) (*Analysis, error) {
+	mode, err := ParseMode(string(mode))
+	if err != nil {
+		return nil, err
+	}
+	a := &Analysis{Mode: mode, Graph: v.Graph}
+	solution := map[Mode]analysis.Mode{Pessimistic: analysis.Pessimistic, Naive: analysis.Naive}[mode]
+	m, isSSA := v.model.(*ssaModel)
+	other, isAnalysable := v.model.(analysable)
+	var p analysis.Problem
+	switch {
+	case isSSA && mode.click() != nil:
+		a.Function = m.Source.Name
+		return a, a.addStages(ctx, m)
+	case isSSA:
+		if err := m.Consistent(v.Graph); err != nil {
+			return nil, err
+		}
+		a.Function, p = m.Source.Name, m.Problem(v.Graph, solution)
+	case isAnalysable && mode.click() == nil:
+		p = other.analysisProblem(v.Graph)
+	default:
+		return nil, errNotSSA
+	}
+	p.Mode, p.Earlier, p.Trace = solution, analysis.Latest(v.notes), true
+	result, err := p.Solve(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, round := range result.Rounds {
+		a.Rounds = append(a.Rounds, &Round{fmt.Sprint("S", round.Index), round.Sound, classFacts{round, v.Graph, m}, v.Graph, m})
+	}
+	if result.Narrowed() {
+		a.Rounds = append(a.Rounds, &Round{"narrowed", true, classFacts{result.Final, v.Graph, m}, v.Graph, m})
+	}
+	for _, cycle := range result.Poison() {
+		var text string
+		for _, e := range cycle.Edges {
+			text += v.Graph.Subterm(v.Graph.Class(e.Node), 40) + " = " + v.Graph.NodeTerm(e.Node, 60) + " → "
+		}
+		a.Poison = append(a.Poison, strings.TrimSuffix(text, " → "))
+	}
+	return a, nil
+}
+
+type classFacts struct {
+	*analysis.Round
+	graph *Graph
+	model *ssaModel
+}
+
+func abstract(v analysis.Value) Abstract {
+	return Abstract{Range: v.Range(), Text: v.String(), Congruent: NoClass}
+}
+
+func (f classFacts) node(n NodeID) Abstract       { return abstract(f.NodeValue(n)) }
+func (f classFacts) value(v ssa.ValueID) Abstract { return f.class(f.model.Class(f.graph, v)) }
+
+func (f classFacts) class(c ClassID) Abstract {
+	if c == NoClass { // a rule has deleted it
+		return Abstract{Range: analysis.Everything(f.model.Theory.Kind), Text: "?", Congruent: NoClass}
+	}
+	a := abstract(f.Value(c))
+	if a.Widened = f.Widened(c); f.Number(c) != c {
+		a.Congruent = f.Number(c)
+	}
+	return a
+}
+
+type stageFacts struct {
+	click.Facts
+	graph   *Graph
+	model   *ssaModel
+	written map[ClassID][]ssa.ValueID
+}
+
+func (a *Analysis) addStages(ctx context.Context, m *ssaModel) error {
+	stages, err := a.Mode.click()(ctx, m.Func, m.Theory, true)
+	written := map[ClassID][]ssa.ValueID{}
+	for id := range ssa.ValueID(len(m.Values)) {
+		if c := m.Class(a.Graph, id); m.Values[id].HasResult() {
+			written[c] = append(written[c], id)
+		}
+	}
+	for _, stage := range stages {
+		a.Rounds = append(a.Rounds, &Round{stage.Name, stage.Sound, stageFacts{stage.Facts, a.Graph, m, written}, a.Graph, m})
+	}
+	return err
+}
+
+func (f stageFacts) Live(block int) bool        { return f.Facts.Live[block] }
+func (f stageFacts) EdgeLive(block, i int) bool { return f.Edges[block][i] }
+func (f stageFacts) node(NodeID) Abstract {
+	return Abstract{Range: analysis.Nothing(), Congruent: NoClass}
+}
+
+// class has no Text for a class that only a rule made.
+func (f stageFacts) class(c ClassID) Abstract {
+	best := f.node(NoNode)
+	for _, v := range f.written[c] {
+		if best.Range.Empty() || f.Constant[v] != nil {
+			best = f.value(v)
+		}
+	}
+	return best
+}
+
+func (f stageFacts) value(v ssa.ValueID) Abstract {
+	a := Abstract{Range: analysis.Everything(f.model.Theory.Kind), Congruent: NoClass}
+	switch first := f.Number[v]; {
+	case first == ssa.NoValue:
+		a.Range = analysis.Nothing()
+	case f.Constant[v] != nil:
+		a.Range = analysis.Exactly(f.Constant[v])
+	case f.model.Class(f.graph, first) != f.model.Class(f.graph, v):
+		a.Congruent = f.model.Class(f.graph, first)
+	}
+	a.Text = a.Range.String()
+	return a
+}

@@ -1,0 +1,74 @@
+package engine
+
+// An analysis as plain text, safe to print.
+
+import (
+	"fmt"
+	"strings"
+	"text/tabwriter"
+	"unicode/utf8"
+)
+
+// Verdict says in a phrase what the function returns.
+func (r *Round) Verdict() string {
+	if returns := r.Returns(); !returns.Empty() {
+		return "returns " + returns.String()
+	}
+	return "never returns"
+}
+
+// Text writes the result, and the function with the values found on its lines.
+func (a *Analysis) Text() string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "%s %s (%s", Clean(a.Function), a.Result().Verdict(), a.Mode)
+	if !a.Mode.Sound() {
+		b.WriteString(", UNSOUND")
+	}
+	b.WriteString(")\n")
+	for _, cycle := range a.Poison {
+		fmt.Fprintf(&b, "poisoned by the ill-formed cycle %s\n", Clean(cycle))
+	}
+	const widest = 56
+	lines, width := a.Result().Source(), 0
+	for i, line := range lines {
+		lines[i].Text = Clean(strings.ReplaceAll(line.Text, "\t", "    "))
+		if n := utf8.RuneCountInString(lines[i].Text); n <= widest {
+			width = max(width, n)
+		}
+	}
+	for _, line := range lines {
+		if line.Unreachable {
+			line.Note = "unreachable"
+		}
+		if line.Note != "" {
+			line.Text = fmt.Sprintf("%-*s  // %s", width, line.Text, line.Note)
+		}
+		fmt.Fprintf(&b, "%4d  %s\n", line.Number, line.Text)
+	}
+	return b.String()
+}
+
+// Table writes the value of each named class in each round.
+func (a *Analysis) Table() string {
+	var b strings.Builder
+	w, g := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0), a.Graph
+	fmt.Fprint(w, "class")
+	for _, r := range a.Rounds {
+		if fmt.Fprint(w, "\t", r.Name); !r.Sound {
+			fmt.Fprint(w, "?")
+		}
+	}
+	for c := range ClassID(g.NumClasses()) {
+		if len(g.Names(c)) == 0 {
+			continue
+		}
+		fmt.Fprint(w, "\n", Clean(g.Names(c)[0]))
+		for _, r := range a.Rounds {
+			if fmt.Fprint(w, "\t", r.Value(c).Text); r.Value(c).Widened {
+				fmt.Fprint(w, " ∇")
+			}
+		}
+	}
+	w.Flush()
+	return b.String() + "\n? not sound   ∇ widened   ⊥ not reached\n"
+}

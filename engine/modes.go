@@ -1,0 +1,113 @@
+package engine
+
+// The five ways to analyse a program.
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"candler/engine/internal/click"
+)
+
+// A Mode is a way to analyse a program in SSA form.
+type Mode string
+
+// The modes.
+const (
+	Optimistic  Mode = "optimistic"
+	Pessimistic Mode = "pessimistic"
+	Combined    Mode = "combined"
+	Separate    Mode = "separate"
+	Naive       Mode = "naive"
+)
+
+// Modes lists them, the default first.
+func Modes() []Mode { return []Mode{Optimistic, Pessimistic, Combined, Separate, Naive} }
+
+// ParseMode returns the mode of a name, and the default for "".
+func ParseMode(name string) (Mode, error) {
+	if name == "" {
+		return Optimistic, nil
+	}
+	if !slices.Contains(Modes(), Mode(name)) {
+		return "", fmt.Errorf("there is no mode %q: choose optimistic, pessimistic, combined, separate or naive", name)
+	}
+	return Mode(name), nil
+}
+
+// Sound is false of the one mode whose answers can be wrong.
+func (m Mode) Sound() bool { return m != Naive }
+
+// Description says in a phrase what the mode does.
+func (m Mode) Description() string {
+	return map[Mode]string{
+		Optimistic:  "the two-level fixpoint, with rewriting",
+		Pessimistic: "the greatest fixpoint, with rewriting",
+		Combined:    "Click's combined analysis, no rewriting",
+		Separate:    "one analysis at a time, no rewriting",
+		Naive:       "the least fixpoint: unsound",
+	}[m]
+}
+
+func (m Mode) click() click.Method {
+	return map[Mode]click.Method{Combined: click.Combined, Separate: click.Separate}[m]
+}
+
+// EachFunction opens each function of a program in turn, or only the one that the input names.
+func EachFunction(ctx context.Context, in Input, visit func(*Explorer) error) error {
+	o, err := prepareProgram(ctx, in)
+	if err != nil {
+		return err
+	}
+	for _, fn := range o.program.Funcs {
+		if in.Function != "" && in.Function != fn.Name {
+			continue
+		}
+		one := *o
+		one.fn, one.Function = fn, fn.Name
+		x, err := one.open()
+		if err != nil {
+			return err
+		}
+		if err := visit(x); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// prepareProgram is prepare for what must be a .imp program. Its form is SSA unless the input gives one.
+func prepareProgram(ctx context.Context, in Input) (*opening, error) {
+	if in.Form == "" {
+		in.Form = FormSSA
+	}
+	o, err := prepare(ctx, in)
+	if err == nil && o.program == nil {
+		err = fmt.Errorf("%s is not a .imp program", Clean(in.Name))
+	}
+	return o, err
+}
+
+// AnalyzeAfresh runs a mode on the function as it was written, to the end of
+// that mode's own schedule. Rules that are switched off here are off there too.
+// Unlike Analyze, it owes nothing to what another mode has already merged.
+func (v *View) AnalyzeAfresh(ctx context.Context, mode Mode) (*Analysis, error) {
+	m, ok := v.model.(*ssaModel)
+	if !ok {
+		return nil, errNotSSA
+	}
+	in := m.input
+	in.Mode, in.Form, in.Function, in.Write = mode, FormSSA, m.Source.Name, func(string, []byte, bool) error { return nil }
+	x, err := Open(ctx, in)
+	if err != nil {
+		return nil, err
+	}
+	for _, rule := range v.Rules {
+		x.machine.Disabled[rule.Name] = !rule.Enabled
+	}
+	if err := x.Finish(ctx); err != nil {
+		return nil, err
+	}
+	return x.View().Analyze(ctx, mode)
+}

@@ -1,0 +1,69 @@
+package engine
+
+// A program out of an SSA e-graph.
+
+import (
+	"candler/engine/internal/analysis"
+	"candler/engine/internal/imp"
+	"candler/engine/internal/ssa"
+)
+
+// An Optimized is a function before and after.
+type Optimized struct {
+	Function      string
+	Before, After string
+	// Motions has each operator of After, operands first.
+	Motions []Motion
+
+	program *imp.File
+	after   *imp.Func
+}
+
+// A Motion is global code motion's work on one operator. Blocks are indices into Round.Blocks.
+type Motion struct {
+	Node NodeID
+	Text string // in the program's own syntax
+	// The operator may stand in any block from Early down to Late, in the dominator tree.
+	Early, Late, Chosen int
+	// Hoisted is the number of loops that it was moved out of, compared with Late.
+	Hoisted int
+}
+
+// Optimize takes a well-formed function out of the graph as it stands, and
+// places its values by global code motion. The steering's roots have no effect.
+func (v *View) Optimize(s Steering) (*Optimized, error) {
+	m, ok := v.model.(*ssaModel)
+	if !ok {
+		return nil, errNotSSA
+	}
+	p, err := m.Extract(v.Graph, analysis.Latest(v.notes), s.resolve(v.Graph))
+	if err != nil {
+		return nil, err
+	}
+	o := &Optimized{Function: m.Source.Name, Before: m.Source.String(), program: m.program, after: p.Syntax()}
+	o.After = o.after.String()
+	for id, at := range p.Placements {
+		if value := &p.Values[id]; value.Floats() && value.Args != nil {
+			o.Motions = append(o.Motions, Motion{p.Nodes[id], p.Text(ssa.ValueID(id)),
+				int(at.Early), int(at.Late), int(at.Chosen), p.Blocks[at.Late].Depth - p.Blocks[at.Chosen].Depth})
+		}
+	}
+	return o, nil
+}
+
+// OptimizedFile writes the whole program that some functions came from, with them in place of their originals.
+func OptimizedFile(first *Optimized, more ...*Optimized) string {
+	after := map[string]*imp.Func{first.Function: first.after}
+	for _, o := range more {
+		after[o.Function] = o.after
+	}
+	file := *first.program
+	file.Funcs = nil
+	for _, fn := range first.program.Funcs {
+		if better := after[fn.Name]; better != nil {
+			fn = better
+		}
+		file.Funcs = append(file.Funcs, fn)
+	}
+	return file.String()
+}
