@@ -31,9 +31,10 @@ type Explorer struct {
 	Print func(text string)
 
 	*front
-	machine   *saturate.Machine
-	sources   []Source
-	fileRules int // how many rules there were before the prompt added any
+	machine    *saturate.Machine
+	sources    []Source
+	overridden map[string]bool // built-in files that the user has changed
+	fileRules  int             // how many rules there were before the prompt added any
 
 	stop  Stop // why the last call ended, if the run's own state does not say
 	watch watch
@@ -228,6 +229,19 @@ func (x *Explorer) SetEnabled(name string, on bool) error {
 	return nil
 }
 
+// Backoff sets up egg's backoff scheduler. A rule with too many matches sits out
+// some iterations, and each ban doubles both figures for it. The zero Backoff is off.
+type Backoff struct{ Matches, Iterations int }
+
+// DefaultBackoff has egg's figures.
+func DefaultBackoff() Backoff { return Backoff{Matches: 1000, Iterations: 5} }
+
+// SetBackoff chooses the scheduler. Going back does not undo it.
+func (x *Explorer) SetBackoff(b Backoff) {
+	x.machine.Backoff = saturate.Backoff{Matches: max(0, b.Matches), Iterations: max(1, b.Iterations)}
+	x.changed()
+}
+
 // allRules lists the file's rules and passes, and those that the prompt has added.
 func (x *Explorer) allRules() []*egglog.Rule {
 	rules := slices.DeleteFunc(slices.Clone(x.rules.Rules[:x.fileRules]), func(r *egglog.Rule) bool { return r.Kind == egglog.TopLevel })
@@ -269,6 +283,7 @@ type stepper func(context.Context) (*saturate.Record, error)
 func (x *Explorer) move(ctx context.Context, step stepper, done func(*saturate.Record) bool) error {
 	m, firstIteration := x.machine, x.machine.Last().Iteration
 	x.changed()
+	x.armBreakpoints(ctx)
 	m.Poll = x.poller()
 	defer func() { m.Poll = nil }()
 	for {

@@ -65,6 +65,8 @@ type opening struct {
 	program *imp.File // of a .imp file
 	fn      *imp.Func
 	sources []Source
+
+	overridden map[string]bool
 }
 
 // front is what a front end returns.
@@ -98,7 +100,7 @@ func prepare(ctx context.Context, in Input) (*opening, error) {
 	if err != nil {
 		return nil, err
 	}
-	o := &opening{Input: in, ctx: ctx, file: file, sources: []Source{{Name: in.Name, Text: file.Text}}}
+	o := &opening{Input: in, ctx: ctx, file: file, overridden: map[string]bool{}, sources: []Source{{Name: in.Name, Text: file.Text}}}
 	language := languageOf(file)
 	switch {
 	case !slices.Contains([]Form{"", FormEgglog, FormJSON, FormSSA, FormPEG, FormEV6}, in.Form):
@@ -173,7 +175,7 @@ func (o *opening) start(f *front) (x *Explorer, err error) {
 		}
 	}
 	f.config.Write, f.config.KeepIdle, f.config.RepeatSchedule = o.Write, idleMatches, o.program != nil
-	x = &Explorer{front: f, sources: o.sources, fileRules: len(f.rules.Rules)}
+	x = &Explorer{front: f, sources: o.sources, overridden: o.overridden, fileRules: len(f.rules.Rules)}
 	x.machine, err = saturate.New(o.ctx, f.rules, f.config)
 	if err != nil {
 		return nil, err
@@ -206,7 +208,7 @@ func (o *opening) reader() func(string) ([]byte, error) {
 // builtin returns an embedded rule file, or the user's replacement for it.
 func (o *opening) builtin(name, text string) *source.File {
 	if replacement, ok := o.Builtin[name]; ok {
-		text = replacement
+		text, o.overridden[name] = replacement, replacement != text
 	}
 	o.note(Source{name, text, true})
 	return &source.File{Name: name, Text: text}

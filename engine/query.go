@@ -5,8 +5,11 @@ package engine
 import (
 	"context"
 	"errors"
+	"strconv"
+	"strings"
 
 	"candler/engine/internal/egglog"
+	"candler/engine/internal/egraph"
 	"candler/engine/internal/match"
 	"candler/engine/internal/sexp"
 	"candler/engine/internal/source"
@@ -14,7 +17,7 @@ import (
 
 var errEnough = errors.New("enough")
 
-// Query finds up to limit matches of egglog facts, such as (Add a a), in the
+// Query finds up to limit matches of egglog facts, such as (Add a a) or (Add c3 x), in the
 // graph as rules see it now: during an iteration, as it stood at its start. It
 // reports whether there are more. Classes are those of the present View.
 func (x *Explorer) Query(ctx context.Context, facts string, limit int) (matches []Match, more bool, err error) {
@@ -28,6 +31,16 @@ func (x *Explorer) Query(ctx context.Context, facts string, limit int) (matches 
 		return nil
 	})
 	return matches, more, err
+}
+
+// classNamed reads an id such as c12.
+func (x *Explorer) classNamed(name string) (egraph.Value, bool) {
+	digits, ok := strings.CutPrefix(name, "c")
+	id, err := strconv.ParseUint(digits, 10, 31)
+	if !ok || err != nil || int(id) >= len(x.machine.Graph().Births()) {
+		return 0, false
+	}
+	return x.machine.Graph().Find(egraph.Value(id)), true
 }
 
 // search visits the matches of facts until visit gives errEnough.
@@ -47,6 +60,11 @@ func (x *Explorer) search(ctx context.Context, facts string, visit func(*egglog.
 		query, err := x.rules.Query(x.machine.Scope(), forms)
 		if err != nil {
 			return err
+		}
+		for v, variable := range query.Vars {
+			if c, isID := x.classNamed(variable.Name); isID && query.Code.Sorts[v].Kind == egraph.Class {
+				query.Query.Constants = append(query.Query.Constants, match.Constant{Var: match.Var(v), Value: c})
+			}
 		}
 		window.WithSubsumed = true
 		err = matcher.Search(&query.Query, window, ctx.Err, func(found *match.Match) error { return visit(query, found) })

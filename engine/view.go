@@ -3,8 +3,6 @@ package engine
 // The picture of a run at one step.
 
 import (
-	"strings"
-
 	"candler/engine/internal/egglog"
 	"candler/engine/internal/egraph"
 	"candler/engine/internal/saturate"
@@ -188,12 +186,4 @@ func (v *View) addPending(g *egraph.Graph) {
 		v.Pending.Merged = append(v.Pending.Merged, Origin(u.Loser))
 	}
 	v.Pending.Deferred = g.Waiting()
-}
-
-// shorten cuts text to about limit bytes, and says so.
-func shorten(text string, limit int) string {
-	if len(text) <= limit {
-		return text
-	}
-	return strings.ToValidUTF8(text[:limit], "") + "…"
 }

@@ -134,17 +134,6 @@ func (s stepReader) notes() {
 	}
 }
 
-func counted(n int, noun string) string {
-	switch last := noun[len(noun)-1]; {
-	case n == 1:
-	case last == 'h' || last == 's':
-		noun += "es"
-	default:
-		noun += "s"
-	}
-	return fmt.Sprint(n, " ", noun)
-}
-
 func (s stepReader) matches() {
 	if s.r.Kind != saturate.Fired {
 		return

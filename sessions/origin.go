@@ -101,7 +101,7 @@ func (s *Session) openEngine(ctx context.Context, given *input) error {
 	}
 	writes.engine = s.engine
 	s.input, s.writes, s.settings.Limits = &in, writes, defaultLimits
-	return nil
+	return s.setBreakpoints(defaultBreakpoints)
 }
 
 // read gives the same text every time, so that undoing does not see the disk change.

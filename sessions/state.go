@@ -33,6 +33,9 @@ type Settings struct {
 	method    engine.Method
 	extractor *Extractor
 
+	Breakpoints []engine.Breakpoint
+	Backoff     engine.Backoff
+
 	answer string // to the lesson's question
 }
 

@@ -100,10 +100,14 @@ func (c *call) sayWhyStopped(start int) {
 		c.say("There is no step to take: the rules that run have nothing to add.")
 	case s.Fault != nil:
 		first, _, _ := strings.Cut(s.Fault.Error(), "\n")
-		c.say("%s", first)
+		c.say("%s. Press w to see why.", first)
 		c.reply.Tone = Bad
 	case s.Stop == engine.AtBreakpoint:
-		c.say("Stopped at a breakpoint. Press w to see why.")
+		hit := c.engine.Hit()
+		c.say("Stopped: %s.", hit.Message)
+		if hit.Kind == engine.BreakOnContradiction || hit.Kind == engine.BreakOnEqual {
+			c.reply.Text += " Press w to see why."
+		}
 	case len(c.writes.since(start)) > 0:
 		c.say("The file asks to write %s. Nothing is written until you type :write.", c.writes.since(start)[0].path)
 	}

@@ -19,10 +19,12 @@ func engineInput(cmd *cobra.Command, name string) (engine.Input, error) {
 
 // opener holds the flags that say how a file is opened and how far it may run.
 type opener struct {
-	form, function string
-	disable        []string
-	limits         engine.Limits
-	write          func(path string, data []byte, appending bool) error
+	form, function  string
+	disable, breaks []string
+	backoff         bool
+	points          []engine.Breakpoint
+	limits          engine.Limits
+	write           func(path string, data []byte, appending bool) error
 }
 
 // openFlags adds the flags, with these limits as their defaults.
@@ -31,6 +33,8 @@ func openFlags(cmd *cobra.Command, limits engine.Limits) *opener {
 	flags.StringVar(&o.form, "ir", "", "open a program as `FORM`: ssa, peg or ev6")
 	flags.StringVar(&o.function, "function", "", "open the fn or proc of this `NAME` (default: the last)")
 	flags.StringArrayVar(&o.disable, "disable", nil, "switch off a `RULE` or a ruleset; may be repeated")
+	flags.StringArrayVar(&o.breaks, "break", nil, "stop the rules at a `BREAKPOINT`: 'rule NAME', 'equal TERM TERM', 'pattern PATTERN', 'size N', cycle or contradiction")
+	flags.BoolVar(&o.backoff, "backoff", false, "use egg's backoff scheduler")
 	flags.IntVar(&o.limits.Nodes, "node-limit", limits.Nodes, "stop before the graph passes `N` e-nodes; 0 for no limit")
 	flags.IntVar(&o.limits.Iterations, "iteration-limit", limits.Iterations, "stop after `N` iterations; 0 for no limit")
 	flags.DurationVar(&o.limits.Time, "run-limit", limits.Time, "stop the rules after this `TIME`, such as 10s; 0 for no limit")
@@ -58,8 +62,17 @@ func (o *opener) open(cmd *cobra.Command, name string) (*engine.Explorer, error)
 			return nil, err
 		}
 	}
-	x.Limits = o.limits
-	return x, nil
+	if x.Limits = o.limits; o.backoff {
+		x.SetBackoff(engine.DefaultBackoff())
+	}
+	for _, text := range o.breaks {
+		b, err := engine.ParseBreakpoint(text)
+		if err != nil {
+			return nil, err
+		}
+		o.points = append(o.points, b)
+	}
+	return x, x.SetBreakpoints(o.points)
 }
 
 // finish runs a file to its end or to a limit, showing progress, and leaves the graph rebuilt.

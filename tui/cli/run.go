@@ -45,9 +45,14 @@ func runCommand() *cobra.Command {
 		}
 		summary := x.Summary()
 		summary.Stop = cmp.Or(stop, summary.Stop)
-		return cmp.Or(report(cmd, summary, func(w io.Writer) {
+		return cmp.Or(report(cmd, outcome{summary, x.Hit()}, func(w io.Writer) {
 			line := fmt.Sprintf("%s: %d e-nodes in %d classes after %d iterations", summary.Stop, summary.Nodes, summary.Classes, summary.Iterations)
-			if x.Form() != engine.FormEgglog {
+			if hit := x.Hit(); hit != nil {
+				fmt.Fprintf(w, "Stopped at step %d: %s.\n", hit.Step, engine.Clean(hit.Message))
+				if outline, ok, _ := x.WhyStopped(cmd.Context()); ok {
+					fmt.Fprint(w, outline)
+				}
+			} else if x.Form() != engine.FormEgglog {
 				fmt.Fprintln(w, line)
 			} else if err == nil && !x.Status().AtEnd {
 				fmt.Fprintln(cmd.ErrOrStderr(), "candler: stopped at the", line)
@@ -55,6 +60,11 @@ func runCommand() *cobra.Command {
 		}), err)
 	}
 	return cmd
+}
+
+type outcome struct {
+	engine.Summary
+	Breakpoint *engine.Hit `json:"breakpoint,omitempty"`
 }
 
 func writeFile(path string, data []byte, appending bool) error {

@@ -149,9 +149,9 @@ func (c *compiler) addFunction(name sexp.Node, kind egraph.FunctionKind, args []
 	if err := c.env.declare(name); err != nil {
 		return nil, err
 	}
-	f := &egraph.Function{ID: c.functions, Name: name.Text, Kind: kind, Args: args, Out: out, Pos: name.Pos}
-	c.functions++
-	c.env.functions[f.Name], c.Functions = f, append(c.Functions, f)
+	f := &egraph.Function{ID: egraph.TableID(len(c.Program.Functions)), Name: name.Text, Kind: kind, Args: args, Out: out, Pos: name.Pos}
+	c.Program.Functions = append(c.Program.Functions, f)
+	c.env.functions[f.Name], c.Scope.Functions = f, append(c.Scope.Functions, f)
 	return f, nil
 }
 

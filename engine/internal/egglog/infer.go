@@ -107,7 +107,7 @@ func (u *unit) expect(e *expr, sort *egraph.Sort, what string) {
 
 // wrapHint names a constructor that would turn a value into the sort wanted.
 func (u *unit) wrapHint(e *expr, want *egraph.Sort) string {
-	for _, f := range u.c.Functions {
+	for _, f := range u.c.Scope.Functions {
 		if f.Kind == egraph.Constructor && f.Out == want && len(f.Args) == 1 && f.Args[0] == e.typ.sort() {
 			return fmt.Sprintf("; did you mean (%s %s)?", f.Name, brief(e.node))
 		}

@@ -34,8 +34,9 @@ type Program struct {
 	Files    []*source.File
 	End      Scope // what is declared after the last command
 
-	options   Options
-	functions egraph.TableID
+	Functions []*egraph.Function // by TableID, whatever their scope
+
+	options Options
 }
 
 // Scope is what has been declared at some point of a program.
@@ -105,14 +106,60 @@ type Rule struct {
 	Vars  []Variable // by match.Var
 	// Root is the class that a rewrite's left side matched.
 	Root match.Var
+	// Left and Right are a rewrite's sides as written. It is Conditional if it has :when.
+	Left, Right sexp.Node
+	Conditional bool
 	// Results are the values of the expressions that a command prints.
 	Results []match.Var
+
+	after []*Rule // those in scope where it is declared
 }
 
 // Variable is the name that the user gave a match.Var, if any.
 type Variable struct {
 	Name string
 	Pos  source.Pos
+}
+
+// Written spells the part of the query that a variable stands for.
+func (r *Rule) Written(v match.Var, pool *egraph.Pool) string {
+	return r.written(v, pool, 8)
+}
+
+func (r *Rule) written(v match.Var, pool *egraph.Pool, depth int) string {
+	apply := func(head string, args []match.Var) string {
+		for _, arg := range args {
+			head += " " + r.written(arg, pool, depth-1)
+		}
+		return "(" + head + ")"
+	}
+	if name := r.Vars[v].Name; name != "" || depth == 0 {
+		return cmp.Or(name, "…")
+	}
+	if i := slices.IndexFunc(r.Query.Constants, func(c match.Constant) bool { return c.Var == v }); i >= 0 {
+		return pool.Show(r.Code.Sorts[v], r.Query.Constants[i].Value, nil)
+	}
+	for _, call := range r.Query.Calls {
+		if call.Out == v {
+			return apply(call.Name, call.Args)
+		}
+	}
+	for _, atom := range r.Query.Atoms {
+		if last := len(atom.Vars) - 1; atom.Vars[last] == v && atom.Function.Kind == egraph.Global {
+			return atom.Function.Name
+		} else if atom.Vars[last] == v {
+			return apply(atom.Function.Name, atom.Vars[:last])
+		}
+	}
+	return "_"
+}
+
+// Together reports whether two rules are ever declared at the same time.
+func Together(a, b *Rule) bool {
+	if a.ID > b.ID {
+		a, b = b, a
+	}
+	return slices.Contains(b.after, a)
 }
 
 // NewValues returns room for the rule's variables, with its constants in place.

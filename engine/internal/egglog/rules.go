@@ -96,7 +96,12 @@ func (c *compiler) rewrite(f form, left, right sexp.Node, suffix string) error {
 		}
 		u.actions = append(u.actions, statement{verb: "subsume", node: left, operands: []*expr{lhs}})
 	}
-	return c.declareRule(f, u, text, suffix)
+	if err := c.declareRule(f, u, text, suffix); err != nil {
+		return err
+	}
+	rule := c.Scope.Rules[len(c.Scope.Rules)-1]
+	rule.Left, rule.Right, rule.Conditional = left, right, f.has(":when")
+	return nil
 }
 
 func (c *compiler) declareRule(f form, u *unit, text, suffix string) error {
@@ -126,6 +131,7 @@ func (c *compiler) declareRule(f form, u *unit, text, suffix string) error {
 	for base, n := rule.Name, 2; slices.ContainsFunc(c.Scope.Rules, func(r *Rule) bool { return r.Name == rule.Name }); n++ {
 		rule.Name = fmt.Sprintf("%s#%d", base, n)
 	}
+	rule.after = c.Scope.Rules
 	c.Scope.Rules = append(c.Scope.Rules, c.addRule(rule))
 	return nil
 }

@@ -263,7 +263,7 @@ func (u *unit) name(e *expr, pattern bool) (*expr, error) {
 		return nil, source.Errorf(e.node.Pos, "%s is a function; apply it in parentheses, as in (%s%s)", name, name, strings.Repeat(" …", len(f.Args)))
 	}
 	names := slices.Collect(maps.Keys(u.locals))
-	for _, f := range u.c.Functions {
+	for _, f := range u.c.Scope.Functions {
 		if f.Kind == egraph.Global {
 			names = append(names, f.Name)
 		}

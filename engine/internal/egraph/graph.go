@@ -244,6 +244,9 @@ func (g *Graph) Names() []Name { return g.names }
 // Root marks a class as one that the input asks for.
 func (g *Graph) Root(class Value) { g.roots = append(g.roots, class) }
 
+// Roots lists the classes marked, by the ids that they had then.
+func (g *Graph) Roots() []Value { return g.roots }
+
 // Classes counts the classes that have an e-node.
 func (g *Graph) Classes() (count int) {
 	seen := make([]bool, len(g.parent))

@@ -1,0 +1,334 @@
+package explain
+
+// Why two terms are equal: a walk through the proof forest, in which each edge
+// rewrites the term in hand.
+//
+// Before a rule applies, the term's arguments may need rewriting to fit its
+// pattern. There are two ways to fill in the rule's variables. Taking whatever
+// subterms stand there gives the chain that a person would write, but is not
+// sure to end. Taking the terms that the match's classes began as always ends,
+// since those were equal before the rule fired. The first is tried first.
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"candler/engine/internal/egglog"
+	"candler/engine/internal/egraph"
+	"candler/engine/internal/match"
+)
+
+// Chain rewrites one term into another. Each link begins where the last ended.
+type Chain []*Link
+
+// Link is one rewrite at the top of a term, or rewrites within its arguments.
+type Link struct {
+	From, To *Term
+	Step     egraph.Step // by which it held
+	Inner    []Chain     // of a congruence: one for each argument that changes
+
+	Rule      *egglog.Rule // nil for a congruence, the input and a :merge
+	Reason    string       // a pass's own words, or what stood in for a rule
+	Backwards bool         // the rule rewrote To into From
+	Given     []Row        // what the rule matched besides its two sides
+
+	rewrites int
+}
+
+// Rewrites counts the links that are not congruences, up to a ceiling.
+func (c Chain) Rewrites() (n int) {
+	for _, link := range c {
+		n = min(1<<30, n+link.rewrites)
+	}
+	return n
+}
+
+// Step is the step by which all of the chain held.
+func (c Chain) Step() (step egraph.Step) {
+	for _, link := range c {
+		step = max(step, link.Step)
+	}
+	return step
+}
+
+// Each visits every distinct link that is not a congruence, in order.
+func (c Chain) Each(visit func(*Link)) {
+	seen := map[*Link]bool{}
+	var walk func(Chain)
+	walk = func(c Chain) {
+		for _, link := range c {
+			if seen[link] {
+				continue
+			}
+			if seen[link] = true; link.Inner == nil {
+				visit(link)
+			}
+			for _, inner := range link.Inner {
+				walk(inner)
+			}
+		}
+	}
+	walk(c)
+}
+
+func (c Chain) reversed(done map[*Link]*Link) Chain {
+	back := make(Chain, len(c))
+	for i, link := range c {
+		if done[link] == nil {
+			l := *link
+			l.From, l.To, l.Backwards, l.Inner = link.To, link.From, !link.Backwards && link.Inner == nil, nil
+			for _, inner := range link.Inner {
+				l.Inner = append(l.Inner, inner.reversed(done))
+			}
+			done[link] = &l
+		}
+		back[len(c)-1-i] = done[link]
+	}
+	return back
+}
+
+// The budget for filling variables with the subterms in hand.
+const (
+	borrowFuel  = 30_000
+	borrowDepth = 400
+)
+
+// Prove returns a chain from a to b, which must be Equal.
+func (h *History) Prove(ctx context.Context, a, b *Term) (Chain, error) {
+	best, err := h.attempt(ctx, a, b, true)
+	back, backErr := h.attempt(ctx, b, a, true)
+	if backErr == nil && (err != nil || back.Rewrites() < best.Rewrites()) {
+		best, err = back.reversed(map[*Link]*Link{}), nil
+	}
+	if err == nil && best.Rewrites() < 3 {
+		return best, nil
+	}
+	sure, sureErr := h.attempt(ctx, a, b, false)
+	if sureErr != nil || err != nil || sure.Rewrites() < best.Rewrites() {
+		return sure, sureErr
+	}
+	return best, nil
+}
+
+var errSpent = errors.New("the budget is spent")
+
+type prover struct {
+	*History
+	ctx         context.Context
+	borrows     bool
+	work, depth int
+	err         error // once set, every result is rubbish
+	proved      map[goal]Chain
+}
+
+type goal struct {
+	a, b         shape
+	nodeA, nodeB egraph.Value
+}
+
+func (h *History) attempt(ctx context.Context, a, b *Term, borrows bool) (Chain, error) {
+	p := &prover{History: h, ctx: ctx, borrows: borrows, proved: map[goal]Chain{}}
+	chain := p.prove(a, b)
+	return chain, p.err
+}
+
+// enter reports whether there is budget to go deeper; if so, leave must follow.
+func (p *prover) enter() bool {
+	if p.work++; p.err == nil && p.work%1024 == 0 {
+		p.err = p.ctx.Err()
+	}
+	if p.err == nil && p.borrows && (p.work > borrowFuel || p.depth > borrowDepth) {
+		p.err = errSpent
+	}
+	p.depth++
+	return p.err == nil
+}
+
+func (p *prover) leave() { p.depth-- }
+
+func (p *prover) prove(a, b *Term) Chain {
+	defer p.leave()
+	key := goal{a.shape, b.shape, a.Value, b.Value}
+	if chain, done := p.proved[key]; !p.enter() || done || a.shape == b.shape {
+		return chain
+	}
+	var chain Chain
+	if a.Sort.Kind != egraph.Class {
+		chain = p.within(a, b)
+	} else {
+		var at *Term
+		chain, at = p.walk(a, b.Value)
+		chain = tidy(append(chain, p.within(at, b)...))
+		if p.borrows && chain.Rewrites() > 1 && p.congruent(a, b) {
+			if direct := p.within(a, b); direct.Rewrites() < chain.Rewrites() {
+				chain = direct
+			}
+		}
+	}
+	p.proved[key] = slices.Clip(chain)
+	return p.proved[key]
+}
+
+// walk rewrites a term until it is congruent to an e-node.
+func (p *prover) walk(at *Term, node egraph.Value) (chain Chain, _ *Term) {
+	for _, arc := range p.path(at.Value, node) {
+		if arc.sides[0] == nil || p.err != nil {
+			continue
+		}
+		from, to, bound := arc.sides[0], arc.sides[1], map[match.Var]*Term{}
+		if arc.backwards {
+			from, to = to, from
+		}
+		var before Chain
+		if p.borrows {
+			before, at = p.fitArguments(at, from, bound)
+		} else {
+			instance := p.instance(from, bound)
+			before, at = p.within(at, instance), instance
+		}
+		link := p.link(arc, at, p.instance(to, bound))
+		chain, at = append(append(chain, before...), link), link.To
+	}
+	return chain, at
+}
+
+func (p *prover) link(a arc, from, to *Term) *Link {
+	l := &Link{From: from, To: to, Step: p.stepOf(a.join), Rule: a.firing.Rule, Reason: a.firing.Reason, Backwards: a.backwards, rewrites: 1}
+	switch a.cause {
+	case egraph.FromInput:
+		l.Reason = "the input"
+	case egraph.ByCongruence:
+		l.Reason = "a :merge"
+	}
+	for i, row := range a.firing.Rows {
+		if f := l.Rule.Query.Atoms[i].Function; f.Kind != egraph.Global && !a.sides[0].matched(i) && !a.sides[1].matched(i) {
+			l.Given = append(l.Given, Row{p.g.Table(f), row})
+		}
+	}
+	return l
+}
+
+func (p *prover) instance(pat *pattern, bound map[match.Var]*Term) *Term {
+	if t := bound[pat.v]; t != nil {
+		if pat.sort.Kind == egraph.Class && pat.args == nil && t.Value != pat.value && !p.borrows {
+			return p.Born(pat.sort, pat.value) // a cyclic query met its own variable
+		}
+		return t
+	}
+	if pat.args == nil {
+		return p.Born(pat.sort, pat.value)
+	}
+	args := make([]*Term, len(pat.args))
+	for i, arg := range pat.args {
+		args[i] = p.instance(arg, bound)
+	}
+	return p.Apply(pat.value, args)
+}
+
+// fit rewrites a term into an instance of a pattern, binding its variables.
+func (p *prover) fit(t *Term, pat *pattern, bound map[match.Var]*Term) (Chain, *Term) {
+	defer p.leave()
+	if !p.enter() {
+		return nil, t
+	}
+	if goal := bound[pat.v]; goal != nil {
+		return p.prove(t, goal), goal
+	}
+	var chain Chain
+	switch {
+	case pat.args == nil && pat.v == egglog.NoVar:
+		goal := p.Born(pat.sort, pat.value)
+		return p.prove(t, goal), goal
+	case pat.args != nil && !p.congruent(p.Opened(t), p.Opened(p.Node(pat.value))):
+		chain, t = p.walk(t, pat.value)
+	}
+	more, t := p.fitArguments(t, pat, bound)
+	return tidy(append(chain, more...)), t
+}
+
+// fitArguments is fit for a term that is already congruent to the pattern's e-node.
+func (p *prover) fitArguments(t *Term, pat *pattern, bound map[match.Var]*Term) (chain Chain, fitted *Term) {
+	switch fitted = t; {
+	case p.err != nil:
+	case pat.args != nil:
+		open, args := p.Opened(t), make([]*Term, len(pat.args))
+		var inner []Chain
+		for i, arg := range pat.args {
+			var c Chain
+			c, args[i] = p.fit(open.Args[i], arg, bound)
+			inner = append(inner, c)
+		}
+		fitted = p.Apply(pat.value, args)
+		chain = p.unfolding(t, open, congruence(open, fitted, inner))
+	case pat.v == egglog.NoVar:
+		fitted = p.Born(pat.sort, pat.value)
+		chain = p.within(t, fitted)
+	}
+	if pat.v != egglog.NoVar {
+		bound[pat.v] = fitted
+	}
+	return chain, fitted
+}
+
+// within proves two congruent terms, or two equal containers, argument by argument.
+func (p *prover) within(a, b *Term) Chain {
+	if a.shape == b.shape || p.err != nil {
+		return nil
+	}
+	if a.Sort.Kind == egraph.Class && !p.congruent(p.Opened(a), p.Opened(b)) {
+		return p.prove(a, b) // a variable's term took the place of the e-node's own
+	}
+	openA, openB := p.Opened(a), p.Opened(b)
+	var inner []Chain
+	for i, arg := range openA.Args {
+		// Sets and maps reorder and shrink when their elements merge.
+		if i >= len(openB.Args) || !p.Equal(arg, openB.Args[i]) {
+			i = slices.IndexFunc(openB.Args, func(other *Term) bool { return p.Equal(arg, other) })
+		}
+		if i >= 0 {
+			inner = append(inner, p.prove(arg, openB.Args[i]))
+		}
+	}
+	chain := p.unfolding(a, openA, congruence(openA, openB, inner))
+	if b != openB {
+		chain = append(chain, &Link{From: openB, To: b, Reason: definition})
+	}
+	return chain
+}
+
+const definition = "its definition"
+
+func (p *prover) unfolding(t, open *Term, rest Chain) Chain {
+	if t == open {
+		return rest
+	}
+	return append(Chain{{From: t, To: open, Reason: definition}}, rest...)
+}
+
+func congruence(from, to *Term, inner []Chain) Chain {
+	if from.shape == to.shape {
+		return nil
+	}
+	link := &Link{From: from, To: to, Inner: []Chain{}}
+	for _, chain := range inner {
+		if len(chain) > 0 {
+			link.Inner, link.Step, link.rewrites = append(link.Inner, chain), max(link.Step, chain.Step()), min(1<<30, link.rewrites+chain.Rewrites())
+		}
+	}
+	return Chain{link}
+}
+
+// tidy cuts out every detour that returns to a term.
+func tidy(chain Chain) (kept Chain) {
+	at := map[shape]int{}
+	for _, link := range chain {
+		at[link.From.shape] = len(kept)
+		if i, seen := at[link.To.shape]; seen && (i == len(kept) && link.From.shape == link.To.shape || i < len(kept) && kept[i].From.shape == link.To.shape) {
+			kept = kept[:i]
+		} else {
+			kept = append(kept, link)
+		}
+	}
+	return kept
+}

@@ -1,0 +1,180 @@
+package explain
+
+// Rules that feed on their own output. A match is set off by the youngest row
+// that it uses, so each match that added something has one parent. A loop is a
+// set of rules that set each other off, along a chain where one comes round again.
+
+import (
+	"cmp"
+	"slices"
+	"sort"
+
+	"candler/engine/internal/egglog"
+	"candler/engine/internal/egraph"
+	"candler/engine/internal/saturate"
+)
+
+// Loop is a rule, or a cycle of rules, that feeds on its own output.
+type Loop struct {
+	Rules []*egglog.Rule
+	Added int   // rows, by matches that the loop set off itself
+	Depth int   // matches in its longest chain
+	Chain []Row // what each of those added, oldest first
+}
+
+type growth struct {
+	cause  egraph.Cause
+	rule   *egglog.Rule
+	parent int // or -1
+	added  int
+	row    Row // the last one added
+	fed    Row // the parent's row that set it off
+}
+
+// Loops returns the loops, those that added most first. A cycle is left out
+// if its rules that feed themselves do most of its work.
+func (h *History) Loops() []Loop {
+	matches, alone := h.growths(), map[*egglog.Rule]*egglog.Rule{}
+	for _, g := range matches {
+		alone[g.rule] = g.rule
+	}
+	singles := loopsOf(matches, alone)
+	found := slices.Clone(singles)
+	for _, cycle := range loopsOf(matches, feedingGroups(matches)) {
+		explained := 0
+		for _, single := range singles {
+			if slices.Contains(cycle.Rules, single.Rules[0]) {
+				explained += single.Added
+			}
+		}
+		if len(cycle.Rules) > 1 && cycle.Added > 2*explained {
+			found = append(found, cycle)
+		}
+	}
+	slices.SortFunc(found, func(a, b Loop) int {
+		return cmp.Or(b.Added-a.Added, cmp.Compare(a.Rules[0].ID, b.Rules[0].ID), len(a.Rules)-len(b.Rules))
+	})
+	return found
+}
+
+// loopsOf follows the chains that stay within a group of rules, which share a leader.
+func loopsOf(matches []growth, group map[*egglog.Rule]*egglog.Rule) []Loop {
+	depth, deepest, loops := make([]int, len(matches)), map[*egglog.Rule]int{}, map[*egglog.Rule]*Loop{}
+	for i, g := range matches {
+		leader := group[g.rule]
+		if depth[i] = 1; g.parent < 0 || group[matches[g.parent].rule] != leader {
+			continue
+		}
+		if loops[leader] == nil {
+			loops[leader] = &Loop{}
+		}
+		loop := loops[leader]
+		if loop.Added += g.added; !slices.Contains(loop.Rules, g.rule) {
+			loop.Rules = append(loop.Rules, g.rule)
+		}
+		if depth[i] = depth[g.parent] + 1; depth[i] > loop.Depth {
+			loop.Depth, deepest[leader] = depth[i], i
+		}
+	}
+	var found []Loop
+	for leader, loop := range loops {
+		distinct := map[*egglog.Rule]bool{}
+		for i, row := deepest[leader], matches[deepest[leader]].row; len(loop.Chain) < loop.Depth; i, row = matches[i].parent, matches[i].fed {
+			loop.Chain, distinct[matches[i].rule] = append(loop.Chain, row), true
+		}
+		slices.Reverse(loop.Chain)
+		slices.SortFunc(loop.Rules, func(a, b *egglog.Rule) int { return cmp.Compare(a.ID, b.ID) })
+		if loop.Depth > len(distinct)+1 { // once more may be chance
+			found = append(found, *loop)
+		}
+	}
+	return found
+}
+
+// growths lists the recorded matches in order, with what they added.
+func (h *History) growths() (matches []growth) {
+	find := func(why egraph.Cause) int {
+		i := sort.Search(len(matches), func(i int) bool { return matches[i].cause >= why })
+		if i == len(matches) || matches[i].cause != why {
+			return -1
+		}
+		return i
+	}
+	h.Firings(func(*saturate.Record) bool { return true }, func(_ *saturate.Record, why egraph.Cause, f *saturate.Firing) {
+		g, youngest := growth{cause: why, rule: f.Rule}, egraph.FromInput
+		for i, row := range f.Rows {
+			t := h.g.Table(f.Rule.Query.Atoms[i].Function)
+			if cause := h.g.RowCause(t, row); cause > youngest {
+				youngest, g.fed = cause, Row{t, row}
+			}
+		}
+		g.parent = find(youngest)
+		matches = append(matches, g)
+	})
+	note := func(why egraph.Cause, row Row) {
+		if i := find(why); i >= 0 {
+			matches[i].added++
+			matches[i].row = row
+		}
+	}
+	for id, birth := range h.g.Births() {
+		if birth.Row != egraph.NoRow {
+			note(birth.Cause, h.RowOf(egraph.Value(id)))
+		}
+	}
+	for _, f := range h.m.Scope().Functions {
+		if t := h.g.Table(f); f.Kind == egraph.Relation || f.Kind == egraph.Mapping {
+			for row := range t.End() {
+				if why := h.g.RowCause(t, row); t.Born(row) == h.lineage.OfCause(why).Step || f.DeferSets {
+					note(why, Row{t, row})
+				}
+			}
+		}
+	}
+	for i := range matches {
+		if matches[i].added == 0 {
+			matches[i].parent = -1
+		}
+	}
+	return matches
+}
+
+// feedingGroups gives each rule the leader of its strongly connected component (Kosaraju).
+func feedingGroups(matches []growth) map[*egglog.Rule]*egglog.Rule {
+	feeds, fedBy := map[*egglog.Rule][]*egglog.Rule{}, map[*egglog.Rule][]*egglog.Rule{}
+	for _, g := range matches {
+		if g.parent >= 0 {
+			if from := matches[g.parent].rule; !slices.Contains(feeds[from], g.rule) {
+				feeds[from], fedBy[g.rule] = append(feeds[from], g.rule), append(fedBy[g.rule], from)
+			}
+		}
+	}
+	var finished []*egglog.Rule
+	seen, leader := map[*egglog.Rule]bool{}, map[*egglog.Rule]*egglog.Rule{}
+	var visit func(*egglog.Rule)
+	visit = func(rule *egglog.Rule) {
+		if !seen[rule] {
+			seen[rule] = true
+			for _, next := range feeds[rule] {
+				visit(next)
+			}
+			finished = append(finished, rule)
+		}
+	}
+	for _, g := range matches {
+		visit(g.rule)
+	}
+	var assign func(rule, to *egglog.Rule)
+	assign = func(rule, to *egglog.Rule) {
+		if leader[rule] == nil {
+			leader[rule] = to
+			for _, previous := range fedBy[rule] {
+				assign(previous, to)
+			}
+		}
+	}
+	for _, rule := range slices.Backward(finished) {
+		assign(rule, rule)
+	}
+	return leader
+}

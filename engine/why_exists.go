@@ -1,0 +1,126 @@
+package engine
+
+// Why an e-node or a row exists.
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"candler/engine/internal/egglog"
+	"candler/engine/internal/egraph"
+	"candler/engine/internal/explain"
+)
+
+// A Provenance is the rule and match that made an e-node or a row, and the
+// same for what that match used, back to the input.
+type Provenance struct {
+	What   string `json:"what"`
+	Exists bool   `json:"exists"`
+	Step   int    `json:"step"`
+
+	Rule     string            `json:"rule,omitempty"`   // or the command
+	Reason   string            `json:"reason,omitempty"` // in place of a rule, a pass's own words, or why it does not exist
+	Place    Place             `json:"place,omitzero"`
+	Bindings map[string]string `json:"bindings,omitempty"`
+	Premises []*Provenance     `json:"premises,omitempty"`
+	// Omitted stands for Premises that are listed earlier, or past the length of an answer.
+	Omitted bool `json:"omitted,omitempty"`
+
+	bindings string // in the rule's order
+}
+
+// WhyExists traces an e-node, given as a term or an id, or a row of a relation
+// or function, written as it is looked up.
+func (x *Explorer) WhyExists(ctx context.Context, what string) (*Provenance, error) {
+	return inquire(ctx, x, func(q *inquiry) (*Provenance, error) {
+		row, isRow, err := q.row(what)
+		if err == nil && !isRow {
+			var t *explain.Term
+			if t, err = q.term(what); err == nil {
+				if row = q.history.RowOf(t.Value); row.ID == egraph.NoRow {
+					err = absent(what + " is a class with no e-node")
+				}
+			}
+		}
+		if reason, ok := errors.AsType[absent](err); ok {
+			return &Provenance{What: what, Reason: string(reason)}, nil
+		} else if err != nil {
+			return nil, err
+		}
+		return q.provenance(row, map[explain.Row]bool{}), nil
+	})
+}
+
+func (q *inquiry) provenance(row explain.Row, seen map[explain.Row]bool) *Provenance {
+	again := seen[row]
+	seen[row] = true
+	return q.describeOrigin(q.history.RowText(row), q.history.OriginOf(row), again, seen)
+}
+
+func (q *inquiry) describeOrigin(what string, o explain.Origin, again bool, seen map[explain.Row]bool) *Provenance {
+	p, rule := &Provenance{What: what, Exists: true, Step: int(o.Step), Reason: o.Firing.Reason}, o.Firing.Rule
+	switch {
+	case o.Merged:
+		p.Reason = "the :merge of two rows whose arguments became equal"
+	case rule == nil:
+		p.Reason = "the input"
+	default:
+		p.Rule, p.Place = ruleName(rule), placeOf(rule.Pos)
+		if rule.Kind == egglog.TopLevel {
+			p.Reason = "the input"
+		}
+		var words []string
+		for _, b := range q.history.Bindings(rule, o.Firing.Values, nil) {
+			if p.Bindings == nil {
+				p.Bindings = map[string]string{}
+			}
+			p.Bindings[b.Name], words = b.Text, append(words, b.Name+" = "+brief(b.Text))
+		}
+		p.bindings = strings.Join(words, ", ")
+	}
+	if q.budget--; again || q.budget <= 0 {
+		p.Omitted = len(o.Premises) > 0
+		return p
+	}
+	for _, premise := range o.Premises {
+		p.Premises = append(p.Premises, q.provenance(premise, seen))
+	}
+	return p
+}
+
+// Outline puts the provenance in words.
+func (p *Provenance) Outline() Outline {
+	if !p.Exists {
+		return Outline{Title: p.Reason}
+	}
+	o := Outline{Title: fmt.Sprintf("Why %s exists", brief(p.What))}
+	p.write(&o, 0)
+	return o
+}
+
+func (p *Provenance) write(o *Outline, depth int) {
+	const deepest = 12 // a long chain stops moving right
+	indent := strings.Repeat("  ", min(depth, deepest))
+	how := fmt.Sprintf("made by %s at step %d", placed(p.Rule, p.Place), p.Step)
+	switch {
+	case p.Rule == "":
+		how = "from " + p.Reason
+	case p.Reason == "the input":
+		how = "from the input: " + placed(p.Rule, p.Place)
+	case p.Reason != "" && p.Reason != p.Rule:
+		how += ": " + p.Reason
+	case p.bindings != "":
+		how += ", with " + p.bindings
+	}
+	if p.Omitted {
+		how += "; what that used is listed above, or left out for length"
+	} else if len(p.Premises) > 0 {
+		how += ", from:"
+	}
+	o.Lines = append(o.Lines, linef(Ordinary, "%s%s", indent, p.What).at(p.Step), linef(Aside, "%s    %s", indent, how).at(p.Step))
+	for _, premise := range p.Premises {
+		premise.write(o, depth+1)
+	}
+}

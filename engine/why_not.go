@@ -1,0 +1,367 @@
+package engine
+
+// Why a rule did not fire.
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"candler/engine/internal/egglog"
+	"candler/engine/internal/egraph"
+	"candler/engine/internal/explain"
+	"candler/engine/internal/match"
+	"candler/engine/internal/saturate"
+)
+
+// A Verdict is the first thing that kept a rule from firing.
+type Verdict string
+
+// The verdicts.
+const (
+	TermAbsent      Verdict = "term-absent"
+	OperatorMissing Verdict = "operator-missing" // a class lacks the e-node that the pattern asks for
+	RowMissing      Verdict = "row-missing"
+	ClassesDiffer   Verdict = "classes-differ"
+	ConditionFalse  Verdict = "condition-false"
+	NodeSubsumed    Verdict = "subsumed"
+	RuleDisabled    Verdict = "disabled"
+	RuleBanned      Verdict = "banned"
+	RulesetNeverRan Verdict = "never-ran"
+	MatchesNext     Verdict = "next-iteration"
+	MatchedInVain   Verdict = "changed-nothing" // it matched, and its result was already there
+	FiredAfterAll   Verdict = "fired"
+)
+
+// A Diagnosis says how near a rule came to firing on a term.
+type Diagnosis struct {
+	Rule     string            `json:"rule"`
+	Place    Place             `json:"place,omitzero"`
+	Term     string            `json:"term,omitempty"`
+	Verdict  Verdict           `json:"verdict"`
+	Reason   string            `json:"reason"`
+	Step     int               `json:"step,omitempty"` // at which it fired
+	Matched  []string          `json:"matched"`        // the rows of the closest partial match
+	Bindings map[string]string `json:"bindings"`
+	Notes    []string          `json:"notes,omitempty"`
+
+	text     string
+	bindings []string // in the rule's order
+}
+
+// WhyNot finds the closest partial match of a rule on a term or a row, and the
+// first thing that fails. With no term it looks everywhere.
+func (x *Explorer) WhyNot(ctx context.Context, rule, term string) (*Diagnosis, error) {
+	found, err := x.rule(rule)
+	if err != nil {
+		return nil, err
+	}
+	if found.Kind == egglog.Pass {
+		return nil, fmt.Errorf("%s is a built-in pass, and has no pattern", Clean(rule))
+	}
+	return inquire(ctx, x, func(q *inquiry) (*Diagnosis, error) { return q.whyNot(found, term) })
+}
+
+func (q *inquiry) whyNot(rule *egglog.Rule, term string) (*Diagnosis, error) {
+	d := &Diagnosis{Rule: ruleName(rule), Place: placeOf(rule.Pos), Term: term, Matched: []string{}, Bindings: map[string]string{}, text: rule.Text}
+	anchors, err := q.anchors(rule, term)
+	if reason, ok := errors.AsType[absent](err); ok {
+		d.Verdict, d.Reason = TermAbsent, string(reason)
+		return d, nil
+	} else if err != nil {
+		return nil, err
+	}
+	var best explain.Attempt
+	for i, fixed := range anchors {
+		attempt, err := q.history.Closest(q.ctx, rule, fixed)
+		if err != nil {
+			return nil, err
+		}
+		if i == 0 || attempt.CloserThan(best) {
+			best = attempt
+		}
+	}
+	if best.Obstacle == explain.Unequal {
+		best.Matched = append(best.Matched, best.Row)
+	}
+	for _, row := range best.Matched {
+		if row.Table.Kind != egraph.Global {
+			d.Matched = append(d.Matched, q.rowText(row))
+		}
+	}
+	for v, variable := range rule.Vars {
+		if variable.Name != "" && best.Bound[v] {
+			d.Bindings[variable.Name] = q.valueText(rule.Code.Sorts[v], best.Values[v])
+			d.bindings = append(d.bindings, variable.Name+" = "+d.Bindings[variable.Name])
+		}
+	}
+	held, because := q.heldBack(rule)
+	step, times := q.firings(rule, anchors)
+	switch {
+	case times > 0:
+		d.Verdict, d.Step, d.Reason = FiredAfterAll, step, fmt.Sprintf("it changed the graph %s, first at step %d", counted(times, "time"), step)
+		if best.Unseen {
+			d.Notes = append(d.Notes, "It also has a new match, which waits for the next iteration.")
+		}
+		return d, nil
+	case best.Obstacle != explain.None:
+		d.Verdict, d.Reason = q.obstacle(rule, best)
+		if held != "" {
+			d.Notes = append(d.Notes, "Besides, "+because+".")
+		}
+	case held != "":
+		d.Verdict, d.Reason = held, "it matches, but "+because
+	case best.Unseen:
+		d.Verdict, d.Reason = MatchesNext, "it would match in the next iteration: the match is newer than the rule's last turn"
+		if q.machine.AtEnd() {
+			d.Notes = append(d.Notes, "The file's schedule ended first; run the rule for longer.")
+		}
+	default:
+		d.Verdict, d.Reason = MatchedInVain, "it matched and changed nothing: what it adds was already there"
+	}
+	if best.CutOff {
+		d.Notes = append(d.Notes, "The search was cut short, so there may be a closer match.")
+	}
+	return d, nil
+}
+
+// anchors lists the ways to lay a rule on a term, as variables to fix.
+func (q *inquiry) anchors(rule *egglog.Rule, term string) (anchors [][]match.Constant, err error) {
+	if term == "" {
+		return [][]match.Constant{nil}, nil
+	}
+	row, isRow, err := q.row(term)
+	if err != nil {
+		return nil, err
+	}
+	if isRow {
+		for _, atom := range rule.Query.Atoms {
+			if atom.Function == row.Table.Function {
+				var fixed []match.Constant
+				for i, value := range row.Table.Row(row.ID)[:len(row.Table.Args)] {
+					fixed = append(fixed, match.Constant{Var: atom.Vars[i], Value: value})
+				}
+				anchors = append(anchors, fixed)
+			}
+		}
+		if anchors == nil {
+			return nil, fmt.Errorf("%s matches no row of %s", Clean(ruleName(rule)), Clean(row.Table.Name))
+		}
+		return anchors, nil
+	}
+	t, err := q.term(term)
+	if err != nil {
+		return nil, err
+	}
+	// The term stands for a rewrite's left side; else for an outermost pattern,
+	// best one with its operator; else for any variable.
+	isInner := func(v match.Var) bool {
+		return slices.ContainsFunc(rule.Query.Atoms, func(a match.Atom) bool {
+			return a.Function.Kind == egraph.Constructor && slices.Contains(a.Vars[:len(a.Vars)-1], v)
+		})
+	}
+	tops := func(f *egraph.Function, v match.Var) bool {
+		return slices.ContainsFunc(rule.Query.Atoms, func(a match.Atom) bool {
+			return a.Function.Kind == egraph.Constructor && a.Vars[len(a.Vars)-1] == v && (f == nil || a.Function == f)
+		})
+	}
+	for _, suits := range []func(match.Var) bool{
+		func(v match.Var) bool { return v == rule.Root },
+		func(v match.Var) bool { return !isInner(v) && tops(t.Function, v) },
+		func(v match.Var) bool { return !isInner(v) && tops(nil, v) },
+		func(v match.Var) bool {
+			return slices.ContainsFunc(rule.Query.Atoms, func(a match.Atom) bool { return slices.Contains(a.Vars, v) })
+		},
+	} {
+		for v, sort := range rule.Code.Sorts {
+			if sort == t.Sort && suits(match.Var(v)) {
+				anchors = append(anchors, []match.Constant{{Var: match.Var(v), Value: t.Value}})
+			}
+		}
+		if anchors != nil {
+			return anchors, nil
+		}
+	}
+	return nil, fmt.Errorf("%s is of sort %s, and %s matches nothing of that sort", Clean(brief(term)), Clean(t.Sort.Name), Clean(ruleName(rule)))
+}
+
+// firings finds the recorded matches of a rule on an anchor.
+func (q *inquiry) firings(rule *egglog.Rule, anchors [][]match.Constant) (first, times int) {
+	g := q.machine.Graph()
+	q.history.Firings(func(r *saturate.Record) bool { return r.Rule == rule }, func(r *saturate.Record, _ egraph.Cause, f *saturate.Firing) {
+		differs := func(c match.Constant) bool {
+			return g.Canonical(rule.Code.Sorts[c.Var], c.Value) != g.Canonical(rule.Code.Sorts[c.Var], f.Values[c.Var])
+		}
+		if slices.ContainsFunc(anchors, func(fixed []match.Constant) bool { return !slices.ContainsFunc(fixed, differs) }) {
+			if times++; times == 1 {
+				first = int(r.Step)
+			}
+		}
+	})
+	return first, times
+}
+
+// heldBack says what keeps a rule from having its turn, if anything does.
+func (q *inquiry) heldBack(rule *egglog.Rule) (Verdict, string) {
+	m := q.machine
+	ruleset := "the default ruleset"
+	if rule.Ruleset != "" {
+		ruleset = "its ruleset, " + rule.Ruleset + ","
+	}
+	switch {
+	case m.Disabled[rule.Name]:
+		return RuleDisabled, "the rule is switched off"
+	case m.Banned(rule) > 0:
+		return RuleBanned, "the backoff scheduler has banned it for " + counted(m.Banned(rule), "more iteration")
+	case !slices.Contains(m.Scope().Rules, rule):
+		return RulesetNeverRan, "it is not declared at this point of the file"
+	case m.Seen(rule) > 0:
+		return "", ""
+	case !q.scheduled(rule.Ruleset) && len(m.Records()) > 1 || !q.scheduled(rule.Ruleset) && m.AtEnd():
+		return RulesetNeverRan, ruleset + " never ran: no run command names it"
+	case m.AtEnd() && slices.ContainsFunc(m.Scope().Rules, func(r *egglog.Rule) bool { return r.Ruleset == rule.Ruleset && m.Seen(r) > 0 }):
+		return RulesetNeverRan, ruleset + " has not run since the rule was declared"
+	case m.AtEnd():
+		return RulesetNeverRan, ruleset + " never ran"
+	}
+	return MatchesNext, "it has not had its first turn yet"
+}
+
+// scheduled reports whether any command of the file runs a ruleset.
+func (x *Explorer) scheduled(ruleset string) bool {
+	var names func(*egglog.Schedule) bool
+	names = func(s *egglog.Schedule) bool {
+		return s != nil && (slices.Contains(s.Ruleset.Members, ruleset) || slices.ContainsFunc(s.Body, names))
+	}
+	var runs func(*egglog.Command) bool
+	runs = func(c *egglog.Command) bool { return names(c.Schedule) || slices.ContainsFunc(c.Inner, runs) }
+	return slices.ContainsFunc(x.rules.Commands, runs)
+}
+
+func (q *inquiry) rowText(row explain.Row) string {
+	t := row.Table
+	text := q.rules.Pool.Apply(t.Function, t.Row(row.ID), func(id egraph.Value) string { return q.valueText(&egraph.Sort{}, id) })
+	if t.Kind == egraph.Mapping {
+		text += " = " + q.valueText(t.Out, t.Output(row.ID))
+	}
+	return text
+}
+
+func (q *inquiry) obstacle(rule *egglog.Rule, a explain.Attempt) (Verdict, string) {
+	value := func(v match.Var) string { return q.valueText(rule.Code.Sorts[v], a.Values[v]) }
+	switch a.Obstacle {
+	case explain.Subsumed:
+		return NodeSubsumed, fmt.Sprintf("%s is subsumed%s, so rules no longer see it", q.rowText(a.Row), q.subsumer(a.Row))
+	case explain.Condition:
+		written, filled := "("+a.Call.Name, "("+a.Call.Name
+		for _, v := range a.Call.Args {
+			written, filled = written+" "+rule.Written(v, q.rules.Pool), filled+" "+value(v)
+		}
+		written, filled = written+")", filled+")"
+		switch sort := rule.Code.Sorts[a.Call.Out]; {
+		case a.HasResult:
+			return ConditionFalse, fmt.Sprintf("%s is %s here, which gives %s, not %s", written, filled, q.valueText(sort, a.Result), value(a.Call.Out))
+		case sort == egraph.UnitSort || a.Call.Name == "=":
+			return ConditionFalse, fmt.Sprintf("the condition %s is false: here it is %s", written, filled)
+		}
+		return ConditionFalse, fmt.Sprintf("%s has no value: here it is %s", written, filled)
+	case explain.Unequal:
+		v, t := a.Atom.Vars[a.Column], a.Row.Table
+		other := t.Row(a.Row.ID)[a.Column]
+		if t.Column(a.Column).Kind != egraph.Class {
+			return ConditionFalse, fmt.Sprintf("%s, but the rule needs %s", q.rowText(a.Row), value(v))
+		}
+		return ClassesDiffer, fmt.Sprintf("%s and %s would have to be equal, since both stand for %s",
+			q.classText(a.Values[v]), q.classText(other), rule.Written(v, q.rules.Pool))
+	}
+	f, out := a.Atom.Function, a.Atom.Vars[len(a.Atom.Vars)-1]
+	words := []string{f.Name}
+	for _, v := range a.Atom.Vars[:len(f.Args)] {
+		if words = append(words, rule.Written(v, q.rules.Pool)); a.Bound[v] {
+			words[len(words)-1] = value(v)
+		}
+	}
+	wanted := "(" + strings.Join(words, " ") + ")"
+	if f.Literal && a.Bound[a.Atom.Vars[0]] {
+		wanted = words[1]
+	}
+	switch {
+	case f.Kind == egraph.Constructor && a.Bound[out]:
+		return OperatorMissing, fmt.Sprintf("there is no %s in class %s, which holds %s", wanted, classKey(a.Values[out]), q.members(a.Values[out]))
+	case f.Kind == egraph.Mapping:
+		return RowMissing, wanted + " has no value"
+	case f.Kind == egraph.Relation:
+		return RowMissing, "there is no fact " + wanted
+	}
+	return RowMissing, "there is no " + wanted + " in the graph"
+}
+
+func (q *inquiry) members(class egraph.Value) string {
+	const shown = 6
+	var texts []string
+	if c := q.picture.ClassOf(Origin(class)); c != NoClass {
+		for i, n := range q.picture.Nodes(c) {
+			if i == shown {
+				texts = append(texts, fmt.Sprint(len(q.picture.Nodes(c))-shown, " more"))
+				break
+			}
+			texts = append(texts, q.picture.NodeTerm(n, 50))
+		}
+	}
+	if texts == nil {
+		return "nothing: its e-nodes were deleted"
+	}
+	return listed(texts)
+}
+
+// subsumer names the rule that subsumed a row, as " (by RULE at step N)".
+func (q *inquiry) subsumer(row explain.Row) string {
+	g, lineage := q.machine.Graph(), q.machine.Lineage()
+	for _, gone := range g.Removals(lineage[0].From, g.Mark()) {
+		same := gone.Subsumed && gone.Table == row.Table.ID
+		for i := 0; same && i < len(row.Table.Args); i++ {
+			sort := row.Table.Args[i]
+			same = g.Canonical(sort, row.Table.Row(gone.Row)[i]) == g.Canonical(sort, row.Table.Row(row.ID)[i])
+		}
+		if rule := q.machine.RuleOf(gone.Cause); same && rule != nil {
+			return fmt.Sprintf(" (by %s at step %d)", ruleName(rule), lineage.OfCause(gone.Cause).Step)
+		}
+	}
+	return ""
+}
+
+// Outline puts the diagnosis in words.
+func (d *Diagnosis) Outline() Outline {
+	o := Outline{Title: d.Rule + " did not fire"}
+	if d.Verdict == FiredAfterAll {
+		o.Title = d.Rule + " did fire"
+	}
+	if d.Term != "" {
+		o.Title += " on " + brief(d.Term)
+	}
+	verdict := linef(Trouble, "Because %s", d.Reason)
+	if d.Verdict == FiredAfterAll || d.Verdict == MatchedInVain {
+		verdict = linef(Headline, "I%s", d.Reason[1:]).at(d.Step)
+	}
+	if !strings.HasSuffix(verdict.Text, "?") {
+		verdict.Text += "."
+	}
+	o.Lines = append(o.Lines, verdict)
+	for _, note := range d.Notes {
+		o.add(Ordinary, "%s", note)
+	}
+	o.add(Ordinary, "")
+	o.add(Aside, "%s: %s", placed("The rule", d.Place), d.text)
+	if len(d.Matched) > 0 && d.Verdict != FiredAfterAll {
+		o.add(Ordinary, "The closest match:")
+		for _, row := range d.Matched {
+			o.add(Ordinary, "  found %s", row)
+		}
+		for _, binding := range d.bindings {
+			o.add(Aside, "  %s", binding)
+		}
+	}
+	return o
+}
