@@ -111,7 +111,7 @@ func exportResult(c *call) error {
 	if ok, err := c.mayWrite("export-result", path); !ok {
 		return err
 	}
-	err = writeFile(path, func(w io.Writer) error {
+	err = writeWhole(path, func(w io.Writer) error {
 		extension := strings.ToLower(filepath.Ext(path))
 		if extension == ".json" {
 			return x.WriteJSON(w)

@@ -111,14 +111,14 @@ func (e Export) Write(ctx context.Context, x *engine.Explorer) ([]string, error)
 			}
 			slides[i], err = p.Slide(ctx, notes...)
 		} else {
-			err = writeFile(path, func(w io.Writer) error { return e.draw(ctx, w, v, format) })
+			err = writeWhole(path, func(w io.Writer) error { return e.draw(ctx, w, v, format) })
 		}
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
 	}
 	if format == "html" {
-		return paths[:1], writeFile(e.Path, func(w io.Writer) error { return render.WritePage(w, filepath.Base(x.Sources()[0].Name), slides) })
+		return paths[:1], writeWhole(e.Path, func(w io.Writer) error { return render.WritePage(w, filepath.Base(x.Sources()[0].Name), slides) })
 	}
 	return paths, nil
 }
@@ -161,8 +161,8 @@ func (e Export) picture(ctx context.Context, v *engine.View, limit int) (render.
 	return p, result
 }
 
-// writeFile touches the file only when there is something whole to put in it.
-func writeFile(path string, write func(io.Writer) error) error {
+// writeWhole touches the file only when there is something whole to put in it.
+func writeWhole(path string, write func(io.Writer) error) error {
 	var b bytes.Buffer
 	if err := write(&b); err != nil {
 		return err

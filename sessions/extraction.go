@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -253,19 +254,20 @@ func listBest(c *call) error {
 		heading := Line{Text: fmt.Sprintf("%d. %s (as now)", i+1, other.Costs()), Tone: Heading}
 		changes := differences(x, other)
 		if changes != nil {
-			heading.Text, heading.Command = fmt.Sprintf("%d. %s", i+1, other.Costs()), pinsFor(x, other)
+			heading.Text, heading.Command = fmt.Sprintf("%d. %s", i+1, other.Costs()), pinsFor(other)
 		}
 		c.reply.Lines = append(c.reply.Lines, heading, Line{Text: "   " + term, Detail: changes})
 	}
 	return nil
 }
 
-// pinsFor returns the command that pins the choices in which another result differs from x.
-func pinsFor(x, other *engine.Extraction) string {
+// pinsFor returns the command that pins every choice of a result. Fewer pins could leave the
+// extractor a way back to a cheaper one.
+func pinsFor(x *engine.Extraction) string {
 	words := []string{"pin"}
-	for _, d := range x.Diff(other) {
-		if d.To != engine.NoNode && len(x.Graph.Nodes(d.Class)) > 1 {
-			words = append(words, x.Graph.NodeRef(d.To))
+	for _, c := range slices.Backward(x.Used) {
+		if len(x.Graph.Nodes(c)) > 1 {
+			words = append(words, x.Graph.NodeRef(x.Choice[c]))
 		}
 	}
 	return strings.Join(words, " ")

@@ -217,7 +217,10 @@ func (e *extract) drawRoots(env *tab.Env, area kit.Area, r *result) {
 		Count: len(r.likelyRoots),
 		Row:   func(i int) kit.Line { return describe(g, r.likelyRoots[i], area.Width) },
 		Moved: func(i int) { env.SelectClass(r.likelyRoots[i]) },
-		Enter: func(i int) { env.Run("root " + g.ClassRef(r.likelyRoots[i])) },
+		Enter: func(i int) {
+			env.SelectClass(r.likelyRoots[i])
+			env.Run("root")
+		},
 	})
 }
 
