@@ -167,15 +167,3 @@ func TestBestAgainstBruteForce(t *testing.T) {
 		})
 	}
 }
-
-func BenchmarkPinAt10000Nodes(b *testing.B) {
-	p := tangle(1, 4000, shape{costs: plain})
-	p.Pins = []nodeID{0}
-	for name, solve := range map[string]func(Problem) (*Result, error){"tree": Tree, "dag": DAG} {
-		b.Run(name, func(b *testing.B) {
-			for b.Loop() {
-				solve(p)
-			}
-		})
-	}
-}

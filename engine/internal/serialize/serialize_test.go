@@ -2,7 +2,6 @@ package serialize
 
 import (
 	"encoding/json"
-	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -76,18 +75,4 @@ func FuzzRoundTrip(f *testing.F) {
 			t.Fatalf("%v\n%s", err, first)
 		}
 	})
-}
-
-func BenchmarkRead4MB(b *testing.B) {
-	var text strings.Builder
-	text.WriteString(`{"nodes": {"0": {"op": "x", "eclass": "0"}`)
-	for i := 1; text.Len() < 4<<20; i++ {
-		fmt.Fprintf(&text, `,"%d": {"op": "f%d", "children": ["%d", "%d"], "eclass": "%d", "cost": 1.5}`, i, i%50, i/2, i/3, i/4)
-	}
-	text.WriteString("}}")
-	for b.Loop() {
-		if _, err := read(text.String()); err != nil {
-			b.Fatal(err)
-		}
-	}
 }
