@@ -26,8 +26,8 @@ const MaxCycle = 10_000
 
 // A Machine is the text of a machine file. The zero Machine is the EV6.
 type Machine struct {
-	Name string
-	Text string
+	Name string `json:"name"`
+	Text string `json:"text"`
 }
 
 // Machines lists the built-in machines, the EV6 first.
@@ -78,11 +78,11 @@ type ScheduleRequest struct {
 }
 
 // A Placement pins the instruction that computes a class to a cycle, a unit, or both.
+// A constant that several blocks build is pinned in the first.
 type Placement struct {
-	Block int    // from 1; if 0, the first of the innermost
-	Class string // a reference, an id, a name or a term
-	Cycle int    // negative for any
-	Unit  string // empty for any
+	Class string `json:"class"` // a reference, an id, a name or a term
+	Cycle int    `json:"cycle"` // negative for any
+	Unit  string `json:"unit"`  // empty for any
 }
 
 // IsImpossible reports whether an error says that no schedule can obey a request, and what stands in the way.
@@ -145,7 +145,7 @@ func (x *Explorer) scheduling(r ScheduleRequest) (program *denali.Program, reque
 		return nil, request, err
 	}
 	for _, p := range r.Placements {
-		placement, err := model.placement(g, request.Machine, p)
+		placement, err := resolvePlacement(g, request.Machine, p)
 		if err != nil {
 			return nil, request, err
 		}
@@ -171,7 +171,7 @@ func (m ev6Model) blockIndex(number int) (int, error) {
 	return slices.Index(m.Blocks, slices.MaxFunc(m.Blocks, func(a, b *denali.Block) int { return a.LoopDepth - b.LoopDepth })), nil
 }
 
-func (m ev6Model) placement(g *Graph, machine *ev6.Machine, p Placement) (placed denali.Placement, err error) {
+func resolvePlacement(g *Graph, machine *ev6.Machine, p Placement) (placed denali.Placement, err error) {
 	placed = denali.Placement{Cycle: p.Cycle, Unit: ev6.Unit(slices.IndexFunc(machine.Units, func(name string) bool { return strings.EqualFold(name, p.Unit) }))}
 	if p.Cycle > MaxCycle {
 		return placed, fmt.Errorf("a cycle is from 0 to %d", MaxCycle)
@@ -179,9 +179,7 @@ func (m ev6Model) placement(g *Graph, machine *ev6.Machine, p Placement) (placed
 	if p.Unit != "" && placed.Unit < 0 {
 		return placed, fmt.Errorf("%s has no unit %s; its units are %s", machine.Name, Clean(p.Unit), strings.Join(machine.Units, " "))
 	}
-	if placed.Block, err = m.blockIndex(p.Block); err == nil {
-		placed.Class, err = g.FindClass(p.Class)
-	}
+	placed.Class, err = g.FindClass(p.Class)
 	return placed, err
 }
 

@@ -53,6 +53,7 @@ type Instruction struct {
 	Latency  int    `json:"latency"`
 	Split    bool   `json:"split,omitempty"` // it holds its unit for the next cycle too
 	Critical bool   `json:"critical,omitempty"`
+	Branch   bool   `json:"branch,omitempty"` // it ends its block
 
 	// A move has no Node, and a branch that tests nothing has none of these.
 	Term     string    `json:"term,omitempty"`
@@ -141,7 +142,7 @@ func (x *Explorer) describeSchedule(machine *ev6.Machine, result *denali.Result)
 			if p.Op == "" {
 				continue
 			}
-			in := Instruction{Text: p.String(), Op: p.Op, Cycle: p.Cycle, Unit: int(p.Unit), Latency: p.Latency, Split: p.Split, Critical: p.Critical}
+			in := Instruction{Text: p.String(), Op: p.Op, Cycle: p.Cycle, Unit: int(p.Unit), Latency: p.Latency, Split: p.Split, Critical: p.Critical, Branch: p.Ends()}
 			class := NoClass
 			if p.Value != sched.Fixed {
 				class = found.Classes[p.Value]
@@ -176,3 +177,29 @@ func (p Probe) Question() string {
 	}
 	return fmt.Sprintf("K=%d, ≤%d instr", p.Cycles, p.Instructions)
 }
+
+// IsWhole reports whether every index in a schedule is in range, as one read from a file must be.
+func (s *Schedule) IsWhole() bool {
+	within := func(i, n int) bool { return 0 <= i && i < n }
+	if len(s.Units) > 16 {
+		return false
+	}
+	cells := 0
+	for i, b := range s.Blocks {
+		if !within(b.Cycles, maxCells) {
+			return false
+		}
+		for _, in := range b.Code {
+			if !within(in.Unit, len(s.Units)) || !within(in.Cycle, maxCells) ||
+				slices.ContainsFunc(in.Operands, func(o Operand) bool { return !within(o.Producer+1, len(b.Code)+1) }) {
+				return false
+			}
+		}
+		if cells += len(s.Grid(i)) * len(s.Units); cells > 16*maxCells {
+			return false
+		}
+	}
+	return len(s.Blocks) > 0 && len(s.Units) > 0
+}
+
+const maxCells = 1 << 20

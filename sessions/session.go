@@ -23,6 +23,7 @@ type Session struct {
 	state    *State
 	lesson   *Lesson
 	greeting Reply
+	solver   []string // a program that the user named, so never part of a log
 
 	identity string
 	savePath string

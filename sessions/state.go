@@ -36,6 +36,8 @@ type Settings struct {
 	Breakpoints []engine.Breakpoint
 	Backoff     engine.Backoff
 
+	Scheduling Scheduling
+
 	answer string // to the lesson's question
 }
 

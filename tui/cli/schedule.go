@@ -46,7 +46,7 @@ func scheduleCommand() *cobra.Command {
 	flags.StringVar(&o.solver, "solver", "", "run this `CMD` as the SAT solver; it reads DIMACS from standard input")
 	flags.DurationVar(&o.request.TimeLimit, "time-limit", engine.DefaultScheduleTime, "stop the search after this `TIME`")
 	flags.IntVar(&o.request.Budget, "budget", 0, "ask only whether one block fits in `K` cycles")
-	flags.IntVar(&o.request.Block, "block", 0, "the block `N` that --budget and --place are about (default: the innermost)")
+	flags.IntVar(&o.request.Block, "block", 0, "the block `N` that --budget is about (default: the innermost)")
 	flags.BoolVar(&o.probes, "probes", false, "also list each probe, with its time")
 	flags.Func("place", "pin the instruction for a class to a cycle, a unit or both, as `CLASS@CYCLE,UNIT`; may be repeated", o.place)
 	cmd.RunE = o.run
@@ -88,9 +88,6 @@ func (o *scheduleOptions) check(cmd *cobra.Command) (err error) {
 	}
 	if o.form == "" {
 		o.form = string(engine.FormEV6)
-	}
-	for i := range o.request.Placements {
-		o.request.Placements[i].Block = o.request.Block
 	}
 	o.request.Steering, o.request.Solver = *o.steering, strings.Fields(o.solver)
 	o.request.Machine, err = sessions.LoadMachine(o.machine, os.ReadFile)

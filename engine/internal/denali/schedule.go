@@ -37,7 +37,6 @@ type Request struct {
 
 // A Placement fixes the cycle or the unit in which a class is computed. Negative means any.
 type Placement struct {
-	Block int
 	Class snapshot.ClassID
 	Cycle int
 	Unit  ev6.Unit
@@ -119,7 +118,7 @@ func (p *Program) start(ctx context.Context, r *Request) ([]Scheduled, error) {
 	if err != nil {
 		return nil, err
 	}
-	blocks := make([]Scheduled, len(p.Blocks))
+	blocks, unplaced := make([]Scheduled, len(p.Blocks)), slices.Clone(r.Placements)
 	for i, b := range p.Blocks {
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
@@ -130,16 +129,13 @@ func (p *Program) start(ctx context.Context, r *Request) ([]Scheduled, error) {
 		} else if len(k.Exits) == 0 && op != "" {
 			return nil, p.inBlock(i, &sched.Impossible{Reason: fmt.Sprintf("it must end in %s, which is banned or missing from %s", op, r.Machine.Name)})
 		}
-		for _, placement := range r.Placements {
-			if placement.Block != i {
-				continue
+		unplaced = slices.DeleteFunc(unplaced, func(placement Placement) bool {
+			v, ours := k.ids[placement.Class]
+			if ours {
+				k.Placements = append(k.Placements, sched.Placement{Value: v, Cycle: placement.Cycle, Unit: placement.Unit})
 			}
-			v, ok := k.ids[placement.Class]
-			if !ok {
-				return nil, p.inBlock(i, &sched.Impossible{Reason: r.Graph.Subterm(placement.Class, 60) + " is pinned to a place, but no instruction that is allowed has a use for it"})
-			}
-			k.Placements = append(k.Placements, sched.Placement{Value: v, Cycle: placement.Cycle, Unit: placement.Unit})
-		}
+			return ours
+		})
 		blocks[i].Search, err = sched.Start(k.Problem, r.Solver, func(probe sched.Probe) {
 			if r.Report != nil {
 				r.Report(i, probe)
@@ -154,6 +150,9 @@ func (p *Program) start(ctx context.Context, r *Request) ([]Scheduled, error) {
 		for _, value := range k.Values {
 			blocks[i].Classes = append(blocks[i].Classes, value.Class)
 		}
+	}
+	if len(unplaced) > 0 {
+		return nil, &sched.Impossible{Reason: r.Graph.Subterm(unplaced[0].Class, 60) + " is pinned to a place, but no instruction that is allowed has a use for it"}
 	}
 	return blocks, nil
 }

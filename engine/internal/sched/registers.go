@@ -102,16 +102,34 @@ func (f *finisher) addExit(order []stepID) []stepID {
 	for ; ; s.cycle++ {
 		for u, cluster := range f.Machine.Cluster {
 			s.unit = ev6.Unit(u)
-			taken := slices.ContainsFunc(order, func(id stepID) bool {
-				other := &f.steps[id]
-				return other.unit == s.unit && s.cycle < other.cycle+other.term.occupancy()
-			})
-			if t.Units.Has(s.unit) && !taken && (s.args[0] == noRef || f.ready(f.Machine, s.args[0].step, cluster) <= s.cycle) {
+			if t.Units.Has(s.unit) && (s.args[0] == noRef || f.ready(f.Machine, s.args[0].step, cluster) <= s.cycle) && f.vacate(order, s.cycle, s.unit) {
 				f.exit = f.add(s).step
 				return append(order, f.exit)
 			}
 		}
 	}
+}
+
+// vacate reports whether a unit is free from a cycle on, if need be by moving its
+// last instruction within the cluster, which changes no timing.
+func (f *finisher) vacate(order []stepID, cycle int, unit ev6.Unit) bool {
+	occupant := func(unit ev6.Unit, from int) int {
+		return slices.IndexFunc(order, func(id stepID) bool {
+			return f.steps[id].unit == unit && from < f.steps[id].cycle+f.steps[id].term.occupancy()
+		})
+	}
+	i := occupant(unit, cycle)
+	if i < 0 {
+		return true
+	}
+	s := &f.steps[order[i]]
+	for u, cluster := range f.Machine.Cluster {
+		if other := ev6.Unit(u); cluster == f.Machine.Cluster[unit] && s.term.Units.Has(other) && occupant(other, s.cycle) < 0 && f.placement(s.value).Unit < 0 {
+			s.unit = other
+			return true
+		}
+	}
+	return false
 }
 
 func (f *finisher) arrange(order []stepID) {

@@ -1,0 +1,153 @@
+// Package scheduletab is the Schedule tab: a table of cycles by units for each
+// block, one instruction in detail, the solver's probes and the runs so far.
+package scheduletab
+
+import (
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"candler/engine"
+	"candler/sessions"
+	"candler/tui/internal/kit"
+	"candler/tui/internal/tab"
+)
+
+type schedule struct {
+	table                tablePane
+	detail, probes, runs kit.Pane
+	assignments, clauses kit.Pane
+	input                tab.Async[*engine.View, input]
+	latest               *sessions.Run // as last drawn
+	shown                int           // an index into the runs
+	probesDrawn          int
+	showInput            bool
+}
+
+// New returns the tab.
+func New() tab.Tab { return new(schedule) }
+
+func (*schedule) Name() string { return "Schedule" }
+
+func (s *schedule) Keys() []tab.Key {
+	needsProc := func(env *tab.Env) string { return env.State.WhyNoSchedule() }
+	needsRuns := func(least int) func(*tab.Env) string {
+		return func(env *tab.Env) string {
+			if runs := len(env.State.Scheduling.Runs); runs < least {
+				return [...]string{"nothing has been scheduled yet", "there is only one run so far"}[runs]
+			}
+			return ""
+		}
+	}
+	needs := func(what string, has func(engine.Instruction) bool) func(*tab.Env) string {
+		return func(env *tab.Env) string {
+			if in, ok := s.table.instruction(); !ok || s.showInput || len(env.State.Scheduling.Runs) == 0 || !has(in) {
+				return "the cursor is not on " + what
+			}
+			return ""
+		}
+	}
+	needsNode := needs("an instruction of the e-graph", func(in engine.Instruction) bool { return in.Node != "" })
+	onInstruction := func(do func(*tab.Env, engine.Instruction)) func(*tab.Env) {
+		return func(env *tab.Env) {
+			in, _ := s.table.instruction()
+			do(env, in)
+		}
+	}
+	return []tab.Key{
+		{Keys: []string{"s"}, Footer: "schedule", Help: "schedule the graph as it stands; at step 0, run the axioms first",
+			Command: "schedule", Everywhere: true, Disabled: needsProc},
+		{Keys: []string{"m"}, Footer: "place", Help: "pin the instruction to a cycle or a unit",
+			Disabled: needs("an instruction that computes a value", func(in engine.Instruction) bool { return in.Node != "" && !in.Branch }),
+			Do: onInstruction(func(env *tab.Env, in engine.Instruction) {
+				class := in.Class
+				if c, err := env.Graph().FindClass(class); err == nil && len(class) > 40 {
+					class = env.Graph().ClassKey(c)
+				}
+				env.Prompt(fmt.Sprintf("place %s %d %s", class, in.Cycle, s.table.run.Schedule.Units[in.Unit].Name))
+			})},
+		{Keys: []string{"X"}, Footer: "ban opcode", Help: "ban its opcode, and schedule again", Disabled: needsNode,
+			Do: onInstruction(func(env *tab.Env, in engine.Instruction) { env.Run("ban-opcode " + sessions.Quote(in.Op)) })},
+		{Keys: []string{"b"}, Footer: "budget", Help: "try a budget of cycles for the block", Disabled: needsProc, Do: s.offerBudget},
+		{Keys: []string{"p"}, Help: "pin its e-node, so that later schedules keep it", Disabled: needsNode,
+			Do: onInstruction(func(env *tab.Env, in engine.Instruction) { env.Run("pin " + in.Node) })},
+		{Keys: []string{"x"}, Help: "ban its e-node, and schedule again", Disabled: needsNode,
+			Do: onInstruction(func(env *tab.Env, in engine.Instruction) {
+				env.Run("ban " + in.Node)
+				env.Run("schedule")
+			})},
+		{Keys: []string{"F"}, Help: "lift every place and every ban on an opcode", Command: "unconstrain", Disabled: func(env *tab.Env) string {
+			if k := env.State.Scheduling; len(k.Banned)+len(k.Placements) == 0 {
+				return "nothing is placed, and no opcode is banned"
+			}
+			return ""
+		}},
+		{Keys: []string{"M"}, Help: "schedule for another machine", Disabled: needsProc, Do: func(env *tab.Env) { env.Prompt("machine ") }},
+		{Keys: []string{"c"}, Footer: "compare", Help: "compare the run on show with the latest, or the last two", Disabled: needsRuns(2), Do: func(env *tab.Env) {
+			last := len(env.State.Scheduling.Runs)
+			env.Run(fmt.Sprintf("compare-runs %d %d", min(s.shown+1, last-1), last))
+		}},
+		{Keys: []string{"<"}, Help: "show the run before", Disabled: needsRuns(2), Do: func(*tab.Env) { s.shown = max(0, s.shown-1) }},
+		{Keys: []string{">"}, Help: "show the run after", Disabled: needsRuns(2), Do: func(*tab.Env) { s.shown++ }},
+		{Keys: []string{"a"}, Footer: "assembly", Help: "the run as assembly", Disabled: needsRuns(1),
+			Do: func(env *tab.Env) { env.Run(fmt.Sprint("assembly ", s.shown+1)) }},
+		{Keys: []string{"e"}, Help: "export the run as assembly, Markdown or SVG", Disabled: needsRuns(1), Do: func(env *tab.Env) {
+			name := filepath.Base(env.State.Name)
+			text := "export-schedule " + sessions.Quote(strings.TrimSuffix(name, filepath.Ext(name))+".s")
+			if s.shown+1 < len(env.State.Scheduling.Runs) {
+				text += fmt.Sprint(" ", s.shown+1)
+			}
+			env.Prompt(text)
+		}},
+		{Keys: []string{"i"}, Help: "the assignments and clauses, or the tables again", Disabled: needsRuns(1), Do: func(*tab.Env) { s.showInput = !s.showInput }},
+	}
+}
+
+func (s *schedule) offerBudget(env *tab.Env) {
+	text := "budget "
+	if len(env.State.Scheduling.Runs) > 0 && s.table.run != nil {
+		blocks, i := s.table.run.Schedule.Blocks, s.table.row().block
+		if text += fmt.Sprint(max(1, blocks[i].Cycles-1)); len(blocks) > 1 {
+			text += fmt.Sprint(" ", i+1)
+		}
+	}
+	env.Prompt(text)
+}
+
+func (s *schedule) Draw(env *tab.Env, area kit.Area) {
+	if why := env.State.WhyNoSchedule(); why != "" {
+		area.Notice("Schedule", kit.Text("This tab turns a proc into Alpha EV6 code, but "+why+"."), nil,
+			kit.Text("Open a .imp file whose last function is a proc, or try ").Add(kit.Accent, ":open byteswap4").Add(kit.Plain, "."))
+		return
+	}
+	runs := env.State.Scheduling.Runs
+	if len(runs) == 0 {
+		s.latest, s.table.run = nil, nil
+		s.drawInput(env, area)
+		return
+	}
+	if latest := runs[len(runs)-1]; s.latest != latest {
+		s.latest, s.shown, s.showInput = latest, len(runs)-1, false
+		env.Focus(&s.table.pane)
+	}
+	s.shown = min(s.shown, len(runs)-1)
+	if s.table.show(env, runs[s.shown]); s.showInput {
+		s.drawInput(env, area)
+		return
+	}
+	top, bottom := area.Top(min(s.table.height(), max(area.Height*3/5, area.Height-16)))
+	if top.Height > area.Height-4 || area.Height < 12 {
+		s.table.draw(env, area, s.shown+1)
+		return
+	}
+	s.table.draw(env, top, s.shown+1)
+	left, right := bottom.Right(min(max(32, area.Width*2/5), 74))
+	s.drawDetail(env, left)
+	if len(runs) < 2 || right.Height < 7 {
+		s.drawProbes(env, right, runs[s.shown])
+		return
+	}
+	probes, list := right.Bottom(min(len(runs)+2, right.Height/2))
+	s.drawProbes(env, probes, runs[s.shown])
+	s.drawRuns(env, list)
+}
