@@ -86,7 +86,10 @@ func (c *catalogue) collect(b *Block) *collector {
 			continue
 		}
 		for _, n := range g.Nodes(k.Values[v].Class) {
-			if t := k.term(n); t != nil {
+			// Of equally good terms the first is kept, and these two are how a constant is usually written.
+			if t := k.term(n); t != nil && !k.varies(g.Class(n)) && (t.Op == "lda" || t.Op == "bis") {
+				k.Values[v].Terms = slices.Insert(k.Values[v].Terms, 0, t)
+			} else if t != nil {
 				k.Values[v].Terms = append(k.Values[v].Terms, t)
 			}
 		}

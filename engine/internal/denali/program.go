@@ -259,7 +259,9 @@ func (p *Program) Fill(e *saturate.Editor) error {
 	}
 	for _, b := range p.Blocks {
 		for _, goal := range b.Targets() {
-			e.Root(add(goal.value))
+			if e.Root(add(goal.value)); goal.Reg != sched.Memory {
+				e.Add("Assigned", goal.value.id)
+			}
 		}
 		for _, goal := range b.goals {
 			add(goal.value)

@@ -4,6 +4,7 @@
 package sched
 
 import (
+	"cmp"
 	"slices"
 
 	"candler/engine/internal/ev6"
@@ -92,4 +93,50 @@ func (d *decoder) instruction(l *launch) ref {
 	}
 	d.made[l] = d.add(s)
 	return d.made[l]
+}
+
+// compact starts each instruction as early as its cluster allows. The solver is
+// content with any cycle that meets the budget, which hides the critical path
+// and holds up the branch.
+func (m *model) compact(c *code) *code {
+	c = c.clone()
+	var graph dependences
+	if !graph.sort(c) {
+		return c
+	}
+	order := slices.DeleteFunc(graph.order, func(id stepID) bool { return c.steps[id].term == nil })
+	slices.SortStableFunc(order, func(a, b stepID) int { return cmp.Compare(c.steps[a].cycle, c.steps[b].cycle) })
+	busy := make([]ev6.UnitSet, c.cycles()+1)
+	toggle := func(s *step) {
+		for half := range s.term.occupancy() {
+			busy[s.cycle+half] ^= 1 << s.unit
+		}
+	}
+	for _, id := range order {
+		toggle(&c.steps[id])
+	}
+	for _, id := range order {
+		s := &c.steps[id]
+		cluster, first := m.Machine.Cluster[s.unit], 0
+		for _, earlier := range graph.before[id] {
+			first = max(first, c.steps[earlier].cycle)
+		}
+		for i, r := range s.operands() {
+			if r != noRef {
+				first = max(first, c.ready(m.Machine, r.step, cluster)-s.term.slack(i))
+			}
+		}
+		toggle(s)
+		for cycle := first; cycle < s.cycle && m.placement(s.value).Value == Fixed; cycle++ {
+			free := s.term.Units &^ busy[cycle] &^ busy[cycle+s.term.occupancy()-1]
+			for u, its := range m.Machine.Cluster {
+				if its == cluster && free.Has(ev6.Unit(u)) {
+					s.cycle, s.unit = cycle, ev6.Unit(u)
+					break
+				}
+			}
+		}
+		toggle(s)
+	}
+	return c
 }

@@ -279,7 +279,11 @@ func (s *Search) ask(ctx context.Context, m *model, probe Probe, deadline time.T
 	probe.Vars, probe.Clauses, probe.Elapsed = e.Vars(), e.Constraints(), time.Since(began)
 	s.report(probe)
 	if ok && m == s.model {
-		found, err := m.finish(e.decode(assignment))
+		code := e.decode(assignment)
+		found, err := m.finish(m.compact(code))
+		if errors.Is(err, ErrRegisters) {
+			found, err = m.finish(code)
+		}
 		if errors.Is(err, ErrRegisters) { // the formula knows nothing of their number
 			return TimedOut, nil
 		} else if err != nil {
