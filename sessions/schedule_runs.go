@@ -216,5 +216,5 @@ func (c *call) exportTo(command, what string, write func(io.Writer) error) error
 	}
 	c.say("Wrote %s to %s", what, path)
 	c.reply.Tone = Good
-	return writeFile(path, write)
+	return writeWhole(path, write)
 }
