@@ -29,7 +29,7 @@ func (d *driver) finishJob() {
 // BenchmarkDraw times a key and the frame after it, at 160×48, on a graph of
 // over a million e-nodes.
 func BenchmarkDraw(b *testing.B) {
-	d := openSample(b, sums(14), 160, 48)
+	d := openSample(b, sums(13), 160, 48)
 	d.do("limit nodes none")
 	d.do("limit time none")
 	for d.explorer.shared.Graph().NumNodes() < 1_000_000 {

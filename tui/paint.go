@@ -83,12 +83,7 @@ func (x *explorer) drawBody(area kit.Area) {
 			return
 		}
 	}
-	env := x.env()
-	draw := func() { x.tabs[x.current].Draw(env, area) }
-	if !env.Frame(draw) {
-		area.Clear()
-		env.Frame(draw)
-	}
+	x.env().Paint(x.tabs[x.current], area)
 }
 
 // drawFooter fills the last row. What does not fit there covers the body's end.

@@ -3,6 +3,8 @@ package tab
 import (
 	"context"
 	"time"
+
+	"candler/tui/internal/kit"
 )
 
 // Async remembers the result of slow work that a tab needs in order to draw,
@@ -22,9 +24,19 @@ type Result[V any] struct {
 	Ready bool // if false, Value is zero or belongs to an earlier key
 }
 
-// grace is how long a frame waits for the work, so that quick work never
-// flashes a "working" screen.
-const grace = 6 * time.Millisecond
+// grace is how long a frame waits, for all of its work together, so that quick
+// work never flashes a "working" screen.
+const grace = 5 * time.Millisecond
+
+// Paint draws one frame of a tab.
+func (env *Env) Paint(t Tab, area kit.Area) {
+	env.deadline = time.Now().Add(grace)
+	draw := func() { t.Draw(env, area) }
+	if !env.Frame(draw) {
+		area.Clear()
+		env.Frame(draw)
+	}
+}
 
 // Get returns the result for key, starting the work if need be; the screen is
 // drawn again when it ends. The work runs on another goroutine, so it must read
@@ -44,7 +56,7 @@ func (a *Async[K, V]) Get(env *Env, key K, work func(context.Context) (V, error)
 		select {
 		case a.result = <-done:
 			a.working = nil
-		case <-time.After(grace):
+		case <-time.After(time.Until(env.deadline)):
 		}
 	}
 	select {

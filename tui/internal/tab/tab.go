@@ -6,6 +6,7 @@ package tab
 
 import (
 	"context"
+	"time"
 
 	"candler/engine"
 	"candler/sessions"
@@ -60,6 +61,8 @@ type Env struct {
 	*kit.Panes                 // this tab's
 	*Shared                    // among all tabs
 	Context    context.Context // ends when the input is closed
+
+	deadline time.Time // for this frame's waiting
 }
 
 // Shared is the part of an Env that all tabs have in common.
