@@ -51,7 +51,7 @@ func (m *model) enter(session *sessions.Session, recovered string) {
 	}
 	m.explorer, m.overlay, m.answer = nil, nil, nil
 	if session == nil {
-		m.start = newStartScreen(m.options.Folder, m.start)
+		m.start.offer(m.options.Folder)
 		return
 	}
 	ctx, stop := context.WithCancel(m.ctx)

@@ -36,15 +36,15 @@ func (m *model) keyTable(tabs []tab.Tab) []keyGroup {
 	}
 	return append(groups,
 		keyGroup{"Stepping", everyTab, []tab.Key{
-			{Keys: []string{"n"}, Footer: "step", Help: "one step: a rule, a rebuild or a command", Command: "step"},
-			{Keys: []string{"N"}, Help: "to the end of the iteration", Command: "iterate"},
-			{Keys: []string{"r"}, Footer: "run", Help: "run until saturated, a limit or a breakpoint", Command: "run"},
-			{Keys: []string{"u"}, Footer: "back", Help: "one step back", Command: "back"},
-			{Keys: []string{"U"}, Help: "forward again", Command: "forward"},
+			{Keys: []string{"n"}, Footer: "step", Help: "one step: a rule, a rebuild or a command", Command: "step", Disabled: tab.NeedsRules},
+			{Keys: []string{"N"}, Help: "to the end of the iteration", Command: "iterate", Disabled: tab.NeedsRules},
+			{Keys: []string{"r"}, Footer: "run", Help: "run until saturated, a limit or a breakpoint", Command: "run", Disabled: tab.NeedsRules},
+			{Keys: []string{"u"}, Footer: "back", Help: "one step back", Command: "back", Disabled: tab.NeedsRules},
+			{Keys: []string{"U"}, Help: "forward again", Command: "forward", Disabled: tab.NeedsRules},
 			{Keys: []string{"esc"}, Help: "cancel what is running", Do: func(*tab.Env) { m.cancel() }},
 		}},
 		keyGroup{"Asking", everyTab, []tab.Key{
-			{Keys: []string{"w"}, Footer: "why", Help: "why: explain the selection, or what stopped the run", Command: "why"},
+			{Keys: []string{"w"}, Footer: "why", Help: "why: explain the selection, or what stopped the run", Command: "why", Disabled: tab.NeedsRules},
 			{Keys: []string{"/"}, Help: "search by name, operator, term or pattern", Do: func(*tab.Env) { m.promptSearch() }},
 			{Keys: []string{":"}, Help: "the command prompt; Tab completes, :help lists the commands", Do: func(*tab.Env) { m.Prompt("") }},
 			{Keys: []string{"A"}, Help: "open the last answer again", Do: func(*tab.Env) { m.overlay = m.answer }, Disabled: func(*tab.Env) string {

@@ -46,7 +46,7 @@ type model struct {
 }
 
 func newModel(ctx context.Context, options Options, post func(task)) (*model, error) {
-	m := &model{ctx: ctx, options: options, post: post, commands: loadHistory(options.Folder), searches: new(history)}
+	m := &model{ctx: ctx, options: options, post: post, commands: loadHistory(options.Folder), searches: new(history), start: newStartScreen()}
 	return m, m.setTheme(cmp.Or(options.Theme, "auto"))
 }
 

@@ -1,9 +1,12 @@
 package tui
 
-// The start screen: unsaved work, the lessons and the samples.
+// The start screen: shelves of samples, lessons and unsaved work, over a
+// preview of the one at the cursor.
 
 import (
 	"context"
+	"path"
+	"slices"
 	"strings"
 
 	"candler/samples"
@@ -12,98 +15,57 @@ import (
 )
 
 type startScreen struct {
-	rows          []startRow
-	panes         kit.Panes
-	list, preview kit.Pane
-	last          int // the row that the cursor came from
+	shelves []*shelf // side by side
+	unsaved *shelf   // above them
+	panes   kit.Panes
+	preview kit.Pane
+	shown   *item
 }
 
-type startRow struct {
-	heading  string
-	sample   samples.Sample
-	autosave *autosave
+type shelf struct {
+	title string
+	items []item
+	pane  kit.Pane
 }
 
-var startHints = []hint{{"↑ ↓", "choose"}, {"Enter", "open"}, {"o", "open a file"}, {":", "command"}, {"?", "help"}, {"q", "quit"}}
+type item struct {
+	name, description string
+	title             string // of the preview
+	preview           []kit.Line
+	open              func(*model)
+}
 
-func newStartScreen(folder string, earlier *startScreen) *startScreen {
-	s := &startScreen{last: 1}
-	const offered = 3
-	for i, a := range listAutosaves(folder) {
-		if i == 0 {
-			s.rows = append(s.rows, startRow{heading: "Unsaved work"})
-		}
-		if i < offered {
-			s.rows = append(s.rows, startRow{autosave: &a, sample: samples.Sample{Name: a.name, Description: "as left on " + a.when.Format(timeFormat)}})
-		}
+var startHints = []hint{{"↑ ↓ ← →", "choose"}, {"Enter", "open"}, {"o", "open a file"}, {":", "command"}, {"?", "help"}, {"q", "quit"}}
+
+func newStartScreen() *startScreen {
+	lessons, rules, programs := &shelf{title: "Lessons"}, &shelf{title: "Sample rule sets"}, &shelf{title: "Sample programs"}
+	for _, s := range samples.Lessons() {
+		lessons.items = append(lessons.items, sampleItem(s, lessonContents(s)))
 	}
-	section := func(heading string, list []samples.Sample) {
-		s.rows = append(s.rows, startRow{heading: heading})
-		for _, sample := range list {
-			if earlier != nil && earlier.rows[earlier.list.Cursor].sample == sample {
-				s.last = len(s.rows)
-			}
-			s.rows = append(s.rows, startRow{sample: sample})
+	for _, s := range samples.All() {
+		to := programs
+		if path.Ext(s.File) == ".egg" {
+			to = rules
 		}
+		to.items = append(to.items, sampleItem(s, kit.Lines(kit.Plain, s.Text)))
 	}
-	section("Samples", samples.All())
-	section("Lessons", samples.Lessons())
-	s.list.Cursor = s.last
+	s := &startScreen{shelves: []*shelf{lessons, rules, programs}}
+	s.panes.Focus(&lessons.pane)
 	return s
 }
 
-func (s *startScreen) draw(area kit.Area, m *model) {
-	list, preview := area.Bottom(area.Height / 3)
-	if area.Width >= 150 {
-		list, preview = area.Right(area.Width - 92)
-	}
-	names := 0
-	for _, row := range s.rows {
-		names = max(names, min(24, len(row.name())))
-	}
-	s.panes.Frame(func() {
-		s.panes.List(list, &s.list, kit.List{
-			Title: kit.Text("Open"),
-			Count: len(s.rows), Moved: s.skipHeading,
-			Row: func(i int) kit.Line {
-				row := s.rows[i]
-				if row.heading != "" {
-					return kit.Styled(kit.Bold, row.heading)
-				}
-				return kit.Text(" ").Join(kit.Styled(kit.Name, row.name()).Fit(names)).Add(kit.Plain, "  "+row.sample.Description)
-			},
-			Enter: func(i int) {
-				if row := s.rows[i]; row.autosave != nil {
-					m.recover(*row.autosave, nil)
-				} else {
-					m.openSample(row.sample)
-				}
-			},
+// sampleItem does not open by name, which a file in this folder might share.
+func sampleItem(s samples.Sample, preview []kit.Line) item {
+	return item{strings.TrimPrefix(s.Name, "lesson-"), s.Description, "candler " + s.Name, preview, func(m *model) {
+		m.open(s.Name, "", func(ctx context.Context) (*sessions.Session, error) {
+			return sessions.Open(ctx, sessions.Input{Name: s.File, Data: []byte(s.Text), Form: s.Form})
 		})
-		row := s.rows[s.list.Cursor]
-		s.panes.Text(preview, &s.preview, kit.Text(row.title()), row.preview())
-	})
+	}}
 }
 
-func (r startRow) name() string { return strings.TrimPrefix(r.sample.Name, "lesson-") }
-
-func (r startRow) title() string {
-	if r.autosave != nil {
-		return r.sample.Name
-	}
-	return "candler " + r.sample.Name
-}
-
-// preview is a sample's text, or a lesson's contents.
-func (r startRow) preview() []kit.Line {
-	switch {
-	case r.autosave != nil:
-		return []kit.Line{kit.Text("This was autosaved and never saved. Enter opens it; Ctrl-S then saves it."), kit.Styled(kit.Dim, r.autosave.path)}
-	case r.name() == r.sample.Name:
-		return kit.Lines(kit.Plain, r.sample.Text)
-	}
-	lines := []kit.Line{kit.Text(r.sample.Description)}
-	for line := range strings.Lines(r.sample.Text) {
+func lessonContents(s samples.Sample) []kit.Line {
+	lines := []kit.Line{kit.Styled(kit.Bold, s.Description)}
+	for line := range strings.Lines(s.Text) {
 		if title, ok := strings.CutPrefix(line, "page "); ok {
 			lines = append(lines, kit.Line{}.Addf(kit.Dim, "%2d  ", len(lines)).Add(kit.Plain, strings.TrimSpace(title)))
 		}
@@ -111,25 +73,98 @@ func (r startRow) preview() []kit.Line {
 	return lines
 }
 
-func (s *startScreen) skipHeading(i int) {
-	if s.rows[i].heading != "" && i > 0 && i < s.last {
-		i--
-	} else if s.rows[i].heading != "" {
-		i++
+// offer lists the autosaves in a state folder.
+func (s *startScreen) offer(folder string) {
+	if s.unsaved != nil && s.panes.Focused(&s.unsaved.pane) {
+		s.panes.Focus(&s.shelves[0].pane)
 	}
-	s.list.Cursor, s.last = i, i
-	s.preview.Rewind()
+	s.unsaved = &shelf{title: "Unsaved work"}
+	for _, a := range listAutosaves(folder) {
+		s.unsaved.items = append(s.unsaved.items, item{a.name, "as left on " + a.when.Format(timeFormat), a.name, []kit.Line{
+			kit.Text("This was autosaved and never saved. Enter opens it, and Ctrl-S then saves it."), kit.Styled(kit.Dim, a.path),
+		}, func(m *model) { m.recover(a, nil) }})
+	}
+}
+
+func (s *startScreen) draw(area kit.Area, m *model) {
+	draw := func() {
+		rest := area
+		if rows := min(len(s.unsaved.items), area.Height/8); rows > 0 {
+			var top kit.Area
+			top, rest = area.Top(rows + 2)
+			defer s.drawShelf(top, s.unsaved, m) // last in the order of Tab
+		}
+		longest := slices.MaxFunc(s.shelves, func(a, b *shelf) int { return len(a.items) - len(b.items) })
+		row, preview := rest.Top(min(len(longest.items)+2, rest.Height*2/3))
+		for i, shelf := range s.shelves {
+			var box kit.Area
+			box, row = row.Left(row.Width / (len(s.shelves) - i))
+			s.drawShelf(box, shelf, m)
+		}
+		s.panes.Text(preview, &s.preview, kit.Text(s.current().title), s.current().preview)
+	}
+	if !s.panes.Frame(draw) {
+		area.Clear()
+		s.panes.Frame(draw)
+	}
+}
+
+// current is the item at the cursor of the shelf that last had the focus.
+func (s *startScreen) current() *item {
+	for _, shelf := range append([]*shelf{s.unsaved}, s.shelves...) {
+		if s.panes.Focused(&shelf.pane) && s.shown != &shelf.items[shelf.pane.Cursor] {
+			s.shown = &shelf.items[shelf.pane.Cursor]
+			s.preview.Rewind()
+		}
+	}
+	return s.shown
+}
+
+func (s *startScreen) drawShelf(area kit.Area, shelf *shelf, m *model) {
+	names := 0
+	for _, item := range shelf.items {
+		names = max(names, len(item.name))
+	}
+	s.panes.List(area, &shelf.pane, kit.List{
+		Title: kit.Text(shelf.title), Count: len(shelf.items),
+		Row: func(i int) kit.Line {
+			name := kit.Styled(kit.Name, shelf.items[i].name)
+			if kit.RowWidth(area) < names+16 {
+				return name
+			}
+			return name.Fit(names).Add(kit.Plain, "  "+shelf.items[i].description)
+		},
+		Enter: func(i int) { shelf.items[i].open(m) },
+		Sideways: func(by int) {
+			s.panes.Focus(&s.shelves[max(0, min(slices.Index(s.shelves, shelf)+by, len(s.shelves)-1))].pane)
+		},
+	})
+}
+
+// move also crosses between the unsaved work and the shelves under it.
+func (s *startScreen) move(motion kit.Motion) {
+	atTop := slices.ContainsFunc(s.shelves, func(shelf *shelf) bool { return s.panes.Focused(&shelf.pane) && shelf.pane.Cursor == 0 })
+	switch unsaved := s.unsaved; {
+	case motion == kit.Up && atTop && len(unsaved.items) > 0:
+		s.panes.Focus(&unsaved.pane)
+	case motion == kit.Down && s.panes.Focused(&unsaved.pane) && unsaved.pane.Cursor == len(unsaved.items)-1:
+		s.panes.Focus(&s.shelves[0].pane)
+	default:
+		s.panes.Move(motion)
+	}
 }
 
 func (m *model) pressAtStart(name string) {
 	if motion, ok := motions[name]; ok {
-		m.start.panes.Move(motion)
+		m.start.move(motion)
 	}
 	switch name {
 	case "enter":
 		m.start.panes.Enter()
-	case "tab", "shift+tab":
-		m.start.panes.Cycle(1)
+	case "tab":
+		m.start.panes.Cycle(+1)
+	case "shift+tab":
+		m.start.panes.Cycle(-1)
 	case "o":
 		m.Prompt("open ")
 	case ":":
@@ -141,11 +176,4 @@ func (m *model) pressAtStart(name string) {
 	case "q", "ctrl+c":
 		m.Run("quit")
 	}
-}
-
-// openSample does not go by name, which a file in this folder might share.
-func (m *model) openSample(s samples.Sample) {
-	m.open(s.Name, "", func(ctx context.Context) (*sessions.Session, error) {
-		return sessions.Open(ctx, sessions.Input{Name: s.File, Data: []byte(s.Text), Form: s.Form})
-	})
 }

@@ -30,7 +30,7 @@ func (p *classesPane) draw(env *tab.Env, area kit.Area, open func()) {
 	cycles := p.cycles.Get(env, g, func(context.Context) (bool, error) { return len(g.CycleSeeds()) > 0, nil })
 	keys := 0
 	for c := max(0, g.NumClasses()-200); c < g.NumClasses(); c++ { // ids grow, so the last are the longest
-		keys = max(keys, min(16, len(g.ClassKey(engine.ClassID(c)))))
+		keys = max(keys, min(max(9, width/8), len(g.ClassKey(engine.ClassID(c)))))
 	}
 	p.pane.Cursor = int(env.Selection.Class)
 	env.List(area, &p.pane, kit.List{
@@ -196,7 +196,7 @@ func nodeRow(v *engine.View, n engine.NodeID, width int) row {
 		note += " step " + kit.Count(step) + ", " + rule
 	}
 	tail := kit.Styled(kit.Dim, note).Cut(width * 2 / 5)
-	text := kit.Styled(kit.Dim, g.NodeKey(n)+" ").Add(nodeStyle(v, n), g.NodeTerm(n, width))
+	text := kit.Styled(kit.Dim, g.NodeKey(n)).Cut(max(10, width/5)).Add(kit.Plain, " ").Add(nodeStyle(v, n), g.NodeTerm(n, width))
 	return row{text.Fit(width - tail.Width()).Join(tail), sessions.SelectNode(g, n)}
 }
 

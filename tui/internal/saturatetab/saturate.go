@@ -56,8 +56,8 @@ func (s *saturate) Keys() []tab.Key {
 				env.Run("edit " + sessions.Quote(s.rules.current(env).Name))
 			}
 		}},
-		{Keys: []string{"P"}, Footer: "profile", Help: "which rules grew the graph", Command: "profile", Everywhere: true},
-		{Keys: []string{"t"}, Footer: "tables", Help: "browse the tables, or return to the rules and classes", Do: func(env *tab.Env) {
+		{Keys: []string{"P"}, Footer: "profile", Help: "which rules grew the graph", Command: "profile", Everywhere: true, Disabled: tab.NeedsRules},
+		{Keys: []string{"t"}, Footer: "tables", Help: "browse the tables, or return to the rules and classes", Disabled: tab.NeedsRules, Do: func(env *tab.Env) {
 			if s.showTables = !s.showTables; s.showTables {
 				env.Focus(&s.tables.names)
 			} else {
@@ -95,10 +95,13 @@ func (s *saturate) Draw(env *tab.Env, area kit.Area) {
 		columns = max(columns, min(area.Width*7/10, 90))
 	}
 	left, right := top.Left(columns)
-	if s.showTables {
+	switch {
+	case s.view.Form == engine.FormJSON:
+		s.classes.draw(env, top, func() { s.inspect(env) })
+	case s.showTables:
 		s.tables.draw(env, left, right, func() { s.inspect(env) })
-	} else {
-		if rules := len(s.view.Rules) + 3; left.Height >= 18 && s.view.Form != engine.FormJSON {
+	default:
+		if rules := len(s.view.Rules) + 3; left.Height >= 18 {
 			var source kit.Area
 			left, source = left.Top(min(max(rules, 5), left.Height*3/5))
 			defer s.source.draw(env, source) // last in the order of Tab

@@ -127,6 +127,14 @@ func NeedsSelection(env *Env) string {
 	return ""
 }
 
+// NeedsRules is a Key.Disabled for keys that step the run or read its history.
+func NeedsRules(env *Env) string {
+	if env.State.View.Form == engine.FormJSON {
+		return "a serialized e-graph has no rules or history"
+	}
+	return ""
+}
+
 // Style gives a tone its look.
 func Style(tone sessions.Tone) kit.Style {
 	return [...]kit.Style{
