@@ -54,9 +54,18 @@ type Extraction struct {
 	costs   []float64
 }
 
-// solve returns the best so far, and no error, if ctx ends an Optimal search.
+// solve returns the best so far, and no error, if ctx ends an Optimal search. A deadline limits
+// only that search: the heuristics, which it starts from, stop only if ctx is cancelled.
 func solve(ctx context.Context, v *View, p extract.Problem, method Method, progress func(*Extraction)) (*Extraction, error) {
 	x := &Extraction{Graph: p.Graph, Method: method, Roots: p.Roots, view: v, problem: p, costs: p.Costs()}
+	hurry, stop := context.WithCancel(context.Background())
+	defer stop()
+	defer context.AfterFunc(ctx, func() {
+		if errors.Is(ctx.Err(), context.Canceled) {
+			stop()
+		}
+	})()
+	p.Hurry = hurry.Done()
 	var r *extract.Result
 	_, err := ParseMethod(string(method))
 	switch method {
@@ -70,6 +79,9 @@ func solve(ctx context.Context, v *View, p extract.Problem, method Method, progr
 				progress(x.with(r))
 			}
 		})
+	}
+	if err == nil && method != Optimal {
+		err = hurry.Err()
 	}
 	if err != nil {
 		return nil, err
@@ -140,7 +152,7 @@ type Difference struct {
 
 // Text writes the difference in one line, which starts with ~, - or +.
 func (d Difference) Text(g *Graph) string {
-	switch class := g.ClassKey(d.Class); {
+	switch class := g.ClassLabel(d.Class); {
 	case d.To == NoNode:
 		return fmt.Sprintf("- %s: %s", class, g.NodeBrief(d.From))
 	case d.From == NoNode:

@@ -74,6 +74,9 @@ func (v *View) problem(s Steering) (p extract.Problem, err error) {
 		if p.Roots = namedClasses(g); p.Roots == nil {
 			p.Roots = topClasses(g)
 		}
+		if p.Roots == nil {
+			err = errors.New("the file asks for no term, and no class at the top of the graph has one")
+		}
 	}
 	if err != nil {
 		return p, &NoRootsError{err}

@@ -186,7 +186,7 @@ func (s *scene) standIn(c engine.ClassID) string {
 	if s.folded(c) {
 		return label(s.Graph.Subterm(c, longestLabel))
 	}
-	return label(s.Graph.ClassKey(c))
+	return label(s.Graph.ClassLabel(c))
 }
 
 // hidden says what is left out, or returns "".
@@ -249,7 +249,7 @@ func cycleMark(kinds engine.CycleKinds) (mark Mark) {
 
 // heading is a class's id and source names.
 func (s *scene) heading(c engine.ClassID) string {
-	return label(strings.Join(append([]string{s.Graph.ClassKey(c)}, s.Graph.Names(c)...), " "))
+	return label(strings.Join(append([]string{s.Graph.ClassLabel(c)}, s.Graph.Names(c)...), " "))
 }
 
 func (s *scene) value(c engine.ClassID) string {

@@ -66,7 +66,7 @@ func Narrate(v *engine.View) (lines []string) {
 	}
 	for _, effects := range all {
 		for _, n := range effects.Added {
-			say("+ %s in %s", v.Graph.NodeTerm(n, 80), v.Graph.ClassKey(v.Graph.Class(n)))
+			say("+ %s in %s", v.Graph.NodeTerm(n, 80), v.Graph.ClassLabel(v.Graph.Class(n)))
 		}
 		for _, m := range effects.Merges {
 			say("≡ %s %s merged into %s %s", m.Absorbed, m.AbsorbedTerm, m.Kept, m.KeptTerm)

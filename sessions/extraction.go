@@ -52,6 +52,9 @@ const (
 )
 
 func extractQuickly(ctx context.Context, v *engine.View, s engine.Steering, method engine.Method) (*engine.Extraction, error) {
+	if method != engine.Optimal {
+		return v.Extract(ctx, s, method, nil)
+	}
 	ctx, cancel := context.WithTimeout(ctx, quickSearch)
 	defer cancel()
 	return v.Extract(ctx, s, method, nil)

@@ -55,10 +55,10 @@ func Best(ctx context.Context, p Problem, k int, method Method) ([]*Result, erro
 		case ByTree:
 			r = w.result(w.cheapestTrees())
 		case ByDAG:
-			r = w.result(w.heuristic(quickEffort(w)))
+			r = w.result(w.heuristic(p.Hurry))
 		default:
 			var err error
-			r, err = w.optimal(nil, newSolver(ctx))
+			r, err = w.optimal(p.Hurry, nil, newSolver(ctx))
 			r.LowerBound, r.Proved, failure = math.Inf(-1), false, cmp.Or(failure, err) // they hold for this part alone
 		}
 		at := len(queue)

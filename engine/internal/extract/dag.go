@@ -11,19 +11,27 @@ func DAG(p Problem) (*Result, error) {
 		return nil, p.conflict()
 	}
 	w.dropUnreachable()
-	return w.result(w.heuristic(quickEffort(w))), nil
+	return w.result(w.heuristic(p.Hurry)), nil
 }
 
-func quickEffort(w *network) int { return 200_000 + 20*w.NumNodes() }
+func closed(c <-chan struct{}) bool {
+	select {
+	case <-c:
+		return true
+	default:
+		return false
+	}
+}
 
 // heuristic improves both the tree and the greedy choice, and returns the better. Each stage
 // visits about effort classes at most.
-func (w *network) heuristic(effort int) []nodeID {
-	s := w.newLocalSearch()
+func (w *network) heuristic(hurry <-chan struct{}) []nodeID {
+	s, effort := w.newLocalSearch(), 200_000+20*w.NumNodes()
+	s.hurry = hurry
 	s.restart(w.cheapestTrees())
 	s.descend(effort)
 	best, least := s.choice, s.total
-	if choice, ok := w.greedy(2 * effort); ok {
+	if choice, ok := w.greedy(2*effort, hurry); ok {
 		s.restart(choice)
 		if s.descend(effort); s.total < least {
 			return s.choice
@@ -34,7 +42,7 @@ func (w *network) heuristic(effort int) []nodeID {
 
 // greedy works up from the leaves, and looks at an e-node again whenever a child gets cheaper.
 // It reports false if its effort runs out first.
-func (w *network) greedy(effort int) ([]nodeID, bool) {
+func (w *network) greedy(effort int, hurry <-chan struct{}) ([]nodeID, bool) {
 	choice, alone := filled(w.NumClasses(), noNode), filled(w.NumClasses(), barred)
 	seen, growing := newMarks(w.NumClasses()), !w.hasNegativeCost()
 	var stack []classID
@@ -75,7 +83,7 @@ func (w *network) greedy(effort int) ([]nodeID, bool) {
 			}
 		}
 	}
-	for ; len(queue) > 0 && effort > 0; effort-- {
+	for ; len(queue) > 0 && effort > 0 && !closed(hurry); effort-- {
 		n, c := queue[0], w.Class(queue[0])
 		queue, queued[n] = queue[1:], false
 		if total := price(n); total < alone[c] {

@@ -242,3 +242,14 @@ func TestConflictsInWords(t *testing.T) {
 		}
 	}
 }
+
+func TestAHurriedHeuristicStillGivesAResult(t *testing.T) {
+	p, hurry := tangle(1, 400, shape{costs: plain}), make(chan struct{})
+	unhurried, _ := DAG(p)
+	close(hurry)
+	p.Hurry = hurry
+	r, err := DAG(p)
+	if _, _, _, ok := judge(p, p.Roots, r.Choice); err != nil || !ok || r.DAGCost <= unhurried.DAGCost {
+		t.Fatalf("cost %g against %g, %v", r.DAGCost, unhurried.DAGCost, err)
+	}
+}

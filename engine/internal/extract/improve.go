@@ -16,7 +16,8 @@ type localSearch struct {
 	choice  []nodeID // for unused classes too, and acyclic throughout
 	refs    []int32
 	total   float64
-	loops   bool     // counts would keep a dead loop alive, so they are redone after each change
+	loops   bool // counts would keep a dead loop alive, so they are redone after each change
+	hurry   <-chan struct{}
 	journal []nodeID // the e-nodes replaced since the last commit
 }
 
@@ -143,19 +144,20 @@ func below(total float64) float64 { return total - math.Abs(total)*1e-13 }
 // descend makes moves until none gains, or effort runs out.
 func (s *localSearch) descend(effort int) {
 	limit := s.work + effort
-	for gained := true; gained && s.work < limit; {
+	going := func() bool { return s.work < limit && !closed(s.hurry) }
+	for gained := true; gained && going(); {
 		gained = false
 		s.prepareUnused()
 		used := s.used(s.choice)
 		for _, c := range slices.Backward(used) {
 			for n := range s.options(c) {
-				if before := s.total; s.refs[c] > 0 && s.work < limit && s.try(n) && s.settle(before, below(before)) {
+				if before := s.total; s.refs[c] > 0 && going() && s.try(n) && s.settle(before, below(before)) {
 					gained = true
 				}
 			}
 		}
 		for _, c := range slices.Backward(used) {
-			if before := s.total; s.refs[c] > 1 && s.work < limit {
+			if before := s.total; s.refs[c] > 1 && going() {
 				s.evict(c)
 				gained = s.settle(before, below(before)) || gained
 			}

@@ -23,12 +23,12 @@ func Optimal(ctx context.Context, p Problem, progress func(*Result)) (*Result, e
 	if !ok {
 		return nil, p.conflict()
 	}
-	return w.optimal(progress, newSolver(ctx))
+	return w.optimal(p.Hurry, progress, newSolver(ctx))
 }
 
-func (w *network) optimal(progress func(*Result), s *solver) (*Result, error) {
+func (w *network) optimal(hurry <-chan struct{}, progress func(*Result), s *solver) (*Result, error) {
 	w.dropUnreachable()
-	best := w.result(w.heuristic(quickEffort(w)))
+	best := w.result(w.heuristic(hurry))
 	if progress != nil {
 		progress(best)
 	}

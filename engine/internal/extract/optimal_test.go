@@ -101,7 +101,7 @@ func TestSearchAgreesWithTheBareEncoding(t *testing.T) {
 			search := newSolver(t.Context())
 			search.satSize *= int(seed % 2)
 			w, _ := p.network()
-			r, err := w.optimal(func(r *Result) { bounds = append(bounds, r.LowerBound) }, search)
+			r, err := w.optimal(nil, func(r *Result) { bounds = append(bounds, r.LowerBound) }, search)
 			if _, dag, _, ok := judge(p, p.Roots, r.Choice); err != nil || !ok || !near(dag, r.DAGCost) || !r.Proved || !slices.IsSorted(bounds) {
 				t.Fatalf("%+v seed %d: %+v, %v; bounds %v", s, seed, r, err, bounds)
 			}

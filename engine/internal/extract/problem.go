@@ -65,6 +65,8 @@ type Problem struct {
 	Cost func(snapshot.NodeID) float64
 	// Weight, if set, multiplies each cost after OpCosts has applied, as for loop depth.
 	Weight func(snapshot.NodeID) float64
+	// Hurry, once closed, makes the heuristics return the first result that they have.
+	Hurry <-chan struct{}
 }
 
 // Costs gives each e-node's own cost under the steering, whether or not it may be chosen.

@@ -115,6 +115,9 @@ func (g *Graph) FindClass(ref string) (ClassID, error) {
 	if c, ok := byKey(ref, g.ClassByKey); ok && g.HasKeys() {
 		return c, nil
 	}
+	if c, ok := g.ClassByKey(strings.TrimPrefix(ref, "#")); ok && g.HasKeys() {
+		return c, nil
+	}
 	found, err := g.find(ref)
 	if err != nil {
 		return NoClass, err
@@ -144,6 +147,15 @@ func (g *Graph) find(ref string) (found []place, err error) {
 	return g.lookupAll(term, bound)
 }
 
+// ClassLabel is ClassKey for use among terms, where an id that looks like a number gets a #.
+func (g *Graph) ClassLabel(c ClassID) string {
+	key := g.ClassKey(c)
+	if key != "" && unicode.IsDigit(rune(key[0])) {
+		return "#" + key
+	}
+	return key
+}
+
 // NodeBrief writes an e-node over its children's ids, as NodeText does, but spells out a child
 // that is only a leaf: (* c3 2).
 func (g *Graph) NodeBrief(n NodeID) string {
@@ -152,7 +164,7 @@ func (g *Graph) NodeBrief(n NodeID) string {
 		if nodes := g.Nodes(c); len(nodes) == 1 && len(g.Children(nodes[0])) == 0 {
 			b.WriteString(g.Subterm(c, longestTerm))
 		} else {
-			b.WriteString(g.ClassKey(c))
+			b.WriteString(g.ClassLabel(c))
 		}
 	})
 	return b.String()

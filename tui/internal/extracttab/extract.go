@@ -197,7 +197,7 @@ func change(cost, from float64) kit.Line {
 
 // describe writes a class as its id, its source name and its smallest term.
 func describe(g *engine.Graph, c engine.ClassID, width int) kit.Line {
-	line := kit.Styled(kit.Dim, g.ClassKey(c)+" ")
+	line := kit.Styled(kit.Dim, g.ClassLabel(c)+" ")
 	if names := g.Names(c); names != nil {
 		line = line.Add(kit.Name, names[0]).Add(kit.Dim, " = ")
 	}

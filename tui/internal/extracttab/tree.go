@@ -159,7 +159,7 @@ func (p *treePane) row(at, width int) kit.Line {
 	if mark := r.marks[n]; mark != nil {
 		line = line.Join(mark).Add(kit.Plain, " ")
 	}
-	line = line.Add(kit.Plain, g.Op(n).Label()).Add(kit.Dim, "  "+g.ClassKey(row.class))
+	line = line.Add(kit.Plain, g.Op(n).Label()).Add(kit.Dim, "  "+g.ClassLabel(row.class))
 	if names := g.Names(row.class); names != nil {
 		line = line.Add(kit.Name, " "+names[0])
 	}

@@ -21,6 +21,9 @@ const (
 	mostLimit  = 192
 )
 
+// markedNodes is the size past which an extraction would hold the picture up for too long.
+const markedNodes = 200_000
+
 type graph struct {
 	want    request
 	layout  tab.Async[request, *render.Diagram]
@@ -137,7 +140,7 @@ func (t *graph) update(env *tab.Env) tab.Result[*render.Diagram] {
 	}
 	layout := t.layout.Get(env, want, func(ctx context.Context) (*render.Diagram, error) {
 		var result *engine.Extraction
-		if !want.plain {
+		if !want.plain && state.View.Graph.NumNodes() <= markedNodes {
 			result, _ = want.extractor.Result(ctx) // the Extract tab says why if there is none
 		}
 		p := render.NewPicture(state.View, state.Steering, result)

@@ -80,13 +80,13 @@ func (t *graph) paint(env *tab.Env, area kit.Area) {
 // describe gives the selection's term, and where Enter leads.
 func (t *graph) describe(env *tab.Env, width int) kit.Line {
 	g, at := env.Graph(), env.Selection
-	line := kit.Styled(kit.Dim, g.ClassKey(at.Class)+" ")
+	line := kit.Styled(kit.Dim, g.ClassLabel(at.Class)+" ")
 	if at.Node == engine.NoNode {
 		return line
 	}
 	line = line.Add(kit.Plain, g.NodeTerm(at.Node, width))
 	if _, c := t.child(env); c != engine.NoClass {
-		edge := kit.Styled(kit.Accent, "  Enter").Add(kit.Dim, " → "+g.ClassKey(c)+" ").Add(kit.Plain, g.Subterm(c, width)).Cut(width * 2 / 5)
+		edge := kit.Styled(kit.Accent, "  Enter").Add(kit.Dim, " → "+g.ClassLabel(c)+" ").Add(kit.Plain, g.Subterm(c, width)).Cut(width * 2 / 5)
 		return line.Fit(width - edge.Width()).Join(edge)
 	}
 	return line
