@@ -138,6 +138,7 @@ func (w *board) at(p image.Point) *cell { return &w.cells[p.Y*w.width+p.X] }
 // which packs them into few rows.
 const (
 	stepCost     = 20
+	guessCost    = 32 // for a step still to go: more than it may cost, which keeps the search narrow
 	turnCost     = 50
 	crossingCost = 60
 	laneCost     = 300
@@ -153,7 +154,7 @@ func (w *board) route(start image.Point, to *box, mark Mark) []image.Point {
 		if s := state(p, heading); w.cost[s] == 0 || cost < w.cost[s] {
 			w.cost[s], w.from[s] = cost, before
 			away := max(goal.Min.X-p.X, p.X+1-goal.Max.X, 0) + max(goal.Min.Y-p.Y, p.Y+1-goal.Max.Y, 0)
-			heap.Push(&open, visit{p, heading, cost, cost + stepCost*int32(away)})
+			heap.Push(&open, visit{p, heading, cost, cost + guessCost*int32(away)})
 		}
 	}
 	clear(w.cost)
@@ -221,7 +222,7 @@ func (w *board) lay(p image.Point, headings []direction, to *box, mark Mark) (pa
 
 // squeeze takes out the rows in which wires only go straight on, and the unused columns at the right.
 func (w *board) squeeze(ranks [][]*box, least []int) {
-	var cells []cell
+	cells := w.cells[:0] // rows only move up
 	moved, y, used := make([]int, w.height), 0, 0
 	for r, gap := range w.gaps {
 		spare := gap - 1
@@ -238,12 +239,12 @@ func (w *board) squeeze(ranks [][]*box, least []int) {
 				w.gaps[r]--
 				continue
 			}
-			moved[y], cells = len(cells)/w.width, append(cells, row...)
 			for x, c := range row {
 				if c.solid || c.arms != 0 {
 					used = max(used, x+1)
 				}
 			}
+			moved[y], cells = len(cells)/w.width, append(cells, row...)
 		}
 	}
 	for _, b := range slices.Concat(ranks...) {
@@ -256,7 +257,7 @@ func (w *board) squeeze(ranks [][]*box, least []int) {
 			}
 		}
 	}
-	w.cells = nil
+	w.cells = cells[:0]
 	for row := range slices.Chunk(cells, max(1, w.width)) {
 		w.cells = append(w.cells, row[:used]...)
 	}

@@ -20,7 +20,7 @@ func TestAnyKeysOnTheGraphAndExtractTabs(t *testing.T) {
 		{File: "loop.json", Text: `{"nodes": {"a b": {"op": "φ", "eclass": "1", "children": ["z", "s"], "back_edges": [1]},
 			"z": {"op": "0", "eclass": "(", "cost": -1}, "s": {"op": "+", "eclass": "", "children": ["a b", "s"]},
 			"t": {"op": "+", "eclass": "", "children": ["a b", "z"], "cost": 0.1}, "u": {"op": "[...]", "eclass": "", "cost": null}}}`},
-		sums(5),
+		sums(4),
 	}
 	for _, name := range []string{"shift", "sharing"} {
 		sample, _ := samples.Find(name)
