@@ -46,7 +46,7 @@ type Abstract struct {
 	Range   Interval // empty if the value is not computed
 	Text    string   // the range, and what the other lattices add to it
 	Widened bool     // a bound was given up in this round, so that the rounds would end
-	// Congruent is an earlier class with the same value number, or NoClass.
+	// Congruent is an earlier class with the same value number, or NoClass. Equal constants go without saying.
 	Congruent ClassID
 }
 
@@ -136,6 +136,19 @@ func (v *View) Analyze(ctx context.Context, mode Mode) (*Analysis, error) {
 	return a, nil
 }
 
+// proved is what the last analysis step found of a class, and so what the rules
+// can see. It is "" if that is nothing, or only the literal that the class holds.
+func (v *View) proved(c ClassID) string {
+	if result := analysis.Latest(v.notes); result != nil {
+		if old := result.Graph.ClassOf(v.Graph.ClassOrigin(c)); old != NoClass {
+			if value := result.Final.Value(old); value.Informative() && value.Constant() == nil {
+				return value.String()
+			}
+		}
+	}
+	return ""
+}
+
 type classFacts struct {
 	*analysis.Round
 	graph *Graph
@@ -154,7 +167,7 @@ func (f classFacts) class(c ClassID) Abstract {
 		return Abstract{Range: analysis.Everything(f.model.Theory.Kind), Text: "?", Congruent: NoClass}
 	}
 	a := abstract(f.Value(c))
-	if a.Widened = f.Widened(c); f.Number(c) != c {
+	if a.Widened = f.Widened(c); f.Number(c) != c && f.Value(c).Constant() == nil {
 		a.Congruent = f.Number(c)
 	}
 	return a

@@ -4,6 +4,7 @@ package engine
 
 import (
 	"fmt"
+	"math/big"
 	"slices"
 	"strings"
 
@@ -23,8 +24,12 @@ type ssaModel struct {
 	program *imp.File
 }
 
-func (*ssaModel) form() Form               { return FormSSA }
-func (m *ssaModel) theory() *theory.Theory { return m.Theory }
+func (*ssaModel) form() Form                { return FormSSA }
+func (m *ssaModel) fit(n *big.Int) *big.Int { return m.Theory.Kind.Fit(n) }
+
+func (m *ssaModel) evaluate(operator string, args []*big.Int) (*big.Int, bool) {
+	return m.Theory.Eval(operator, args)
+}
 
 func openSSA(o *opening) (*front, error) {
 	var err error
@@ -97,6 +102,7 @@ func ssaSchedule(mode Mode, values int) string {
       (run explore :node-limit %[3]d)
       %[1]s))`, simplify, limit+share, limit)
 	}
-	fmt.Fprintf(&text, "\n  (repeat 8 analysis (run :node-limit %d) %s))\n", values+(stages+2)*share, simplify)
+	fmt.Fprintf(&text, "\n  (repeat 6\n    analysis\n    (run :node-limit %d)\n    %s\n    (run explore :node-limit %d)))\n",
+		values+(stages+2)*share, simplify, values+stages*share)
 	return text.String()
 }

@@ -89,6 +89,15 @@ func prepareProgram(ctx context.Context, in Input) (*opening, error) {
 	return o, err
 }
 
+// A ProgramID is equal for the views of one opening of an input, whatever their step.
+type ProgramID struct{ model *ssaModel }
+
+// ProgramID tells when AnalyzeAfresh has a new program to run.
+func (v *View) ProgramID() ProgramID {
+	m, _ := v.model.(*ssaModel)
+	return ProgramID{m}
+}
+
 // AnalyzeAfresh runs a mode on the function as it was written, to the end of
 // that mode's own schedule. Rules that are switched off here are off there too.
 // Unlike Analyze, it owes nothing to what another mode has already merged.

@@ -3,7 +3,11 @@ package engine
 // A program out of an SSA e-graph.
 
 import (
+	"context"
+	"slices"
+
 	"candler/engine/internal/analysis"
+	"candler/engine/internal/extract"
 	"candler/engine/internal/imp"
 	"candler/engine/internal/ssa"
 )
@@ -49,6 +53,28 @@ func (v *View) Optimize(s Steering) (*Optimized, error) {
 		}
 	}
 	return o, nil
+}
+
+// extraction leaves out the roots of dead code.
+func (m *ssaModel) extraction(g *Graph) extract.Problem {
+	return extract.Problem{Roots: m.LiveRoots(g)}
+}
+
+// programOf keeps the result's own choices, unless one would be read before it is computed.
+func (m *ssaModel) programOf(_ context.Context, v *View, x *Extraction) (string, error) {
+	steering, facts := x.problem.Steering, analysis.Latest(v.notes)
+	chosen := steering
+	chosen.Pins = slices.Clip(chosen.Pins)
+	for _, c := range x.Used {
+		chosen.Pins = append(chosen.Pins, x.Choice[c])
+	}
+	p, err := m.Extract(v.Graph, facts, chosen)
+	if err != nil {
+		if p, err = m.Extract(v.Graph, facts, steering); err != nil {
+			return "", err
+		}
+	}
+	return OptimizedFile(&Optimized{Function: m.Source.Name, program: m.program, after: p.Syntax()}), nil
 }
 
 // OptimizedFile writes the whole program that some functions came from, with them in place of their originals.

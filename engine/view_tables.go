@@ -8,8 +8,10 @@ import (
 	"slices"
 	"sync"
 
+	"candler/engine/internal/analysis"
 	"candler/engine/internal/egraph"
 	"candler/engine/internal/saturate"
+	"candler/engine/internal/theory"
 )
 
 // A Value is a literal, a container or a class.
@@ -104,6 +106,7 @@ func (v *View) table(name string) *Table {
 }
 
 // A Fact is what a function or a relation says of one class: (lo c) = 3.
+// The built-in analysis's value of a class is a Fact with no Table.
 type Fact struct {
 	Table *Table
 	Row   int
@@ -131,6 +134,9 @@ func (v *View) SomeFacts(c ClassID, limit int) []Fact {
 		}
 		facts[i].Text = text
 	}
+	if proved := v.proved(c); proved != "" {
+		facts = slices.Insert(facts, 0, Fact{Text: proved})
+	}
 	return facts
 }
 
@@ -138,6 +144,9 @@ func (v *View) indexFacts() map[ClassID][]Fact {
 	facts := map[ClassID][]Fact{}
 	isClass := func(sort *egraph.Sort) bool { return sort.Kind == egraph.Class }
 	for _, t := range v.Tables {
+		if analysis.Latest(v.notes) != nil && slices.Contains(theory.FactFunctions, t.Name) {
+			continue // proved says the same in fewer words
+		}
 		args := t.function.Args
 		if at := slices.IndexFunc(args, isClass); t.Kind != ConstructorTable && at >= 0 && !slices.ContainsFunc(args[at+1:], isClass) {
 			for i := range t.Len() {

@@ -20,7 +20,7 @@ type log []entry
 func (l log) add(e entry) log {
 	if last := len(l) - 1; last >= 0 && e.move && l[last].move {
 		verb, a := splitCount(l[last].text)
-		if again, b := splitCount(e.text); verb == again && verb != "goto" && a > 0 && b > 0 {
+		if again, b := splitCount(e.text); verb == again && verb != "goto" && verb != "round" && a > 0 && b > 0 {
 			return append(l[:last:last], entry{fmt.Sprintf("%s %d", verb, a+b), true})
 		}
 	}

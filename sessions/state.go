@@ -29,6 +29,8 @@ type Settings struct {
 	Limits engine.Limits
 	Notes  []Note
 
+	Analysis AnalysisChoice
+
 	Steering  engine.Steering
 	method    engine.Method
 	extractor *Extractor

@@ -260,6 +260,9 @@ func (v Value) Range() Interval {
 	return v.store.ranges[v.ref]
 }
 
+// Informative is false of ⊥ and ⊤.
+func (v Value) Informative() bool { return v.ref > top }
+
 // Constant returns the only value that there can be, or nil.
 func (v Value) Constant() *big.Int {
 	if r := v.Range(); r.single() {

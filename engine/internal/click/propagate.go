@@ -60,17 +60,11 @@ func (s *solver) enqueue(v valueID) {
 	}
 }
 
-// propagate lets types fall as far as they will, and only then moves the fallen
-// out of their partitions, so that x - y stays 0 while x and y fall one after the other.
-func (s *solver) propagate() {
-	var fallen []valueID
-	for i := 0; i < len(s.retype); i++ {
-		v := s.retype[i]
+// fall lets types fall as far as they will while the partitions stand still, so
+// that x - y stays 0 while x and y fall one after the other.
+func (s *solver) fall() (fallen []valueID) {
+	drop := func(v valueID) {
 		n := &s.nodes[v]
-		n.queued = false
-		if now := s.compute(v); now != nil && now.Cmp(n.constant) == 0 {
-			continue
-		}
 		n.constant, fallen = nil, append(fallen, v)
 		for _, user := range n.users {
 			s.enqueue(user)
@@ -81,8 +75,33 @@ func (s *solver) propagate() {
 			}
 		}
 	}
-	s.retype = s.retype[:0]
+	// If x - y is still 0 when x has fallen from 0 and y has not, it is about to
+	// become x. It must fall now, to leave the partition of 0 along with x.
+	var doubtful []valueID
+	for len(s.retype)+len(doubtful) > 0 {
+		for i := 0; i < len(s.retype); i++ {
+			v := s.retype[i]
+			s.nodes[v].queued = false
+			if now := s.compute(v); now == nil || now.Cmp(s.nodes[v].constant) != 0 {
+				drop(v)
+			} else if s.repeated(v) != none {
+				doubtful = append(doubtful, v)
+			}
+		}
+		s.retype = s.retype[:0]
+		slices.Sort(doubtful)
+		for ; len(doubtful) > 0 && len(s.retype) == 0; doubtful = doubtful[1:] {
+			if v := doubtful[0]; s.nodes[v].constant != nil && s.repeated(v) != none && !s.typesGiven {
+				drop(v)
+			}
+		}
+	}
+	return fallen
+}
 
+// propagate moves the nodes that fall out of their partitions, to be grouped again by causeSplits.
+func (s *solver) propagate() {
+	fallen := s.fall()
 	fellTo := map[*partition]*partition{}
 	for _, v := range fallen {
 		n := &s.nodes[v]
@@ -164,9 +183,15 @@ func approximate(th *theory.Theory, v *ssa.Value, args []*big.Int, congruent boo
 
 // identity returns the input that a value which is not a constant merely repeats, or none (sections 4.7 to 4.9).
 func (s *solver) identity(id valueID) valueID {
+	if s.nodes[id].constant != nil {
+		return none
+	}
+	return s.repeated(id)
+}
+
+func (s *solver) repeated(id valueID) valueID {
 	repeated := none
 	switch v := &s.Values[id]; {
-	case s.nodes[id].constant != nil:
 	case v.Kind == ssa.Phi:
 		if a, b := s.liveInputs(v); s.nodes[a].part == s.nodes[b].part {
 			repeated = a

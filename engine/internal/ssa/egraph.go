@@ -124,7 +124,10 @@ func (m *Embedding) name(e *saturate.Editor) {
 // roots lists what the function returns, then what its effects and branches read.
 func (f *Func) roots() []ValueID {
 	var returned, rest []ValueID
-	for _, b := range f.Blocks {
+	for i, b := range f.Blocks {
+		if !f.Reached(BlockID(i)) {
+			continue
+		}
 		for _, id := range b.Effects {
 			rest = append(rest, f.Values[id].Args...)
 		}

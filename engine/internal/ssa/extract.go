@@ -130,6 +130,22 @@ func (m *Embedding) Consistent(g *snapshot.Graph) error {
 	return err
 }
 
+// LiveRoots lists the classes that are read by the blocks which constant guards leave reachable.
+func (m *Embedding) LiveRoots(g *snapshot.Graph) (roots []snapshot.ClassID) {
+	constants, err := m.constants(g)
+	if err != nil {
+		return nil
+	}
+	flow, _ := m.liveFlow(g, constants, nil) // a constant closes only one way out
+	flow.Values = m.Values
+	for _, id := range flow.roots() {
+		if c := m.Class(g, id); c != snapshot.NoClass {
+			roots = append(roots, c)
+		}
+	}
+	return roots
+}
+
 // liveFlow copies the blocks without the dead edges. Guards, returns and effects still name the old values.
 func (m *Embedding) liveFlow(g *snapshot.Graph, constants []*big.Int, facts *analysis.Result) (*Func, error) {
 	flow := &Func{Source: m.Source, Blocks: slices.Clone(m.Blocks)}

@@ -23,6 +23,9 @@ const (
 	Select = "Select"
 )
 
+// FactFunctions hold what the analysis has proved of a class.
+var FactFunctions = []string{"lower-bound", "upper-bound", "known-zeros", "known-ones"}
+
 //go:embed rules/*.egg
 var ruleFiles embed.FS
 
