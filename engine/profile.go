@@ -175,7 +175,7 @@ func (p *Profile) Outline() Outline {
 		}
 		sample := Outline{Title: fmt.Sprintf("%s: that added %d, in chains up to %d long", title, loop.Added, loop.Depth)}
 		for _, link := range loop.Chain {
-			sample.Lines = append(sample.Lines, linef(Ordinary, "  %s ⇒ %s", shorten(link.Rule, 30), brief(link.What)).at(link.Step))
+			sample.Lines = append(sample.Lines, linef(Ordinary, "  %s added %s", shorten(link.Rule, 30), shorten(link.What, 54)).at(link.Step))
 		}
 		if len(loop.Chain) < loop.Depth {
 			sample.add(Aside, "  … and %d more", loop.Depth-len(loop.Chain))

@@ -84,7 +84,7 @@ func why(c *call) error {
 }
 
 func whyExtracted(c *call) error {
-	result, err := c.view().Extract(c.ctx, c.settings.Steering, engine.Tree, nil)
+	result, err := c.extractor().Result(c.ctx)
 	if err != nil {
 		return err
 	}

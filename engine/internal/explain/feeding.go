@@ -31,8 +31,8 @@ type growth struct {
 	fed    Row // the parent's row that set it off
 }
 
-// Loops returns the loops, those that added most first. A cycle is left out
-// if its rules that feed themselves do most of its work.
+// Loops returns the rules that feed themselves, then the cycles, each by
+// length of chain. A cycle is left out if such rules do most of its work.
 func (h *History) Loops() []Loop {
 	matches, alone := h.growths(), map[*egglog.Rule]*egglog.Rule{}
 	for _, g := range matches {
@@ -52,7 +52,7 @@ func (h *History) Loops() []Loop {
 		}
 	}
 	slices.SortFunc(found, func(a, b Loop) int {
-		return cmp.Or(b.Added-a.Added, cmp.Compare(a.Rules[0].ID, b.Rules[0].ID), len(a.Rules)-len(b.Rules))
+		return cmp.Or(min(2, len(a.Rules))-min(2, len(b.Rules)), b.Depth-a.Depth, b.Added-a.Added, cmp.Compare(a.Rules[0].ID, b.Rules[0].ID))
 	})
 	return found
 }
