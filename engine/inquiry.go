@@ -5,6 +5,7 @@ package engine
 import (
 	"context"
 	"errors"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -60,7 +61,7 @@ func (q *inquiry) term(text string) (*explain.Term, error) {
 		fault, _ := errors.AsType[*source.Error](err)
 		return nil, absent(fault.Message)
 	}
-	t := q.resolve(n)
+	t := q.resolve(n, NoClass)
 	if t == nil {
 		return nil, source.Errorf(n.Pos, "this is a container; ask about a term that holds it")
 	}
@@ -71,10 +72,18 @@ func (q *inquiry) nodeTerm(n NodeID) *explain.Term {
 	return q.history.Node(egraph.Value(q.picture.NodeOrigin(n)))
 }
 
-// resolve keeps the user's own spelling of a term that the graph has. It gives nil for a container.
-func (q *inquiry) resolve(n sexp.Node) *explain.Term {
+// resolve keeps the user's own spelling of a term that the graph has. It gives
+// nil for a container. Until a rebuild a term can be in several classes, and
+// then it prefers the one within.
+func (q *inquiry) resolve(n sexp.Node, within ClassID) *explain.Term {
 	g, h := q.picture, q.history
 	c, node, _ := g.Lookup(n)
+	if within != NoClass && c != within {
+		twins, _ := g.FindNodes(n.String())
+		if i := slices.IndexFunc(twins, func(twin NodeID) bool { return g.Class(twin) == within }); i >= 0 {
+			node = twins[i]
+		}
+	}
 	if smallest := g.Smallest().Node[c]; smallest != NoNode && g.Op(smallest).Container {
 		return nil
 	}
@@ -94,7 +103,7 @@ func (q *inquiry) resolve(n sexp.Node) *explain.Term {
 	args := make([]*explain.Term, len(born.Args))
 	for i, arg := range born.Args {
 		if args[i] = arg; arg.Sort.Kind == egraph.Class {
-			if own := q.resolve(n.Items[i+1]); own != nil && h.Equal(own, arg) {
+			if own := q.resolve(n.Items[i+1], q.classOf(arg)); own != nil && h.Equal(own, arg) {
 				args[i] = own
 			}
 		}

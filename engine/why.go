@@ -163,7 +163,7 @@ func (x *Explorer) WhyExtracted(ctx context.Context, result *Extraction) ([]*Exp
 func (e *Explanation) Outline() Outline {
 	switch {
 	case !e.Equal:
-		return Outline{Title: fmt.Sprintf("%s and %s are not known to be equal: %s.", brief(e.From), brief(e.To), strings.TrimSuffix(e.Reason, "?"))}
+		return Outline{Title: fmt.Sprintf("%s and %s are not known to be equal: %s", brief(e.From), brief(e.To), e.Reason)}
 	case len(e.Chain) == 0:
 		return Outline{Title: fmt.Sprintf("%s needs no rewrite.", brief(e.From))}
 	}

@@ -25,7 +25,7 @@ func legacyForms() map[string]handler {
 			if f.args[0].Text == "interactive_mode" {
 				return nil
 			}
-			return source.Errorf(f.Pos, "set-option is no longer part of egglog; remove it, and bound a run with (run times), :until or --max-nodes")
+			return source.Errorf(f.Pos, "set-option is no longer part of egglog; remove it, and bound a run with (run times), :until or --node-limit")
 		}},
 		"define": {shape{most: -1, options: map[string]arity{":cost": single}}, func(_ *compiler, f form) error {
 			return source.Errorf(f.Pos, "define is no longer part of egglog; write (let $name expression)")

@@ -172,14 +172,12 @@ func (p *prover) prove(a, b *Term) Chain {
 
 // walk rewrites a term until it is congruent to an e-node.
 func (p *prover) walk(at *Term, node egraph.Value) (chain Chain, _ *Term) {
-	for _, arc := range p.path(at.Value, node) {
-		if arc.sides[0] == nil || p.err != nil {
+	for path := p.route(at, node); len(path) > 0 && p.err == nil; {
+		arc, bound := path[0], map[match.Var]*Term{}
+		if path = path[1:]; arc.sides[0] == nil {
 			continue
 		}
-		from, to, bound := arc.sides[0], arc.sides[1], map[match.Var]*Term{}
-		if arc.backwards {
-			from, to = to, from
-		}
+		from, to := arc.patterns()
 		var before Chain
 		if p.borrows {
 			before, at = p.fitArguments(at, from, bound)
@@ -188,9 +186,27 @@ func (p *prover) walk(at *Term, node egraph.Value) (chain Chain, _ *Term) {
 			before, at = p.within(at, instance), instance
 		}
 		link := p.link(arc, at, p.instance(to, bound))
-		chain, at = append(append(chain, before...), link), link.To
+		if chain, at = append(append(chain, before...), link), link.To; at.Value != arc.to() {
+			path = p.route(at, node) // a borrowed subterm came out on top
+		}
 	}
 	return chain, at
+}
+
+// route is the path to an e-node. Any term of the class fits a side that is a
+// lone variable, so a borrower starts at the last of those.
+func (p *prover) route(at *Term, node egraph.Value) []arc {
+	defer p.leave()
+	if !p.enter() || !p.borrows {
+		return p.path(at.Value, node)
+	}
+	path := p.path(at.Value, node)
+	for i, arc := range slices.Backward(path) {
+		if from, _ := arc.patterns(); from != nil && from.args == nil && from.v != egglog.NoVar {
+			return path[i:]
+		}
+	}
+	return path
 }
 
 func (p *prover) link(a arc, from, to *Term) *Link {
@@ -211,9 +227,6 @@ func (p *prover) link(a arc, from, to *Term) *Link {
 
 func (p *prover) instance(pat *pattern, bound map[match.Var]*Term) *Term {
 	if t := bound[pat.v]; t != nil {
-		if pat.sort.Kind == egraph.Class && pat.args == nil && t.Value != pat.value && !p.borrows {
-			return p.Born(pat.sort, pat.value) // a cyclic query met its own variable
-		}
 		return t
 	}
 	if pat.args == nil {
@@ -275,9 +288,6 @@ func (p *prover) fitArguments(t *Term, pat *pattern, bound map[match.Var]*Term) 
 func (p *prover) within(a, b *Term) Chain {
 	if a.shape == b.shape || p.err != nil {
 		return nil
-	}
-	if a.Sort.Kind == egraph.Class && !p.congruent(p.Opened(a), p.Opened(b)) {
-		return p.prove(a, b) // a variable's term took the place of the e-node's own
 	}
 	openA, openB := p.Opened(a), p.Opened(b)
 	var inner []Chain

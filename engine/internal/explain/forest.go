@@ -47,6 +47,13 @@ func (a arc) to() egraph.Value {
 	return a.b
 }
 
+func (a arc) patterns() (from, to *pattern) {
+	if a.backwards {
+		return a.sides[1], a.sides[0]
+	}
+	return a.sides[0], a.sides[1]
+}
+
 // pattern is one side of a rule, as one match filled it in.
 type pattern struct {
 	sort  *egraph.Sort
