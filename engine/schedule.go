@@ -136,7 +136,7 @@ func (x *Explorer) scheduling(r ScheduleRequest) (program *denali.Program, reque
 		return nil, request, fmt.Errorf("a budget is from 1 to %d cycles", MaxCycle)
 	}
 	g := x.graph()
-	request = denali.Request{Graph: g, Matched: x.machine.AtEnd(), Allowed: allowedInstructions(g, r.Steering), Banned: r.Steering.BannedOps,
+	request = denali.Request{Graph: g, Matched: x.machine.AtEnd(), Steering: r.Steering.resolve(g),
 		Budget: r.Budget, Solver: sat.Solver{Command: r.Solver}, TimeLimit: cmp.Or(r.TimeLimit, DefaultScheduleTime)}
 	if request.Machine, err = r.Machine.parse(); err != nil {
 		return nil, request, err
@@ -152,13 +152,6 @@ func (x *Explorer) scheduling(r ScheduleRequest) (program *denali.Program, reque
 		request.Placements = append(request.Placements, placement)
 	}
 	return model.Program, request, nil
-}
-
-// allowedInstructions obeys the steering, but for a pin on a number or an input, which leaves open how it gets into a register.
-func allowedInstructions(g *Graph, s Steering) []bool {
-	resolved := s.resolve(g)
-	resolved.Pins = slices.DeleteFunc(resolved.Pins, func(n NodeID) bool { return len(g.Op(n).Literals) > 0 && len(g.Children(n)) == 0 })
-	return resolved.Allowed(g)
 }
 
 func (m ev6Model) blockIndex(number int) (int, error) {

@@ -50,7 +50,7 @@ func matchedProc(t testing.TB, file *imp.File, proc *imp.Func) (*Program, Reques
 		t.Fatalf("%v\n%v", err, file)
 	}
 	g := m.Snapshot()
-	return p, Request{Graph: g, Matched: true, Allowed: slices.Repeat([]bool{true}, g.NumNodes()), Machine: ev6.Default(), TimeLimit: time.Second}
+	return p, Request{Graph: g, Matched: true, Machine: ev6.Default(), TimeLimit: time.Second}
 }
 
 func schedule(t testing.TB, p *Program, r Request) *Result {

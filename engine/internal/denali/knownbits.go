@@ -7,6 +7,7 @@ import (
 	"context"
 	"fmt"
 	"math/bits"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -129,10 +130,11 @@ func literalOf(op *snapshot.Op) (uint64, bool) {
 	return uint64(value), err == nil
 }
 
-type bitsNote struct{ constants, masks int }
+type bitsNote struct{ constants, masks, pruned int }
 
 func (n bitsNote) Summary() []string {
-	return []string{fmt.Sprintf("classes found to be constants: %d", n.constants), fmt.Sprintf("classes with bits known to be clear: %d", n.masks)}
+	return []string{fmt.Sprintf("classes found to be constants: %d", n.constants), fmt.Sprintf("classes with bits known to be clear: %d", n.masks),
+		fmt.Sprintf("e-nodes hidden from the axioms, being constants or their own operands: %d", n.pruned)}
 }
 
 // knownBits starts from knowing nothing, so what it finds on a cycle is true as well.
@@ -168,7 +170,7 @@ func knownBits(ctx context.Context, e *saturate.Editor) (saturate.Note, error) {
 			known[c], changed = found, changed || found != known[c]
 		}
 	}
-	var note bitsNote
+	note := bitsNote{pruned: prune(e, g, known)}
 	e.Because("constant folding")
 	for c, k := range known {
 		class, value := egraph.Value(g.ClassOrigin(snapshot.ClassID(c))), pool.FromBig(bigWord(k.bits))
@@ -181,4 +183,28 @@ func knownBits(ctx context.Context, e *saturate.Editor) (saturate.Note, error) {
 		}
 	}
 	return note, ctx.Err()
+}
+
+// prune subsumes the e-nodes that only breed others: x + 0 in the class of x,
+// and every way to compute a constant. A comparison that is trusted stays, for what follows from it.
+func prune(e *saturate.Editor, g *snapshot.Graph, known []knowledge) (count int) {
+	for n := range snapshot.NodeID(g.NumNodes()) {
+		op, children := g.Op(n), g.Children(n)
+		trusted := slices.Contains([]string{"==", "<", "<="}, op.Name) && children[0] != children[1] && !(known[children[0]].exact && known[children[1]].exact)
+		if g.Flags(n) != 0 || len(children) == 0 || trusted || !known[g.Class(n)].exact && !slices.Contains(children, g.Class(n)) {
+			continue
+		}
+		var args []egraph.Value
+		for _, child := range children {
+			args = append(args, egraph.Value(g.ClassOrigin(child)))
+		}
+		if pattern, ok := literalOf(op); ok {
+			args = append(args, e.Graph().Pool.FromBig(bigWord(pattern)))
+		} else if len(op.Literals) > 0 { // a constructor of the program's own
+			continue
+		}
+		e.Subsume(op.Name, args...)
+		count++
+	}
+	return count
 }

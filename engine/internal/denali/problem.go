@@ -15,10 +15,16 @@ import (
 type catalogue struct {
 	*Request
 	constants map[snapshot.ClassID]uint64
+	pins      map[snapshot.ClassID]snapshot.NodeID
 }
 
 func newCatalogue(r *Request) (*catalogue, error) {
-	c := &catalogue{r, map[snapshot.ClassID]uint64{}}
+	c := &catalogue{r, map[snapshot.ClassID]uint64{}, map[snapshot.ClassID]snapshot.NodeID{}}
+	for _, n := range r.Steering.Pins {
+		if r.Graph.Op(n).Name != "Num" { // that leaves open how the number gets into a register
+			c.pins[r.Graph.Class(n)] = n
+		}
+	}
 	for n := range snapshot.NodeID(r.Graph.NumNodes()) {
 		op, class := r.Graph.Op(n), r.Graph.Class(n)
 		if value, ok := literalOf(op); ok && op.Name == "Num" {
@@ -34,7 +40,15 @@ func newCatalogue(r *Request) (*catalogue, error) {
 // timing reports false for an instruction that the machine lacks or the user has banned.
 func (c *catalogue) timing(op string) (ev6.Timing, bool) {
 	t, ok := c.Machine.Timing(op)
-	return t, ok && !slices.Contains(c.Banned, op)
+	return t, ok && !slices.Contains(c.Steering.BannedOps, op)
+}
+
+// allows obeys the steering. The ways to build a constant are subsumed only to keep them from the axioms.
+func (c *catalogue) allows(n snapshot.NodeID) bool {
+	g := c.Graph
+	pin, pinned := c.pins[g.Class(n)]
+	return (g.Flags(n) == 0 || !c.varies(g.Class(n))) && (!pinned || pin == n) &&
+		!slices.Contains(c.Steering.Bans, n) && !slices.Contains(c.Steering.BannedOps, g.Op(n).Name)
 }
 
 // A collector gathers the classes that one block's goals can be computed from.
@@ -76,7 +90,7 @@ func (c *catalogue) collect(b *Block) *collector {
 	}
 	if b.test != nil {
 		for _, n := range g.Nodes(b.test.class(g)) {
-			if _, ok := c.timing(g.Op(n).Name); ok && c.Allowed[n] {
+			if _, ok := c.timing(g.Op(n).Name); ok && c.allows(n) {
 				k.Exits = append(k.Exits, sched.Exit{Op: g.Op(n).Name, Tested: k.operand("", 0, g.Children(n)[0]), Target: b.target, Node: n})
 			}
 		}
@@ -121,11 +135,8 @@ func (k *collector) operand(op string, i int, class snapshot.ClassID) sched.Arg 
 func (k *collector) term(n snapshot.NodeID) *sched.Term {
 	g := k.Graph
 	name, children := g.Op(n).Name, g.Children(n)
-	if !k.Allowed[n] {
+	if !k.allows(n) || !k.varies(g.Class(n)) && slices.ContainsFunc(children, k.varies) { // such as x - x, perhaps of another block
 		return nil
-	}
-	if _, isConstant := k.constants[g.Class(n)]; isConstant && slices.ContainsFunc(children, k.varies) {
-		return nil // such as x - x, perhaps of another block
 	}
 	if part := slices.Index([]string{"first", "second"}, name); part >= 0 {
 		return &sched.Term{Node: n, Args: []sched.Arg{{Value: k.value(children[0])}}, Part: part}
@@ -176,11 +187,13 @@ func (c *catalogue) whyUncomputable(class snapshot.ClassID) string {
 		case ev6.FormOf(op) == ev6.NoForm:
 		case !has:
 			lacking = append(lacking, op)
-		case !c.Allowed[n] || slices.Contains(c.Banned, op):
+		case !c.allows(n) || slices.Contains(c.Steering.BannedOps, op):
 			banned = append(banned, op)
 		}
 	}
-	switch {
+	switch pin, pinned := c.pins[class]; {
+	case pinned && ev6.FormOf(opcode(g.Op(pin).Name)) == ev6.NoForm:
+		return fmt.Sprintf("%s: it is pinned to %s, which is no instruction", text, g.NodeTerm(pin, 60))
 	case banned != nil:
 		return fmt.Sprintf("%s: a pin or a ban rules out %s", text, alternatives(banned))
 	case lacking != nil:

@@ -258,8 +258,9 @@ func (p *Program) Fill(e *saturate.Editor) error {
 		}
 	}
 	for _, b := range p.Blocks {
+		usesMemory := len(b.memory) > 1 || slices.ContainsFunc(b.goals, func(goal binding) bool { return goal.value.loads })
 		for _, goal := range b.Targets() {
-			if e.Root(add(goal.value)); goal.Reg != sched.Memory {
+			if e.Root(add(goal.value)); isOffset(goal.value) && usesMemory {
 				e.Add("Assigned", goal.value.id)
 			}
 		}
@@ -274,6 +275,11 @@ func (p *Program) Fill(e *saturate.Editor) error {
 		}
 	}
 	return nil
+}
+
+func isOffset(t *term) bool {
+	base, offset := t.split()
+	return base != nil && offset != 0
 }
 
 // class finds a term in any picture of the e-graph. A term that no goal needs has none.

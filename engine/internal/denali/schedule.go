@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"candler/engine/internal/ev6"
+	"candler/engine/internal/extract"
 	"candler/engine/internal/sat"
 	"candler/engine/internal/sched"
 	"candler/engine/internal/snapshot"
@@ -20,10 +21,10 @@ import (
 // A Request says what to schedule from, and what the user wants of it.
 type Request struct {
 	Graph   *snapshot.Graph
-	Matched bool   // the axioms have run to their end
-	Allowed []bool // by e-node
+	Matched bool // the axioms have run to their end
 	Machine *ev6.Machine
-	Banned  []string // opcodes
+	// Steering's BannedOps may be opcodes as well as operators. Its costs are not used.
+	Steering extract.Steering
 
 	Placements []Placement
 	// Budget, unless 0, asks only whether the block at index Block fits in so many cycles.

@@ -35,6 +35,7 @@ type Scope string
 const (
 	ListScheduling Scope = "list schedule"
 	LocalSearch    Scope = "local search"
+	Counting       Scope = "by counting" // the longest chain, or the demand for units
 	PromisingTerms Scope = "promising terms"
 	AllTerms       Scope = "all terms"
 	FreeCopies     Scope = "free copies"
@@ -68,6 +69,7 @@ type Search struct {
 	model    *model
 	annealer *annealer
 	solver   sat.Solver
+	refuted  bool // LowerBound is the solver's
 	report   func(Probe)
 }
 
@@ -159,6 +161,7 @@ func (s *Search) Solve(ctx context.Context, limit time.Duration) error {
 			break
 		}
 	}
+	s.reportBound()
 	if soon := time.Now().Add(limit / 5); soon.Before(deadline) {
 		deadline = soon
 	}
@@ -171,12 +174,20 @@ func (s *Search) Solve(ctx context.Context, limit time.Duration) error {
 	return nil
 }
 
+// reportBound shows, as a probe, a refutation that needed no solver.
+func (s *Search) reportBound() {
+	if s.Settled() && s.LowerBound > 1 && !s.refuted {
+		s.report(Probe{Budget: s.LowerBound - 1, Scope: Counting, Outcome: Unsatisfiable})
+	}
+}
+
 // Try looks for a schedule within one budget. If there is none, the error is an *Impossible that says why.
 func (s *Search) Try(ctx context.Context, budget int, limit time.Duration) error {
 	if s.Best != nil && s.Best.Cycles <= budget {
 		return nil
 	}
 	if budget < s.LowerBound {
+		s.report(Probe{Budget: budget, Scope: Counting, Outcome: Unsatisfiable})
 		return impossible("no schedule fits in %s: %s", Cycles(budget), s.Why)
 	}
 	deadline := time.Now().Add(limit)
@@ -233,7 +244,7 @@ func (s *Search) attempt(ctx context.Context, budget int, deadline time.Time) (O
 			return Unsatisfiable, err
 		}
 	}
-	s.LowerBound, s.Why = budget+1, "the solver refuted "+Cycles(budget)
+	s.LowerBound, s.Why, s.refuted = budget+1, "the solver refuted "+Cycles(budget), true
 	return Unsatisfiable, nil
 }
 

@@ -83,7 +83,7 @@ func (s *schedule) drawProbes(env *tab.Env, area kit.Area, run *sessions.Run) {
 	case state.Searching:
 		title = title.Add(kit.Warning, " searching; Esc cancels")
 	case probes != nil:
-		title = title.Add(kit.Dim, " of the search with no result")
+		title = title.Add(kit.Dim, " (no result)")
 	case run != nil:
 		probes = run.Schedule.Probes
 	}
@@ -102,9 +102,9 @@ func (s *schedule) drawProbes(env *tab.Env, area kit.Area, run *sessions.Run) {
 		if !wide {
 			line = line.Add(kit.Plain, strings.NewReplacer(",", "", " instr", "i").Replace(p.Question())+" ").Add(style, p.Outcome+" ").Join(took)
 			if p.Variables > 0 {
-				line = line.Add(kit.Dim, " "+kit.Count(p.Variables)+"v")
+				return line.Add(kit.Dim, " "+kit.Count(p.Variables)+" vars")
 			}
-			return line
+			return line.Add(kit.Dim, " "+p.Scope)
 		}
 		line = line.Join(kit.Text(p.Question()).Fit(16)).Join(kit.Styled(style, p.Outcome).Fit(7)).Join(took.FitRight(7))
 		if p.Variables > 0 {
