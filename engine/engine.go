@@ -80,5 +80,8 @@ func Decode(name string, data []byte) (string, error) {
 // Clean makes text safe to show on one line of a terminal.
 func Clean(text string) string { return source.Clean(text) }
 
+// Lookalike explains a curly quote, an odd space or the like. It returns "" for any other character.
+func Lookalike(r rune) string { return source.Lookalike(r) }
+
 // Suggest returns "; did you mean X?" for the known name nearest to name, or "".
 func Suggest(name string, known []string) string { return source.Suggest(name, known) }

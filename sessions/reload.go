@@ -202,7 +202,9 @@ func compareRules(old, now []engine.Rule, in *input) ruleChanges {
 	})
 	for _, rule := range old {
 		note(Bad, "- %s: %s", rule.Name, rule.Text)
-		changes.renamed[Quote(rule.Name)] = Quote(rule.Name + "-removed") // another may have moved to its line
+		if strings.Contains(rule.Name, "@") { // another may have moved to its line
+			changes.renamed[Quote(rule.Name)] = Quote(rule.Name + "-removed")
+		}
 	}
 	for _, rule := range now {
 		note(Good, "+ %s: %s", rule.Name, rule.Text)

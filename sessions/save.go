@@ -11,6 +11,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"candler/engine"
 )
 
 func init() {
@@ -88,7 +90,14 @@ func save(c *call) error {
 		c.confirm("Replace the file?", "save "+Quote(path)+" anyway", "%s exists already.", path)
 		return nil
 	}
-	if err := c.capture().Save(path); err != nil {
+	state := c.capture()
+	if at, err := c.selection(); err == nil { // so that it opens as the screen is now
+		p := &state.document.pages[c.page]
+		if p.work = append(p.work, line{text: "tab " + c.screen.Tab}); at.Node != engine.NoNode {
+			p.work = append(p.work, line{text: "select " + c.graph().NodeRef(at.Node)})
+		}
+	}
+	if err := state.Save(path); err != nil {
 		return err
 	}
 	c.savePath, c.owned, c.savedRevision = path, true, c.revision

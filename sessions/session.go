@@ -134,7 +134,19 @@ func (s *Session) Do(ctx context.Context, command string, screen *Screen) (Reply
 		}
 	}
 	s.refresh(context.WithoutCancel(ctx))
-	return reply, err
+	return reply, nameLookalike(command, err)
+}
+
+// nameLookalike points out a character from a slide, which may be why a command failed.
+func nameLookalike(command string, err error) error {
+	for _, r := range command {
+		if hint := engine.Lookalike(r); err != nil && hint != "" && !strings.Contains(err.Error(), hint) {
+			return fmt.Errorf("%w\nThe command holds %s", err, hint)
+		} else if hint != "" {
+			break
+		}
+	}
+	return err
 }
 
 func (s *Session) refresh(ctx context.Context) {

@@ -83,13 +83,14 @@ func graphOf(s *Session) string {
 }
 
 func picture(s *Session) string {
-	return fmt.Sprint(graphOf(s), s.off, s.settings.Notes, s.settings.Limits)
+	return fmt.Sprint(graphOf(s), s.off, s.settings.Notes, s.settings.Limits, s.settings.Backoff, s.settings.Breakpoints, s.settings.Steering)
 }
 
 var anyCommand = rapid.SampledFrom([]string{
 	"step", "step 3", "iterate", "run", "back", "back 4", "forward", "forward 3", "goto 2", "goto 9", "rebuild", "undo", "redo",
 	"fire commute", `fire "distribute it"`, "disable commute", "enable all", "disable Mul@5", "note hello", "limit nodes 9", "limit nodes none",
 	"(Num 9)", "union c0 c1", "(rewrite (Add a a) (Mul (Num 2) a))", "(nonsense)", "fire nothing",
+	"scheduler backoff 1 1", "scheduler simple", "break rule commute", "unbreak all", "pin (Num 2)", "ban c3", "cost Add 5",
 })
 
 func explore(t *rapid.T) *Session {
@@ -320,6 +321,42 @@ func TestEditingASampleWorksOnACopy(t *testing.T) {
 	putFile(t, place.Path, strings.Replace(string(data), "(!= n 0)", "(!= n 2)", 1))
 	if said := do(t, s, "reload").String(); !strings.Contains(said, "~ cancel") || !strings.Contains(said, "saturated → failed") {
 		t.Error(said)
+	}
+}
+
+func TestAReloadKeepsPinsAndBreakpointsOnRulesThatMoved(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "rules.egg")
+	putFile(t, path, rules)
+	s := openPath(t, path)
+	do(t, s, "step", `pin (Add (Num 3) (Var "x"))`, "break rule Mul@5", "run")
+	steering := fmt.Sprint(s.State().Steering)
+	putFile(t, path, "\n"+strings.Replace(rules, `(rewrite (Add a b) (Add b a) :name "commute")`, "", 1))
+	said := do(t, s, "reload").String()
+	state := s.State()
+	if !strings.Contains(said, "- commute") || strings.Contains(said, "Left out") || fmt.Sprint(state.Steering) != steering {
+		t.Errorf("%s%v", said, state.Steering)
+	}
+	if state.View.Status.Stop != engine.AtBreakpoint || state.View.Last.Name != "Mul@6" {
+		t.Errorf("it stands at %+v, after %s", state.View.Status, state.View.Last.Name)
+	}
+}
+
+func TestASavedSessionOpensOnItsTabAndSelection(t *testing.T) {
+	s, path := open(t, "rules.egg", rules), filepath.Join(t.TempDir(), "a.candler")
+	do(t, s, "step")
+	at := *do(t, s, `select (Add (Num 3) (Var "x"))`).Select
+	if _, err := s.Do(t.Context(), "save "+Quote(path), &Screen{Tab: "graph", Selection: at}); err != nil {
+		t.Fatal(err)
+	}
+	if greeting := openPath(t, path).Greeting(); greeting.Tab != "graph" || greeting.Select == nil || *greeting.Select != at {
+		t.Errorf("%+v", greeting)
+	}
+}
+
+func TestCurlyQuotesAreNamed(t *testing.T) {
+	_, err := open(t, "rules.egg", rules).Do(t.Context(), "disable “distribute it”", nil)
+	if err == nil || !strings.Contains(err.Error(), "a curly quote") {
+		t.Error(err)
 	}
 }
 

@@ -15,8 +15,28 @@ import (
 // A stretch is a run of steps that were taken in one way.
 type stretch struct {
 	from, to int
-	off      []string                    // the rules that were switched off
-	redo     func(context.Context) error // nil for the file's own steps
+	manner
+	redo func(context.Context) error // nil for the file's own steps
+}
+
+// A manner is the settings that decide what a step does.
+type manner struct {
+	off     []string // rules
+	backoff engine.Backoff
+}
+
+func (s *Session) manner() manner { return manner{s.off, s.settings.Backoff} }
+
+func (m manner) equal(other manner) bool {
+	return slices.Equal(m.off, other.off) && m.backoff == other.backoff
+}
+
+func (s *Session) setManner(m manner) {
+	if !m.equal(s.manner()) {
+		s.switchOff(m.off)
+		s.engine.SetBackoff(m.backoff)
+		s.settings.Backoff = m.backoff
+	}
 }
 
 type tape []stretch
@@ -35,24 +55,23 @@ func (t tape) add(s *Session, from int, redo func(context.Context) error) tape {
 	}
 	t = slices.DeleteFunc(slices.Clone(t), func(old stretch) bool { return old.from >= from })
 	if last := len(t) - 1; last >= 0 {
-		if t[last].to = from; redo == nil && t[last].redo == nil && slices.Equal(t[last].off, s.off) {
+		if t[last].to = from; redo == nil && t[last].redo == nil && t[last].equal(s.manner()) {
 			t, from = t[:last], t[last].from
 		}
 	}
-	return append(t, stretch{from, s.step(), s.off, redo})
+	return append(t, stretch{from, s.step(), s.manner(), redo})
 }
 
 // retrace goes forward along the tape. Its steps were once taken, so no limit holds.
 func (c *call) retrace(target int) (err error) {
 	defer c.limited()()
 	c.engine.Limits = engine.Limits{}
-	now := c.off
-	defer func() { c.switchOff(now) }()
+	defer c.setManner(c.manner())
 	for _, s := range c.tape {
 		if s.to <= c.step() || s.from >= target {
 			continue
 		}
-		if c.switchOff(s.off); s.redo != nil {
+		if c.setManner(s.manner); s.redo != nil {
 			if err = c.engine.Seek(c.ctx, s.from); err == nil {
 				err = s.redo(c.ctx)
 			}
@@ -69,9 +88,6 @@ func (c *call) retrace(target int) (err error) {
 
 // switchOff makes these the only rules that are off.
 func (s *Session) switchOff(off []string) {
-	if slices.Equal(off, s.off) {
-		return
-	}
 	for _, name := range slices.Concat(s.off, off) {
 		_ = s.engine.SetEnabled(name, !slices.Contains(off, name)) // a rule from the prompt may be yet to come
 	}

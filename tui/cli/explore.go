@@ -15,7 +15,6 @@ import (
 	"golang.org/x/term"
 
 	"candler/engine"
-	"candler/samples"
 	"candler/sessions"
 	"candler/tui"
 )
@@ -80,12 +79,9 @@ func openSession(cmd *cobra.Command, args []string, how sessions.Input) (*sessio
 	}
 	in, err := readInput(cmd, args[0])
 	if errors.Is(err, fs.ErrNotExist) {
-		var known []string
+		known := sampleNames()
 		for _, sub := range cmd.Commands() {
 			known = append(known, sub.Name())
-		}
-		for _, s := range append(samples.All(), samples.Lessons()...) {
-			known = append(known, s.Name)
 		}
 		return nil, usageErrorf("there is no command, file or sample %q%s", args[0], engine.Suggest(args[0], known))
 	} else if err != nil {

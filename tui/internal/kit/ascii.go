@@ -35,6 +35,9 @@ func toASCII(glyph string) string {
 	if r >= '─' && r <= '╿' { // corners and junctions
 		return "+"
 	}
+	if strings.ContainsRune("⁰¹²³⁴⁵⁶⁷⁸⁹ⁿ", r) { // or 2⁶ would read 26
+		return "^" + norm.NFKD.String(glyph)
+	}
 	if base := norm.NFKD.String(glyph)[:1]; base[0] < utf8.RuneSelf && strings.TrimSpace(base) != "" {
 		return base
 	}
