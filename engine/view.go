@@ -20,6 +20,7 @@ type View struct {
 	Growth  []int    // e-nodes at step 0, after each finished iteration, and now
 	Output  []Output // what the file has printed so far
 	Pending Pending
+	Hit     *Hit    // the breakpoint that the last step met, if any
 	Unions  []Union // oldest first
 
 	model   model
@@ -78,7 +79,7 @@ func (x *Explorer) View() *View {
 	}
 	m := x.machine
 	v := &View{Form: x.Form(), Graph: x.graph(), Status: x.Status(), model: x.model, notes: m.Notes(), lineage: m.Lineage()}
-	v.Rules = x.ruleViews()
+	v.Rules, v.Hit = x.ruleViews(), x.Hit()
 	for i, r := range m.Records() {
 		if r.Output != "" {
 			v.Output = append(v.Output, Output{int(r.Step), r.Output})

@@ -94,6 +94,9 @@ func describeStep(v *engine.View, notes []sessions.Note, width int) []row {
 	if fault := v.Status.Fault; fault != nil {
 		w.say(kit.Bad|kit.Bold, "✗ "+fault.Error())
 	}
+	if v.Hit != nil {
+		w.say(kit.Warning|kit.Bold, "Stopped: "+v.Hit.Message)
+	}
 	for _, note := range notes {
 		if note.Step == v.Status.Step {
 			w.say(kit.Warning, "Note: "+note.Text)
