@@ -59,9 +59,9 @@ func (d *document) inputPage(page int) int {
 // errorAt says which command an error belongs to, and where the file has it.
 func (d *document) errorAt(l line, err error) error {
 	if l.number == 0 {
-		return fmt.Errorf("%s: %w", engine.Clean(l.text), err)
+		return fmt.Errorf("%s: %w", engine.Clean(brief(l.text)), err)
 	}
-	return fmt.Errorf("%s:%d:1: %s: %w", engine.Clean(d.name), l.number, engine.Clean(l.text), err)
+	return fmt.Errorf("%s:%d:1: %s: %w", engine.Clean(d.name), l.number, engine.Clean(brief(l.text)), err)
 }
 
 var keywords = []string{"title", "sample", "source", "form", "function", "peepholes", "include", "rules", "page", "task", "do", "expect", "solution", "work", "at", "end"}

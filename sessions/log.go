@@ -45,3 +45,11 @@ func (l log) lines() []line {
 	}
 	return lines
 }
+
+// brief shortens a command for a message.
+func brief(command string) string {
+	if short := fmt.Sprintf("%.60s", command); short != command {
+		return short + "…"
+	}
+	return command
+}

@@ -19,8 +19,10 @@ func init() {
 	register(
 		looking("tab "+strings.Join(tabs, "|"), "Show a tab.", false, showTab),
 		looking("select TERM", "Select a class or an e-node by its term, name or id.", true, selectTerm),
-		looking("find TERM", "Search by name, id, part of an operator or literal, term or pattern.", true, find),
+		looking("find TERM", "Search by name, id, term or pattern, or for part of an operator, a literal or a rule's name.", true, find),
 		looking("query PATTERN", "List the matches of egglog facts, such as (Add a a), with their bindings.", true, query),
+		looking("rules [WORD]", "List the rules, or those whose name, ruleset or text holds a word.", true, listRules),
+		looking("rule RULE", "Show a rule, where it is written, and what it has done.", false, showRule),
 		looking("cycles", "List the cycles of both kinds, and walk them.", false, listCycles),
 		looking("source [SOURCE]", "Show the input at the present position, or a built-in rule file.", false, showSource),
 		looking("output", "Show what the file has printed so far.", false, showOutput),
@@ -98,14 +100,21 @@ func find(c *call) error {
 			c.reply.Select = &at
 		}
 	}
-	if total == 0 {
-		return fmt.Errorf("no name, operator or literal holds %q", text)
-	} else if total == 1 {
+	classes := len(c.reply.Lines)
+	for _, rule := range c.view().Rules {
+		if holds(rule.Name) && !strings.Contains(rule.Name, "@") {
+			c.printRule(rule, "rule ")
+		}
+	}
+	rules := len(c.reply.Lines) - classes
+	if total+rules == 0 {
+		return fmt.Errorf("no name, operator, literal or rule holds %q", text)
+	} else if total == 1 && rules == 0 {
 		c.reply.Text, c.reply.Lines = "Found "+c.reply.Lines[0].Text, nil
 		return nil
 	}
 	c.reply.Select = nil
-	c.say("%s with %q%s", plural(total, "class"), text, firstOnly(total > listed))
+	c.say("%s and %s with %q%s", plural(total, "class"), plural(rules, "rule"), text, firstOnly(total > listed))
 	return nil
 }
 

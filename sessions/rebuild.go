@@ -128,7 +128,7 @@ func undo(c *call) error {
 	}
 	c.undone = append(c.undone, last)
 	if c.reply.Text == "" {
-		c.say("Undid: %s", last)
+		c.say("Undid: %s", brief(last))
 	}
 	return nil
 }
@@ -142,7 +142,7 @@ func redo(c *call) error {
 		return err
 	}
 	c.undone = c.undone[:len(c.undone)-1]
-	c.say("Redid: %s", next)
+	c.say("Redid: %s", brief(next))
 	return nil
 }
 

@@ -90,17 +90,6 @@ func freeName(like string) string {
 	}
 }
 
-// rule finds a rule by its name.
-func (c *call) rule(name string) (engine.Rule, error) {
-	var names []string
-	for _, rule := range c.view().Rules {
-		if names = append(names, rule.Name); rule.Name == name {
-			return rule, nil
-		}
-	}
-	return engine.Rule{}, fmt.Errorf("there is no rule %s%s", name, engine.Suggest(name, names))
-}
-
 // follow takes a source from a file on disk from now on.
 func (c *call) follow(name, path string) error {
 	if _, err := c.source(name); err != nil {

@@ -133,7 +133,11 @@ func listNotes(c *call) error {
 func listLog(c *call) error {
 	c.say("%s so far", plural(len(c.log), "command"))
 	for _, e := range c.log {
-		c.print("%s", e.text)
+		if name, _ := splitWord(e.text); commands[name].hidden {
+			c.print("%s", brief(e.text)).Tone = Faint
+		} else {
+			c.print("%s", e.text)
+		}
 	}
 	return nil
 }

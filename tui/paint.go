@@ -159,7 +159,7 @@ func (x *explorer) hints() []hint {
 	taken := map[string]bool{}
 	for _, b := range x.bindings() {
 		if b.Footer != "" && !taken[b.Keys[0]] && b.disabled() == "" {
-			if h := (hint{keyName(b.Keys[0]), b.Footer}); b.Command == "step" || b.Command == "run" || b.Command == "back" {
+			if h := (hint{keyName(b.Keys[0]), b.Footer}); b.Command == "step" || b.Command == "run" || b.Command == "back" || b.Command == "why" && x.current == 0 {
 				stepping = append(stepping, h)
 			} else {
 				others = append(others, h)

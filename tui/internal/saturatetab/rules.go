@@ -9,16 +9,30 @@ import (
 	"candler/tui/internal/tab"
 )
 
-type rulesPane struct{ pane kit.Pane }
+type rulesPane struct {
+	pane       kit.Pane
+	activeOnly bool
+}
+
+// listed is the rules on show.
+func (p *rulesPane) listed(env *tab.Env) []engine.Rule {
+	rules := env.State.View.Rules
+	if !p.activeOnly {
+		return rules
+	}
+	return slices.DeleteFunc(slices.Clone(rules), func(r engine.Rule) bool {
+		return r.Enabled && r.Matches+r.Nodes+r.Unions+r.Banned == 0 && r.Turn != engine.Matched
+	})
+}
 
 func (p *rulesPane) current(env *tab.Env) engine.Rule {
-	rules := env.State.View.Rules
+	rules := p.listed(env)
 	return rules[min(p.pane.Cursor, len(rules)-1)]
 }
 
 // follow keeps the rule that just fired in sight, unless the user is choosing one.
 func (p *rulesPane) follow(env *tab.Env, v *engine.View) {
-	if i := slices.IndexFunc(v.Rules, func(r engine.Rule) bool { return r.Name == v.Last.Name }); i >= 0 && !env.Focused(&p.pane) {
+	if i := slices.IndexFunc(p.listed(env), func(r engine.Rule) bool { return r.Name == v.Last.Name }); i >= 0 && !env.Focused(&p.pane) {
 		p.pane.Cursor = i
 	}
 }
@@ -31,19 +45,23 @@ func toggle(rule engine.Rule) string {
 }
 
 func (p *rulesPane) draw(env *tab.Env, area kit.Area) {
-	v := env.State.View
+	v, rules := env.State.View, p.listed(env)
+	heading, empty := "Rules", "There are no rules. Type one at the prompt, such as :(rewrite (Add a b) (Add b a))"
+	if p.activeOnly {
+		heading, empty = "Active rules", "No rule has matched yet. F lists them all."
+	}
 	names, most := 0, 0
-	for _, rule := range v.Rules {
+	for _, rule := range rules {
 		names, most = max(names, len(rule.Name)), max(most, rule.Matches, rule.Nodes)
 	}
 	figure := max(4, len(kit.Count(most))) + 1
 	room := kit.RowWidth(area) - 2*figure - 5
 	env.List(area, &p.pane, kit.List{
-		Title: kit.Text("Rules"), Count: len(v.Rules),
+		Title: kit.Text(heading), Count: len(rules),
 		Note:  kit.Styled(kit.Dim, "hits").Join(kit.Styled(kit.Dim, "+nodes").FitRight(figure + 2)),
-		Empty: "There are no rules. Type one at the prompt, such as :(rewrite (Add a b) (Add b a))",
+		Empty: empty,
 		Row: func(i int) kit.Line {
-			rule := v.Rules[i]
+			rule := rules[i]
 			mark, style := ruleMark(v, rule)
 			name := kit.Styled(style, rule.Name)
 			if room-min(names, 24) >= 8 {
@@ -60,7 +78,7 @@ func (p *rulesPane) draw(env *tab.Env, area kit.Area) {
 			}
 			return line.Join(kit.Text(kit.Count(rule.Matches)).FitRight(figure)).Join(kit.Styled(kit.Value, "+"+kit.Count(rule.Nodes)).FitRight(figure + 2))
 		},
-		Enter: func(i int) { env.Show(describeRule(v.Rules[i])) },
+		Enter: func(i int) { env.Run("rule " + sessions.Quote(rules[i].Name)) },
 	})
 }
 
@@ -78,24 +96,4 @@ func ruleMark(v *engine.View, rule engine.Rule) (mark kit.Line, name kit.Style) 
 		return kit.Text(" "), kit.Dim
 	}
 	return kit.Text(" "), kit.Name
-}
-
-func describeRule(rule engine.Rule) sessions.Reply {
-	name := sessions.Quote(rule.Name)
-	facts := kit.Plural(rule.Matches, "match", "matches") + " so far added " + kit.Plural(rule.Nodes, "e-node", "e-nodes") +
-		" and made " + kit.Plural(rule.Unions, "union", "unions") + "."
-	if rule.Ruleset != "" {
-		facts += " It is in the ruleset " + rule.Ruleset + "."
-	}
-	if !rule.Declared {
-		facts += " The run has not reached its declaration."
-	}
-	return sessions.Reply{
-		Text:  rule.Name + "  " + where(rule.Place),
-		Lines: []sessions.Line{{Text: rule.Text, Tone: sessions.Heading}, {Text: facts}},
-		Choices: []sessions.Choice{
-			{Key: "f", Label: "fire", Command: "fire " + name}, {Key: "s", Label: "switch on/off", Command: toggle(rule)},
-			{Key: "W", Label: "why not", Command: "why-not " + name}, {Key: "e", Label: "edit", Command: "edit " + name},
-		},
-	}
 }

@@ -33,8 +33,8 @@ func (s *saturate) Keys() []tab.Key {
 	}
 	needsRule := func(env *tab.Env) string {
 		switch {
-		case len(env.State.View.Rules) == 0:
-			return "there are no rules"
+		case len(s.rules.listed(env)) == 0:
+			return "no rule is listed"
 		case s.showTables:
 			return "the rules are hidden; t shows them"
 		}
@@ -56,6 +56,8 @@ func (s *saturate) Keys() []tab.Key {
 				env.Run("edit " + sessions.Quote(s.rules.current(env).Name))
 			}
 		}},
+		{Keys: []string{"F"}, Footer: "filter", Help: "list only the rules that have matched, or all again; / finds a rule by name", Disabled: tab.NeedsRules,
+			Do: func(*tab.Env) { s.rules.activeOnly = !s.rules.activeOnly }},
 		{Keys: []string{"P"}, Footer: "profile", Help: "which rules grew the graph", Command: "profile", Everywhere: true, Disabled: tab.NeedsRules},
 		{Keys: []string{"t"}, Footer: "tables", Help: "browse the tables, or return to the rules and classes", Disabled: tab.NeedsRules, Do: func(env *tab.Env) {
 			if s.showTables = !s.showTables; s.showTables {
