@@ -1,0 +1,129 @@
+package peg
+
+// Well-formedness, Definition 1. A graph that has it gives each node exactly one value.
+
+import (
+	"fmt"
+	"slices"
+)
+
+// Condition is one of the definition's three, by its number.
+type Condition int
+
+const (
+	CrossesBackEdge Condition = 1 + iota
+	StaysInItsLoop
+	EndsBeforeUse
+)
+
+// String says how the condition is broken.
+func (c Condition) String() string {
+	return fmt.Sprintf("breaks condition %d of Definition 1: %s", c, [...]string{
+		CrossesBackEdge: "the cycle passes through no θ's second edge",
+		StaysInItsLoop:  "an outer loop reads an inner loop's θ without an eval",
+		EndsBeforeUse:   "a loop's final value depends on itself, and not by way of an outer loop",
+	}[c])
+}
+
+// Violation is a broken condition, and the nodes of the cycle or path that breaks it.
+type Violation struct {
+	Condition Condition
+	Path      []ID
+}
+
+func (v *Violation) Error() string { return "the PEG " + v.Condition.String() }
+
+// Check returns the first condition that the graph under root breaks, or nil.
+func (g *Graph) Check(root ID) *Violation {
+	order := g.Reach(nil, root)
+	place := map[ID]int{}
+	for i, id := range order {
+		place[id] = i
+	}
+	forward := func(n *Node, arg int) bool { return !n.IsBackEdge(arg) }
+	for _, id := range order {
+		n := &g.Nodes[id]
+		for i, arg := range n.Args {
+			if forward(n, i) && place[arg] >= place[id] {
+				return &Violation{CrossesBackEdge, g.path(id, forward, func(to ID) bool { return to == id })}
+			}
+		}
+	}
+	varies := g.Variance()
+	for _, id := range order {
+		n := &g.Nodes[id]
+		if inner := varies[id].Level(); n.Depth > 0 && inner > n.Depth {
+			stays := func(n *Node, arg int) bool { return varies[n.Args[arg]].Has(inner) }
+			return &Violation{StaysInItsLoop, g.path(id, stays, func(to ID) bool { return g.Nodes[to].Op == Theta && g.Nodes[to].Depth == inner })}
+		}
+	}
+	for _, id := range order {
+		if loop := &g.Nodes[id]; loop.Op == Eval || loop.Op == Pass {
+			within := func(n *Node, arg int) bool { return !n.IsBackEdge(arg) || n.Depth >= loop.Depth }
+			if cycle := g.path(id, within, func(to ID) bool { return to == id }); cycle != nil {
+				return &Violation{EndsBeforeUse, cycle}
+			}
+		}
+	}
+	return nil
+}
+
+// path returns a shortest path from a node to one that has a goal as an argument, or nil.
+func (g *Graph) path(from ID, follow func(n *Node, arg int) bool, goal func(ID) bool) []ID {
+	previous := map[ID]ID{from: from}
+	for queue := []ID{from}; len(queue) > 0; queue = queue[1:] {
+		id := queue[0]
+		for i, arg := range g.Nodes[id].Args {
+			if !follow(&g.Nodes[id], i) {
+				continue
+			}
+			if goal(arg) {
+				path := []ID{id}
+				for ; id != from; id = previous[id] {
+					path = append(path, previous[id])
+				}
+				slices.Reverse(path)
+				return path
+			}
+			if _, seen := previous[arg]; !seen {
+				previous[arg], queue = id, append(queue, arg)
+			}
+		}
+	}
+	return nil
+}
+
+// Step is a node of a cycle, and the argument by which the cycle leaves it.
+type Step struct {
+	Node *Node
+	Arg  int
+}
+
+// CheckCycle returns the first condition that one cycle breaks, or 0.
+func CheckCycle(cycle []Step) Condition {
+	outermost := MaxDepth + 1
+	for _, s := range cycle {
+		if s.Node.IsBackEdge(s.Arg) {
+			outermost = min(outermost, s.Node.Depth)
+		}
+	}
+	if outermost > MaxDepth {
+		return CrossesBackEdge
+	}
+	closes := func(n *Node) bool { return n.Op == Eval || n.Op == Pass }
+	var varies Depths
+	for _, s := range slices.Backward(slices.Concat(cycle, cycle)) {
+		if s.Node.Op == Theta {
+			varies |= 1 << s.Node.Depth
+		} else if closes(s.Node) {
+			varies &^= 1 << s.Node.Depth
+		}
+		if s.Node.Depth > 0 && varies.Level() > s.Node.Depth {
+			return StaysInItsLoop
+		}
+	}
+	if slices.ContainsFunc(cycle, func(s Step) bool { return closes(s.Node) && s.Node.Depth <= outermost }) {
+		return EndsBeforeUse
+	}
+	return 0
+}
