@@ -62,12 +62,8 @@ type Edge struct {
 type Role uint8
 
 const (
-	// Ordinary is an operator of the theory, or else an unknown function of its
-	// children. Outside Blocks, an e-node with a back edge is a loop value: child
-	// 0 and then child 1 of the turn before, in a loop that its operator names.
+	// Ordinary is an operator of the theory, or else an unknown function of its children.
 	Ordinary Role = iota
-	// SteadyLoop is a loop value whose child 0 does not change while the loop runs, so that the two may be equal.
-	SteadyLoop
 	// Choice is child 1 if child 0 is true, and otherwise child 2.
 	Choice
 	// Sample is one of the values that child 0 takes, and a function of its children.
@@ -84,6 +80,11 @@ type Problem struct {
 
 	Blocks []Block                    // nil if the graph has no control flow of its own
 	Role   func(snapshot.NodeID) Role // nil if all are Ordinary
+
+	// Loops takes the place of Blocks in a graph whose classes are sequences. Spans, if not nil,
+	// gives the depth of the loop whose turns an e-node looks at all at once, or 0.
+	Loops []Loop
+	Spans func(snapshot.NodeID) int
 
 	// Earlier is a sound result for an earlier state of the same e-graph. Nothing
 	// that it knows is lost: this is the meet in line 5 of the paper's Algorithm 1.
@@ -118,7 +119,6 @@ const (
 	arithmetic
 	choice
 	call // of a machine operation or the program's own
-	loopValue
 )
 
 func (s *solver) decode(op *snapshot.Op) operator {
@@ -126,9 +126,6 @@ func (s *solver) decode(op *snapshot.Op) operator {
 		if n, ok := new(big.Int).SetString(op.Literals[0].Text, 10); ok {
 			return operator{form: literal, value: s.values.ofInterval(Exactly(s.Theory.Kind.Fit(n)))}
 		}
-	}
-	if op.BackEdges == 0b10 {
-		return operator{form: loopValue}
 	}
 	if op.Literals != nil {
 		return operator{}

@@ -32,6 +32,11 @@ type solver struct {
 	carried []*carried // by e-node, for loop values
 	labels  int32
 	rounds  []*Round
+
+	// Only for Loops.
+	depths   []int // by block: how many loops are open
+	open     int
+	spanning map[int][]nodeID // by depth
 }
 
 type nodeState uint8
@@ -44,12 +49,13 @@ const (
 
 func newSolver(p Problem) *solver {
 	g := p.Graph
-	if p.Blocks == nil {
-		p.Blocks = []Block{{}}
-	}
 	s := &solver{Problem: p, numbering: newNumbering(g.NumClasses(), g.NumNodes()), values: newStore(p.Theory.Kind),
 		ops: make([]operator, len(g.Ops())), roles: make([]Role, g.NumNodes()), known: make([]ref, g.NumClasses()),
-		states: make([]nodeState, g.NumNodes()), reach: newReach(len(p.Blocks))}
+		states: make([]nodeState, g.NumNodes())}
+	if p.Blocks == nil {
+		s.nest()
+	}
+	s.reach = newReach(len(s.Blocks))
 	for id := range g.Ops() {
 		s.ops[id] = s.decode(&g.Ops()[id])
 	}
@@ -58,7 +64,7 @@ func newSolver(p Problem) *solver {
 			s.roles[n] = p.Role(nodeID(n))
 		}
 	}
-	for _, b := range p.Blocks {
+	for _, b := range s.Blocks {
 		for _, n := range b.Nodes {
 			s.states[n] = tied
 		}
@@ -187,8 +193,7 @@ func (s *solver) evaluate(n nodeID) {
 	s.visits++
 	g := s.Graph
 	c, children, op, role := g.Class(n), g.Children(n), &s.ops[g.OpID(n)], s.roles[n]
-	if loop := s.carried[n]; loop != nil {
-		s.enterLoop(loop)
+	if s.waits(n) {
 		return
 	}
 	if role == Opaque || g.Op(n).BackEdges != 0 {

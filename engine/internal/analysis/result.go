@@ -136,7 +136,7 @@ func nodeValue(values *store, th *theory.Theory, op *operator, role Role, args [
 	switch {
 	case block >= 0 && !r.live[block]:
 		return bottom
-	case len(args) == 2 && (block >= 0 || op.form == loopValue):
+	case len(args) == 2 && block >= 0:
 		joined := bottom
 		for i, arg := range args {
 			if block < 0 || r.edges[block][i] {

@@ -23,7 +23,7 @@ type reach struct {
 
 func newReach(blocks int) reach { return reach{make([]bool, blocks), make([][2]bool, blocks)} }
 
-// loop is a block with a back edge, or all the loop values of a graph without blocks.
+// loop is a block with a back edge.
 type loop struct {
 	head, latch int
 	values      []*carried
@@ -47,8 +47,8 @@ type carried struct {
 func (s *solver) findLoops() {
 	g := s.Graph
 	s.carried = make([]*carried, g.NumNodes())
-	add := func(l *loop, n nodeID, steady bool) {
-		v := &carried{node: n, entry: g.Children(n)[0], back: g.Children(n)[1], steady: steady, widenedIn: -1}
+	add := func(l *loop, n nodeID) {
+		v := &carried{node: n, entry: g.Children(n)[0], back: g.Children(n)[1], steady: true, label: -1 - int32(l.head), widenedIn: -1}
 		if s.Mode == Pessimistic {
 			v.steady, v.label, v.brings = false, int32(n), top
 		}
@@ -59,20 +59,11 @@ func (s *solver) findLoops() {
 			l := loop{head: head, latch: b.Edges[1].From}
 			for _, n := range b.Nodes {
 				if len(g.Children(n)) == 2 {
-					add(&l, n, true)
+					add(&l, n)
 				}
 			}
 			s.loops = append(s.loops, l)
 		}
-	}
-	free := loop{latch: len(s.Blocks) - 1}
-	for n := range nodeID(g.NumNodes()) {
-		if s.ops[g.OpID(n)].form == loopValue && len(g.Children(n)) == 2 && s.states[n] != tied && s.roles[n] != Opaque {
-			add(&free, n, s.roles[n] == SteadyLoop)
-		}
-	}
-	if free.values != nil {
-		s.loops = append(s.loops, free)
 	}
 }
 
@@ -113,7 +104,7 @@ func (s *solver) twoLevels(ctx context.Context) (*Result, error) {
 // passable reports whether control can go along the i-th edge into a block.
 func (s *solver) passable(b, i int) bool {
 	e := s.Blocks[b].Edges[i]
-	if s.Earlier != nil && !s.Earlier.Final.edges[b][i] {
+	if s.Earlier != nil && s.depths == nil && !s.Earlier.Final.edges[b][i] {
 		return false
 	}
 	return s.live[e.From] && (e.Guard == noClass || !s.reached(e.Guard) || s.values.canBe(s.valueOf(e.Guard), e.When))
@@ -129,7 +120,7 @@ func (s *solver) enter(b int) {
 	if !s.live[b] {
 		return
 	}
-	if b == 0 {
+	if s.reachDepth(b); b == 0 {
 		for n := range nodeID(s.Graph.NumNodes()) {
 			s.push(n)
 		}
@@ -162,12 +153,7 @@ func (s *solver) enterLoop(v *carried) {
 
 // check reports whether a loop's assumptions held in this round, and weakens those that did not.
 func (s *solver) check(l *loop, round int) (held bool) {
-	if len(s.Blocks[l.head].Edges) == 2 {
-		if s.edges[l.head][1] = s.passable(l.head, 1); !s.edges[l.head][1] {
-			return true
-		}
-	}
-	if s.Mode == Pessimistic {
+	if s.edges[l.head][1] = s.passable(l.head, 1); !s.edges[l.head][1] || s.Mode == Pessimistic {
 		return true
 	}
 	held = true
@@ -271,21 +257,8 @@ func (s *solver) narrow() {
 			}
 			s.drain()
 		}
-		s.narrowFreeLoops()
 		if s.mark().trail == before && !died {
 			return
 		}
-	}
-}
-
-// narrowFreeLoops does not make a loop value congruent to its inputs, which may vary from turn to turn.
-func (s *solver) narrowFreeLoops() {
-	if last := len(s.loops) - 1; last >= 0 && s.loops[last].head == 0 {
-		for _, v := range s.loops[last].values {
-			if s.reached(v.entry) && s.reached(v.back) {
-				s.lower(s.Graph.Class(v.node), s.values.reduced(s.values.join(s.valueOf(v.entry), s.valueOf(v.back))))
-			}
-		}
-		s.drain()
 	}
 }
