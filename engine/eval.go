@@ -60,6 +60,10 @@ func Eval(ctx context.Context, in Input, call Call) (*Outcome, error) {
 	if ran.Broken != nil {
 		return nil, source.Errorf(o.file.At(int(ran.Broken.At)), "this trusted condition did not hold")
 	}
+	return outcomeOf(ran), nil
+}
+
+func outcomeOf(ran *imp.Outcome) *Outcome {
 	out := &Outcome{Value: ran.Value.String(), Emitted: []string{}, Memory: []Cell{}, Work: ran.Work}
 	for _, n := range ran.Emitted {
 		out.Emitted = append(out.Emitted, n.String())
@@ -69,7 +73,7 @@ func Eval(ctx context.Context, in Input, call Call) (*Outcome, error) {
 	for _, address := range addresses {
 		out.Memory = append(out.Memory, Cell{address.String(), ran.Memory.Load(address).String()})
 	}
-	return out, nil
+	return out
 }
 
 func parseNumbers(texts []string) (numbers []*big.Int, err error) {

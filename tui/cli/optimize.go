@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -23,6 +24,7 @@ func optimizeCommand() *cobra.Command {
 		Args:    cobra.ExactArgs(1),
 	}
 	form := cmd.Flags().String("ir", string(engine.FormSSA), "the `FORM` to optimise in: ssa or peg")
+	selectTime := cmd.Flags().Duration("select-time", 300*time.Millisecond, "with --ir peg, how long the solver may search for each function; 0 leaves selection to the heuristic")
 	o, steering := programFlags(cmd, true), steeringFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		// The ids and terms that the explorer shows are those of the program as written.
@@ -38,7 +40,17 @@ func optimizeCommand() *cobra.Command {
 		case !in.Mode.Sound():
 			return usageErrorf("the naive mode is unsound, so it cannot optimise")
 		case in.Form == engine.FormSSA:
-			program, err = optimizeSSA(cmd, o, in, *steering)
+			program, err = optimizeEach(cmd, o, in, *steering, func(v *engine.View) (*engine.Optimized, error) { return v.Optimize(*steering) })
+		case in.Form == engine.FormPEG && in.Mode != engine.Optimistic:
+			return usageErrorf("--ir peg always uses the optimistic analysis")
+		case in.Form == engine.FormPEG:
+			program, err = optimizeEach(cmd, o, in, *steering, func(v *engine.View) (*engine.Optimized, error) {
+				selection, err := v.OptimizePEG(cmd.Context(), *steering, *selectTime)
+				if err != nil {
+					return nil, err
+				}
+				return selection.Optimized, nil
+			})
 		default:
 			return usageErrorf("--ir takes ssa or peg, not %q", *form)
 		}
@@ -53,7 +65,8 @@ func optimizeCommand() *cobra.Command {
 	return cmd
 }
 
-func optimizeSSA(cmd *cobra.Command, o *programOpener, in engine.Input, steering engine.Steering) (string, error) {
+func optimizeEach(cmd *cobra.Command, o *programOpener, in engine.Input, steering engine.Steering,
+	optimize func(*engine.View) (*engine.Optimized, error)) (string, error) {
 	var functions []*engine.Optimized
 	err := o.each(cmd, in, func(v *engine.View) error {
 		if named := (engine.Steering{Pins: steering.Pins, Bans: steering.Bans}); !named.IsFree() {
@@ -63,7 +76,7 @@ func optimizeSSA(cmd *cobra.Command, o *programOpener, in engine.Input, steering
 				return err
 			}
 		}
-		optimized, err := v.Optimize(steering)
+		optimized, err := optimize(v)
 		functions = append(functions, optimized)
 		return err
 	})

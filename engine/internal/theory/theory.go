@@ -59,7 +59,7 @@ func For(file *imp.File, kind imp.Kind) (*Theory, error) {
 	for _, form := range forms {
 		// A rule about machine operations says nothing of integers.
 		if names := machineOps(form); kind == imp.Words || len(names) == 0 {
-			t.own = append(t.own, t.fitted(form))
+			t.own = append(t.own, t.Fitted(form))
 			for _, name := range names {
 				mentioned[name] = true
 			}
@@ -98,8 +98,8 @@ func machineOps(form sexp.Node) (names []string) {
 	return names
 }
 
-// fitted makes -1, in a rule about words, the word of all ones.
-func (t *Theory) fitted(form sexp.Node) sexp.Node {
+// Fitted makes -1, in a rule about words, the word of all ones.
+func (t *Theory) Fitted(form sexp.Node) sexp.Node {
 	if t.Kind != imp.Words {
 		return form
 	}
@@ -110,7 +110,7 @@ func (t *Theory) fitted(form sexp.Node) sexp.Node {
 	}
 	form.Items = slices.Clone(form.Items)
 	for i, item := range form.Items {
-		form.Items[i] = t.fitted(item)
+		form.Items[i] = t.Fitted(item)
 	}
 	return form
 }
@@ -133,7 +133,7 @@ func (t *Theory) Forms(open func(name, text string) *source.File) ([]sexp.Node, 
 			return nil, err
 		}
 		for _, form := range parsed {
-			forms = append(forms, t.fitted(form))
+			forms = append(forms, t.Fitted(form))
 		}
 		if i == 0 {
 			forms = append(forms, t.callDeclarations()...)

@@ -1,0 +1,239 @@
+package engine
+
+// Translation validation: is one function equivalent to another?
+
+import (
+	"context"
+	"fmt"
+	"math/big"
+	"slices"
+
+	"candler/engine/internal/egraph"
+	"candler/engine/internal/equiv"
+	"candler/engine/internal/imp"
+	"candler/engine/internal/peggy"
+	"candler/engine/internal/saturate"
+	"candler/engine/internal/theory"
+)
+
+// An Answer says whether two functions are equivalent.
+type Answer string
+
+// The answers.
+const (
+	Equivalent Answer = "equivalent"
+	Different  Answer = "different"
+	NotProved  Answer = "not proved"
+)
+
+// An Equivalence is a verdict with its evidence.
+type Equivalence struct {
+	First   string `json:"first"`
+	Second  string `json:"second"`
+	Verdict Answer `json:"verdict"`
+
+	Proof *Explanation `json:"proof,omitempty"`
+	// Axioms names the rules and passes of the proof, in the order in which it uses them.
+	Axioms []string `json:"axioms,omitempty"`
+	// MayEndSooner says that the first has a loop that computes nothing and may not end, which the second lacks.
+	MayEndSooner bool `json:"may_end_sooner,omitempty"`
+	// Lockstep says that the proof is by induction on the depth of their recursive calls.
+	Lockstep bool `json:"lockstep,omitempty"`
+	// AssumesOwnRules says that the program has rules of its own, which were taken on trust.
+	AssumesOwnRules bool `json:"assumes_own_rules,omitempty"`
+
+	// Witness tells the functions apart. If the verdict is NotProved, only the first finished on it.
+	Witness *Witness `json:"witness,omitempty"`
+	// Agreed counts the inputs on which a pair that is not proved was seen to agree.
+	Agreed  int      `json:"agreed,omitempty"`
+	Parting *Parting `json:"parting,omitempty"`
+	// Contradiction says that the rules made two numbers equal, so that nothing they prove counts.
+	Contradiction string `json:"contradiction,omitempty"`
+}
+
+// A Witness is an input, and what each function does with it.
+type Witness struct {
+	Args   []string `json:"args"`
+	Reads  []string `json:"reads"`
+	First  *Outcome `json:"first"`
+	Second *Outcome `json:"second,omitempty"`
+}
+
+// A Parting is where two graphs stop looking alike.
+type Parting struct {
+	Path   []string `json:"path"` // from the root down, in words
+	First  string   `json:"first"`
+	Second string   `json:"second"`
+}
+
+// What the search for a witness may spend before and after saturation, in operations run.
+const (
+	glanceEffort = 100_000
+	searchEffort = 2_000_000
+)
+
+// Equiv asks whether the second function does whatever the first does: on every input on which
+// the first ends, the second ends too, and returns, emits and leaves in memory the same.
+func Equiv(ctx context.Context, in Input, first, second string) (*Equivalence, error) {
+	in.Form, in.Function = FormPEG, ""
+	o, err := prepareProgram(ctx, in)
+	if err != nil {
+		return nil, err
+	}
+	var names []string
+	for _, fn := range o.program.Funcs {
+		names = append(names, fn.Name)
+	}
+	for _, name := range []string{first, second} {
+		if !slices.Contains(names, name) {
+			return nil, fmt.Errorf("%s has no function %s%s", Clean(in.Name), Clean(name), Suggest(name, names))
+		}
+	}
+	f, g := o.program.Func(first), o.program.Func(second)
+	switch {
+	case f.Kind != g.Kind:
+		return nil, fmt.Errorf("%s is a %s and %s is a %s, so they cannot be compared", first, f.Kind, second, g.Kind)
+	case len(f.Params) != len(g.Params):
+		return nil, fmt.Errorf("%s takes %s and %s takes %d, so they cannot be compared", first, counted(len(f.Params), "argument"), second, len(g.Params))
+	}
+	e, search := &Equivalence{First: first, Second: second, Verdict: NotProved}, equiv.NewSearch(o.program, f, g)
+	witness, err := search.Continue(ctx, glanceEffort)
+	if witness == nil && err == nil {
+		if err = o.prove(e, f, g); err == nil && e.Verdict == NotProved {
+			witness, err = search.Continue(ctx, searchEffort)
+			e.Agreed, e.Witness = search.Agreed, witnessOf(search.Slow)
+		}
+	}
+	if witness != nil {
+		e = &Equivalence{First: first, Second: second, Verdict: Different, Witness: witnessOf(witness)}
+	}
+	return e, err
+}
+
+// The roots of a proof's graph.
+const (
+	firstRoot   = iota
+	trimmedRoot // the first, without its idle loops
+	secondRoot
+)
+
+// prove saturates both functions together, and fills in a proof or a parting.
+func (o *opening) prove(e *Equivalence, f, g *imp.Func) error {
+	task := peggy.Task{File: o.program, Proving: true, Goals: []peggy.Goal{{Func: f, Exact: true}, {Func: f}, {Func: g, Exact: true}}}
+	for {
+		x, err := o.saturateTogether(task)
+		if err != nil {
+			return err
+		}
+		if e.Contradiction = equalNumbers(x.graph()); e.Contradiction != "" {
+			return nil
+		}
+		roots := x.machine.Graph().Roots()
+		for _, root := range []int{firstRoot, trimmedRoot} {
+			// Induction needs each side to end exactly when the other does.
+			if x.equal(roots[root], roots[secondRoot]) && (root == firstRoot || !task.Lockstep) {
+				e.Verdict, e.Parting, e.MayEndSooner, e.Lockstep = Equivalent, nil, root == trimmedRoot, task.Lockstep
+				e.AssumesOwnRules = len(o.program.Rules) > 0
+				if e.Proof, err = x.whyOrigins(o.ctx, roots[root], roots[secondRoot]); err == nil {
+					e.Axioms = Link{Arguments: [][]Link{e.Proof.Chain}}.rules(nil)
+				}
+				return err
+			}
+		}
+		e.Parting = partingOf(x.graph())
+		if s := x.model.(pegModel); task.Lockstep || !s.Recursive(f) || !s.Recursive(g) {
+			return nil
+		}
+		task.Lockstep = true
+	}
+}
+
+func (o *opening) saturateTogether(task peggy.Task) (*Explorer, error) {
+	front, err := o.frontOf(task)
+	if err != nil {
+		return nil, err
+	}
+	x, err := o.start(front)
+	if err != nil {
+		return nil, err
+	}
+	m := x.machine
+	done := func(*saturate.Record) bool {
+		roots := m.Graph().Roots()
+		return m.AtEnd() || !m.Graph().NeedsRebuild() && x.equal(roots[firstRoot], roots[secondRoot])
+	}
+	if done(nil) {
+		return x, nil
+	}
+	return x, x.move(o.ctx, m.Step, done)
+}
+
+func (x *Explorer) equal(a, b egraph.Value) bool {
+	return x.machine.Graph().Find(a) == x.machine.Graph().Find(b)
+}
+
+// equalNumbers returns two literals that share a class, as an equation, or "".
+func equalNumbers(g *Graph) string {
+	literals := map[ClassID]string{}
+	for n := range NodeID(g.NumNodes()) {
+		if op := g.Op(n); op.Name == theory.Num {
+			if other, has := literals[g.Class(n)]; has && other != op.Label() {
+				return other + " = " + op.Label()
+			}
+			literals[g.Class(n)] = op.Label()
+		}
+	}
+	return ""
+}
+
+func partingOf(g *Graph) *Parting {
+	const width = 200
+	p := equiv.Part(g, g.Roots()[trimmedRoot], g.Roots()[secondRoot])
+	parting := &Parting{Path: []string{}, First: g.Term(p.First, width), Second: g.Term(p.Second, width)}
+	for _, edge := range p.Path {
+		if place := placeName(g, edge); place != "" && !slices.Contains(parting.Path[max(0, len(parting.Path)-1):], place) {
+			parting.Path = append(parting.Path, place)
+		}
+	}
+	return parting
+}
+
+// placeName says in a program's terms where an edge leads, or "" if that would say little.
+func placeName(g *Graph, edge Edge) string {
+	variable := "a variable"
+	if names := g.Names(g.Class(edge.Node)); names != nil {
+		variable = names[0]
+	}
+	places := map[string][]string{
+		"Return": {"the effects", "the value returned"},
+		"θ":      {"the first value of " + variable, "the next value of " + variable},
+		"φ":      {"the test of a branch", "its then side", "its else side"},
+		"Pass":   {"the test of a loop"},
+		"Wait":   {"", "a loop that may not end"},
+		"Use":    {"", "a value emitted"},
+		"Store":  {"", "an address written", "a value stored"},
+		"Load":   {"the memory read", "an address read"},
+	}[g.Op(edge.Node).Name]
+	if edge.Child < len(places) {
+		return places[edge.Child]
+	}
+	return ""
+}
+
+func witnessOf(w *equiv.Witness) *Witness {
+	if w == nil {
+		return nil
+	}
+	texts := func(numbers []*big.Int) []string {
+		list := []string{}
+		for _, n := range numbers {
+			list = append(list, n.String())
+		}
+		return list
+	}
+	witness := &Witness{Args: texts(w.Input.Args), Reads: texts(w.Input.Reads), First: outcomeOf(w.First)}
+	if w.Second != nil {
+		witness.Second = outcomeOf(w.Second)
+	}
+	return witness
+}

@@ -1,0 +1,73 @@
+package peggy
+
+// SelectBest (section 6.3). Package extract states the pseudo-Boolean problem: the root is chosen,
+// a chosen class has an e-node, a chosen e-node has its children, and cycles cross back edges.
+// What a PEG adds is its costs, and the e-nodes that the other two conditions rule out.
+
+import (
+	"math"
+	"slices"
+
+	"candler/engine/internal/extract"
+	"candler/engine/internal/peg"
+)
+
+// novelty is what an e-node that the program did not have costs on top, so that ties keep it as written.
+const novelty = 0.001
+
+// Problem asks for the cheapest well-formed PEG.
+func (p *Picture) Problem() extract.Problem {
+	detours, times := p.detours(), p.times()
+	allowed := make([]bool, p.NumNodes())
+	for n := range nodeID(p.NumNodes()) {
+		op, children := p.Node(n), p.Children(n)
+		allowed[n] = op.Op != peg.Opaque && p.Flags(n) == 0 && !detours[n] && p.staysInItsLoop(n) &&
+			(op.Op != peg.Load || p.isWritten(n) || times[children[1]] <= times[children[0]])
+	}
+	p.dropSelfFinishing(allowed)
+	weigh := func(n nodeID) float64 { return weight(p.levelOf(n, p.levels)) }
+	return extract.Problem{Graph: p.Graph, Roots: p.Roots()[:1], Weight: weigh, Cost: func(n nodeID) float64 {
+		if !allowed[n] {
+			return math.Inf(1)
+		}
+		op, children := p.Node(n), p.Children(n)
+		cost := p.system.calls.nodeCost(op)
+		switch {
+		case op.Op == peg.Load: // of two equal loads, the earlier is in time for all their uses
+			cost += novelty * float64(min(times[children[0]], 50))
+		case cost > 0 && !p.isWritten(n):
+			cost += novelty
+		}
+		return cost
+	}}
+}
+
+func (p *Picture) isWritten(n nodeID) bool { return p.NodeOrigin(n) < p.system.written }
+
+// times gives each class the number of effects that have to come before it.
+func (p *Picture) times() []int {
+	return p.least(func(n nodeID, times []int) (time int) {
+		for i, child := range p.Children(n) {
+			if !p.IsBackEdge(n, i) {
+				time = max(time, times[child])
+			}
+		}
+		if op := p.Node(n).Op; op == peg.Store || op == peg.Use || op == peg.Read || op == peg.Call {
+			time++
+		}
+		return time
+	})
+}
+
+// plainProblem is Problem without the loop variables that axioms have made for classes that had none.
+func (p *Picture) plainProblem() extract.Problem {
+	problem := p.Problem()
+	cost := problem.Cost
+	problem.Cost = func(n nodeID) float64 {
+		if p.Node(n).Op == peg.Theta && slices.ContainsFunc(p.Nodes(p.Class(n)), func(older nodeID) bool { return older < n && !math.IsInf(cost(older), 1) }) {
+			return 1e6
+		}
+		return cost(n)
+	}
+	return problem
+}
