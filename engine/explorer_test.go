@@ -254,3 +254,13 @@ func TestBackoffBansAndStillSaturates(t *testing.T) {
 		t.Errorf("each ban should double: %+v", bans)
 	}
 }
+
+// Nine variables are enough for matches to be looked up in batches. There are
+// 3^n - 2^(n+1) + 1 ways to split a subset in two, and 2^n - 1 subsets.
+func TestALargeSumHasEverySplitOfEverySubset(t *testing.T) {
+	x := runRules(t, sums(9))
+	must(t, x.machine.Graph().Check())
+	if s := x.Summary(); s.Sizes["Add"] != 19683-1024+1 || s.Classes != 511 || s.Stop != Saturated {
+		t.Errorf("%+v", s)
+	}
+}

@@ -67,6 +67,7 @@ type Runner struct {
 	before egraph.Step
 	tables []*egraph.Table
 	args   []egraph.Value
+	keys   []egraph.Value // of a rehearsal
 }
 
 // NewRunner prepares code for an iteration that began at step before.

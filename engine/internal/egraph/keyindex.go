@@ -23,7 +23,7 @@ type keySlot struct {
 func (x *keyIndex) insert(hash uint32, r RowID, size int) {
 	if 2*size > len(x.slots) {
 		old := x.slots
-		x.slots = make([]keySlot, max(2, 2*len(old)))
+		x.slots = allocate[keySlot](max(2, 2*len(old)), max(2, 2*len(old)))
 		for _, s := range old {
 			if s.end != 0 {
 				x.place(s)

@@ -30,6 +30,7 @@ type Table struct {
 	replaced  []RowID  // of a Mapping: the row whose value each row replaced
 	births    []firstRow
 	lastDeath Step
+	warm      Value // keeps the compiler from dropping FindMany's loads
 
 	classColumns, containerColumns []int // the columns that a union can change
 }
@@ -138,6 +139,29 @@ func (t *Table) FindBefore(args []Value, end RowID) RowID {
 	return r
 }
 
+// FindMany is Find for up to 64 keys that lie end to end. Its first two loops
+// do nothing but load what the third will need, so that the loads overlap.
+func (t *Table) FindMany(keys []Value, rows []RowID) {
+	var hashes [64]uint32
+	var first [64]keySlot
+	for i := range rows {
+		hashes[i] = Hash(keys[i*t.arity:][:t.arity])
+	}
+	if slots := t.keys.slots; len(slots) > 0 {
+		for i := range rows {
+			first[i] = slots[hashes[i]&uint32(len(slots)-1)]
+		}
+		for i := range rows {
+			if first[i].hash == hashes[i] && first[i].end != 0 {
+				t.warm += t.cells[int(first[i].end-1)*t.stride]
+			}
+		}
+	}
+	for i := range rows {
+		rows[i] = t.find(keys[i*t.arity:][:t.arity], hashes[i])
+	}
+}
+
 func (t *Table) find(args []Value, hash uint32) RowID {
 	slots := t.keys.slots
 	if len(slots) == 0 {
@@ -184,21 +208,6 @@ func (t *Table) add(now Step, args []Value, hash uint32, out, tag, flags Value, 
 	t.rows++
 	t.link(r, hash)
 	return r
-}
-
-// extend lengthens s by n. It doubles, where append would copy a large slice
-// five times as often.
-func extend[T any](s []T, n int) []T {
-	if len(s)+n > cap(s) {
-		s = append(make([]T, 0, 2*len(s)+n), s...)
-	}
-	return s[:len(s)+n]
-}
-
-func push[T any](s []T, item T) []T {
-	s = extend(s, 1)
-	s[len(s)-1] = item
-	return s
 }
 
 func (t *Table) link(r RowID, hash uint32) {

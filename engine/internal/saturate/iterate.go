@@ -4,8 +4,6 @@ package saturate
 
 import (
 	"errors"
-	"slices"
-	"time"
 
 	"candler/engine/internal/action"
 	"candler/engine/internal/egglog"
@@ -49,42 +47,6 @@ func (m *Machine) iterate() error {
 func (m *Machine) visit(rule *egglog.Rule) *Visit {
 	m.current.Visits = append(m.current.Visits, Visit{Rule: rule, before: m.rules[rule.ID]})
 	return &m.current.Visits[len(m.current.Visits)-1]
-}
-
-// apply acts on each new match of a rule as it is found.
-func (m *Machine) apply(rule *egglog.Rule, nodeLimit int) error {
-	g, r, began, visit := m.at.graph, m.current, time.Now(), m.visit(rule)
-	window := match.Window{Since: m.rules[rule.ID].since, Before: m.at.stable}
-	if rule.Naive {
-		window.Since = 0
-	}
-	var runner *action.Runner
-	var shape *layout
-	join := -1
-	err := m.matcher.Search(&rule.Query, window, m.poll, func(found *match.Match) error {
-		if runner == nil {
-			runner, shape = action.NewRunner(&rule.Code, g, m.at.stable), m.layout(rule)
-			r.Kind, r.Rule = Fired, rule
-		}
-		if r.Matches++; found.Join != join {
-			join = found.Join
-			g.BeginJoin(m.records[m.at.stable-1].To.IDs)
-		}
-		if !m.act(runner, shape, found) && len(r.Idle) < m.config.KeepIdle {
-			r.Idle = append(r.Idle, slices.Clone(found.Values))
-		}
-		if nodeLimit > 0 && g.Nodes() >= nodeLimit {
-			return errEnough
-		}
-		return nil
-	})
-	visit.Spent, visit.Searched = time.Since(began), true
-	if err == errEnough {
-		m.at.limited = true
-		return nil
-	}
-	m.rules[rule.ID].since = m.at.stable
-	return err
 }
 
 // act runs a rule's actions for one match. If that changed anything, it
