@@ -103,7 +103,7 @@ type port struct {
 // Diagram lays the picture out. Given the diagram that the user saw last, it moves as little as
 // it can from that one.
 func (p Picture) Diagram(ctx context.Context, last *Diagram) (*Diagram, error) {
-	s := p.scene(nodesPerBox)
+	s := p.scene(nodesPerBox, 1)
 	boxes := make([]*box, len(s.classes))
 	for i := range boxes {
 		boxes[i] = new(box)
@@ -182,10 +182,10 @@ func (b *box) fill(s *scene, c sceneClass, boxes []*box) {
 		if text == "" {
 			text = " " // so that one mark coming or going moves nothing
 		}
-		if op := g.Op(n); len(g.Children(n)) == 0 {
-			text += label(op.Label())
+		if len(g.Children(n)) == 0 {
+			text += label(g.NodeText(n))
 		} else {
-			text += "(" + label(op.Label())
+			text += "(" + label(g.Op(n).Label())
 			for argument, child := range s.arguments(n) {
 				word := s.standIn(child)
 				if text += " "; s.drawn(child) {

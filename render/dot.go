@@ -72,7 +72,7 @@ func (p Picture) dot(spell func(string) string) string {
 		perClass = 8
 	}
 	// Graphviz would put names in place of \N, \G and the like.
-	d := &dotWriter{scene: p.scene(perClass), spell: func(text string) string { return strings.ReplaceAll(spell(text), `\`, `\\`) }}
+	d := &dotWriter{scene: p.scene(perClass, 4), spell: func(text string) string { return strings.ReplaceAll(spell(text), `\`, `\\`) }}
 	fmt.Fprintf(d, `digraph egraph {
   graph [compound=true newrank=true ranksep=1.0 nodesep=0.2 pad=0.15 fontname=Courier fontsize=12 fontcolor=%[1]q]
   node [shape=box style="rounded,filled" fillcolor="#ffffff" color=%[1]q fontname=Courier fontsize=14 fontcolor=%[1]q margin="0.04,0" width=0.4 height=0.3]

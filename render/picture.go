@@ -67,8 +67,9 @@ type sceneClass struct {
 	nodes []engine.NodeID
 }
 
-// scene shows at most perClass e-nodes of a class.
-func (p Picture) scene(perClass int) *scene {
+// scene shows at most perClass e-nodes of a class; in a graph that is cut down, beside for those
+// outside the focus.
+func (p Picture) scene(perClass, beside int) *scene {
 	s := &scene{Picture: p, index: map[engine.ClassID]int{}, nodeMarks: map[engine.NodeID]Mark{}, classMarks: map[engine.ClassID]Mark{}}
 	for mark, nodes := range map[Mark][]engine.NodeID{Added: p.Added, Pinned: p.Pins, Banned: p.Bans} {
 		for _, n := range nodes {
@@ -85,7 +86,7 @@ func (p Picture) scene(perClass int) *scene {
 			}
 		}
 	} else {
-		s.gather(perClass)
+		s.gather(perClass, beside)
 	}
 	slices.SortFunc(s.classes, func(a, b sceneClass) int { return cmp.Compare(a.id, b.id) })
 	for i, c := range s.classes {
@@ -98,14 +99,18 @@ func (p Picture) fits() bool { return p.Limit == 0 || p.Graph.NumNodes() <= p.Li
 
 // gather spreads from the focus. It goes down twice as fast as up, and takes few users of any
 // one class at a time, or a constant's thousand users would be all that is seen.
-func (s *scene) gather(perClass int) {
+func (s *scene) gather(perClass, beside int) {
 	g, room := s.Graph, s.Limit
 	add := func(c engine.ClassID, link engine.NodeID) bool {
 		if _, seen := s.index[c]; seen || room <= 0 || s.folded(c) {
 			return false
 		}
-		nodes := s.pick(c, link, perClass)
-		s.index[c], s.classes, room = 0, append(s.classes, sceneClass{c, nodes}), room-max(1, len(nodes))
+		most := perClass
+		if !slices.Contains(s.Focus, c) { // or their edges would bury those of the focus
+			most = beside
+		}
+		nodes := s.pick(c, link, most)
+		s.index[c], s.classes, room = 0, append(s.classes, sceneClass{c, nodes}), room-max(min(2, len(g.Nodes(c))), len(nodes), 1)
 		for _, n := range nodes {
 			room -= max(0, len(s.arguments(n))-3) // edges are what makes a picture slow and dense
 		}

@@ -155,7 +155,7 @@ func TestDiagramMarks(t *testing.T) {
 	x.Seek(t.Context(), 2)
 	p := pictureOf(t, x, engine.Steering{Pins: []string{`(Add (Num 2) (Var "x"))`}, Bans: []string{"(Num 1)"}})
 	d, _ := p.Diagram(t.Context(), nil)
-	for _, want := range []string{"c0 ≡↯", "✓●(Add c3 c0)", "✗Num 1", "┈", "┃"} {
+	for _, want := range []string{"c0 ≡↯", "✓●(Add c3 c0)", "✗(Num 1)", "┈", "┃"} {
 		if !strings.Contains(d.String(), want) {
 			t.Errorf("no %q in\n%s", want, d)
 		}
@@ -208,7 +208,7 @@ func TestALargeGraphShowsANeighbourhood(t *testing.T) {
 		drawn += len(b.Nodes)
 	}
 	want := fmt.Sprintf("%d of 2000 classes and %d of %d e-nodes hidden", 2000-len(d.Boxes), p.Graph.NumNodes()-drawn, p.Graph.NumNodes())
-	if drawn < 40 || drawn > 45 || d.Hidden != want || !strings.Contains(d.String(), "╭ k1000 ") {
+	if drawn < 20 || drawn > 45 || d.Hidden != want || !strings.Contains(d.String(), "╭ k1000 ") {
 		t.Errorf("%d e-nodes, and %q", drawn, d.Hidden)
 	}
 }

@@ -124,7 +124,7 @@ func (e *extract) Draw(env *tab.Env, area kit.Area) {
 		alternatives, detail = alternatives.Top(area.Height * 2 / 5)
 		steering, detail = detail.Top(min(max(len(r.directives), 2)+2, detail.Height/2))
 	} else {
-		main, alternatives = area.Bottom(min(max(4, area.Height*2/5), 10))
+		main, alternatives = area.Bottom(min(max(min(6, area.Height/2), area.Height*2/5), 10))
 		if len(r.directives) > 0 {
 			main, steering = main.Right(min(30, area.Width*3/8))
 		}

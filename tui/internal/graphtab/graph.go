@@ -16,9 +16,9 @@ import (
 
 // The number of e-nodes drawn, at first and at most.
 const (
-	firstLimit = 48
-	leastLimit = 6
-	mostLimit  = 192
+	firstLimit = 40
+	leastLimit = 5
+	mostLimit  = 160
 )
 
 // markedNodes is the size past which an extraction would hold the picture up for too long.
