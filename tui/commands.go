@@ -93,11 +93,19 @@ func (m *model) openNamed(name string) error {
 
 var errNoOffer = errors.New("there is no unsaved work from an earlier run on this input")
 
+// offer is the autosave of this input, or the one at the start screen's cursor.
+func (m *model) offer() *autosave {
+	if m.explorer != nil {
+		return m.explorer.autosaver.offer
+	}
+	return m.start.current().autosave
+}
+
 func (m *model) recoverOffer(string) error {
-	if m.explorer == nil || m.explorer.autosaver.offer == nil {
+	if m.explorer == nil || m.offer() == nil {
 		return errNoOffer
 	}
-	m.recover(*m.explorer.autosaver.offer, m.explorer.shared.State)
+	m.recover(*m.offer(), m.explorer.shared.State)
 	return nil
 }
 
@@ -112,13 +120,20 @@ func (m *model) recover(a autosave, original *sessions.State) {
 }
 
 func (m *model) discardOffer(string) error {
-	if m.explorer == nil || m.explorer.autosaver.offer == nil {
+	offer := m.offer()
+	if offer == nil {
 		return errNoOffer
 	}
-	offer := m.explorer.autosaver.offer
-	m.explorer.autosaver.offer = nil
+	if err := os.Remove(offer.path); err != nil {
+		return err
+	}
+	if m.explorer != nil {
+		m.explorer.autosaver.offer = nil
+	} else {
+		m.start.offer(m.options.Folder)
+	}
 	m.say(sessions.Plain, "Deleted the unsaved work of %s.", offer.when.Format(timeFormat))
-	return os.Remove(offer.path)
+	return nil
 }
 
 // Prompt implements tab.Host.

@@ -33,6 +33,7 @@ type item struct {
 	title             string // of the preview
 	preview           []kit.Line
 	open              func(*model)
+	autosave          *autosave // if it is one
 }
 
 var startHints = []hint{{"↑ ↓ ← →", "choose"}, {"Enter", "open"}, {"o", "open a file"}, {":", "command"}, {"?", "help"}, {"q", "quit"}}
@@ -51,6 +52,7 @@ func newStartScreen() *startScreen {
 	}
 	s := &startScreen{shelves: []*shelf{lessons, rules, programs}}
 	s.panes.Focus(&lessons.pane)
+	s.shown = &lessons.items[0]
 	return s
 }
 
@@ -60,7 +62,7 @@ func sampleItem(s samples.Sample, preview []kit.Line) item {
 		m.open(s.Name, "", func(ctx context.Context) (*sessions.Session, error) {
 			return sessions.Open(ctx, sessions.Input{Name: s.File, Data: []byte(s.Text), Form: s.Form})
 		})
-	}}
+	}, nil}
 }
 
 func lessonContents(s samples.Sample) []kit.Line {
@@ -81,8 +83,8 @@ func (s *startScreen) offer(folder string) {
 	s.unsaved = &shelf{title: "Unsaved work"}
 	for _, a := range listAutosaves(folder) {
 		s.unsaved.items = append(s.unsaved.items, item{a.name, "as left on " + a.when.Format(timeFormat), a.name, []kit.Line{
-			kit.Text("This was autosaved and never saved. Enter opens it, and Ctrl-S then saves it."), kit.Styled(kit.Dim, a.path),
-		}, func(m *model) { m.recover(a, nil) }})
+			kit.Text("This was autosaved and never saved. Enter opens it, and d deletes it."), kit.Styled(kit.Dim, a.path),
+		}, func(m *model) { m.recover(a, nil) }, &a})
 	}
 }
 
@@ -165,6 +167,13 @@ func (m *model) pressAtStart(name string) {
 		m.start.panes.Cycle(+1)
 	case "shift+tab":
 		m.start.panes.Cycle(-1)
+	case "d":
+		if a := m.offer(); a != nil {
+			m.Show(sessions.Reply{
+				Text: "Delete this unsaved work?", Tone: sessions.Warning, Lines: []sessions.Line{{Text: a.name + ", " + m.start.current().description}},
+				Choices: []sessions.Choice{{Key: "y", Label: "yes", Command: "discard"}, {Key: "n", Label: "no"}},
+			})
+		}
 	case "o":
 		m.Prompt("open ")
 	case ":":

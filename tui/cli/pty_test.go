@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"regexp"
+	"strconv"
 	"strings"
 	"sync"
 	"syscall"
@@ -182,6 +183,42 @@ func TestWorkSurvivesSIGKILL(t *testing.T) {
 	x = start(t, folder, 80, 24, nil, "shift")
 	x.press("", "Unsaved work")
 	x.press("R", `(?s)Note: remember this.*step 2\b`)
+}
+
+// Refuting one cycle fewer for eight byte moves is beyond the solver.
+const hardToSchedule = `proc shuffle(a, b) {
+    return (a & 255) << 56 | (b >> 8 & 255) << 48 | (a >> 16 & 255) << 40 | (b >> 24 & 255) << 32
+         | (a >> 32 & 255) << 24 | (b >> 40 & 255) << 16 | (a >> 48 & 255) << 8 | b >> 56;
+}
+`
+
+func TestNoSolverOutlivesTheExplorer(t *testing.T) {
+	needTool(t, "ps")
+	// running lists the live processes whose id, or whose parent's, is pid.
+	running := func(column int, pid string) (ids []string) {
+		table, _ := exec.Command("ps", "-A", "-o", "pid=", "-o", "ppid=", "-o", "stat=").Output()
+		for line := range strings.Lines(string(table)) {
+			if fields := strings.Fields(line); fields[column] == pid && fields[2][0] != 'Z' {
+				ids = append(ids, fields[0])
+			}
+		}
+		return ids
+	}
+	for _, leave := range []func(*terminal){
+		func(x *terminal) { x.press("q", "") },
+		func(x *terminal) { x.check(x.process.Process.Kill()) },
+	} {
+		x := start(t, t.TempDir(), 80, 24, func(cmd *exec.Cmd) { cmd.Stdin = strings.NewReader(hardToSchedule) }, "-")
+		x.press("", `step 0\b`)
+		x.press("s", "")
+		var solvers []string
+		x.until("a solver", func() bool {
+			solvers = running(1, strconv.Itoa(x.process.Process.Pid))
+			return len(solvers) > 0
+		})
+		leave(x)
+		x.until("the solver end", func() bool { return len(running(0, solvers[0])) == 0 })
+	}
 }
 
 const endless = "(relation r (i64))\n(r 0)\n(rule ((r n)) ((r (+ n 1))))\n(run-schedule (saturate (run)))\n"
