@@ -36,6 +36,7 @@ type Round struct {
 	// Sound is false while the round rests on an assumption that is still to be checked, or has failed.
 	Sound bool
 
+	final bool
 	facts roundFacts
 	graph *Graph
 	model *ssaModel // nil unless the graph is in SSA form
@@ -121,10 +122,10 @@ func (v *View) Analyze(ctx context.Context, mode Mode) (*Analysis, error) {
 		return nil, err
 	}
 	for _, round := range result.Rounds {
-		a.Rounds = append(a.Rounds, &Round{fmt.Sprint("S", round.Index), round.Sound, classFacts{round, v.Graph, m}, v.Graph, m})
+		a.Rounds = append(a.Rounds, &Round{fmt.Sprint("S", round.Index), round.Sound, round.Index == result.NumRounds-1, classFacts{round, v.Graph, m}, v.Graph, m})
 	}
 	if result.Narrowed() {
-		a.Rounds = append(a.Rounds, &Round{"narrowed", true, classFacts{result.Final, v.Graph, m}, v.Graph, m})
+		a.Rounds = append(a.Rounds, &Round{"narrowed", true, true, classFacts{result.Final, v.Graph, m}, v.Graph, m})
 	}
 	for _, cycle := range result.Poison() {
 		var text string
@@ -189,7 +190,7 @@ func (a *Analysis) addStages(ctx context.Context, m *ssaModel) error {
 		}
 	}
 	for _, stage := range stages {
-		a.Rounds = append(a.Rounds, &Round{stage.Name, stage.Sound, stageFacts{stage.Facts, a.Graph, m, written}, a.Graph, m})
+		a.Rounds = append(a.Rounds, &Round{stage.Name, stage.Sound, stage.Sound, stageFacts{stage.Facts, a.Graph, m, written}, a.Graph, m})
 	}
 	return err
 }

@@ -15,7 +15,7 @@ import (
 // rising size, each analysed from nothing before and after rewriting. A time is
 // the least of 25 runs. Run it with -benchtime 1x -v.
 func BenchmarkTable1(b *testing.B) {
-	const programs, runs, largest = 100, 25, 950
+	const programs, runs, largest = 100, 25, 1100
 	var names []string
 	rows := map[string][]float64{}
 	add := func(name string, value float64) {

@@ -71,7 +71,7 @@ func (r *Round) notes(site ssa.Site) (notes []string) {
 		lo, hi := a.Range.Bounds()
 		is := " ∈ " + a.Text
 		if lo != nil && hi != nil && lo.Cmp(hi) == 0 {
-			is = " = " + imp.FormatNumber(lo)
+			is = " = " + analysis.Brief(lo)
 		}
 		if a.Widened {
 			is += " ∇"

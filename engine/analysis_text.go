@@ -4,6 +4,7 @@ package engine
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"text/tabwriter"
 	"unicode/utf8"
@@ -13,6 +14,9 @@ import (
 func (r *Round) Verdict() string {
 	if returns := r.Returns(); !returns.Empty() {
 		return "returns " + returns.String()
+	}
+	if !r.final {
+		return "has not returned yet"
 	}
 	return "never returns"
 }
@@ -48,7 +52,7 @@ func (a *Analysis) Text() string {
 	return b.String()
 }
 
-// Table writes the value of each named class in each round.
+// Table writes the value of each named class, and of the result, in each round.
 func (a *Analysis) Table() string {
 	var b strings.Builder
 	w, g := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0), a.Graph
@@ -59,16 +63,23 @@ func (a *Analysis) Table() string {
 		}
 	}
 	for c := range ClassID(g.NumClasses()) {
-		if len(g.Names(c)) == 0 {
+		if names := g.Names(c); names != nil {
+			fmt.Fprint(w, "\n", Clean(names[0]))
+		} else if slices.Index(g.Roots(), c) == 0 {
+			fmt.Fprint(w, "\n", Clean(g.Subterm(c, 20)))
+		} else {
 			continue
 		}
-		fmt.Fprint(w, "\n", Clean(g.Names(c)[0]))
 		for _, r := range a.Rounds {
-			if fmt.Fprint(w, "\t", r.Value(c).Text); r.Value(c).Widened {
+			v := r.Value(c)
+			if fmt.Fprint(w, "\t", v.Text); v.Widened {
 				fmt.Fprint(w, " ∇")
+			}
+			if v.Congruent != NoClass {
+				fmt.Fprint(w, " ≡", Clean(g.Subterm(v.Congruent, 20)))
 			}
 		}
 	}
 	w.Flush()
-	return b.String() + "\n? not sound   ∇ widened   ⊥ not reached\n"
+	return b.String() + "\n? not sound   ∇ widened   ≡ congruent   ⊥ not reached\n"
 }

@@ -65,7 +65,7 @@ func openSSA(o *opening) (*front, error) {
 	return &front{rules: rules, config: config, model: m}, nil
 }
 
-// pass never gives the rules an unsound fact: in naive mode they get the pessimistic ones.
+// pass never gives the rules an unsound fact: fired by hand in naive mode, it is pessimistic.
 func (m *ssaModel) pass() saturate.Pass {
 	if method := m.input.Mode.click(); method != nil {
 		return click.Pass(m.Embedding, method)
@@ -85,6 +85,10 @@ func ssaSchedule(mode Mode, values int) string {
 	const stages = 3
 	share := 1000 + values
 	simplify := fmt.Sprintf("(repeat 8 (run simplify :node-limit %d))", (stages+2)*share+2*values)
+	if mode == Naive {
+		return fmt.Sprintf("; Identities alone, so that any ill-formed cycle comes from what the program says.\n"+
+			"(run-schedule (repeat 8 %s (run :node-limit %d)))\n", simplify, values+share)
+	}
 	var text strings.Builder
 	fmt.Fprintf(&text, `; Analysis and rewriting take turns, so that rules see only finished facts.
 ; Each stage may grow the graph further, so that a fact found late is still

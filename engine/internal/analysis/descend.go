@@ -232,12 +232,10 @@ func (s *solver) evaluate(n nodeID) {
 }
 
 // simplify applies Click's identities: x + 0 is congruent to x, and x - x is a constant.
+// It reports whether it found the class congruent to an operand.
 func (s *solver) simplify(c classID, op imp.Op, a, b classID) bool {
 	if a == b {
-		if n, ok := theory.OnEqual(op); ok {
-			s.lower(c, s.values.ofInterval(point(small(n))))
-			return true
-		}
+		s.lower(c, s.values.applyToSame(op))
 	}
 	operands := [...]classID{a, b}
 	for side, operand := range operands {

@@ -75,7 +75,7 @@ func (a Interval) String() string {
 	}
 	text := "(-∞, "
 	if !a.lo.infinite() {
-		text = "[" + imp.FormatNumber(a.lo.value()) + ", "
+		text = "[" + Brief(a.lo.value()) + ", "
 	}
 	switch {
 	case a.hi.infinite():
@@ -83,7 +83,15 @@ func (a Interval) String() string {
 	case a.hi.compare(maxWord) == 0 && !a.single():
 		return text + "2^64)"
 	}
-	return text + imp.FormatNumber(a.hi.value()) + "]"
+	return text + Brief(a.hi.value()) + "]"
+}
+
+// Brief writes a number for people. One of hundreds of digits is rounded, and marked so.
+func Brief(n *big.Int) string {
+	if n.BitLen() > 256 {
+		return "≈" + new(big.Float).SetPrec(64).SetInt(n).Text('e', 3)
+	}
+	return imp.FormatNumber(n)
 }
 
 // Join returns the least interval that holds both.

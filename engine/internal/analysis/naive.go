@@ -19,16 +19,19 @@ func (s *solver) leastFixpoint(ctx context.Context) (*Result, error) {
 			blockOf[n] = b
 		}
 	}
+	var order []classID // children first, where cycles allow
 	for c := range classID(g.NumClasses()) {
-		s.cells[c] = cell{parent: c, next: c, size: 1}
+		s.cells[c], order = cell{parent: c, next: c, size: 1}, append(order, c)
 	}
+	component := g.Components(func(e snapshot.Edge) bool { return !g.IsBackEdge(e.Node, e.Child) })
+	slices.SortStableFunc(order, func(a, b classID) int { return int(component[a] - component[b]) })
 	round := 0
 	for changed := true; changed; round++ {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		changed = s.spreadReach()
-		for c := range classID(g.NumClasses()) {
+		for _, c := range order {
 			changed = s.raise(c, blockOf, round) || changed
 		}
 		s.trace(round, !changed, false)

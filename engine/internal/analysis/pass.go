@@ -73,7 +73,7 @@ func (n *Note) publish(e *saturate.Editor, c classID) {
 	}
 	if constant := v.Constant(); constant != nil {
 		before := e.Graph().Edits()
-		e.Because("the analysis found that it is always " + constant.String())
+		e.Because("the analysis found that it is always " + Brief(constant))
 		if e.AddTo(class, theory.Num, pool.FromBig(constant)); e.Graph().Edits() > before {
 			n.Constants++
 		}

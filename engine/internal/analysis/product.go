@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"candler/engine/internal/imp"
+	"candler/engine/internal/theory"
 )
 
 // lattice is an abstraction of sets of values, with elements of type T. It
@@ -200,7 +201,7 @@ func (s *store) meet(a, b ref) ref {
 }
 
 // patience is how many times a loop value may grow before the lattices other than intervals give up on it.
-const patience = 4
+const patience = 5
 
 // widen is for a value that has grown the given number of times, from a to larger.
 func (s *store) widen(a, larger ref, times int, far bool) ref {
@@ -226,6 +227,17 @@ func (s *store) apply(op imp.Op, a, b ref) ref {
 		c.transfer(s.kind, op, a, b)
 	}
 	return s.finish(s.reduce(applyToIntervals(s.kind, op, s.ranges[a], s.ranges[b])), top, top)
+}
+
+// applyToSame is what more is known of a binary operator when its operands are congruent.
+func (s *store) applyToSame(op imp.Op) ref {
+	if n, ok := theory.OnEqual(op); ok {
+		return s.ofInterval(point(small(n)))
+	}
+	if op == imp.Mul && s.kind == imp.Integers {
+		return s.ofInterval(Interval{small(0), plusInf})
+	}
+	return top
 }
 
 func (s *store) constant(a ref) (bound, bool) {

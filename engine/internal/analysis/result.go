@@ -128,7 +128,11 @@ func (r *Round) NodeValue(n snapshot.NodeID) Value {
 	op := result.ops[result.Graph.OpID(n)]
 	op.value = own(op.value)
 	block := slices.IndexFunc(result.blocks, func(b Block) bool { return slices.Contains(b.Nodes, n) })
-	return Value{scratch, nodeValue(scratch, result.theory, &op, result.roles[n], args, r.reach, block)}
+	v := nodeValue(scratch, result.theory, &op, result.roles[n], args, r.reach, block)
+	if in := result.Graph.Children(n); op.form == arithmetic && len(in) == 2 && r.numbers[in[0]] == r.numbers[in[1]] && result.Mode != Naive {
+		v = scratch.meet(v, scratch.applyToSame(op.op))
+	}
+	return Value{scratch, v}
 }
 
 // nodeValue is the right side of an e-node's equation. block is -1 unless the e-node is tied to one.
@@ -139,7 +143,7 @@ func nodeValue(values *store, th *theory.Theory, op *operator, role Role, args [
 	case len(args) == 2 && block >= 0:
 		joined := bottom
 		for i, arg := range args {
-			if block < 0 || r.edges[block][i] {
+			if r.edges[block][i] {
 				joined = values.join(joined, arg)
 			}
 		}

@@ -12,8 +12,10 @@ import (
 	"candler/engine/internal/imp"
 )
 
-// maxNarrowings bounds the sweeps that sharpen a sound result.
-const maxNarrowings = 8
+const (
+	exactGrowths  = 2 // of a loop value, before it is widened
+	maxNarrowings = 8 // sweeps that sharpen a sound result
+)
 
 // reach is the reachability of blocks, and of the edges into them.
 type reach struct {
@@ -178,7 +180,7 @@ func (s *solver) check(l *loop, round int) (held bool) {
 }
 
 // grow makes room for what came along the back edge, and reports whether that was needed.
-// The first growth is exact, so that a value that only toggles keeps its bounds.
+// The first growths are exact, so that a flag or a small state machine keeps its bounds.
 func (s *solver) grow(v *carried, round int) bool {
 	larger := s.values.join(v.value, s.valueOf(v.back))
 	if larger == v.value {
@@ -186,7 +188,7 @@ func (s *solver) grow(v *carried, round int) bool {
 	}
 	v.grown++
 	v.brings = larger
-	if counts := s.counts(v); counts || v.grown > 1 {
+	if counts := s.counts(v); counts || v.grown > exactGrowths {
 		if v.brings = s.values.widen(v.value, larger, v.grown, counts); v.brings != larger {
 			v.widenedIn = round + 1
 		}

@@ -53,6 +53,11 @@ func (m *Embedding) Extract(g *snapshot.Graph, facts *analysis.Result, steering 
 	if err != nil {
 		return nil, err
 	}
+	for _, pin := range steering.Pins {
+		if g.Flags(pin) != 0 {
+			return nil, fmt.Errorf("%s cannot be pinned: %s", source.Clean(g.NodeTerm(pin, 60)), extract.Unfit(g, pin))
+		}
+	}
 	x := extractor{Embedding: m, graph: g, places: m.places(g), allowed: steering.Allowed(g),
 		costs: extract.Problem{Graph: g, Steering: steering, Cost: func(n snapshot.NodeID) float64 { return m.cost(g, n) }}.Costs(),
 		names: make([]string, g.NumClasses())}

@@ -14,7 +14,7 @@ import (
 
 // MaxBits is the size past which a constant is not folded: a few lines that
 // square a number would otherwise fill the memory.
-const MaxBits = 1 << 14
+const MaxBits = 1 << 12
 
 // Name returns the constructor of an operator: its symbol, or Neg.
 func Name(op imp.Op) string {

@@ -135,7 +135,7 @@ func (a *analysis) Draw(env *tab.Env, area kit.Area) {
 
 func (a *analysis) layOut(env *tab.Env, area kit.Area, s scene) {
 	const modesHeight, sideWidth = 7, 34
-	top, bottom := area.Top(max(5, area.Height*9/20))
+	top, bottom := area.Top(max(min(7, area.Height/2), area.Height*9/20))
 	roomy, hasFlow := area.Width >= 130, s.Function != ""
 	var class kit.Area
 	if roomy && hasFlow {

@@ -47,7 +47,9 @@ func (p *sourcePane) draw(env *tab.Env, area kit.Area, s scene) {
 			}
 			code, note := kit.Text(text), kit.Styled(valueStyle(s.round), line.Note)
 			if line.Unreachable {
-				code, note = kit.Styled(kit.Dim, text), kit.Styled(kit.Bad, "✗ unreachable")
+				if code, note = kit.Styled(kit.Dim, text), kit.Styled(kit.Bad, "✗ unreachable"); !s.round.Sound {
+					note = kit.Styled(kit.Warning, "✗ not reached")
+				}
 			}
 			code = kit.Line{}.Addf(kit.Dim, "%*d ", digits, line.Number).Join(code)
 			if note.Width() == 0 {
