@@ -48,7 +48,7 @@ func TestLanguage(t *testing.T) {
 		"subsume":   {terms + `(F (A)) (rewrite (F x) (G x) :subsume) (run 1) (rule ((F x)) ((B))) (run 1) (check (F (A))) (print-size B) (extract (F (A)))`, "0\n(G (A))\n"},
 		"delete":    {`(relation r (i64)) (r 1) (r 2) (rule ((r 1)) ((delete (r 1)))) (rule ((r 1)) ((r 3))) (run 1) (print-function r)`, "(\n   (r 2) -> ()\n   (r 3) -> ()\n)\n"},
 		"push, pop": {terms + `(A) (rewrite (A) (B)) (push) (let $x (C)) (run 1) (pop) (let $x (N 1)) (print-size B) (run 1) (print-size B)`, "0\n1\n"},
-		"fail":      {`(function f () i64 :no-merge) (set (f) 1) (fail (set (f) 2)) (fail (check (= (f) 2))) (fail (panic "x")) (extract (f))`, "1\n"},
+		"fail":      {`(function f () i64 :no-merge) (set (f) 1) (fail (set (f) 2)) (fail (check (= (f) 2))) (fail (panic "x")) (fail (fail (check (= (f) 1)))) (extract (f))`, "1\n"},
 		"containers rebuild": {terms + `(sort V (Vec T)) (sort S (Set T)) (sort M (Map i64 T)) (constructor K (V S M) T)
 			(let $one (K (vec-of (A)) (set-of (A) (B)) (map-insert (map-empty) 1 (A)))) (let $two (K (vec-of (B)) (set-of (B)) (map-insert (map-empty) 1 (B))))
 			(fail (check (= $one $two))) (union (A) (B)) (check (= $one $two)) (print-size K)`, "1\n"},
@@ -119,6 +119,9 @@ func TestErrorsNameThePlaceAndTheCause(t *testing.T) {
 		"(prove (A))":                             "prove is not supported",
 		"(constructor H () T :internal-hidden)":   ":internal-hidden is not supported",
 		"(function f () i64 :default 0)":          ":default",
+		"(function f () i64)": "add :no-merge",
+		"(constructor max (T T) T)": "max is a primitive",
+		"(let $x (A)) (check (= x (B)))": "write $x for the global",
 		"(pop)":                                   "this pop has no push",
 		"(fail (A))":                              "2:1: this should have failed",
 		"(check (= (A) (B)))":                     "2:1: check failed",

@@ -149,6 +149,9 @@ func (c *compiler) addFunction(name sexp.Node, kind egraph.FunctionKind, args []
 	if err := c.env.declare(name); err != nil {
 		return nil, err
 	}
+	if c.env.primitives[name.Text] != nil && c.env.literal == nil && kind != egraph.Global {
+		return nil, source.Errorf(name.Pos, "%s is a primitive; choose another name", name.Text)
+	}
 	f := &egraph.Function{ID: egraph.TableID(len(c.Program.Functions)), Name: name.Text, Kind: kind, Args: args, Out: out, Pos: name.Pos}
 	c.Program.Functions = append(c.Program.Functions, f)
 	c.env.functions[f.Name], c.Scope.Functions = f, append(c.Scope.Functions, f)
@@ -200,6 +203,9 @@ func (c *compiler) mapping(f form) error {
 		return err
 	}
 	fn, err := c.signature(egraph.Mapping, f.args)
+	if err == nil && !f.has(":merge") && !f.has(":no-merge") {
+		return source.Errorf(f.Pos, "say what happens when %s is given two values: add :no-merge, or :merge and an expression in old and new", fn.Name)
+	}
 	if err != nil || !f.has(":merge") {
 		return err
 	}

@@ -178,6 +178,10 @@ func (u *unit) checkShadowing(name sexp.Node) error {
 	if f := env.functions[name.Text]; f != nil && f.Kind != egraph.Global && len(f.Args) == 0 {
 		return source.Errorf(name.Pos, "%s would be a variable here; write (%s) for the one declared at %s", name.Text, name.Text, f.Pos)
 	}
+	// In a check, such a variable would make it hold whatever the global is. In a rule, lint reports it.
+	if f := env.functions["$"+name.Text]; f != nil && f.Kind == egraph.Global && u.setting == atTopLevel {
+		return source.Errorf(name.Pos, "%s would be a variable here; write %s for the global, or choose another name", name.Text, f.Name)
+	}
 	return env.checkFree(name)
 }
 

@@ -93,6 +93,7 @@ func (m *Machine) advance() error {
 		case t.fail != nil:
 			m.fault(action.Failf(t.fail.Pos, "this should have failed, and did not"))
 			*t = *t.caller
+			m.forgive()
 		case t.caller != nil:
 			*t = *t.caller
 		default:
