@@ -133,6 +133,9 @@ func (s *Session) Do(ctx context.Context, command string, screen *Screen) (Reply
 			s.undone = nil
 		}
 	}
+	if screen != nil && screen.Report != nil { // on a large graph, this takes a moment
+		screen.Report(Progress{Text: fmt.Sprintf("at step %d; picturing the graph", s.step())})
+	}
 	s.refresh(context.WithoutCancel(ctx))
 	return reply, nameLookalike(command, err)
 }
