@@ -71,6 +71,14 @@ func (c *converter) endIteration(f flow) flow {
 	for breaks < len(f.exits) && c.get(f.exits[breaks].env, breaking) == c.Int(1) {
 		breaks++
 	}
+	if breaks < len(f.exits) {
+		// "If this, continue, and otherwise break" is "unless this, break".
+		x, others := f.exits[breaks], c.collapse(flow{exits: f.exits[breaks+1:], env: f.env})
+		if c.get(others, breaking) == c.Int(1) {
+			f.exits, f.env = append(f.exits[:breaks:breaks], exit{x.test, !x.when, others}), x.env
+			breaks++
+		}
+	}
 	rest := c.collapse(flow{exits: f.exits[breaks:], env: f.env})
 	return flow{exits: f.exits[:breaks:breaks]}.then(c.split(rest, breaking))
 }

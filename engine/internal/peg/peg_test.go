@@ -61,6 +61,8 @@ func TestRandomPEGsMeanWhatTheirProgramsDo(t *testing.T) {
 			}
 		}
 		agrees(t, file, g, g.Substitute(root, g.Specialise(root)))
+		tests := g.FixedTests(root)
+		agrees(t, file, g, g.Split(root, tests[:min(2, len(tests))]))
 	}
 }
 

@@ -170,7 +170,7 @@ func (l *Loop) Lower() map[ID]ID {
 
 // InvariantTests lists the tests of the loop's φs that are the same in every iteration.
 func (l *Loop) InvariantTests() (tests []ID) {
-	for _, id := range l.Inside {
+	for _, id := range slices.Concat(l.Inside, l.Inputs) {
 		if n := l.g.Nodes[id]; n.Op == Phi && !l.holds(n.Args[0]) && !slices.Contains(tests, n.Args[0]) {
 			tests = append(tests, n.Args[0])
 		}
@@ -238,6 +238,41 @@ func (g *Graph) Specialise(roots ...ID) map[ID]ID {
 		}
 	}
 	return results
+}
+
+// FixedTests lists the different tests of the φs under the roots that vary in no loop.
+func (g *Graph) FixedTests(roots ...ID) (tests []ID) {
+	varies, seen := g.Variance(), map[Test]bool{}
+	for _, id := range g.Reach(nil, roots...) {
+		if n := g.Nodes[id]; n.Op == Phi && varies[n.Args[0]] == 0 {
+			if t, _ := g.TestOf(n.Args[0]); !seen[t] {
+				seen[t], tests = true, append(tests, n.Args[0])
+			}
+		}
+	}
+	return tests
+}
+
+// Split writes a node as a tree of φs on some tests that vary in no loop, with a copy for each case.
+func (g *Graph) Split(id ID, tests []ID) ID {
+	if len(tests) == 0 {
+		return id
+	}
+	known, _ := g.TestOf(tests[0])
+	asks := g.Depending(func(id ID) bool {
+		if g.Nodes[id].Op != Phi {
+			return false
+		}
+		t, _ := g.TestOf(g.Nodes[id].Args[0])
+		return t == known
+	}, id)
+	side := func(truth bool) ID {
+		return g.Split(g.assuming(tests[0], truth, func(id ID) bool { return !asks[id] }).Copy(id), tests[1:])
+	}
+	if !asks[id] {
+		return g.Split(id, tests[1:])
+	}
+	return g.Choose(tests[0], side(true), side(false))
 }
 
 // Substitute returns root with other nodes in the place of some. They may use the ones they replace

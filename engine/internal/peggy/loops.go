@@ -190,5 +190,31 @@ func (s *System) reshapeLoops(ctx context.Context, e *saturate.Editor) (saturate
 		if simpler := r.g.Specialise(r.roots...); len(simpler) > 0 {
 			r.equate(r.say("in the arms of a φ, its test is settled"), simpler, r.order)
 		}
+		for part := range 2 { // the state, then the value
+			r.splitCases(part)
+		}
 	})
+}
+
+// splitCases writes one part of every root as the same tree of cases, if the roots differ in it.
+func (r *reshaping) splitCases(part int) {
+	const mostTests, mostNodes = 3, 1500
+	var parts []peg.ID
+	for _, root := range r.roots {
+		if n := r.g.Nodes[root]; n.Op == peg.Return && !slices.Contains(parts, n.Args[part]) {
+			parts = append(parts, n.Args[part])
+		}
+	}
+	tests, size := r.g.FixedTests(parts...), len(r.g.Reach(nil, parts...))
+	for len(tests) > mostTests || len(tests) > 0 && size<<len(tests) > mostNodes {
+		tests = tests[:len(tests)-1]
+	}
+	if len(parts) < 2 || len(tests) == 0 {
+		return
+	}
+	cases := map[peg.ID]peg.ID{}
+	for _, id := range parts {
+		cases[id] = r.g.Split(id, tests)
+	}
+	r.equate(r.say("it is the same in each case of the tests that no loop changes"), cases, parts)
 }

@@ -86,7 +86,8 @@ func (s *System) schedule(size int) string {
 type operator struct{ constructor, word string }
 
 func (s *System) operatorGroups() map[string][]operator {
-	groups := map[string][]operator{"scaling": {{"*", "mul"}}, "effect": {{"Use", "use"}, {"Load", "load"}}, "own-unary": nil, "own-binary": nil}
+	groups := map[string][]operator{"scaling": {{"*", "mul"}}, "ring": {{"+", "add"}, {"-", "sub"}, {"*", "mul"}},
+		 "effect": {{"Use", "use"}, {"Load", "load"}}, "own-unary": nil, "own-binary": nil}
 	add := func(op operator, names ...string) {
 		for _, name := range names {
 			groups[name] = append(groups[name], op)
@@ -115,7 +116,7 @@ func (s *System) forEach(form sexp.Node) (rules []sexp.Node, err error) {
 		group, known = s.operatorGroups()[form.Items[1].Text]
 	}
 	if !known {
-		return nil, source.Errorf(form.Pos, "for-each takes a group of operators: unary, binary, scaling, effect, own-unary or own-binary")
+		return nil, source.Errorf(form.Pos, "for-each takes a group of operators: unary, binary, ring, scaling, effect, own-unary or own-binary")
 	}
 	for _, op := range group {
 		for _, rule := range form.Items[2:] {

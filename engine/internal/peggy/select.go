@@ -35,6 +35,8 @@ func (p *Picture) Problem() extract.Problem {
 		switch {
 		case op.Op == peg.Load: // of two equal loads, the earlier is in time for all their uses
 			cost += novelty * float64(min(times[children[0]], 50))
+		case op.Op == peg.Phi && !p.isWritten(n) && slices.ContainsFunc(children[1:], p.isZero):
+			cost += moveCost // x + (c ? k : 0) always adds, and c ? x + k : x only sometimes
 		case cost > 0 && !p.isWritten(n):
 			cost += novelty
 		}
@@ -43,6 +45,10 @@ func (p *Picture) Problem() extract.Problem {
 }
 
 func (p *Picture) isWritten(n nodeID) bool { return p.NodeOrigin(n) < p.system.written }
+
+func (p *Picture) isZero(c classID) bool {
+	return slices.ContainsFunc(p.Nodes(c), func(n nodeID) bool { return p.Node(n).Op == peg.Num && p.Node(n).Number.Sign() == 0 })
+}
 
 // times gives each class the number of effects that have to come before it.
 func (p *Picture) times() []int {
