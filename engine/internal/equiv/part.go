@@ -39,7 +39,7 @@ func Part(g *snapshot.Graph, first, second snapshot.ClassID) Parting {
 // operator, and as many of the same children as possible.
 func closest(g *snapshot.Graph, first, second snapshot.ClassID) (a, b snapshot.NodeID) {
 	a, b = snapshot.NoNode, snapshot.NoNode
-	best, oldestA, oldestB := -1, oldest(g, first), oldest(g, second)
+	best, oldestA, oldestB := -1, Oldest(g, first), Oldest(g, second)
 	for _, n := range g.Nodes(first) {
 		for _, m := range g.Nodes(second) {
 			if g.OpID(n) != g.OpID(m) || n != oldestA && m != oldestB || g.Flags(n)|g.Flags(m) != 0 {
@@ -59,11 +59,11 @@ func closest(g *snapshot.Graph, first, second snapshot.ClassID) (a, b snapshot.N
 	return a, b
 }
 
-// oldest is how a class was first written, unless it has become a literal.
-func oldest(g *snapshot.Graph, c snapshot.ClassID) snapshot.NodeID {
-	found := snapshot.NoNode
+// Oldest is how a class was first written, unless it has become a literal.
+func Oldest(g *snapshot.Graph, c snapshot.ClassID) snapshot.NodeID {
+	found := g.Nodes(c)[0]
 	for _, n := range g.Nodes(c) {
-		if g.Flags(n) == 0 && (found == snapshot.NoNode || len(g.Children(n)) == 0) {
+		if g.Flags(n) == 0 && (g.Flags(found) != 0 || len(g.Children(n)) == 0) {
 			found = n
 		}
 	}

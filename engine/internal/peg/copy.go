@@ -4,6 +4,7 @@ package peg
 // are each one such copy.
 
 import (
+	"maps"
 	"math/big"
 	"slices"
 
@@ -83,7 +84,11 @@ func (c *Copier) build(id ID) ID {
 
 // Depending returns the nodes under the roots that lead to one for which is holds, those included.
 func (g *Graph) Depending(is func(ID) bool, roots ...ID) map[ID]bool {
-	order, found := g.Reach(nil, roots...), map[ID]bool{}
+	return g.dependingWithin(is, nil, roots...)
+}
+
+func (g *Graph) dependingWithin(is func(ID) bool, follow func(ID, int) bool, roots ...ID) map[ID]bool {
+	order, found := g.Reach(follow, roots...), map[ID]bool{}
 	for changed := true; changed; {
 		changed = false
 		for _, id := range order {
@@ -95,20 +100,40 @@ func (g *Graph) Depending(is func(ID) bool, roots ...ID) map[ID]bool {
 	return found
 }
 
-// DropIdleLoops returns root without the waits for loops of which nothing else is wanted. The
-// result may end where root does not.
+// DropIdleLoops returns root without the loops that have no effect and give no value that is
+// wanted. The result may end where root does not.
 func (g *Graph) DropIdleLoops(root ID) ID {
-	wanted := map[ID]bool{}
-	for _, id := range g.Reach(func(from ID, arg int) bool { return g.Nodes[from].Op != Wait || arg == 0 }, root) {
-		wanted[id] = true
-	}
-	idle := map[ID]ID{}
-	for _, id := range g.Reach(nil, root) {
-		if n := g.Nodes[id]; n.Op == Wait && !wanted[n.Args[1]] {
-			idle[id] = n.Args[0]
+	for {
+		// Each of these states is an earlier one, but for the loops that it waits for.
+		earlier, loops := map[ID]ID{}, g.Loops(root)
+		acts := func(id ID) bool { op := g.Nodes[id].Op; return op == Store || op == Use || op == Read || op == Call }
+		for _, loop := range loops {
+			entries := slices.DeleteFunc(slices.Clone(loop.Inputs), func(id ID) bool { return !g.IsState(id) })
+			for _, id := range loop.Users {
+				if g.Nodes[id].Op == Wait {
+					earlier[id] = g.Nodes[id].Args[0]
+				} else if g.IsState(id) && len(entries) == 1 && !slices.ContainsFunc(loop.Inside, acts) {
+					earlier[id] = entries[0]
+				}
+			}
 		}
+		wanted := map[ID]bool{}
+		for queue := []ID{root}; len(queue) > 0; queue = queue[1:] {
+			if id := queue[0]; wanted[id] {
+				continue
+			} else if state, skips := earlier[id]; skips {
+				queue = append(queue, state)
+			} else {
+				queue = append(queue, g.Nodes[id].Args...)
+			}
+			wanted[queue[0]] = true
+		}
+		maps.DeleteFunc(earlier, func(id, _ ID) bool { return wanted[g.Nodes[id].Args[1]] })
+		if len(earlier) == 0 {
+			return root
+		}
+		root = g.Substitute(root, earlier)
 	}
-	return g.Substitute(root, idle)
 }
 
 // Test is a condition up to the ways of writing it: a < b, b > a and !(a >= b) are one Test.

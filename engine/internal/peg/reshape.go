@@ -75,14 +75,18 @@ func (l *Loop) First() *Copier {
 
 // copy returns what each user is in another version of the loop, whose body is made by c.
 func (l *Loop) copy(c *Copier) map[ID]ID {
-	g, depth, results := l.g, l.Depth+c.Shift, map[ID]ID{}
-	pass := g.Add(Node{Op: Pass, Depth: depth, Args: []ID{c.Copy(l.test())}})
+	return l.copyWith(l.Depth+c.Shift, c.Copy(l.test()), c.Copy)
+}
+
+func (l *Loop) copyWith(depth int, test ID, final func(ID) ID) map[ID]ID {
+	g, results := l.g, map[ID]ID{}
+	pass := g.Add(Node{Op: Pass, Depth: depth, Args: []ID{test}})
 	for _, id := range l.Users {
 		n := g.Nodes[id]
 		state, replaced := results[n.Args[0]]
 		switch {
 		case n.Op == Eval:
-			results[id] = g.Add(Node{Op: Eval, Depth: depth, Args: []ID{c.Copy(n.Args[0]), pass}})
+			results[id] = g.Add(Node{Op: Eval, Depth: depth, Args: []ID{final(n.Args[0]), pass}})
 		case replaced:
 			results[id] = g.Make(Wait, state, pass)
 		default:
@@ -112,12 +116,7 @@ func (l *Loop) Peel() Peeled {
 			g.Names[thetas[id]] = g.Names[id]
 		}
 	}
-	rest := &Copier{Graph: g, Replace: func(id ID) (ID, bool) {
-		if theta, ok := thetas[id]; ok {
-			return theta, true
-		}
-		return id, !l.varies[id].Has(l.Depth)
-	}}
+	rest := over(g, l.varies, l.Depth, thetas)
 	p := Peeled{l.copy(rest), map[ID]ID{}, g.Add(Node{Op: Pass, Depth: l.Depth, Args: []ID{rest.Copy(l.test())}})}
 	for _, id := range l.Inside {
 		if theta, ok := thetas[id]; ok {
@@ -154,6 +153,91 @@ func (g *Graph) Exits(test, leave, stay ID) ID {
 		}
 	}
 	return g.Choose(test, leave, stay)
+}
+
+// Settle copies a loop so that its next values take for granted that the iteration did not leave,
+// and its final values that it did. The θs change only in iterations that never run.
+func (l *Loop) Settle() map[ID]ID {
+	g, settled, changed := l.g, map[ID]ID{}, false
+	for _, id := range l.Inside {
+		if l.isTheta(id) {
+			settled[id] = l.given(l.test(), false, g.Nodes[id].Args[1])
+			changed = changed || settled[id] != g.Nodes[id].Args[1]
+		}
+	}
+	finals := map[ID]ID{}
+	for _, id := range l.Users {
+		if n := g.Nodes[id]; n.Op == Eval {
+			finals[n.Args[0]] = l.given(l.test(), true, n.Args[0])
+			changed = changed || finals[n.Args[0]] != n.Args[0]
+		}
+	}
+	if !changed {
+		return nil
+	}
+	thetas := map[ID]ID{}
+	for _, id := range l.Inside {
+		if l.isTheta(id) {
+			thetas[id] = g.NewTheta(l.Depth, g.Nodes[id].Args[0])
+		}
+	}
+	c := over(g, g.Variance(), l.Depth, thetas)
+	for _, id := range l.Inside {
+		if l.isTheta(id) {
+			g.SetNext(thetas[id], c.Copy(settled[id]))
+		}
+	}
+	return l.copyWith(l.Depth, c.Copy(l.test()), func(final ID) ID { return c.Copy(finals[final]) })
+}
+
+// over returns a copier that puts other θs in the place of a loop's.
+func over(g *Graph, varies []Depths, depth int, thetas map[ID]ID) *Copier {
+	return &Copier{Graph: g, Replace: func(id ID) (ID, bool) {
+		if theta, ok := thetas[id]; ok {
+			return theta, true
+		}
+		return id, !varies[id].Has(depth)
+	}}
+}
+
+// given simplifies a node of the loop for the iterations in which a test has one truth.
+func (l *Loop) given(test ID, truth bool, id ID) ID {
+	g := l.g
+	assume := func(test ID, truth bool) ID {
+		known, _ := g.TestOf(test)
+		ends := func(id ID) bool {
+			return int(id) < len(l.varies) && (l.isTheta(id) || !l.holds(id) && g.Nodes[id].Op != Phi)
+		}
+		asks := g.dependingWithin(func(id ID) bool { return g.asks(id, known) }, func(from ID, _ int) bool { return !ends(from) }, id)
+		return g.assuming(test, truth, func(id ID) bool { return !asks[id] || ends(id) }).Copy(id)
+	}
+	n := g.Nodes[test]
+	if _, literal := g.Truth(test); literal {
+		return id
+	} else if n.Op != Phi {
+		return assume(test, truth)
+	}
+	then, otherwise := assume(n.Args[0], true), assume(n.Args[0], false)
+	a, b := l.given(n.Args[1], truth, then), l.given(n.Args[2], truth, otherwise)
+	never := func(arm ID) bool { holds, literal := g.Truth(arm); return literal && holds != truth }
+	switch {
+	case never(n.Args[1]):
+		return b
+	case never(n.Args[2]):
+		return a
+	case a == then && b == otherwise:
+		return assume(test, truth)
+	}
+	return g.Choose(n.Args[0], a, b)
+}
+
+// asks reports whether a node is a φ on a test.
+func (g *Graph) asks(id ID, test Test) bool {
+	if g.Nodes[id].Op != Phi {
+		return false
+	}
+	own, _ := g.TestOf(g.Nodes[id].Args[0])
+	return own == test
 }
 
 // Lower renumbers a loop that does not depend on the loops around it, as if it stood outside them.
@@ -259,13 +343,7 @@ func (g *Graph) Split(id ID, tests []ID) ID {
 		return id
 	}
 	known, _ := g.TestOf(tests[0])
-	asks := g.Depending(func(id ID) bool {
-		if g.Nodes[id].Op != Phi {
-			return false
-		}
-		t, _ := g.TestOf(g.Nodes[id].Args[0])
-		return t == known
-	}, id)
+	asks := g.Depending(func(id ID) bool { return g.asks(id, known) }, id)
 	side := func(truth bool) ID {
 		return g.Split(g.assuming(tests[0], truth, func(id ID) bool { return !asks[id] }).Copy(id), tests[1:])
 	}

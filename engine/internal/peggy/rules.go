@@ -87,7 +87,7 @@ type operator struct{ constructor, word string }
 
 func (s *System) operatorGroups() map[string][]operator {
 	groups := map[string][]operator{"scaling": {{"*", "mul"}}, "ring": {{"+", "add"}, {"-", "sub"}, {"*", "mul"}},
-		 "effect": {{"Use", "use"}, {"Load", "load"}}, "own-unary": nil, "own-binary": nil}
+		"effect": {{"Use", "use"}, {"Load", "load"}}, "own-unary": nil, "own-binary": nil}
 	add := func(op operator, names ...string) {
 		for _, name := range names {
 			groups[name] = append(groups[name], op)

@@ -190,7 +190,7 @@ func (v *survey) needed() map[peg.ID]bool {
 	return set
 }
 
-// commitments lists the effects that a node has and the passes of the long loops that it runs or
+// commitments lists the effects that a node has and the passes of the loops that it runs or
 // waits for, its operands aside.
 func (r *reverter) commitments(id peg.ID) (list []peg.ID) {
 	n := r.node(id)
@@ -202,7 +202,7 @@ func (r *reverter) commitments(id peg.ID) (list []peg.ID) {
 
 func (r *reverter) ownCommitments(id peg.ID) (list []peg.ID) {
 	n := r.node(id)
-	if (n.Op == peg.Eval || n.Op == peg.Wait) && r.Endings[n.Args[1]] != Soon {
+	if n.Op == peg.Eval || n.Op == peg.Wait {
 		list = append(list, n.Args[1])
 	}
 	if r.Graph.IsState(id) {
@@ -213,7 +213,7 @@ func (r *reverter) ownCommitments(id peg.ID) (list []peg.ID) {
 
 // partners returns seed and the pending nodes that can be written in the same statement. alike
 // says which have its test or its pass. A partner has no effect but seed's. If it shares an
-// effect or a long loop with seed it has to join. Otherwise it stays apart if it depends on a node
+// effect or a loop with seed it has to join. Otherwise it stays apart if it depends on a node
 // that is alike, or if joining would run a long loop that may not be needed.
 func (v *survey) partners(seed peg.ID, alike func(peg.ID) bool) []peg.ID {
 	group, own, needed := []peg.ID{seed}, map[peg.ID]bool{}, v.needed()
@@ -234,7 +234,7 @@ func (v *survey) partners(seed peg.ID, alike func(peg.ID) bool) []peg.ID {
 				case own[commitment]:
 					tied = tied || !loop || commitment != v.node(id).Args[1]
 				case v.node(commitment).Op == peg.Pass:
-					apart = apart || !loop || !needed[id]
+					apart = apart || v.Endings[commitment] != Soon && (!loop || !needed[id])
 				default:
 					fits = false
 				}
