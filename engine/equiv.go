@@ -120,7 +120,11 @@ const (
 // prove saturates both functions together, and fills in a proof or a parting.
 func (o *opening) prove(e *Equivalence, f, g *imp.Func) error {
 	task := peggy.Task{File: o.program, Proving: true, Goals: []peggy.Goal{{Func: f, Exact: true}, {Func: f}, {Func: g, Exact: true}}}
-	for {
+	recursive := false
+	for _, attempt := range []struct{ lockstep, arithmeticFirst bool }{{false, false}, {true, false}, {false, true}} {
+		if task.Lockstep, task.ArithmeticFirst = attempt.lockstep, attempt.arithmeticFirst; task.Lockstep && !recursive {
+			continue
+		}
 		x, err := o.saturateTogether(task)
 		if err != nil {
 			return err
@@ -141,11 +145,9 @@ func (o *opening) prove(e *Equivalence, f, g *imp.Func) error {
 			}
 		}
 		e.Parting = partingOf(x.graph())
-		if s := x.model.(pegModel); task.Lockstep || !s.Recursive(f) || !s.Recursive(g) {
-			return nil
-		}
-		task.Lockstep = true
+		recursive = x.model.(pegModel).Recursive(f) && x.model.(pegModel).Recursive(g)
 	}
+	return nil
 }
 
 func (o *opening) saturateTogether(task peggy.Task) (*Explorer, error) {

@@ -29,7 +29,12 @@ type reshaping struct {
 // reshape calls visit for each loop of the plain PEG, and then finish.
 func (s *System) reshape(ctx context.Context, e *saturate.Editor, pass string, visit func(*reshaping, *peg.Loop), finish func(*reshaping)) (saturate.Note, error) {
 	p, note := s.Picture(e.Snapshot()), resume(e, pass)
-	term := p.Plain(p.Roots())
+	// The program as written is the surer start, and the cheapest leads on from earlier copies.
+	problem := p.oldestProblem()
+	if note.runs%2 == 0 {
+		problem = p.plainProblem()
+	}
+	term := p.term(problem, p.Roots())
 	if term == nil {
 		return note, nil
 	}
@@ -54,8 +59,9 @@ func (s *System) reshape(ctx context.Context, e *saturate.Editor, pass string, v
 
 // Plain returns a well-formed PEG for some classes that is simple and close to how they were
 // written, or nil if there is none. It takes no search.
-func (p *Picture) Plain(roots []classID) *Term {
-	problem := p.plainProblem()
+func (p *Picture) Plain(roots []classID) *Term { return p.term(p.oldestProblem(), roots) }
+
+func (p *Picture) term(problem extract.Problem, roots []classID) *Term {
 	problem.Roots = roots
 	result, err := extract.Tree(problem)
 	if err != nil {
@@ -115,11 +121,10 @@ func (s *System) foldLoops(ctx context.Context, e *saturate.Editor) (saturate.No
 // peelLoops takes the first iteration out of a loop, at most twice over.
 func (s *System) peelLoops(ctx context.Context, e *saturate.Editor) (saturate.Note, error) {
 	const done = 2
-	first := e.Notes().Of(peelPass) == nil
 	return s.reshape(ctx, e, peelPass, func(r *reshaping, loop *peg.Loop) {
 		times, pass := r.times(loop), r.values[loop.Pass]
 		// A proof tries every loop, once the likelier ones have had their turn.
-		if times >= done || !r.startsDifferently(loop) && (!s.proving || first || times > 0) {
+		if times >= done || !r.startsDifferently(loop) && (!s.proving || r.runs < 3 || times > 0) {
 			return
 		}
 		r.seen[pass] = done

@@ -51,6 +51,8 @@ type Task struct {
 	Goals []Goal
 	// Proving adds the axioms and passes that serve only to show two goals equal.
 	Proving bool
+	// ArithmeticFirst keeps the axioms of loops back until those of arithmetic have had room.
+	ArithmeticFirst bool
 	// Lockstep takes the goals' calls of any of them as calls of one unknown function.
 	Lockstep bool
 }
@@ -64,7 +66,7 @@ type System struct {
 
 	goals             []Goal
 	proving, lockstep bool
-	stages            int
+	arithmeticFirst   bool
 	calls             *callGraph
 
 	written snapshot.Origin // e-nodes before this one are the input's
@@ -79,10 +81,7 @@ func New(task Task, open Builtin) (*System, error) {
 		return nil, err
 	}
 	s := &System{File: task.File, Theory: th, goals: task.Goals, proving: task.Proving, lockstep: task.Lockstep,
-		stages: 3, calls: newCallGraph(task.File)}
-	if s.proving {
-		s.stages = 5
-	}
+		arithmeticFirst: task.ArithmeticFirst, calls: newCallGraph(task.File)}
 	g, roots := peg.New(first.Kind), make([]peg.ID, len(s.goals))
 	owners, converted := map[peg.ID]string{}, map[*imp.Func]peg.ID{}
 	for i, goal := range s.goals {
@@ -188,6 +187,7 @@ type summary struct {
 	lines []string
 	// seen holds the e-nodes or classes that the pass has dealt with, each with a count of its own.
 	seen map[egraph.Value]int
+	runs int // this one included
 }
 
 // Summary implements saturate.Note.
@@ -205,9 +205,10 @@ func (n *summary) say(format string, args ...any) string {
 
 // resume returns a new Note that remembers what the pass has seen.
 func resume(e *saturate.Editor, pass string) *summary {
-	note := &summary{seen: map[egraph.Value]int{}}
+	note := &summary{seen: map[egraph.Value]int{}, runs: 1}
 	if last, ok := e.Notes().Of(pass).(*summary); ok {
 		maps.Copy(note.seen, last.seen)
+		note.runs += last.runs
 	}
 	return note
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"candler/engine/internal/analysis"
 	"candler/engine/internal/imp"
 	"candler/engine/internal/sexp"
 	"candler/engine/internal/source"
@@ -57,28 +58,28 @@ func (s *System) forms(open Builtin, size int) ([]sexp.Node, error) {
 // limit on growth rises in stages, so that no one rule can use it all up at the start.
 func (s *System) schedule(size int) string {
 	var b strings.Builder
-	rounds := func(times, limit int) {
-		fmt.Fprintf(&b, "  (repeat %d\n    (run simplify 4 :node-limit %d) find-levels analysis\n    (run loops :node-limit %d) (run :node-limit %[3]d) (run explore :node-limit %d))\n",
-			times, 4*limit, 2*limit, limit)
+	line := func(format string, args ...any) { fmt.Fprintf(&b, "\n  "+format, args...) }
+	b.WriteString("; When each ruleset and pass runs. The limits grow with the size of the program.\n(run-schedule")
+	limit, stages, copying := 2*size+300, 3, []string{foldPass, peelPass}
+	if s.proving {
+		stages, copying = 5, append(copying, reshapePass)
 	}
-	passes := func(limit int, names ...string) {
-		for _, name := range names {
-			fmt.Fprintf(&b, "  (run %s :node-limit %d)\n", name, 4*limit)
+	line("(repeat 8 (run %s :node-limit %d))", inlinePass, 4*limit+2000)
+	line(tailPass)
+	for stage := range stages {
+		loops, explore := 2*limit, limit
+		if s.arithmeticFirst {
+			loops, explore = 2*limit*(stage/3)+1, limit+1000
+		}
+		line("(repeat %d", 3+min(stage, 2))
+		line("  (run simplify 4 :node-limit %d) %s %s", 4*limit+1000, levelPass, analysis.PassName)
+		line("  (run loops :node-limit %d) (run :node-limit %d) (run explore :node-limit %d))", loops, 2*limit+2000, explore)
+		limit += size + 300<<stage
+		for _, pass := range copying[:len(copying)*min(1, stages-1-stage)] {
+			line("(run %s :node-limit %d)", pass, 4*limit)
 		}
 	}
-	b.WriteString("; When each ruleset and pass runs. The limits grow with the size of the program.\n(run-schedule\n")
-	limit := 2*size + 300
-	fmt.Fprintf(&b, "  (repeat 8 (run %s :node-limit %d))\n  %s\n", inlinePass, 4*limit+2000, tailPass)
-	for stage := range s.stages {
-		rounds(3+min(stage, 2), limit)
-		if limit += size + 300<<stage; stage < s.stages-1 {
-			passes(limit, foldPass, peelPass)
-			if s.proving {
-				passes(limit, reshapePass)
-			}
-		}
-	}
-	fmt.Fprintf(&b, "  (repeat 3 (run simplify 4 :node-limit %d) find-levels analysis))\n", 4*limit)
+	line("(repeat 3 (run simplify 4 :node-limit %d) %s %s))\n", 4*limit, levelPass, analysis.PassName)
 	return b.String()
 }
 

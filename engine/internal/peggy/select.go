@@ -77,3 +77,24 @@ func (p *Picture) plainProblem() extract.Problem {
 	}
 	return problem
 }
+
+// oldestProblem asks for each class's oldest e-node, or its literal, and for no call that has been inlined.
+func (p *Picture) oldestProblem() extract.Problem {
+	problem := p.Problem()
+	cost := problem.Cost
+	problem.Weight, problem.Cost = nil, func(n nodeID) float64 {
+		nodes := p.Nodes(p.Class(n))
+		switch {
+		case math.IsInf(cost(n), 1):
+			return cost(n)
+		case len(p.Children(n)) == 0:
+			return 0
+		case p.Node(n).Op == peg.Call:
+			return 1e6
+		case n == nodes[slices.IndexFunc(nodes, func(n nodeID) bool { return !math.IsInf(cost(n), 1) })]:
+			return 1e-6
+		}
+		return 1
+	}
+	return problem
+}
