@@ -180,6 +180,14 @@ func TestPeepholesCanBeSwitchedOff(t *testing.T) {
 	}
 }
 
+func TestEditedBuiltinsMustKeepTheirDeclarations(t *testing.T) {
+	in := Input{Name: "f.imp", Data: []byte("fn f() { return read(); }"),
+		Builtin: map[string]string{"ssa.egg": strings.Replace(ssa.Declarations, "Read (i64)", "Read ()", 1)}}
+	if _, err := Open(t.Context(), in); err == nil || !strings.Contains(err.Error(), "Read must stay declared") {
+		t.Errorf("got %v", err)
+	}
+}
+
 // BenchmarkPaperExamples goes from the text to the answer.
 func BenchmarkPaperExamples(b *testing.B) {
 	for _, name := range paperExamples {

@@ -11,9 +11,11 @@ import (
 	"candler/engine/internal/analysis"
 	"candler/engine/internal/click"
 	"candler/engine/internal/egglog"
+	"candler/engine/internal/egraph"
 	"candler/engine/internal/imp"
 	"candler/engine/internal/saturate"
 	"candler/engine/internal/sexp"
+	"candler/engine/internal/source"
 	"candler/engine/internal/ssa"
 	"candler/engine/internal/theory"
 )
@@ -58,11 +60,39 @@ func openSSA(o *opening) (*front, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := keepsDeclarations(o, th, rules); err != nil {
+		return nil, err
+	}
 	config := saturate.Config{
 		Fill:   func(e *saturate.Editor) error { m.Fill(e); return nil },
 		Passes: map[string]saturate.Pass{analysis.PassName: m.pass()},
 	}
 	return &front{rules: rules, config: config, model: m}, nil
+}
+
+// keepsDeclarations refuses edited built-in files that have lost a function which the Go code fills in or reads.
+func keepsDeclarations(o *opening, th *theory.Theory, rules *egglog.Program) error {
+	if len(o.Builtin) == 0 {
+		return nil
+	}
+	pristine := func(name, text string) *source.File { return &source.File{Name: name, Text: text} }
+	forms, err := th.Forms(pristine)
+	if err != nil {
+		return err
+	}
+	declarations, _ := sexp.Parse(pristine("ssa.egg", ssa.Declarations))
+	original, err := egglog.CompileForms(append(forms, declarations...), egglog.Options{Primitives: th.Primitives()})
+	if err != nil {
+		return err
+	}
+	sameSort := func(a, b *egraph.Sort) bool { return a.Name == b.Name }
+	for _, want := range original.End.Functions {
+		if f := rules.End.Function(want.Name); f == nil || f.Kind != want.Kind || f.BackEdges != want.BackEdges ||
+			!sameSort(f.Out, want.Out) || !slices.EqualFunc(f.Args, want.Args, sameSort) {
+			return source.Errorf(want.Pos, "%s must stay declared like this; only its cost may change", want.Name)
+		}
+	}
+	return nil
 }
 
 // pass never gives the rules an unsound fact: fired by hand in naive mode, it is pessimistic.

@@ -85,21 +85,22 @@ func shape(body []Stmt) (shaped []Stmt) {
 	return shaped
 }
 
-// shapeIf writes once, after the if, the assignments that end both arms.
+// shapeIf writes once, after the if, the statements that end both arms.
 func shapeIf(s *If) []Stmt {
 	then, otherwise := shape(s.Then), shape(s.Else)
 	common := 0
-	for common < min(len(then), len(otherwise)) && sameAssignment(then[len(then)-1-common], otherwise[len(otherwise)-1-common]) {
+	for common < min(len(then), len(otherwise)) && alike(then[len(then)-1-common], otherwise[len(otherwise)-1-common]) {
 		common++
 	}
 	cut := len(then) - common
 	return append(arrange(s.Cond, then[:cut:cut], otherwise[:len(otherwise)-common]), then[cut:]...)
 }
 
-func sameAssignment(s, t Stmt) bool {
-	a, ok := s.(*Assign)
-	b, both := t.(*Assign)
-	return ok && both && slices.EqualFunc(Exprs(a), Exprs(b), func(x, y Expr) bool { return ExprString(x) == ExprString(y) })
+func alike(s, t Stmt) bool {
+	var p, q printer
+	p.statement(s)
+	q.statement(t)
+	return p.String() == q.String()
 }
 
 // arrange puts an arm that leaves first, and the other after the if.

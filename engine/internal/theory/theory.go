@@ -57,6 +57,9 @@ func For(file *imp.File, kind imp.Kind) (*Theory, error) {
 	}
 	mentioned := map[string]bool{}
 	for _, form := range forms {
+		if form.Head() == "axiom" || form.Head() == "axioms" {
+			continue // the scheduler's own forms; doing without a rule is always sound
+		}
 		// A rule about machine operations says nothing of integers.
 		if names := machineOps(form); kind == imp.Words || len(names) == 0 {
 			t.own = append(t.own, t.Fitted(form))
