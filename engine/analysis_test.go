@@ -110,8 +110,8 @@ func TestRulesSeeOnlyFinishedFacts(t *testing.T) {
 			t.Fatalf("step %d: x is %v, with %d upper bounds in the graph", v.Status.Step, v.Facts(c), bounds.Len())
 		}
 	}
-	if x.Status().Stop != Saturated {
-		t.Errorf("stopped as %q", x.Status().Stop)
+	if s := x.Status(); s.Stop != Saturated || s.Step > 15 {
+		t.Errorf("stopped as %q after %d steps", s.Stop, s.Step)
 	}
 }
 

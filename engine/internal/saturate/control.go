@@ -128,6 +128,10 @@ func (m *Machine) advanceFrame() error {
 	if pass := part.Ruleset.Pass; pass != nil && (m.Disabled[pass.Name] || m.settled(pass)) {
 		return nil
 	}
+	// A front end's schedule is not the user's, so its idle iterations are not worth a step.
+	if m.config.RepeatSchedule && part.Ruleset.Pass == nil && (len(m.rulesOf(part.Ruleset)) == 0 || m.at.iterations > 0 && m.Saturated()) {
+		return nil
+	}
 	if part.NodeLimit > 0 && m.at.graph.Nodes() >= part.NodeLimit {
 		m.at.limited = true
 		return nil
