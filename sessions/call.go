@@ -111,7 +111,7 @@ func (c *call) node(i int) (engine.NodeID, error) {
 // then fails. Running the line must repeat what the command did.
 func (c *call) record(format string, args ...any) {
 	c.recorded = true
-	c.log = c.log.add(entry{fmt.Sprintf(format, args...), c.effect == moves})
+	c.log = c.log.add(entry{text: fmt.Sprintf(format, args...), move: c.effect == moves})
 }
 
 // recordNothing is for a command that turned out to change nothing.

@@ -11,6 +11,14 @@ import (
 type entry struct {
 	text string
 	move bool
+	// before is set if the command took no step, so that undoing it needs no replay.
+	before *choices
+}
+
+// choices is all that a command can change without taking a step.
+type choices struct {
+	settings Settings
+	manner   manner
 }
 
 // A log is never changed in place, so that a State can keep one.
@@ -21,7 +29,7 @@ func (l log) add(e entry) log {
 	if last := len(l) - 1; last >= 0 && e.move && l[last].move {
 		verb, a := splitCount(l[last].text)
 		if again, b := splitCount(e.text); verb == again && verb != "goto" && verb != "round" && a > 0 && b > 0 {
-			return append(l[:last:last], entry{fmt.Sprintf("%s %d", verb, a+b), true})
+			return append(l[:last:last], entry{text: fmt.Sprintf("%s %d", verb, a+b), move: true})
 		}
 	}
 	return append(slices.Clip(l), e)
@@ -31,6 +39,10 @@ func splitCount(text string) (verb string, count int) {
 	verb, rest := splitWord(text)
 	count, _ = strconv.Atoi(rest) // 0 if there is none
 	return verb, count
+}
+
+func (l log) equal(other log) bool {
+	return slices.EqualFunc(l, other, func(a, b entry) bool { return a.text == b.text })
 }
 
 // work leaves out the moves.

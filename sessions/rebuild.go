@@ -122,13 +122,23 @@ func undo(c *call) error {
 	if len(c.log) == 0 {
 		return errors.New("there is nothing to undo")
 	}
-	last := c.log[len(c.log)-1].text
-	if err := c.rewind(c.log[:len(c.log)-1]); err != nil {
-		return err
+	rest, last := c.log[:len(c.log)-1], c.log[len(c.log)-1]
+	if last.before == nil {
+		if err := c.rewind(rest); err != nil {
+			return err
+		}
+	} else {
+		if points := last.before.settings.Breakpoints; !slices.EqualFunc(points, c.settings.Breakpoints, engine.Breakpoint.Is) {
+			if err := c.setBreakpoints(points); err != nil {
+				return err
+			}
+		}
+		c.setManner(last.before.manner)
+		c.settings, c.log = last.before.settings, rest
 	}
-	c.undone = append(c.undone, last)
+	c.undone = append(c.undone, last.text)
 	if c.reply.Text == "" {
-		c.say("Undid: %s", brief(last))
+		c.say("Undid: %s", brief(last.text))
 	}
 	return nil
 }

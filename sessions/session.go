@@ -125,8 +125,8 @@ func (s *Session) Greeting() Reply { return s.greeting }
 func (s *Session) Do(ctx context.Context, command string, screen *Screen) (Reply, error) {
 	before := s.exploration
 	reply, err := s.run(ctx, command, screen, false)
-	if s.page != before.page || s.input != before.input || !slices.Equal(s.log, before.log) {
-		if s.revision++; s.page != before.page || !slices.Equal(s.log.work(), before.log.work()) {
+	if s.page != before.page || s.input != before.input || !s.log.equal(before.log) {
+		if s.revision++; s.page != before.page || !s.log.work().equal(before.log.work()) {
 			s.workRevision = s.revision
 		}
 		if name, _ := splitWord(command); name != "undo" && name != "redo" {
@@ -176,13 +176,16 @@ func (s *Session) run(ctx context.Context, text string, screen *Screen, replayin
 		return Reply{}, fmt.Errorf("a session file cannot run %q", name)
 	}
 	c := &call{Session: s, ctx: ctx, screen: screen, replaying: replaying, args: args, effect: command.effect}
-	before := s.settings
+	before, logged, step := choices{s.settings, s.manner()}, len(s.log), s.step()
 	switch err = command.run(c); {
 	case c.recorded:
 	case err != nil:
-		s.settings = before
+		s.settings = before.settings
 	case command.effect == changes, command.effect == moves:
 		c.record("%s", strings.Join(append([]string{name}, c.args...), " "))
+	}
+	if command.effect == changes && len(s.log) == logged+1 && s.step() == step {
+		s.log[logged].before = &before // no State has this entry yet
 	}
 	return c.reply, err
 }

@@ -130,7 +130,7 @@ func TestBackThenForwardChangesNothing(t *testing.T) {
 }
 
 func TestUndoTakesBackAnyChange(t *testing.T) {
-	for _, command := range []string{"fire commute", "disable commute", "(Num 9)", "note x", "limit time 5", "run", "back"} {
+	for _, command := range []string{"fire commute", "disable commute", "(Num 9)", "note x", "limit time 5", "run", "back", "break size 9", "scheduler backoff", "pin (Num 2)"} {
 		s := open(t, "rules.egg", rules)
 		do(t, s, "step 2")
 		before := picture(s)
@@ -142,6 +142,15 @@ func TestUndoTakesBackAnyChange(t *testing.T) {
 		if do(t, s, "redo"); picture(s) != after {
 			t.Errorf("redoing %s gives\n%s", command, picture(s))
 		}
+	}
+}
+
+func TestUndoingAChoiceReplaysNothing(t *testing.T) {
+	s := open(t, "rules.egg", rules)
+	do(t, s, "step 2", "pin (Num 2)", "disable commute", "break size 9")
+	running := s.engine
+	if do(t, s, "undo", "undo", "undo"); s.engine != running || !s.State().View.Rules[0].Enabled {
+		t.Error("the engine was opened again, or the rule is still off")
 	}
 }
 

@@ -13,7 +13,7 @@ import (
 )
 
 var keyNames = map[string]string{
-	" ": "Space", "up": "↑", "down": "↓", "left": "←", "right": "→", "pgup": "PgUp", "pgdown": "PgDn", "shift+tab": "Shift-Tab",
+	" ": "Space", "up": "↑", "down": "↓", "left": "←", "right": "→", "pgup": "PgUp", "pgdown": "PgDn",
 }
 
 // keyName writes a key as it is printed on a keyboard.
@@ -23,6 +23,9 @@ func keyName(key string) string {
 	}
 	if letter, ok := strings.CutPrefix(key, "ctrl+"); ok {
 		return "Ctrl-" + strings.ToUpper(letter)
+	}
+	if rest, ok := strings.CutPrefix(key, "shift+"); ok {
+		return "Shift-" + keyName(rest)
 	}
 	if len(key) > 1 {
 		return strings.ToUpper(key[:1]) + key[1:]
