@@ -97,8 +97,8 @@ func (p Picture) scene(perClass, beside int) *scene {
 
 func (p Picture) fits() bool { return p.Limit == 0 || p.Graph.NumNodes() <= p.Limit }
 
-// gather spreads from the focus. It goes down twice as fast as up, and takes few users of any
-// one class at a time, or a constant's thousand users would be all that is seen.
+// gather spreads from the focus: to its children, down the extraction, and then both ways. It
+// takes few users of any one class at a time, or a constant's thousand would be all that is seen.
 func (s *scene) gather(perClass, beside int) {
 	g, room := s.Graph, s.Limit
 	add := func(c engine.ClassID, link engine.NodeID) bool {
@@ -124,16 +124,24 @@ func (s *scene) gather(perClass, beside int) {
 	for c := engine.ClassID(g.NumClasses() - 1); c >= 0 && len(s.classes) == 0; c-- {
 		add(c, engine.NoNode)
 	}
-	for down, up, users := 0, 0, 3; room > 0; {
-		for range 2 {
-			if down < len(s.classes) {
-				for _, n := range s.classes[down].nodes {
-					for _, child := range s.arguments(n) {
-						add(child, engine.NoNode)
-					}
-				}
-				down++
+	addChildren := func(nodes ...engine.NodeID) {
+		for _, n := range nodes {
+			for _, child := range s.arguments(n) {
+				add(child, engine.NoNode)
 			}
+		}
+	}
+	for _, c := range s.classes {
+		addChildren(c.nodes...)
+	}
+	for i := 0; s.Choice != nil && i < len(s.classes) && room > s.Limit/4; i++ {
+		if n := s.Choice[s.classes[i].id]; n != engine.NoNode {
+			addChildren(n)
+		}
+	}
+	for down, up, users := 0, 0, 3; room > 0; {
+		for end := down + 2; down < min(end, len(s.classes)); down++ {
+			addChildren(s.classes[down].nodes...)
 		}
 		if up == len(s.classes) {
 			if users >= s.Limit {

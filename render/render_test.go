@@ -213,6 +213,19 @@ func TestALargeGraphShowsANeighbourhood(t *testing.T) {
 	}
 }
 
+func TestANeighbourhoodFollowsTheExtraction(t *testing.T) {
+	x := randomGraph(t, 1, 200)
+	result, _ := x.View().Extract(t.Context(), engine.Steering{}, engine.DAG, nil)
+	p := NewPicture(x.View(), engine.Steering{}, result)
+	p.Limit = min(8*len(result.Used)+20, p.Graph.NumNodes()-1)
+	s := p.scene(nodesPerBox, 1)
+	for _, c := range result.Used {
+		if !s.drawn(c) || !slices.Contains(s.classes[s.index[c]].nodes, result.Choice[c]) {
+			t.Errorf("the choice in %s is hidden", p.Graph.ClassKey(c))
+		}
+	}
+}
+
 const hostile = "</font>\\N\"&lt;<b>\x1b\u202e中"
 
 func hostilePicture(t *testing.T) Picture {

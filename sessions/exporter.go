@@ -47,7 +47,7 @@ const (
 	mostSteps = 500
 	// Layout time grows faster than the graph, and a slide cannot show more.
 	imageLimit = 200
-	slideLimit = 120
+	slideLimit = 60
 )
 
 // Format returns the format that the path asks for.

@@ -35,7 +35,7 @@ func exportCommand() *cobra.Command {
 	flags.IntVar(&e.First, "from", 0, "start a series or a page at step `N`")
 	method := flags.String("method", string(engine.DAG), "mark the result of the extractor of this `NAME`: tree, dag, optimal or none")
 	flags.StringVar(&e.Around, "around", "", "in a graph too large to draw, show the neighbourhood of this `CLASS` (default: the roots)")
-	flags.IntVar(&e.Limit, "max-nodes", 0, "draw about `N` e-nodes at most (default: 200 for svg and png, 120 for html and txt, all for dot)")
+	flags.IntVar(&e.Limit, "max-nodes", 0, "draw about `N` e-nodes at most (default: 200 for svg and png, 60 for html and txt, all for dot)")
 	flags.BoolVar(&e.FoldLeaves, "fold", false, "write leaves inside the e-nodes that use them")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := checkExport(&e, args[0], *method, *step); err != nil {
