@@ -20,9 +20,7 @@ func BenchmarkFiles(b *testing.B) {
 		paths, err := filepath.Glob(pattern)
 		must(b, err)
 		for _, path := range paths {
-			data, err := os.ReadFile(path)
-			must(b, err)
-			b.Run(filepath.Base(path), func(b *testing.B) { benchmarkRun(b, string(data)) })
+			b.Run(filepath.Base(path), func(b *testing.B) { benchmarkRun(b, fmt.Sprintf("(include %q)", path)) })
 		}
 	}
 }
@@ -30,8 +28,11 @@ func BenchmarkFiles(b *testing.B) {
 func benchmarkRun(b *testing.B, text string) {
 	var x *Explorer
 	for b.Loop() {
-		x = nil
-		x = runRules(b, text)
+		var err error
+		x = nil // so that the last run's memory can be reused
+		x, err = Open(b.Context(), Input{Name: "bench.egg", Data: []byte(text), Read: os.ReadFile})
+		must(b, err)
+		must(b, x.Finish(b.Context()))
 	}
 	var memory runtime.MemStats
 	runtime.GC()

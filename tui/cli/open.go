@@ -8,13 +8,25 @@ import (
 	"github.com/spf13/cobra"
 
 	"candler/engine"
+	"candler/sessions"
 )
 
 // engineInput reads a FILE argument as the engine takes it. The file may read
 // others, and writes none.
 func engineInput(cmd *cobra.Command, name string) (engine.Input, error) {
 	in, err := readInput(cmd, name)
-	return engine.Input{Name: in.Name, Data: in.Data, Form: engine.Form(in.Form), Read: os.ReadFile}, err
+	return engine.Input{Name: in.Name, Data: in.Data, Form: engine.Form(in.Form), Read: readIncluded}, err
+}
+
+// readIncluded stops at the limit on size, even on an endless file.
+func readIncluded(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	in, err := sessions.Read(path, f)
+	return in.Data, err
 }
 
 // opener holds the flags that say how a file is opened and how far it may run.

@@ -106,7 +106,7 @@ func Misspellings(rule *egglog.Rule, functions []*egraph.Function) (slips []Miss
 				uses++
 			}
 		}
-		if name == "" || defined || uses == 0 {
+		if name == "" || name[0] == '?' || name[0] == '_' || defined || uses == 0 {
 			continue
 		}
 		var known []string
