@@ -159,7 +159,7 @@ func Together(a, b *Rule) bool {
 	if a.ID > b.ID {
 		a, b = b, a
 	}
-	return slices.Contains(b.after, a)
+	return len(a.after) < len(b.after) && b.after[len(a.after)] == a
 }
 
 // NewValues returns room for the rule's variables, with its constants in place.
