@@ -150,9 +150,22 @@ func TestMotionReportsEarlyLateAndChosen(t *testing.T) {
 	}
 }
 
+func TestARunAtItsNodeLimitHasNothingMoreToDo(t *testing.T) {
+	x := openProgram(t, sampleText(t, "optimism1"), Input{})
+	x.Limits.Iterations = 500
+	for range 2 {
+		if err := x.Run(t.Context()); err != nil || x.Status().Stop != NodeLimit {
+			t.Fatalf("stopped as %q: %v", x.Status().Stop, err)
+		}
+	}
+	if o, err := x.View().Optimize(Steering{}); err != nil || len(o.Motions) > 0 {
+		t.Errorf("the loop is gone, yet its operators are listed: %v, %v", o, err)
+	}
+}
+
 func TestAPinMayNotReadAValueBeforeItExists(t *testing.T) {
 	v := finished(t, openProgram(t, "fn f(a) { use(a + 1); r = read(); s = r + (a + 1); use(s); return s - r; }", Input{}))
-	if _, err := v.Optimize(Steering{Pins: []string{"(- s r)"}}); err == nil || !strings.Contains(err.Error(), "pins and bans") {
+	if _, err := v.Optimize(Steering{Pins: []string{"(- s r)"}}); err == nil || !strings.Contains(err.Error(), "(Read 1), which block b0 has not yet computed") {
 		t.Errorf("got %v", err)
 	}
 }

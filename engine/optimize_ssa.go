@@ -44,10 +44,11 @@ func (v *View) Optimize(s Steering) (*Optimized, error) {
 	if err != nil {
 		return nil, err
 	}
-	o := &Optimized{Function: m.Source.Name, Before: m.Source.String(), program: m.program, after: p.Syntax()}
+	after, kept := p.Syntax()
+	o := &Optimized{Function: m.Source.Name, Before: m.Source.String(), program: m.program, after: after}
 	o.After = o.after.String()
 	for id, at := range p.Placements {
-		if value := &p.Values[id]; value.Floats() && value.Args != nil {
+		if value := &p.Values[id]; kept[id] && value.Floats() && value.Args != nil {
 			o.Motions = append(o.Motions, Motion{p.Nodes[id], p.Text(ssa.ValueID(id)),
 				int(at.Early), int(at.Late), int(at.Chosen), p.Blocks[at.Late].Depth - p.Blocks[at.Chosen].Depth})
 		}
@@ -74,7 +75,8 @@ func (m *ssaModel) programOf(_ context.Context, v *View, x *Extraction) (string,
 			return "", err
 		}
 	}
-	return OptimizedFile(&Optimized{Function: m.Source.Name, program: m.program, after: p.Syntax()}), nil
+	after, _ := p.Syntax()
+	return OptimizedFile(&Optimized{Function: m.Source.Name, program: m.program, after: after}), nil
 }
 
 // OptimizedFile writes the whole program that some functions came from, with them in place of their originals.

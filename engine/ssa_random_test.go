@@ -219,3 +219,28 @@ func TestPinsAreObeyedOrRefused(t *testing.T) {
 		t.Errorf("only %d pins were tried", obeyed)
 	}
 }
+
+// With no rewriting at all, the product holds everything that Click's combination does.
+func TestOptimisticFindsWhatCombinedDoes(t *testing.T) {
+	for seed := range 2 * *ssaSeeds {
+		v := openProgram(t, generated(seed, 25).String(), Input{Function: "f"}).View()
+		var results []*Round
+		for _, mode := range []Mode{Optimistic, Combined} {
+			a, err := v.Analyze(t.Context(), mode)
+			if err != nil {
+				t.Fatal(err)
+			}
+			results = append(results, a.Result())
+		}
+		m := v.model.(*ssaModel)
+		for id, value := range m.Values {
+			if !value.HasResult() || !results[0].facts.Live(int(value.Block)) {
+				continue
+			}
+			got, want := results[0].facts.value(ssa.ValueID(id)), results[1].facts.value(ssa.ValueID(id))
+			if want.Range.Join(got.Range).String() != want.Text {
+				t.Fatalf("seed %d: value %d is %s, and Click finds %s\n%s", seed, id, got.Text, want.Text, m.Source)
+			}
+		}
+	}
+}

@@ -12,7 +12,7 @@ import (
 // jumps becomes while or do. A variable called x#7 will be called x if it can,
 // and #7 is a temporary. No two places in the tree may share a node.
 func Tidy(fn *Func) {
-	fn.Body = prune(fn.Body)
+	fn.Body = Prune(fn.Body)
 	reads := map[string]int{}
 	Walk(fn.Body, func(s Stmt) { eachRead(s, func(v *Var) { reads[v.Name]++ }) })
 	fn.Body = foldTemporaries(fn.Body, reads)
@@ -28,7 +28,8 @@ type pruner struct {
 	changed bool
 }
 
-func prune(body []Stmt) []Stmt {
+// Prune returns a body without its dead code. What is left has the same expressions, not copies.
+func Prune(body []Stmt) []Stmt {
 	p := &pruner{needed: map[string]bool{}, loops: map[*Loop]bool{}}
 	for {
 		p.changed = false

@@ -129,7 +129,7 @@ func (m *Machine) advanceFrame() error {
 		return nil
 	}
 	// A front end's schedule is not the user's, so its idle iterations are not worth a step.
-	if m.config.RepeatSchedule && part.Ruleset.Pass == nil && (len(m.rulesOf(part.Ruleset)) == 0 || m.at.iterations > 0 && m.Saturated()) {
+	if m.config.RepeatSchedule && part.Ruleset.Pass == nil && !slices.ContainsFunc(m.rulesOf(part.Ruleset), m.unsettled) {
 		return nil
 	}
 	if part.NodeLimit > 0 && m.at.graph.Nodes() >= part.NodeLimit {
@@ -222,10 +222,11 @@ func (m *Machine) Saturated() bool {
 	if m.InIteration() {
 		return false
 	}
-	unsettled := func(r *egglog.Rule) bool { return !m.Disabled[r.Name] && !m.settled(r) }
-	return !slices.ContainsFunc(m.Scope().Rules, unsettled) &&
-		!slices.ContainsFunc(m.Program.Rules[:len(m.config.Passes)], unsettled)
+	return !slices.ContainsFunc(m.Scope().Rules, m.unsettled) &&
+		!slices.ContainsFunc(m.Program.Rules[:len(m.config.Passes)], m.unsettled)
 }
+
+func (m *Machine) unsettled(r *egglog.Rule) bool { return !m.Disabled[r.Name] && !m.settled(r) }
 
 func (m *Machine) settled(r *egglog.Rule) bool { return m.Seen(r) > m.at.grew }
 

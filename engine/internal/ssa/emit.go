@@ -19,18 +19,31 @@ type emitter struct {
 	inlined []bool
 	locals  [][]ValueID // by block: the floating values that get a variable there
 	written []bool      // of the block in hand
+	valueOf map[imp.Expr]ValueID
 }
 
 // scope says which jumps need no more than falling through, break or continue.
 type scope struct{ join, head, exit BlockID }
 
-// Syntax writes the function as a syntax tree.
-func (p *Program) Syntax() *imp.Func {
-	e := &emitter{Program: p, inlined: make([]bool, len(p.Values)), locals: make([][]ValueID, len(p.Blocks)), written: make([]bool, len(p.Values))}
+// Syntax writes the function as a syntax tree, and says by value which operators
+// are in it: a branch or a loop that does nothing takes its own away with it.
+func (p *Program) Syntax() (fn *imp.Func, kept []bool) {
+	e := &emitter{Program: p, inlined: make([]bool, len(p.Values)), locals: make([][]ValueID, len(p.Blocks)), written: make([]bool, len(p.Values)),
+		valueOf: map[imp.Expr]ValueID{}}
 	e.chooseVariables()
-	fn := &imp.Func{Kind: p.Source.Kind, Name: p.Source.Name, Params: p.Source.Params, Body: e.from(0, scope{NoBlock, NoBlock, NoBlock})}
+	fn = &imp.Func{Kind: p.Source.Kind, Name: p.Source.Name, Params: p.Source.Params, Body: e.from(0, scope{NoBlock, NoBlock, NoBlock})}
+	fn.Body, kept = imp.Prune(fn.Body), make([]bool, len(p.Values))
+	imp.Walk(fn.Body, func(s imp.Stmt) {
+		for _, whole := range imp.Exprs(s) {
+			imp.WalkExpr(whole, func(x imp.Expr) {
+				if id, ok := e.valueOf[x]; ok {
+					kept[id] = true
+				}
+			})
+		}
+	})
 	imp.Tidy(fn)
-	return fn
+	return fn, kept
 }
 
 // chooseVariables inlines a value that is used once, in its own block.
@@ -144,12 +157,18 @@ func (e *emitter) block(body []imp.Stmt, id BlockID) []imp.Stmt {
 func (e *emitter) define(id ValueID) imp.Stmt {
 	switch v := &e.Values[id]; v.Kind {
 	case Use:
-		return &imp.Eval{X: v.syntax(e.use)}
+		return &imp.Eval{X: e.compute(id)}
 	case Store:
 		return &imp.Assign{Targets: []imp.Expr{&imp.Load{Addr: e.use(v.Args[0])}}, Values: []imp.Expr{e.use(v.Args[1])}}
 	default:
-		return &imp.Assign{Targets: []imp.Expr{e.use(id)}, Values: []imp.Expr{v.syntax(e.use)}}
+		return &imp.Assign{Targets: []imp.Expr{e.use(id)}, Values: []imp.Expr{e.compute(id)}}
 	}
+}
+
+func (e *emitter) compute(id ValueID) imp.Expr {
+	x := e.Values[id].syntax(e.use)
+	e.valueOf[x] = id
+	return x
 }
 
 func (e *emitter) use(id ValueID) imp.Expr {
@@ -158,7 +177,7 @@ func (e *emitter) use(id ValueID) imp.Expr {
 		return imp.Int(int64(n.Uint64()))
 	}
 	if e.inlined[id] {
-		return e.Values[id].syntax(e.use)
+		return e.compute(id)
 	}
 	return &imp.Var{Name: fmt.Sprintf("%s#%d", e.Values[id].Var, id)}
 }
