@@ -55,6 +55,7 @@ func numerics() (all []numeric) {
 	unary("whole-bytes", wholeBytes)
 	test("subset", 2, func(a, b uint64) bool { return a&^b == 0 })
 	test("narrow", 1, func(a, _ uint64) bool { return uint64(int32(a)) == a })
+	test("cheaper", 2, func(a, b uint64) bool { return buildSteps(a) < buildSteps(b) })
 	test("wide", 1, func(a, _ uint64) bool { return uint64(int32(a)) != a })
 
 	plans := planner{}
@@ -96,6 +97,17 @@ func numerics() (all []numeric) {
 		p := patternOf(word(args[0]))
 		return big.NewInt(8 * int64(p.distance(bits.TrailingZeros64(uint64(p))/8))), p != 0
 	}})
+}
+
+// buildSteps is 0 for a literal, 1 for what one lda or ldah builds, and otherwise 2.
+func buildSteps(c uint64) int {
+	switch {
+	case c < 256:
+		return 0
+	case uint64(int16(c)) == c || uint64(int32(c))&^0xffff == c:
+		return 1
+	}
+	return 2
 }
 
 // upTo sets every bit below the highest that is set.
