@@ -110,7 +110,7 @@ func (x *Explorer) Schedule(ctx context.Context, r ScheduleRequest) (*Schedule, 
 	if err != nil {
 		return nil, err
 	}
-	s := x.describeSchedule(request.Machine, result)
+	s := x.describeSchedule(request, result)
 	s.Probes = probes
 	return s, nil
 }

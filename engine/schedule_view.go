@@ -19,6 +19,9 @@ type Schedule struct {
 	Blocks  []ScheduledBlock `json:"blocks"`
 	Probes  []Probe          `json:"probes,omitempty"`
 
+	// IdlePins are the pinned e-nodes whose classes the code does without.
+	IdlePins []string `json:"idle_pins,omitempty"`
+
 	// Checked counts the inputs on which the simulator agreed with the source.
 	Checked int `json:"checked"`
 	// Unchecked says why, if there were none.
@@ -127,9 +130,9 @@ func unitsOf(m *ev6.Machine) (units []Unit) {
 	return units
 }
 
-func (x *Explorer) describeSchedule(machine *ev6.Machine, result *denali.Result) *Schedule {
-	v := x.View()
-	g := v.Graph
+func (x *Explorer) describeSchedule(r denali.Request, result *denali.Result) *Schedule {
+	v, machine := x.View(), r.Machine
+	g, used := v.Graph, map[ClassID]bool{}
 	s := &Schedule{Machine: machine.Name, Units: unitsOf(machine), Checked: result.Check.Agreed, Assembly: ev6.Assembly(machine, result.Routines)}
 	if s.Checked == 0 {
 		s.Unchecked = result.Check.Skipped
@@ -151,7 +154,7 @@ func (x *Explorer) describeSchedule(machine *ev6.Machine, result *denali.Result)
 				class, in.Node, in.Axioms = g.Class(p.Node), g.NodeRef(p.Node), x.axiomsBehind(p.Node)
 			}
 			if class != NoClass {
-				in.Term, in.Class = v.valueText(class), g.ClassRef(class)
+				in.Term, in.Class, used[class] = v.valueText(class), g.ClassRef(class), true
 			}
 			for _, from := range p.Sources {
 				operand := Operand{from.Reg.String(), g.Subterm(found.Classes[from.Value], termBytes), index[from.Producer], from.Ready, from.Crossing}
@@ -163,6 +166,11 @@ func (x *Explorer) describeSchedule(machine *ev6.Machine, result *denali.Result)
 			index[at], b.Code = len(b.Code), append(b.Code, in)
 		}
 		s.Blocks = append(s.Blocks, b)
+	}
+	for _, n := range r.Steering.Pins {
+		if !used[g.Class(n)] && len(g.Children(n)) > 0 {
+			s.IdlePins = append(s.IdlePins, g.NodeTerm(n, termBytes))
+		}
 	}
 	return s
 }

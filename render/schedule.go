@@ -33,7 +33,15 @@ func ScheduleText(s *engine.Schedule) string {
 		}
 		b.WriteByte('\n')
 	}
+	for _, pin := range s.IdlePins {
+		fmt.Fprintln(&b, IdlePin(pin))
+	}
 	return b.String() + "* is on the critical path. " + ScheduleCheck(s) + "\n"
+}
+
+// IdlePin explains one of a schedule's IdlePins.
+func IdlePin(term string) string {
+	return "The pin on " + engine.Clean(term) + " is idle: the code does without its class. Pin a parent too."
 }
 
 // ScheduleCheck says in a sentence how far the code was compared with its source.

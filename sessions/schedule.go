@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"candler/engine"
+	"candler/render"
 )
 
 // Scheduling is what the user has asked of the scheduler, and what it found.
@@ -144,6 +145,9 @@ func (c *call) keep(run *Run) {
 	if c.reply.Tone, c.reply.Tab = Good, "schedule"; len(s.Runs) > 1 {
 		before := s.Runs[len(s.Runs)-2].Cycles()
 		c.reply.Text += fmt.Sprintf(" (%+d on run %d)", run.Cycles()-before, len(s.Runs)-1)
+	}
+	if idle := run.Schedule.IdlePins; len(idle) > 0 {
+		c.reply.Text, c.reply.Tone = render.IdlePin(idle[0]), Warning
 	}
 }
 

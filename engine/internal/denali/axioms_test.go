@@ -26,6 +26,7 @@ type trial struct {
 	*rand.Rand
 	functions map[string]numeric
 	values    map[string]concrete
+	literals  map[string]*big.Int
 	numbers   map[string]bool // the variables that are BigInts
 	drawn     []uint64
 	pool      []uint64
@@ -94,7 +95,7 @@ func (t *trial) pattern() concrete {
 // eval draws a variable when it first meets it. parent and place say which argument it is.
 func (t *trial) eval(n sexp.Node, parent string, place int) concrete {
 	if n.Kind == sexp.Atom {
-		if number, ok := new(big.Int).SetString(n.Text, 0); ok {
+		if number := t.literals[n.Text]; number != nil {
 			return concrete{n: number}
 		}
 		if _, ok := t.values[n.Text]; !ok {
@@ -190,6 +191,14 @@ func (t *trial) bits(w uint64) concrete {
 	return t.values[key]
 }
 
+var (
+	exact = map[string]func(z, x, y *big.Int) *big.Int{"+": (*big.Int).Add, "-": (*big.Int).Sub, "*": (*big.Int).Mul,
+		"/": (*big.Int).Quo, "%": (*big.Int).Rem, "&": (*big.Int).And, "|": (*big.Int).Or, "^": (*big.Int).Xor}
+	// orders says whether a comparison holds when its left side is less, equal and greater.
+	orders = map[string][]bool{"<": {true, false, false}, "<=": {true, true, false}, ">": {false, false, true},
+		">=": {false, true, true}, "!=": {true, false, true}}
+)
+
 func (t *trial) primitive(op string, args []concrete) concrete {
 	z, holds := new(big.Int), true
 	var numbers []*big.Int
@@ -202,13 +211,10 @@ func (t *trial) primitive(op string, args []concrete) concrete {
 		} else {
 			holds = false
 		}
-	} else if f, ok := map[string]func(x, y *big.Int) *big.Int{"+": z.Add, "-": z.Sub, "*": z.Mul, "/": z.Quo, "%": z.Rem, "&": z.And, "|": z.Or, "^": z.Xor}[op]; ok {
-		f(numbers[0], numbers[1])
+	} else if f, ok := exact[op]; ok {
+		f(z, numbers[0], numbers[1])
 	} else {
-		order := numbers[0].Cmp(numbers[1])
-		if holds, ok = map[string]bool{"<": order < 0, "<=": order <= 0, ">": order > 0, ">=": order >= 0, "!=": order != 0}[op]; !ok {
-			panic("no primitive " + op)
-		}
+		holds = orders[op][1+numbers[0].Cmp(numbers[1])]
 	}
 	t.undefined = t.undefined || !holds
 	return concrete{n: z, isNumber: true}
@@ -244,12 +250,13 @@ func walk(n sexp.Node, visit func(sexp.Node)) {
 
 // counterexample returns the values that break an axiom, if it finds any, and how many instances it tried.
 func counterexample(a axiom, functions map[string]numeric) (values map[string]concrete, instances int) {
-	t := &trial{Rand: rand.New(rand.NewPCG(1, 2)), functions: functions, numbers: map[string]bool{}, pool: []uint64{0xffff, 0xffffffff, 1 << 63}}
+	t := &trial{Rand: rand.New(rand.NewPCG(1, 2)), functions: functions, values: map[string]concrete{}, literals: map[string]*big.Int{},
+		numbers: map[string]bool{}, pool: []uint64{0xffff, 0xffffffff, 1 << 63}}
 	conditions, defined := slices.Concat(a.triggers, a.when), map[string]bool{}
 	for _, n := range append(slices.Clip(conditions), a.fact) {
 		walk(n, func(n sexp.Node) {
 			if number, ok := new(big.Int).SetString(n.Text, 0); ok {
-				t.pool = append(t.pool, word(number))
+				t.pool, t.literals[n.Text] = append(t.pool, word(number)), number
 			} else if n.Head() == "Num" && n.Items[1].Kind == sexp.Atom {
 				t.numbers[n.Items[1].Text] = true
 			}
@@ -262,7 +269,8 @@ func counterexample(a axiom, functions map[string]numeric) (values map[string]co
 		}
 	}
 	for tries := 0; tries < 300_000 && (instances < 400 && tries < 4000 || instances < 30); tries++ {
-		t.values, t.drawn, t.undefined = map[string]concrete{}, t.drawn[:0], false
+		clear(t.values)
+		t.drawn, t.undefined = t.drawn[:0], false
 		if a.triggers == nil {
 			walk(a.fact.Items[1], func(n sexp.Node) {
 				for i, item := range n.Items[min(1, len(n.Items)):] {
@@ -327,7 +335,7 @@ func TestAxiomsHoldOfWords(t *testing.T) {
 	for _, a := range axiomsOf(t, p.axiomText("math.egg")+p.axiomText("ev6.egg")) {
 		if values, instances := counterexample(a, functions); values != nil {
 			t.Errorf("%s is false for %v", a.name.Text, values)
-		} else if instances < 5 {
+		} else if instances < 30 {
 			t.Errorf("%s was tried on only %d instances", a.name.Text, instances)
 		}
 	}

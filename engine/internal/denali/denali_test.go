@@ -189,6 +189,13 @@ var awkward = map[string]string{
 	"unrolling near the wrap": "proc f(i, n) { let s = 0; i = ~(i & 15); n = ~(n & 7); @unroll(3) do { s = s * 3 + i; i = i + 1; } while i < n && i > 9; return s; }",
 	"unrolling a list walk":   "proc f(p) { let n = 0; @unroll(2) while p && n < 9 { p, n = mem[p] & 0xf8, n + 1; } return n; }",
 	"unrolling with a break":  "proc f(a) { let n = 0; @unroll(3) while a { if a & 16 { break; } if a & 1 { a = a - 1; continue; } a, n = a >> 3, n + 1; } return n; }",
+	"many loads that may pass their stores": func() (text string) {
+		for i := range 40 {
+			text += fmt.Sprintf("mem[p + %d] = mem[p + %d] + a; ", 8*i, 8*i+8)
+		}
+		return "proc f(p, a) { " + text + "}"
+	}(),
+	"a block too long to keep whole": "proc f(a, b) { " + strings.Repeat("a, b = b, sra(a, b) & ~b; ", 300) + "return a; }",
 	"more variables than registers": func() string {
 		var start, turn, sum string
 		for i := range 26 {

@@ -36,6 +36,7 @@ type basicBlock struct {
 	at        imp.At
 	loopDepth int
 	wanted    bool // something jumps here
+	work      int  // its operations
 
 	inputs   map[variable]*term
 	values   map[variable]*term   // of the variables that it assigns
@@ -56,8 +57,13 @@ func newBlock() *basicBlock {
 		memory: []*term{{op: "Memory"}}}
 }
 
-// maxWork bounds the expressions lowered, which unrolling and inlining multiply.
-const maxWork = 200_000
+const (
+	// maxWork bounds the operations lowered, which unrolling and inlining multiply.
+	maxWork = 100_000
+	// A block ends at the first statement after it has had longBlock operations,
+	// since scheduling takes more than linear time. maxBlock bounds what one statement can add.
+	longBlock, maxBlock = 400, 2_000
+)
 
 type lowering struct {
 	termPool
@@ -159,6 +165,9 @@ func (l *lowering) statements(body []imp.Stmt) {
 		}
 		if l.scope == 0 {
 			l.at = s.Offset()
+		}
+		if l.block.work > longBlock && !l.speculating {
+			l.end(fallsThrough, nil)
 		}
 		if l.block.at < 0 {
 			l.block.at = l.at
@@ -351,8 +360,17 @@ func (l *lowering) exprs(list ...imp.Expr) []*term {
 }
 
 func (l *lowering) expr(e imp.Expr) *term {
-	if l.work++; l.work > maxWork {
+	if len(imp.Operands(e)) > 0 {
+		if l.work++; !l.speculating {
+			l.block.work++
+		}
+	}
+	if l.work > maxWork {
 		l.fail("%s is too large to schedule: it has more than %d operations once unrolled and inlined", l.fn.Name, maxWork)
+	} else if l.block.work > maxBlock {
+		l.fail("this statement is too large to schedule; split it into statements of fewer than %d operations", maxBlock-longBlock)
+	}
+	if l.err != nil {
 		return l.number(0)
 	}
 	switch e := e.(type) {

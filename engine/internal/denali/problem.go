@@ -99,7 +99,11 @@ func (c *catalogue) collect(b *Block) *collector {
 		if len(k.Values[v].Homes) > 0 {
 			continue
 		}
-		for _, n := range g.Nodes(k.Values[v].Class) {
+		nodes := g.Nodes(k.Values[v].Class)
+		if oldest := slices.IndexFunc(nodes, func(n snapshot.NodeID) bool { return g.Op(n).Name == "select" }); oldest >= 0 {
+			k.Values[v].LoadedAfter = k.stores[g.Children(nodes[oldest])[0]]
+		}
+		for _, n := range nodes {
 			// Of equally good terms the first is kept, and these two are how a constant is usually written.
 			if t := k.term(n); t != nil && !k.varies(g.Class(n)) && (t.Op == "lda" || t.Op == "bis") {
 				k.Values[v].Terms = slices.Insert(k.Values[v].Terms, 0, t)

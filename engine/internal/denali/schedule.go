@@ -137,7 +137,7 @@ func (p *Program) start(ctx context.Context, r *Request) ([]Scheduled, error) {
 			}
 			return ours
 		})
-		blocks[i].Search, err = sched.Start(k.Problem, r.Solver, func(probe sched.Probe) {
+		blocks[i].Search, err = sched.Start(ctx, k.Problem, r.Solver, func(probe sched.Probe) {
 			if r.Report != nil {
 				r.Report(i, probe)
 			}

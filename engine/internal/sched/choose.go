@@ -102,6 +102,14 @@ func (b *builder) need(v ValueID) ref {
 		made = ref{b.need(t.Args[0].Value).step, int32(t.Part)}
 	default:
 		s := newStep(t)
+		// The deepest operand goes first, as Sethi and Ullman have it, so that the others do not wait in registers.
+		deepest := 0
+		for i, a := range t.Args {
+			if b.readyAt(a) > b.readyAt(t.Args[deepest]) || a.Value != Fixed && b.Values[a.Value].IsMemory {
+				deepest = i
+			}
+		}
+		b.need(t.Args[deepest].Value)
 		for i, a := range t.Args {
 			s.args[i] = b.need(a.Value)
 		}

@@ -20,6 +20,7 @@ type lister struct {
 	queue    []int // priority and step in one number, for a quick sort
 	// demand is, by unit, how much the instructions that cannot go everywhere want it.
 	demand []int
+	window int // or 0 for none
 }
 
 // A score ranks schedules; smaller is better, field by field.
@@ -30,9 +31,9 @@ func (s score) less(t score) bool {
 }
 
 // schedule places the steps one by one, the longest path first, each as early
-// as it can go. If inOrder is set they issue in the order of a depth-first
-// walk, which is slower but needs few registers.
-func (l *lister) schedule(inOrder bool) (s score) {
+// as it can go. With a window they go in the order of a depth-first walk, and
+// none starts before the one so many places back, which saves registers.
+func (l *lister) schedule() (s score) {
 	const stepBits = 24
 	l.priority = append(l.priority[:0], make([]int, len(l.steps))...)
 	l.demand = append(l.demand[:0], make([]int, len(l.Machine.Units))...)
@@ -51,7 +52,7 @@ func (l *lister) schedule(inOrder bool) (s score) {
 				l.demand[u] += int(units >> u & 1)
 			}
 		}
-		if inOrder {
+		if l.window > 0 {
 			l.queue = append(l.queue, at<<stepBits|int(id))
 		} else {
 			l.queue = append(l.queue, -l.priority[id]<<stepBits|int(id))
@@ -59,15 +60,15 @@ func (l *lister) schedule(inOrder bool) (s score) {
 	}
 	slices.Sort(l.queue)
 	floor := 0
-	for _, key := range l.queue {
+	for i, key := range l.queue {
 		id := stepID(key & (1<<stepBits - 1))
+		if l.window > 0 && i >= l.window {
+			floor = max(floor, l.steps[l.queue[i-l.window]&(1<<stepBits-1)].cycle)
+		}
 		if !l.place(id, floor) {
 			s.misplaced++
 		}
 		step := &l.steps[id]
-		if inOrder {
-			floor = step.cycle
-		}
 		s.cycles = max(s.cycles, step.cycle+step.term.Latency)
 	}
 	s.instructions = len(l.queue)
@@ -124,10 +125,14 @@ func (l *lister) taken(cycle int, unit ev6.Unit) bool {
 	return cycle < len(l.busy) && l.busy[cycle].Has(unit)
 }
 
-// startingChoices gives three first guesses: the choices that are sure to fit
+// startingChoices gives some first guesses: the choices that are sure to fit
 // together, and the best terms by two blends of time and instruction count.
 func (m *model) startingChoices() (starts [][]choice) {
-	for _, terms := range [][]*Term{m.safe, m.cheapest(8), m.cheapest(1)} {
+	guesses := [][]*Term{m.safe, m.cheapest(8), m.cheapest(1)}
+	if late := m.loadingLate(guesses[2]); !slices.Equal(late, guesses[2]) {
+		guesses = append(guesses, late)
+	}
+	for _, terms := range guesses {
 		choices := make([]choice, len(terms))
 		for v, t := range terms {
 			choices[v] = choice{term: t, cluster: -1}
@@ -135,6 +140,23 @@ func (m *model) startingChoices() (starts [][]choice) {
 		starts = append(starts, choices)
 	}
 	return starts
+}
+
+// loadingLate leaves each load after the stores that the program put before it.
+// Loads that all go first may need more registers than there are.
+func (m *model) loadingLate(terms []*Term) []*Term {
+	terms = slices.Clone(terms)
+	for v, t := range terms {
+		if t == nil || t.form != ev6.Load {
+			continue
+		}
+		for _, other := range m.Values[v].Terms {
+			if m.memoryStores(other) == m.Values[v].LoadedAfter && (m.memoryStores(terms[v]) != m.memoryStores(other) || other.earliest < terms[v].earliest) {
+				terms[v] = other
+			}
+		}
+	}
+	return terms
 }
 
 // cheapest picks terms by tree cost, a cycle weighing as much as so many instructions.
@@ -186,12 +208,15 @@ func newAnnealer(m *model) *annealer {
 }
 
 // try schedules the choices and returns an energy for the walk to lower.
-func (a *annealer) try(choices []choice, inOrder bool) (energy float64, ok bool) {
+func (a *annealer) try(choices []choice) (energy float64, ok bool) {
 	if !a.build(choices) {
 		return 0, false
 	}
-	s := a.schedule(inOrder)
-	if (a.best == nil || s.less(a.score)) && a.fitsRegisters(&a.code) {
+	s := a.schedule()
+	if a.best == nil || s.less(a.score) {
+		if !a.fitsRegisters(&a.code) {
+			return 0, false
+		}
 		a.best, a.score = a.clone(), s
 	}
 	// Having fewer instructions finish last is a step towards a cycle less.
@@ -209,7 +234,7 @@ func (a *annealer) try(choices []choice, inOrder bool) (energy float64, ok bool)
 
 // anneal walks from choices until it has scheduled about effort instructions.
 func (a *annealer) anneal(ctx context.Context, choices []choice, effort int) {
-	energy, ok := a.try(choices, false)
+	energy, ok := a.try(choices)
 	if !ok {
 		return
 	}
@@ -230,7 +255,7 @@ func (a *annealer) anneal(ctx context.Context, choices []choice, effort int) {
 			continue
 		}
 		temperature := 1.2 - float64(spent)/float64(effort)
-		if next, ok := a.try(choices, false); ok && next <= energy+temperature*a.random.ExpFloat64() {
+		if next, ok := a.try(choices); ok && next <= energy+temperature*a.random.ExpFloat64() {
 			energy, used, cycles = next, append(used[:0], a.touched...), a.cycles()
 			continue
 		}

@@ -37,8 +37,10 @@ type Value struct {
 	Homes []ev6.Reg // where it is when the block starts, if it is an input
 	Terms []*Term   // the ways to compute it
 	// Stores counts the block's stores that lie behind a state of memory.
-	Stores   int
-	IsMemory bool
+	Stores int
+	// LoadedAfter is the Stores of the state that the program loads it from, if it does.
+	LoadedAfter int
+	IsMemory    bool
 }
 
 // An Arg is an operand: a value, or if that is Fixed, a literal or the zero register.

@@ -31,7 +31,7 @@ func (s *sketch) add(op string, args ...ValueID) ValueID {
 }
 
 func (s *sketch) solve(t *testing.T) (*Search, error) {
-	search, err := Start(s.Problem, sat.Solver{}, func(Probe) {})
+	search, err := Start(t.Context(), s.Problem, sat.Solver{}, func(Probe) {})
 	if err != nil {
 		return nil, err
 	}

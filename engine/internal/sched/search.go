@@ -68,6 +68,7 @@ type Search struct {
 
 	model    *model
 	annealer *annealer
+	starts   [][]choice
 	solver   sat.Solver
 	refuted  bool // LowerBound is the solver's
 	report   func(Probe)
@@ -83,7 +84,7 @@ const (
 )
 
 // Start finds a first schedule by list scheduling. report is called with each probe as it ends.
-func Start(p Problem, solver sat.Solver, report func(Probe)) (*Search, error) {
+func Start(ctx context.Context, p Problem, solver sat.Solver, report func(Probe)) (*Search, error) {
 	began := time.Now()
 	m, err := newModel(p)
 	if err != nil {
@@ -94,9 +95,13 @@ func Start(p Problem, solver sat.Solver, report func(Probe)) (*Search, error) {
 	}
 	lower := m.lowerBound()
 	s := &Search{LowerBound: lower.cycles, Why: lower.reason, model: m, annealer: newAnnealer(m), solver: solver, report: report}
-	for _, inOrder := range []bool{false, true} {
-		for _, choices := range m.startingChoices() {
-			s.annealer.try(choices, inOrder)
+	s.starts = m.startingChoices()
+	for _, s.annealer.window = range []int{0, 48, 24, 12, 6, 3, 1} {
+		for _, choices := range s.starts {
+			if ctx.Err() != nil {
+				return nil, ctx.Err()
+			}
+			s.annealer.try(choices)
 		}
 		if s.annealer.best != nil {
 			return s, s.takeListed(ListScheduling, began)
@@ -121,7 +126,7 @@ func (s *Search) takeListed(scope Scope, began time.Time) (err error) {
 func (s *Search) Improve(ctx context.Context) error {
 	began := time.Now()
 	effort := min(max(s.model.countTerms()*effortPerTerm, minEffort), maxEffort)
-	for _, choices := range s.model.startingChoices() {
+	for _, choices := range s.starts {
 		if s.Best == nil || s.Best.Instructions > 1 {
 			s.annealer.anneal(ctx, choices, effort)
 		}
