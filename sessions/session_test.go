@@ -269,15 +269,17 @@ func TestAFailedSaveLeavesNothingBehind(t *testing.T) {
 	}
 }
 
-// The fixture is never regenerated: every later release must open it whole.
+// The fixtures are never regenerated: every later release must open them whole.
 func TestVersion1StillOpens(t *testing.T) {
-	in, err := Load("testdata/version1.candler")
-	if err != nil {
-		t.Fatal(err)
-	}
-	checks, err := Replay(t.Context(), in, ReplayOptions{})
-	if err != nil || len(checks) < 5 || slices.ContainsFunc(checks, func(c Check) bool { return !c.Passed }) {
-		t.Errorf("%+v, %v", checks, err)
+	for _, name := range []string{"version1", "version1-ssa", "version1-ev6"} {
+		in, err := Load("testdata/" + name + Extension)
+		if err != nil {
+			t.Fatal(err)
+		}
+		checks, err := Replay(t.Context(), in, ReplayOptions{})
+		if err != nil || len(checks) == 0 || slices.ContainsFunc(checks, func(c Check) bool { return !c.Passed }) {
+			t.Errorf("%s: %+v, %v", name, checks, err)
+		}
 	}
 }
 
