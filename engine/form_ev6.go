@@ -4,17 +4,25 @@ package engine
 
 import (
 	"fmt"
+	"math/big"
 	"slices"
 	"strings"
 
 	"candler/engine/internal/denali"
 	"candler/engine/internal/egraph"
+	"candler/engine/internal/imp"
 	"candler/engine/internal/sched"
 )
 
 type ev6Model struct{ *denali.Program }
 
 func (ev6Model) form() Form { return FormEV6 }
+
+func (m ev6Model) evaluate(operator string, args []*big.Int) (*big.Int, bool) {
+	return m.Evaluate(operator, args)
+}
+
+func (ev6Model) fit(n *big.Int) *big.Int { return imp.Words.Fit(n) }
 
 func openEV6(o *opening) (*front, error) {
 	program, err := denali.Translate(o.program, o.fn)

@@ -268,7 +268,11 @@ func counterexample(a axiom, functions map[string]numeric) (values map[string]co
 			defined[c.Items[1].Text] = true
 		}
 	}
-	for tries := 0; tries < 300_000 && (instances < 400 && tries < 4000 || instances < 30); tries++ {
+	enough := 20_000
+	if slices.ContainsFunc(a.when, func(c sexp.Node) bool { return c.Head() == "Index" }) {
+		enough = 300 // each try may be a search for a way to multiply
+	}
+	for tries := 0; tries < 300_000 && (instances < 2000 && tries < enough || instances < 30); tries++ {
 		clear(t.values)
 		t.drawn, t.undefined = t.drawn[:0], false
 		if a.triggers == nil {

@@ -182,13 +182,14 @@ var awkward = map[string]string{
 	"recursion":                 "proc f(n) { n = n & 7; if n < 2 { use(n); return n; } return f(n - 1) + f(n - 2); }",
 	"arguments on the stack": `proc g(a, b, c, d, e, f, h, i) { use(h); return a + i * read(); }
 		proc f(a, b, c, d, e, f, h, i) { return g(i, h, f, e, d, c, b, a) + a + b + c + d + e + f + h + i; }`,
-	"division":                "proc f(a, b) { return a / b + (b % a) * 3; }",
-	"operands around a call":  "proc g(p) { mem[p] = mem[p] + 1; return 0; } proc f(p) { return mem[p] + g(p) + mem[p] * (p ? g(p) : 2); }",
-	"an op with a body":       "op rot(x, n) = x << n | x >> 64 - n; proc f(a) { return rot(a, 9) + rot(a, 8); }",
-	"unrolling by the gap":    "proc f(p, n) { let s = 0; n = n & 15; @unroll(4) while n != 0 { s = s * 3 + mem[p]; p = p + 8; n = n - 1; } return s; }",
-	"unrolling near the wrap": "proc f(i, n) { let s = 0; i = ~(i & 15); n = ~(n & 7); @unroll(3) do { s = s * 3 + i; i = i + 1; } while i < n && i > 9; return s; }",
-	"unrolling a list walk":   "proc f(p) { let n = 0; @unroll(2) while p && n < 9 { p, n = mem[p] & 0xf8, n + 1; } return n; }",
-	"unrolling with a break":  "proc f(a) { let n = 0; @unroll(3) while a { if a & 16 { break; } if a & 1 { a = a - 1; continue; } a, n = a >> 3, n + 1; } return n; }",
+	"division":                        "proc f(a, b) { return a / b + (b % a) * 3; }",
+	"operands around a call":          "proc g(p) { mem[p] = mem[p] + 1; return 0; } proc f(p) { return mem[p] + g(p) + mem[p] * (p ? g(p) : 2); }",
+	"an op named like an instruction": "op cmovish(c, a, b) = c + a + b; proc f(a) { return cmovish(a, 1, 2) & 0xff0; }",
+	"an op with a body":               "op rot(x, n) = x << n | x >> 64 - n; proc f(a) { return rot(a, 9) + rot(a, 8); }",
+	"unrolling by the gap":            "proc f(p, n) { let s = 0; n = n & 15; @unroll(4) while n != 0 { s = s * 3 + mem[p]; p = p + 8; n = n - 1; } return s; }",
+	"unrolling near the wrap":         "proc f(i, n) { let s = 0; i = ~(i & 15); n = ~(n & 7); @unroll(3) do { s = s * 3 + i; i = i + 1; } while i < n && i > 9; return s; }",
+	"unrolling a list walk":           "proc f(p) { let n = 0; @unroll(2) while p && n < 9 { p, n = mem[p] & 0xf8, n + 1; } return n; }",
+	"unrolling with a break":          "proc f(a) { let n = 0; @unroll(3) while a { if a & 16 { break; } if a & 1 { a = a - 1; continue; } a, n = a >> 3, n + 1; } return n; }",
 	"many loads that may pass their stores": func() (text string) {
 		for i := range 40 {
 			text += fmt.Sprintf("mem[p + %d] = mem[p + %d] + a; ", 8*i, 8*i+8)

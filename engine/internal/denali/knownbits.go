@@ -9,9 +9,9 @@ import (
 	"math/bits"
 	"slices"
 	"strconv"
-	"strings"
 
 	"candler/engine/internal/egraph"
+	"candler/engine/internal/ev6"
 	"candler/engine/internal/saturate"
 	"candler/engine/internal/snapshot"
 )
@@ -93,7 +93,7 @@ func possibleBits(op string, args []knowledge, words []uint64) uint64 {
 	case "ctpop", "ctlz", "cttz":
 		return 127
 	}
-	if op == "Select" || strings.HasPrefix(op, "cmov") && len(words) == 3 {
+	if op == "Select" || ev6.FormOf(op) == ev6.ConditionalMove {
 		return words[1] | words[2]
 	}
 	// These only move and drop the bits of their first operand, as their second says.

@@ -2,7 +2,12 @@
 
 package denali
 
-import "candler/engine/internal/ev6"
+import (
+	"math/big"
+
+	"candler/engine/internal/ev6"
+	"candler/engine/internal/imp"
+)
 
 // opcodes names the instruction behind each operator that is one as it stands.
 var opcodes = map[string]string{
@@ -16,6 +21,20 @@ func opcode(op string) string {
 		return name
 	}
 	return op
+}
+
+// Evaluate applies a constructor to words. It reports false if that has no meaning on them.
+func (p *Program) Evaluate(op string, args []*big.Int) (*big.Int, bool) {
+	if p.File.Op(op) != nil {
+		value := p.File.ApplyPure(imp.Words, op, args)
+		return value, value != nil
+	}
+	var words []uint64
+	for _, arg := range args {
+		words = append(words, word(arg))
+	}
+	value, ok := evaluate(op, words)
+	return bigWord(value), ok
 }
 
 // evaluate computes a constructor whose arguments are words. It reports false for any other.

@@ -95,6 +95,9 @@ func bestPlans(c int64) []plan {
 	// Meeting in the middle finds every plan of up to three cycles.
 	if _, quick := twoCycles()[c]; quick || len(signedDigits(c)) <= 8 && s.effort(c).cycles > 3 {
 		for a, x := range twoCycles() {
+			if quick && x.cycles > 1 {
+				continue
+			}
 			for _, scale := range []int64{1, 4, 8} {
 				for subtracts, b := range [2]int64{c - a*scale, a*scale - c} {
 					if y, ok := twoCycles()[b]; ok && b != 0 && (a != 0 || subtracts == 1) {
