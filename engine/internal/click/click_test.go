@@ -198,7 +198,7 @@ func BenchmarkGrowth(b *testing.B) {
 			f, th = build(b, imp.Generate(seed, imp.Shape{Statements: size}), false)
 			funcs, values = append(funcs, f), values+len(f.Values)
 		}
-		b.Run(fmt.Sprint("chapter4/statements=", size), func(b *testing.B) {
+		b.Run(fmt.Sprint("statements=", size), func(b *testing.B) {
 			work := 0
 			for b.Loop() {
 				work = 0

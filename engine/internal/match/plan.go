@@ -121,13 +121,34 @@ func (p *planner) greedy(first int) *plan {
 		}
 		next := first
 		if placed > 0 || first < 0 {
-			next = slices.Index(fanOut, slices.Min(fanOut))
+			next = p.cheapest(fanOut, boundAt)
 		}
 		result.cost += partial * (1 + fanOut[next])
 		partial = min(partial*fanOut[next], 1e100)
 		fanOut[next] = math.Inf(1)
 		add(atomStage(next, q.Atoms[next].Vars, boundAt))
 	}
+}
+
+// cheapest passes over an atom that shares no variable with those placed, unless it is tiny. A
+// skewed column has a large fan-out for a few keys only, but a cross product pays for every row.
+func (p *planner) cheapest(fanOut []float64, boundAt []int) int {
+	const tiny = 8
+	best := slices.Index(fanOut, slices.Min(fanOut))
+	if fanOut[best] <= tiny {
+		return best
+	}
+	joined := -1
+	for a, atom := range p.q.Atoms {
+		if !math.IsInf(fanOut[a], 1) && (joined < 0 || fanOut[a] < fanOut[joined]) &&
+			slices.ContainsFunc(atom.Vars, func(v Var) bool { return boundAt[v] > 0 }) {
+			joined = a
+		}
+	}
+	if joined < 0 {
+		return best
+	}
+	return joined
 }
 
 // estimate guesses how many rows of an atom fit one partial match.
