@@ -48,12 +48,13 @@ func (t *tablePane) instruction() (engine.Instruction, bool) {
 	return t.block().Code[t.index()], true
 }
 
-// show lays a run out, and keeps the cursor on the selected class if an instruction computes it.
+// show lays a run out. The cursor starts at the innermost block, and from then on
+// follows the selected class if an instruction computes it.
 func (t *tablePane) show(env *tab.Env, run *sessions.Run) {
 	if t.run == run && t.selection == env.Selection {
 		return
 	}
-	blocks := run.Schedule.Blocks
+	blocks, first := run.Schedule.Blocks, t.run == nil
 	if t.run != run {
 		t.run, t.rows, t.x, t.y, t.top = run, nil, 0, 0, 0
 		for i := range blocks {
@@ -69,7 +70,7 @@ func (t *tablePane) show(env *tab.Env, run *sessions.Run) {
 		t.moveTo(slices.IndexFunc(blocks, func(b engine.ScheduledBlock) bool { return b.Loops == innermost.Loops }), 0)
 		t.top = max(0, t.y-1)
 	}
-	if t.selection = env.Selection; env.Selection.Class == engine.NoClass {
+	if t.selection = env.Selection; first || env.Selection.Class == engine.NoClass {
 		return
 	}
 	ref := env.Graph().ClassRef(env.Selection.Class)
