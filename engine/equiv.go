@@ -33,6 +33,9 @@ type Equivalence struct {
 	Verdict Answer `json:"verdict"`
 
 	Proof *Explanation `json:"proof,omitempty"`
+	// Inductions justify the steps that merge two loop variables, in Proof and in each other.
+	Inductions []Induction `json:"inductions,omitempty"`
+	Omitted    int         `json:"omitted,omitempty"` // inductions, since the answer is too long
 	// Axioms names the rules and passes of the proof, in the order in which it uses them.
 	Axioms []string `json:"axioms,omitempty"`
 	// MayEndSooner says that the first has a loop that computes nothing and may not end, which the second lacks.
@@ -49,6 +52,14 @@ type Equivalence struct {
 	Parting *Parting `json:"parting,omitempty"`
 	// Contradiction says that the rules made two numbers equal, so that nothing they prove counts.
 	Contradiction string `json:"contradiction,omitempty"`
+}
+
+// An Induction shows that two θs are one sequence: their first values are equal, and their next
+// values are equal if the present ones are.
+type Induction struct {
+	Claim string       `json:"claim"`
+	First *Explanation `json:"first"`
+	Next  *Explanation `json:"next"`
 }
 
 // A Witness is an input, and what each function does with it.
@@ -138,16 +149,46 @@ func (o *opening) prove(e *Equivalence, f, g *imp.Func) error {
 			if x.equal(roots[root], roots[secondRoot]) && (root == firstRoot || !task.Lockstep) {
 				e.Verdict, e.Parting, e.MayEndSooner, e.Lockstep = Equivalent, nil, root == trimmedRoot, task.Lockstep
 				e.AssumesOwnRules = len(o.program.Rules) > 0
-				if e.Proof, err = x.whyOrigins(o.ctx, roots[root], roots[secondRoot]); err == nil {
-					e.Axioms = Link{Arguments: [][]Link{e.Proof.Chain}}.rules(nil)
-				}
-				return err
+				return e.explain(o.ctx, x, roots[root], roots[secondRoot])
 			}
 		}
 		e.Parting = partingOf(x.graph())
 		recursive = x.model.(pegModel).Recursive(f) && x.model.(pegModel).Recursive(g)
 	}
 	return nil
+}
+
+// explain fills in the proof, and the inductions that it leans on.
+func (e *Equivalence) explain(ctx context.Context, x *Explorer, a, b egraph.Value) (err error) {
+	const mostInductions = 40
+	var queue []peggy.Induction
+	unused := slices.Clone(peggy.Inductions(x.machine.Notes()))
+	var scan func([]Link)
+	scan = func(chain []Link) {
+		for _, link := range chain {
+			if link.Rule != "" && !slices.Contains(e.Axioms, link.Rule) {
+				e.Axioms = append(e.Axioms, link.Rule)
+			}
+			if i := slices.IndexFunc(unused, func(in peggy.Induction) bool { return in.Claim == link.Reason }); i >= 0 {
+				queue, unused = append(queue, unused[i]), slices.Delete(unused, i, i+1)
+			}
+			scan(slices.Concat(link.Arguments...))
+		}
+	}
+	why := func(pair [2]egraph.Value) (answer *Explanation) {
+		if err == nil {
+			if answer, err = x.whyOrigins(ctx, pair[0], pair[1]); err == nil {
+				scan(answer.Chain)
+			}
+		}
+		return answer
+	}
+	e.Proof = why([2]egraph.Value{a, b})
+	for i := 0; i < min(len(queue), mostInductions); i++ {
+		e.Inductions = append(e.Inductions, Induction{queue[i].Claim, why(queue[i].Firsts), why(queue[i].Nexts)})
+	}
+	e.Omitted = len(queue) - len(e.Inductions)
+	return err
 }
 
 func (o *opening) saturateTogether(task peggy.Task) (*Explorer, error) {

@@ -63,6 +63,25 @@ func (e *Equivalence) proofOutline() Outline {
 	o.add(Ordinary, "The proof uses %s.", listed(e.Axioms))
 	o.add(Ordinary, "")
 	o.Lines = append(o.Lines, chainLines(e.Proof.Chain)...)
+	for _, in := range e.Inductions {
+		o.add(Ordinary, "")
+		o.add(Headline, "%s, by induction on the iteration.", in.Claim)
+		for i, part := range []*Explanation{in.First, in.Next} {
+			switch which := []string{"first", "next"}[i]; {
+			case len(part.Chain) > 0:
+				o.add(Ordinary, "Their %s values:", which)
+				o.Lines = append(o.Lines, chainLines(part.Chain)...)
+			case part.Equal:
+				o.add(Ordinary, "The %s value of both is %s.", which, brief(part.From))
+			default:
+				o.add(Ordinary, "Their %s values, %s and %s, have one value number.", which, brief(part.From), brief(part.To))
+			}
+		}
+	}
+	if e.Omitted > 0 {
+		o.add(Ordinary, "")
+		o.add(Aside, "Left out: at least %s more.", counted(e.Omitted, "induction"))
+	}
 	return o
 }
 

@@ -17,6 +17,9 @@ type Selection struct {
 	Proved bool
 }
 
+// SelectTime is the solver's usual time limit for one function.
+const SelectTime = 300 * time.Millisecond
+
 var errNotPEG = errors.New("this needs a .imp program that is open as a PEG")
 
 // OptimizePEG selects the cheapest well-formed PEG in the graph as it stands, and writes it as a

@@ -23,7 +23,7 @@ func init() {
 		command{usage: "modes", topic: topicAnalysis, effect: answers, run: compareModes,
 			help: "Run all five modes from the source, and show what each says the function returns."},
 		command{usage: "optimize", topic: topicAnalysis, effect: answers, run: showOptimized,
-			help: "Show the program that the graph and the pins give, placed by global code motion."},
+			help: "Show the program that the graph and the pins give: placed by global code motion, or reverted from a PEG."},
 	)
 	expectations.add([]command{{usage: "mode MODE", help: "The Analysis tab shows this mode.", run: func(c *call) error {
 		if shown := c.settings.Analysis.Mode(c.view()); string(shown) != c.arg(0) {
@@ -131,6 +131,9 @@ func compareModes(c *call) error {
 }
 
 func showOptimized(c *call) error {
+	if c.view().Form == engine.FormPEG {
+		return showSelection(c)
+	}
 	o, err := c.view().Optimize(c.settings.Steering)
 	if err == nil {
 		c.reply.Text, c.reply.Lines = o.Function+", from the graph as it stands", textLines(Plain, o.After)

@@ -161,14 +161,18 @@ func query(c *call) error {
 
 func listCycles(c *call) error {
 	const traced = 100
-	g := c.graph()
-	seeds := g.CycleSeeds()
-	for _, seed := range seeds[:min(len(seeds), traced)] {
-		line := c.print("↻ well-formed, through %s: it crosses a back edge", describe(g, seed.Class))
-		if seed.Kind == engine.IllFormed {
-			line.Text, line.Tone = fmt.Sprintf("↯ ill-formed, through %s: it crosses no back edge", describe(g, seed.Class)), Warning
+	v, g := c.view(), c.graph()
+	cycles, total := v.Cycles(traced)
+	for _, cycle := range cycles {
+		through := describe(g, g.Class(cycle.Edges[0].Node))
+		if v.Form == engine.FormPEG { // its terms are long, and the reason must stay in sight
+			through = g.ClassKey(g.Class(cycle.Edges[0].Node))
 		}
-		for _, edge := range g.Trace(seed).Edges {
+		line := c.print("↻ well-formed, through %s: %s", through, v.Judge(cycle))
+		if cycle.Kind == engine.IllFormed {
+			line.Text, line.Tone = fmt.Sprintf("↯ ill-formed, through %s: %s", through, v.Judge(cycle)), Warning
+		}
+		for _, edge := range cycle.Edges {
 			arrow := "→"
 			if g.IsBackEdge(edge.Node, edge.Child) {
 				arrow = "→ (back edge)"
@@ -177,8 +181,8 @@ func listCycles(c *call) error {
 				g.ClassKey(g.Class(edge.Node)), g.NodeTerm(edge.Node, termBytes), arrow, g.ClassKey(g.Children(edge.Node)[edge.Child]))})
 		}
 	}
-	if c.say("%s", plural(len(seeds), "cycle")); len(seeds) > traced {
-		c.say("The first %d of %s", traced, plural(len(seeds), "cycle"))
+	if c.say("%s", plural(total, "cycle")); total > traced {
+		c.say("The first %d of %s", traced, plural(total, "cycle"))
 	}
 	return nil
 }

@@ -18,7 +18,7 @@ func equivCommand() *cobra.Command {
 		Long: "Equiv saturates the PEGs of two functions together and prints the chain of axioms that joins them. " +
 			"Failing that, it prints an input on which they differ, or else where their graphs part. " +
 			"F is the original: G may end where F does not, but never the reverse. The exit status is 1 unless there is a proof.",
-		Example: "  candler equiv peg-induction before after",
+		Example: "  candler equiv peg-validate before after",
 		Args:    cobra.ExactArgs(3),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			in, err := engineInput(cmd, args[0])

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -24,7 +23,7 @@ func optimizeCommand() *cobra.Command {
 		Args:    cobra.ExactArgs(1),
 	}
 	form := cmd.Flags().String("ir", string(engine.FormSSA), "the `FORM` to optimise in: ssa or peg")
-	selectTime := cmd.Flags().Duration("select-time", 300*time.Millisecond, "with --ir peg, how long the solver may search for each function; 0 leaves selection to the heuristic")
+	selectTime := cmd.Flags().Duration("select-time", engine.SelectTime, "with --ir peg, how long the solver may search for each function; 0 leaves selection to the heuristic")
 	o, steering := programFlags(cmd, true), steeringFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		// The ids and terms that the explorer shows are those of the program as written.

@@ -18,10 +18,10 @@ const (
 
 // String says how the condition is broken.
 func (c Condition) String() string {
-	return fmt.Sprintf("breaks condition %d of Definition 1: %s", c, [...]string{
-		CrossesBackEdge: "the cycle passes through no θ's second edge",
-		StaysInItsLoop:  "an outer loop reads an inner loop's θ without an eval",
-		EndsBeforeUse:   "a loop's final value depends on itself, and not by way of an outer loop",
+	return fmt.Sprintf("breaks condition %d: %s", c, [...]string{
+		CrossesBackEdge: "it crosses no θ's back edge",
+		StaysInItsLoop:  "an inner θ is read with no eval",
+		EndsBeforeUse:   "a loop's result needs itself",
 	}[c])
 }
 

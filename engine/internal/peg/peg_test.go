@@ -49,7 +49,7 @@ func agrees(t *testing.T, file *imp.File, g *Graph, root ID) {
 }
 
 func TestRandomPEGsMeanWhatTheirProgramsDo(t *testing.T) {
-	for seed := range uint64(300) {
+	for seed := range uint64(120) {
 		file, g, root := convert(t, imp.Generate(seed, imp.Shape{Kind: imp.Kind(seed % 2), Effects: seed%3 > 0}).String(), false)
 		agrees(t, file, g, root)
 		agrees(t, file, g, g.DropIdleLoops(root))

@@ -4,11 +4,15 @@ package peggy
 // values it finds θs that are the same sequence, which no rewrite can: each would need the other first.
 
 import (
+	"context"
+	"fmt"
 	"maps"
 	"slices"
 
 	"candler/engine/internal/analysis"
+	"candler/engine/internal/egraph"
 	"candler/engine/internal/peg"
+	"candler/engine/internal/saturate"
 	"candler/engine/internal/snapshot"
 )
 
@@ -53,4 +57,70 @@ func (p *Picture) Analysis() analysis.Problem {
 		}
 		return analysis.Ordinary
 	}}
+}
+
+// Induction is two θs that the analysis found to be one sequence.
+type Induction struct {
+	Claim string // as the reason for their merge gives it
+	// The classes of their first values, and of their next ones.
+	Firsts, Nexts [2]egraph.Value
+}
+
+type inductionNote struct {
+	*summary
+	inductions []Induction // of all its runs
+}
+
+// Inductions lists the merges of θs in a proof's run so far.
+func Inductions(notes saturate.Notes) []Induction {
+	if note, ok := notes.Of(inductionPass).(inductionNote); ok {
+		return note.inductions
+	}
+	return nil
+}
+
+// mergeLoops makes the analysis's merges of θs ahead of its others. The rest then follow by
+// congruence, which a proof can spell out.
+func (s *System) mergeLoops(ctx context.Context, e *saturate.Editor) (saturate.Note, error) {
+	p := s.Picture(e.Snapshot())
+	problem := p.Analysis()
+	problem.Earlier = analysis.Latest(e.Notes())
+	result, err := problem.Solve(ctx)
+	if err != nil {
+		return nil, err
+	}
+	note := inductionNote{&summary{}, slices.Clip(Inductions(e.Notes()))}
+	type shape struct {
+		op          snapshot.OpID
+		first, next classID
+	}
+	origin := func(c classID) egraph.Value { return egraph.Value(p.ClassOrigin(c)) }
+	oldest := map[shape]nodeID{}
+	for n := range nodeID(p.NumNodes()) {
+		if p.Node(n).Op != peg.Theta {
+			continue
+		}
+		own := p.Children(n)
+		key := shape{p.OpID(n), result.Final.Number(own[0]), result.Final.Number(own[1])}
+		twin, found := oldest[key]
+		if !found {
+			oldest[key] = n
+			continue
+		}
+		other := p.Children(twin)
+		claim := fmt.Sprintf("%s and %s are one sequence", p.label(p.Class(twin)), p.label(p.Class(n)))
+		if e.Because(claim); e.Union(egraph.Value(p.NodeOrigin(twin)), egraph.Value(p.NodeOrigin(n))) {
+			note.say("%s", claim)
+			note.inductions = append(note.inductions, Induction{claim,
+				[2]egraph.Value{origin(other[0]), origin(own[0])}, [2]egraph.Value{origin(other[1]), origin(own[1])}})
+		}
+	}
+	return note, nil
+}
+
+func (p *Picture) label(c classID) string {
+	if names := p.Names(c); names != nil {
+		return names[0]
+	}
+	return p.NodeTerm(p.Nodes(c)[0], 60)
 }

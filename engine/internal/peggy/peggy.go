@@ -29,12 +29,13 @@ import (
 
 // The passes, by the names that the schedule gives them.
 const (
-	levelPass   = "find-levels"
-	inlinePass  = "inline-calls"
-	tailPass    = "tail-calls"
-	foldPass    = "fold-loops"
-	peelPass    = "peel-loops"
-	reshapePass = "reshape-loops"
+	levelPass     = "find-levels"
+	inlinePass    = "inline-calls"
+	tailPass      = "tail-calls"
+	foldPass      = "fold-loops"
+	peelPass      = "peel-loops"
+	inductionPass = "induction"
+	reshapePass   = "reshape-loops"
 )
 
 // Goal is a function to put in the e-graph. Its Return is the root with the goal's index.
@@ -106,7 +107,7 @@ func New(task Task, open Builtin) (*System, error) {
 		levelPass:         s.findLevels, inlinePass: s.inline, tailPass: s.eliminateTailCalls, foldPass: s.foldLoops, peelPass: s.peelLoops,
 	}
 	if s.proving {
-		s.Config.Passes[reshapePass] = s.reshapeLoops
+		s.Config.Passes[reshapePass], s.Config.Passes[inductionPass] = s.reshapeLoops, s.mergeLoops
 	}
 	forms, err := s.forms(open, len(g.Reach(nil, roots...)))
 	if err != nil {

@@ -127,15 +127,6 @@ func (p *Picture) ending(pass classID) (ending revert.Ending) {
 	return ending
 }
 
-// Breaks returns the condition of Definition 1 that a cycle of the E-PEG breaks, or 0.
-func (p *Picture) Breaks(cycle snapshot.Cycle) peg.Condition {
-	steps := make([]peg.Step, len(cycle.Edges))
-	for i, edge := range cycle.Edges {
-		steps[i] = peg.Step{Node: p.Node(edge.Node), Arg: edge.Child}
-	}
-	return peg.CheckCycle(steps)
-}
-
 // Programs counts as the paper does: the ways to pick one e-node in every class under the root.
 func (p *Picture) Programs() *big.Int {
 	count, seen := big.NewInt(1), map[classID]bool{}
@@ -144,7 +135,7 @@ func (p *Picture) Programs() *big.Int {
 			seen[c] = true
 			choices := 0
 			for _, n := range p.Nodes(c) {
-				if p.Flags(n) == 0 {
+				if p.Flags(n)&snapshot.Unextractable == 0 {
 					choices, queue = choices+1, append(queue, p.Children(n)...)
 				}
 			}

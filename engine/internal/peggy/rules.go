@@ -61,8 +61,9 @@ func (s *System) schedule(size int) string {
 	line := func(format string, args ...any) { fmt.Fprintf(&b, "\n  "+format, args...) }
 	b.WriteString("; When each ruleset and pass runs. The limits grow with the size of the program.\n(run-schedule")
 	limit, stages, copying := 2*size+300, 3, []string{foldPass, peelPass}
+	facts := levelPass + " " + analysis.PassName
 	if s.proving {
-		stages, copying = 5, append(copying, reshapePass)
+		stages, copying, facts = 5, append(copying, reshapePass), inductionPass+" "+facts
 	}
 	line("(repeat 8 (run %s :node-limit %d))", inlinePass, 4*limit+2000)
 	line(tailPass)
@@ -72,14 +73,14 @@ func (s *System) schedule(size int) string {
 			loops, explore = 2*limit*(stage/3)+1, limit+1000
 		}
 		line("(repeat %d", 3+min(stage, 2))
-		line("  (run simplify 4 :node-limit %d) %s %s", 4*limit+1000, levelPass, analysis.PassName)
+		line("  (run simplify 4 :node-limit %d) %s", 4*limit+1000, facts)
 		line("  (run loops :node-limit %d) (run :node-limit %d) (run explore :node-limit %d))", loops, 2*limit+2000, explore)
 		limit += size + 300<<stage
 		for _, pass := range copying[:len(copying)*min(1, stages-1-stage)] {
 			line("(run %s :node-limit %d)", pass, 4*limit)
 		}
 	}
-	line("(repeat 3 (run simplify 4 :node-limit %d) %s %s))\n", 4*limit, levelPass, analysis.PassName)
+	line("(repeat 3 (run simplify 4 :node-limit %d) %s))\n", 4*limit, facts)
 	return b.String()
 }
 

@@ -146,7 +146,7 @@ func (s *scope) compute(id peg.ID, args []imp.Expr) {
 		if len(args) == 1 {
 			s.define(id, &imp.Unary{Op: n.Arith, X: args[0]})
 		} else {
-			s.define(id, binary(n.Arith, args[0], args[1]))
+			s.define(id, binary(n.Arith, args[0], args[1], s.level(n.Args[0]) < s.level(n.Args[1])))
 		}
 	case peg.Apply:
 		callee := imp.CallsBuiltin
@@ -168,10 +168,10 @@ func (s *scope) compute(id peg.ID, args []imp.Expr) {
 	}
 }
 
-// binary writes a literal on the right, and x + -1 as x - 1.
-func binary(op imp.Op, x, y imp.Expr) imp.Expr {
+// binary writes a literal or a loop's bound on the right, and x + -1 as x - 1.
+func binary(op imp.Op, x, y imp.Expr, steadier bool) imp.Expr {
 	_, left := x.(*imp.Num)
-	if _, right := y.(*imp.Num); left && !right && (op.Commutes() || op.Compares()) {
+	if _, right := y.(*imp.Num); !right && (left && op.Commutes() || (left || steadier) && op.Compares()) {
 		if x, y = y, x; !op.Commutes() {
 			op = map[imp.Op]imp.Op{imp.Lt: imp.Gt, imp.Gt: imp.Lt, imp.Le: imp.Ge, imp.Ge: imp.Le}[op]
 		}

@@ -11,6 +11,7 @@ import (
 	"candler/engine"
 	"candler/sessions"
 	"candler/tui/internal/kit"
+	"candler/tui/internal/pegpanels"
 	"candler/tui/internal/tab"
 )
 
@@ -23,6 +24,8 @@ type extract struct {
 	roots        kit.Pane
 	steering     kit.Pane
 	detail       kit.Pane
+	peg          pegpanels.Strip
+	program      pegpanels.Program
 }
 
 // A result is all that the tab works out for one Extractor.
@@ -105,7 +108,10 @@ var (
 	banMark = kit.Styled(kit.Bad, "✗")
 )
 
-const roomy = 110 // columns, for the tree and the alternatives side by side
+const (
+	roomy  = 110 // columns, for the tree and the alternatives side by side
+	narrow = 56  // too few for the tree and the steering side by side
+)
 
 func (e *extract) Draw(env *tab.Env, area kit.Area) {
 	state := env.State
@@ -115,9 +121,14 @@ func (e *extract) Draw(env *tab.Env, area kit.Area) {
 		area.Notice("Extract", kit.Text("Finding the terms of least cost…"))
 		return
 	}
-	header, area := area.Top(1)
+	header, area := e.peg.Draw(env, area).Top(1)
 	header.Print(1, 0, e.summary(env, r, got.Ready))
 
+	if r.Extraction != nil && r.view.Form == engine.FormPEG {
+		var program kit.Area
+		area, program = area.Right(min(area.Width*2/5, 56))
+		defer e.program.Draw(env, program, r.Extraction) // last in the order of Tab
+	}
 	var main, alternatives, steering, detail kit.Area
 	if area.Width >= roomy {
 		main, alternatives = area.Left(area.Width * 9 / 20)
@@ -125,7 +136,9 @@ func (e *extract) Draw(env *tab.Env, area kit.Area) {
 		steering, detail = detail.Top(min(max(len(r.directives), 2)+2, detail.Height/2))
 	} else {
 		main, alternatives = area.Bottom(min(max(min(6, area.Height/2), area.Height*2/5), 10))
-		if len(r.directives) > 0 {
+		if len(r.directives) > 0 && area.Width < narrow {
+			main, steering = main.Bottom(min(len(r.directives), 2) + 2)
+		} else if len(r.directives) > 0 {
 			main, steering = main.Right(min(30, area.Width*3/8))
 		}
 	}

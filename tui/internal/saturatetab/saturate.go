@@ -6,6 +6,7 @@ import (
 	"candler/engine"
 	"candler/sessions"
 	"candler/tui/internal/kit"
+	"candler/tui/internal/pegpanels"
 	"candler/tui/internal/tab"
 )
 
@@ -16,6 +17,7 @@ type saturate struct {
 	class   classPane
 	tables  tablesPanes
 	source  sourcePane
+	peg     pegpanels.Strip
 
 	view       *engine.View // as last drawn
 	inspecting bool         // the class has the step's place, on a narrow screen
@@ -91,6 +93,7 @@ func (s *saturate) Draw(env *tab.Env, area kit.Area) {
 	if v := env.State.View; s.view != v {
 		s.advance(env, v)
 	}
+	area = s.peg.Draw(env, area)
 	top, bottom := area.Bottom(max(4, area.Height*2/5))
 	columns := min(max(30, area.Width*3/8), 66)
 	if env.Focused(&s.rules.pane) { // room to read the rules

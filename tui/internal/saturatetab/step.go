@@ -179,7 +179,7 @@ func (w *stepWriter) cycles() {
 		for _, edge := range cycle.Edges {
 			path += " → " + g.NodeText(edge.Node) + " → " + g.ClassKey(g.Children(edge.Node)[edge.Child])
 		}
-		w.add(sessions.SelectClass(g, c), kit.Styled(kit.Bad, "↯ ill-formed cycle ").Add(kit.Plain, path).Add(kit.Dim, ": it crosses no back edge"))
+		w.add(sessions.SelectClass(g, c), kit.Styled(kit.Bad, "↯ ill-formed cycle ").Add(kit.Plain, path).Add(kit.Dim, ": "+w.Judge(cycle)))
 		if shown++; shown == 2 {
 			return
 		}

@@ -1,0 +1,183 @@
+package engine
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/txtar"
+
+	"candler/engine/internal/imp"
+	"candler/samples"
+)
+
+func saturatedPEG(t testing.TB, text, function string) *Explorer {
+	t.Helper()
+	x, err := Open(t.Context(), Input{Name: "test.imp", Data: []byte(text), Form: FormPEG, Function: function})
+	if err == nil {
+		err = x.Finish(t.Context())
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return x
+}
+
+func selectPEG(t testing.TB, text, function string) *Selection {
+	t.Helper()
+	s, err := saturatedPEG(t, text, function).View().OptimizePEG(t.Context(), Steering{}, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if s.CostAfter > s.CostBefore {
+		t.Errorf("the cost rose from %v to %v:\n%s", s.CostBefore, s.CostAfter, s.After)
+	}
+	return s
+}
+
+func parseImp(t testing.TB, text string) *imp.File {
+	t.Helper()
+	file, err := imp.ParseString("test.imp", text)
+	if err != nil {
+		t.Fatalf("%v\n%s", err, text)
+	}
+	return file
+}
+
+// behavesAlike compares a function in two programs, wherever the first can be run.
+func behavesAlike(t *testing.T, before, after *imp.File, function string) {
+	t.Helper()
+	for _, in := range imp.Trials(3, len(before.Func(function).Params), 12) {
+		in.Fuel = 2000
+		want, err := before.Run(t.Context(), function, in)
+		if err != nil {
+			continue
+		}
+		in.Fuel = 1_000_000
+		if got, err := after.Run(t.Context(), function, in); err != nil || !got.Same(want) {
+			t.Fatalf("on %v: %v, %v; want %v\n%s\n%s", in.Args, got, err, want, before, after)
+		}
+	}
+}
+
+func TestFigure8(t *testing.T) {
+	for _, c := range []struct{ sample, function, want string }{
+		{"constants", "f", "while n > 0 { use(13); n = n - 1; } return 1;"},
+		{"algebra", "f", "return c * a;"},
+		{"peephole", "f", "use((x << 3) + x); use(x >> 2); return x & 15;"},
+		{"array-copy", "f", "mem[p + 1] = y; return x - y;"},
+		{"array-cse", "f", "while n > 0 { use(first);"},
+		{"peel", "f", "use(title); use(0);"},
+		{"induction", "f", "while n > 0 { use(t);"},
+		{"interloop", "f", "use(t); t = t + 1; }"},
+		{"whole-loop", "f", "{ return n + x; }"},
+		{"factor", "f", "t = t + read(); n = n - 1; } return t * k;"},
+		{"distribute", "f", "t = t + 11; } n = n / 2; } return t;"},
+		{"partial-inline", "f", "{ countdown(n); return 1; }"},
+		{"tail-call", "gcd", "while b != 0 { a, b = b, a % b; } return a;"},
+		{"vectors", "moved", "{ return x + dx - (y + dy); }"},
+		{"vectors", "trace", "while n > 0 { use(t2); n = n - 1; t2 = plus(t2, t); }"},
+		{"contains", "both", "let t = indexOf(list, e); if t != -1 { use(t); }"},
+		{"contains", "only", "{ return contains(list, e); }"},
+	} {
+		sample, _ := samples.Find("peg-" + c.sample)
+		s := selectPEG(t, sample.Text, c.function)
+		if !strings.Contains(strings.Join(strings.Fields(s.After), " "), c.want) {
+			t.Errorf("%s lacks %q:\n%s", c.sample, c.want, s.After)
+		}
+		behavesAlike(t, parseImp(t, sample.Text), parseImp(t, OptimizedFile(s.Optimized)), c.function)
+		if c.sample == "peel" && strings.Contains(s.After, "==") || c.sample == "induction" && strings.ContainsAny(s.After, "*<") {
+			t.Errorf("%s keeps what should have gone:\n%s", c.sample, s.After)
+		}
+	}
+}
+
+func TestPEGsMatchWhatAPersonWouldWrite(t *testing.T) {
+	archive, err := txtar.ParseFile("testdata/peg.txtar")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, f := range archive.Files {
+		t.Run(f.Name, func(t *testing.T) {
+			text := string(f.Data)
+			header, _, _ := strings.Cut(text[2:], "\n")
+			args, _ := parseNumbers(strings.Fields(header))
+			file, optimized := parseImp(t, text), parseImp(t, OptimizedFile(selectPEG(t, text, "before").Optimized))
+			behavesAlike(t, file, optimized, "before")
+			got, err := optimized.Run(t.Context(), "before", imp.Input{Args: args})
+			want, errAfter := file.Run(t.Context(), "after", imp.Input{Args: args})
+			if errors.Join(err, errAfter) != nil || got.Work > want.Work+want.Work/10+4 {
+				t.Errorf("%v, %v: work %d, against %d\n%s", err, errAfter, got.Work, want.Work, optimized)
+			}
+			if e := compare(t, text, "before", "after"); e.Verdict != Equivalent {
+				t.Error(e.Outline())
+			}
+		})
+	}
+}
+
+func TestRandomProgramsKeepTheirBehaviourAsPEGs(t *testing.T) {
+	for seed := range uint64(24) {
+		file := imp.Generate(seed, imp.Shape{Kind: imp.Kind(seed % 2), Effects: seed%3 > 0})
+		behavesAlike(t, file, parseImp(t, OptimizedFile(selectPEG(t, file.String(), "f").Optimized)), "f")
+	}
+}
+
+func TestNoLoopRunsThatTheOriginalWouldNotRun(t *testing.T) {
+	for _, text := range []string{
+		// Each inner loop is invariant or shared, and would not end on some inputs that skip it.
+		`fn f(n, m) { while n > 0 { let j = m; while j != 0 { j = j - 2; use(j); } n = n - 1; } return 0; }`,
+		`fn f(n, m) { let s = 0; while n > 0 { if m > 0 { let j = m; let c = 0; while j != 1 { j = j >> 1; c = c + 1; } s = s + c * n; } n = n - 1; } return s; }`,
+		`proc f(n, m) { let x = 0; let y = 0; if n < 9 { let i = 0; while i < n { x = x ^ i; i = i + 1; } } use(x); if n < 5 { let i = 0; while i < n { y = y ^ i; i = i + 1; } } return y; }`,
+	} {
+		behavesAlike(t, parseImp(t, text), parseImp(t, OptimizedFile(selectPEG(t, text, "f").Optimized)), "f")
+	}
+}
+
+func TestSelectionObeysSteering(t *testing.T) {
+	sample, _ := samples.Find("peg-induction")
+	v := saturatedPEG(t, sample.Text, "f").View()
+	for want, steering := range map[string]Steering{
+		"i * 5":  {Pins: []string{"(* i 5)"}},
+		"i << 2": {Pins: []string{"(+ (<< i 2) i)"}},
+		"* 5":    {Costs: map[string]float64{"*": 0, "θ": 5}},
+	} {
+		if s, err := v.OptimizePEG(t.Context(), steering, 0); err != nil || !strings.Contains(s.After, want) {
+			t.Errorf("%v: %v, %v", steering, s, err)
+		}
+	}
+	if _, err := v.OptimizePEG(t.Context(), Steering{BannedOps: []string{"Use"}}, 0); err == nil {
+		t.Error("a program was written without its effects")
+	}
+}
+
+func TestSolverProvesASelection(t *testing.T) {
+	sample, _ := samples.Find("peg-algebra")
+	s, err := saturatedPEG(t, sample.Text, "f").View().OptimizePEG(t.Context(), Steering{}, 1<<40)
+	if err != nil || !s.Proved || s.CostAfter != 4 {
+		t.Errorf("%+v, %v", s, err)
+	}
+}
+
+func TestSequencesAndCycles(t *testing.T) {
+	sample, _ := samples.Find("peg-interloop")
+	v := saturatedPEG(t, sample.Text, "f").View()
+	class, err := v.Graph.FindClass("(+ (* i 10) j)")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if s, err := v.Sequence(class, Call{}, 3); err != nil || fmt.Sprint(s.Rows) != "[[0 1 2] [10 11 12] [20 21 22]]" {
+		t.Error(s, err)
+	}
+	var reasons string
+	cycles, _ := v.Cycles(400)
+	for _, cycle := range cycles {
+		reasons += fmt.Sprintln(cycle.Kind == IllFormed, v.Judge(cycle))
+	}
+	for _, want := range []string{"true it breaks condition 1", "true it breaks condition 3", "false it crosses a back edge"} {
+		if !strings.Contains(reasons, want) {
+			t.Errorf("no cycle of which %q", want)
+		}
+	}
+}

@@ -1,0 +1,87 @@
+// Package pegpanels is what the tabs add for a program that is open as a PEG.
+package pegpanels
+
+import (
+	"context"
+	"math/big"
+
+	"candler/engine"
+	"candler/sessions"
+	"candler/tui/internal/kit"
+	"candler/tui/internal/tab"
+)
+
+// Strip is one row: how many programs the graph represents, and the selected class's first values.
+type Strip struct {
+	programs tab.Async[*engine.View, *big.Int]
+	sequence tab.Async[selected, *engine.Sequence]
+}
+
+type selected struct {
+	view  *engine.View
+	class engine.ClassID
+}
+
+// Draw takes the bottom row of an area, if a PEG is open, and returns the rest.
+func (s *Strip) Draw(env *tab.Env, area kit.Area) kit.Area {
+	v, class := env.State.View, env.Selection.Class
+	if v.Form != engine.FormPEG {
+		return area
+	}
+	rest, row := area.Bottom(1)
+	line := kit.Styled(kit.Dim, "counting…")
+	if count := s.programs.Get(env, v, func(context.Context) (*big.Int, error) { return v.Programs() }); count.Ready && count.Err == nil {
+		line = kit.Styled(kit.Value, sessions.ProgramCount(count.Value))
+	}
+	if class != engine.NoClass {
+		got := s.sequence.Get(env, selected{v, class}, func(context.Context) (*engine.Sequence, error) { return v.Sequence(class, engine.Call{}, 8) })
+		name := v.Graph.ClassKey(class)
+		if names := v.Graph.Names(class); names != nil {
+			name = names[0]
+		}
+		switch line = line.Add(kit.Dim, " · ").Add(kit.Name, name); {
+		case !got.Ready:
+		case got.Err != nil:
+			line = line.Add(kit.Dim, ": "+got.Err.Error())
+		case got.Value.Input != "":
+			line = line.Add(kit.Dim, " with "+got.Value.Input)
+			fallthrough
+		default:
+			line = line.Add(kit.Dim, " is ").Add(kit.Value, got.Value.Text(0))
+		}
+	}
+	row.Print(1, 0, line.Cut(row.Width-2))
+	return rest
+}
+
+// Program shows a result as program text, and marks the lines that the last change brought.
+type Program struct {
+	pane kit.Pane
+	text tab.Async[*engine.Extraction, []string]
+
+	shown          *engine.Extraction
+	lines, earlier []string
+}
+
+// Draw fills an area.
+func (p *Program) Draw(env *tab.Env, area kit.Area, result *engine.Extraction) {
+	got := p.text.Get(env, result, result.Program)
+	if got.Ready && got.Err != nil {
+		env.Text(area, &p.pane, kit.Text("Program"), append(kit.Lines(kit.Warning, "This choice has no program: "+got.Err.Error()+"."),
+			kit.Text(":optimize looks for the nearest that has.")))
+		return
+	}
+	if got.Ready && p.shown != result {
+		p.shown, p.earlier, p.lines = result, p.lines, got.Value
+	}
+	before := map[string]bool{}
+	for _, line := range p.earlier {
+		before[line] = true
+	}
+	env.List(area, &p.pane, kit.List{Title: kit.Text("Program"), Count: len(p.lines), Empty: "Writing it…", Row: func(i int) kit.Line {
+		if line := p.lines[i]; p.earlier != nil && !before[line] {
+			return kit.Styled(kit.Good, "+"+line)
+		}
+		return kit.Text(" " + p.lines[i])
+	}})
+}
