@@ -18,7 +18,7 @@ type Selection struct {
 }
 
 // SelectTime is the solver's usual time limit for one function.
-const SelectTime = 300 * time.Millisecond
+const SelectTime = 750 * time.Millisecond
 
 var errNotPEG = errors.New("this needs a .imp program that is open as a PEG")
 

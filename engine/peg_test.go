@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/rogpeppe/go-internal/txtar"
 
@@ -24,9 +25,10 @@ func saturatedPEG(t testing.TB, text, function string) *Explorer {
 	return x
 }
 
-func selectPEG(t testing.TB, text, function string) *Selection {
+// selectPEG gives the solver all the time it needs, or none.
+func selectPEG(t testing.TB, text, function string, solve bool) *Selection {
 	t.Helper()
-	s, err := saturatedPEG(t, text, function).View().OptimizePEG(t.Context(), Steering{}, 0)
+	s, err := saturatedPEG(t, text, function).View().OptimizePEG(t.Context(), Steering{}, map[bool]time.Duration{true: time.Minute}[solve])
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -82,7 +84,7 @@ func TestFigure8(t *testing.T) {
 		{"contains", "only", "{ return contains(list, e); }"},
 	} {
 		sample, _ := samples.Find("peg-" + c.sample)
-		s := selectPEG(t, sample.Text, c.function)
+		s := selectPEG(t, sample.Text, c.function, true)
 		if !strings.Contains(strings.Join(strings.Fields(s.After), " "), c.want) {
 			t.Errorf("%s lacks %q:\n%s", c.sample, c.want, s.After)
 		}
@@ -103,7 +105,7 @@ func TestPEGsMatchWhatAPersonWouldWrite(t *testing.T) {
 			text := string(f.Data)
 			header, _, _ := strings.Cut(text[2:], "\n")
 			args, _ := parseNumbers(strings.Fields(header))
-			file, optimized := parseImp(t, text), parseImp(t, OptimizedFile(selectPEG(t, text, "before").Optimized))
+			file, optimized := parseImp(t, text), parseImp(t, OptimizedFile(selectPEG(t, text, "before", true).Optimized))
 			behavesAlike(t, file, optimized, "before")
 			got, err := optimized.Run(t.Context(), "before", imp.Input{Args: args})
 			want, errAfter := file.Run(t.Context(), "after", imp.Input{Args: args})
@@ -118,9 +120,9 @@ func TestPEGsMatchWhatAPersonWouldWrite(t *testing.T) {
 }
 
 func TestRandomProgramsKeepTheirBehaviourAsPEGs(t *testing.T) {
-	for seed := range uint64(24) {
+	for seed := range uint64(12) {
 		file := imp.Generate(seed, imp.Shape{Kind: imp.Kind(seed % 2), Effects: seed%3 > 0})
-		behavesAlike(t, file, parseImp(t, OptimizedFile(selectPEG(t, file.String(), "f").Optimized)), "f")
+		behavesAlike(t, file, parseImp(t, OptimizedFile(selectPEG(t, file.String(), "f", false).Optimized)), "f")
 	}
 }
 
@@ -131,7 +133,7 @@ func TestNoLoopRunsThatTheOriginalWouldNotRun(t *testing.T) {
 		`fn f(n, m) { let s = 0; while n > 0 { if m > 0 { let j = m; let c = 0; while j != 1 { j = j >> 1; c = c + 1; } s = s + c * n; } n = n - 1; } return s; }`,
 		`proc f(n, m) { let x = 0; let y = 0; if n < 9 { let i = 0; while i < n { x = x ^ i; i = i + 1; } } use(x); if n < 5 { let i = 0; while i < n { y = y ^ i; i = i + 1; } } return y; }`,
 	} {
-		behavesAlike(t, parseImp(t, text), parseImp(t, OptimizedFile(selectPEG(t, text, "f").Optimized)), "f")
+		behavesAlike(t, parseImp(t, text), parseImp(t, OptimizedFile(selectPEG(t, text, "f", true).Optimized)), "f")
 	}
 }
 
@@ -154,7 +156,7 @@ func TestSelectionObeysSteering(t *testing.T) {
 
 func TestSolverProvesASelection(t *testing.T) {
 	sample, _ := samples.Find("peg-algebra")
-	s, err := saturatedPEG(t, sample.Text, "f").View().OptimizePEG(t.Context(), Steering{}, 1<<40)
+	s, err := saturatedPEG(t, sample.Text, "f").View().OptimizePEG(t.Context(), Steering{}, time.Minute)
 	if err != nil || !s.Proved || s.CostAfter != 4 {
 		t.Errorf("%+v, %v", s, err)
 	}

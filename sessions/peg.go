@@ -52,12 +52,13 @@ func showSequence(c *call) error {
 	return nil
 }
 
-// showSelection leaves out the solver, whose answer could depend on the clock.
 func showSelection(c *call) error {
-	s, err := c.view().OptimizePEG(c.ctx, c.settings.Steering, 0)
+	s, err := c.view().OptimizePEG(c.ctx, c.settings.Steering, engine.SelectTime)
 	if err == nil {
-		c.say("%s, from the graph as it stands: cost %s, and %s as written", s.Function, engine.FormatCost(s.CostAfter), engine.FormatCost(s.CostBefore))
-		c.reply.Lines = textLines(Plain, s.After)
+		c.say("%s, from the graph as it stands: cost %s, was %s", s.Function, engine.FormatCost(s.CostAfter), engine.FormatCost(s.CostBefore))
+		if c.reply.Lines = textLines(Plain, s.After); s.Proved {
+			c.reply.Text += "; no cheaper choice"
+		}
 	}
 	return err
 }

@@ -14,7 +14,7 @@ import (
 
 const (
 	fuel  = 3000 // of one run
-	reads = 8
+	reads = 8    // given to a program that reads
 )
 
 // Witness is an input on which two functions do different things.
@@ -29,6 +29,7 @@ type Search struct {
 	file          *imp.File
 	first, second *imp.Func
 	special       []*big.Int // the program's literals and their neighbours, and the ends of a word
+	reads         int
 	random        *rand.Rand
 
 	tried int
@@ -46,7 +47,9 @@ func NewSearch(file *imp.File, first, second *imp.Func) *Search {
 		imp.Walk(fn.Body, func(statement imp.Stmt) {
 			for _, x := range imp.Exprs(statement) {
 				imp.WalkExpr(x, func(x imp.Expr) {
-					if n, ok := x.(*imp.Num); ok {
+					if call, ok := x.(*imp.Call); ok && call.Callee == imp.CallsRead {
+						s.reads = reads
+					} else if n, ok := x.(*imp.Num); ok {
 						for _, step := range imp.Ints(-1, 0, 1) {
 							s.special = append(s.special, new(big.Int).Add(n.Value, step))
 						}
@@ -64,7 +67,7 @@ func NewSearch(file *imp.File, first, second *imp.Func) *Search {
 // Continue tries inputs until one tells the functions apart, or about effort operations are spent.
 func (s *Search) Continue(ctx context.Context, effort int) (*Witness, error) {
 	for ; effort > 0 && ctx.Err() == nil; s.tried++ {
-		in := imp.Input{Args: s.values(len(s.first.Params)), Reads: s.values(reads), Fuel: fuel}
+		in := imp.Input{Args: s.values(len(s.first.Params)), Reads: s.values(s.reads), Fuel: fuel}
 		if s.tried%64 == 63 {
 			in.Fuel *= 50
 		}
