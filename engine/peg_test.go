@@ -79,7 +79,7 @@ func TestFigure8(t *testing.T) {
 		{"partial-inline", "f", "{ countdown(n); return 1; }"},
 		{"tail-call", "gcd", "while b != 0 { a, b = b, a % b; } return a;"},
 		{"vectors", "moved", "{ return x + dx - (y + dy); }"},
-		{"vectors", "trace", "while n > 0 { use(t2); n = n - 1; t2 = plus(t2, t); }"},
+		{"vectors", "trace", "while n > 0 { use(t); n = n - 1; t = plus(t, t_2); }"},
 		{"contains", "both", "let t = indexOf(list, e); if t != -1 { use(t); }"},
 		{"contains", "only", "{ return contains(list, e); }"},
 	} {

@@ -151,7 +151,8 @@ func inSequence(s *Assign) (sequence []Stmt) {
 			rest.Targets, rest.Values = append(rest.Targets, target), append(rest.Values, s.Values[i])
 		}
 	}
-	plain := !slices.ContainsFunc(rest.Values, acts) && !slices.ContainsFunc(rest.Targets, func(e Expr) bool { return !isVar(e) })
+	impure := slices.DeleteFunc(slices.Clone(rest.Values), Pure)
+	plain := (len(impure) == 1 || !slices.ContainsFunc(impure, acts)) && !slices.ContainsFunc(rest.Targets, func(e Expr) bool { return !isVar(e) })
 	for i := 0; plain && i < len(rest.Targets); i++ {
 		read := false
 		for j, value := range rest.Values {

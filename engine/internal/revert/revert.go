@@ -12,7 +12,7 @@
 //	survey.go  what the rest of a scope will need
 //	branch.go  φ      loop.go  θ, eval and pass
 //
-// Every node gets a variable of its own, and package tidy makes that readable.
+// Every node gets a variable of its own, and statements.go makes that readable.
 package revert
 
 import (
@@ -22,7 +22,6 @@ import (
 
 	"candler/engine/internal/imp"
 	"candler/engine/internal/peg"
-	"candler/engine/internal/tidy"
 )
 
 // Ending says what is known about the end of a loop. An optimised program must end whenever the
@@ -58,8 +57,8 @@ type reverter struct {
 	ctx    context.Context
 	varies []peg.Depths
 	loops  map[peg.ID]*loopBody
-	hints  map[string]string // for each variable, a name from the source
-	budget int               // nodes left to write; arms that copy each other could go on and on
+	made   int // variables
+	budget int // nodes left to write; arms that copy each other could go on and on
 }
 
 // failure unwinds a reversion.
@@ -77,20 +76,17 @@ func Function(ctx context.Context, p Program) (fn *imp.Func, err error) {
 		}
 	}()
 	r := &reverter{Program: p, ctx: ctx, varies: p.Graph.Variance(), loops: map[peg.ID]*loopBody{},
-		hints: map[string]string{}, budget: 1000 + 20*len(p.Graph.Nodes)}
+		budget: 1000 + 20*len(p.Graph.Nodes)}
 	start := p.Graph.Make(peg.Start)
 	s := &scope{reverter: r, goals: []peg.ID{p.Root}, state: start, memory: []peg.ID{start},
 		values: map[peg.ID]imp.Expr{start: nil}}
-	for _, name := range p.Like.Params {
-		r.hints[name] = name
-	}
 	root := r.node(p.Root)
 	s.demand(root.Args[0])
 	value := s.demand(root.Args[1])
 	s.beIn(root.Args[0], p.Root)
 	s.write(&imp.Return{X: value})
 	fn = &imp.Func{Kind: p.Like.Kind, Name: p.Like.Name, Params: p.Like.Params, Body: s.body}
-	tidy.Function(fn, p.File, r.hints)
+	tidy(fn)
 	return fn, nil
 }
 
@@ -100,9 +96,12 @@ func (r *reverter) stuck(id peg.ID, reason string) { panic(failure{&Stuck{id, re
 
 // variable makes a variable for a node's value.
 func (r *reverter) variable(id peg.ID) *imp.Var {
-	name := fmt.Sprint("%", len(r.hints))
-	r.hints[name] = r.Graph.Names[id]
-	return &imp.Var{Name: name}
+	hint := r.Graph.Names[id]
+	if op := r.node(id).Op; hint == "" && (op == peg.Phi || op == peg.Theta) {
+		hint = "t" // Tidy would make a nameless φ into a ?:, which costs an operation
+	}
+	r.made++
+	return &imp.Var{Name: fmt.Sprint(hint, "#", r.made)}
 }
 
 // demand computes a node unless that has been done, and returns a literal or variable that holds

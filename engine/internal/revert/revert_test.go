@@ -77,7 +77,7 @@ func TestPlacement(t *testing.T) {
 		"sinking": {`fn f(a, b) { let q = a / b; if a > 0 { use(q); } return 0; }`,
 			`fn f(a, b) { if a > 0 { use(a / b); } return 0; }`},
 		"branch fusion": {`fn f(a, b) { if a < b { a = a * 2; } else { a = 1; } let c = 1; if b > 0 { c = 2; } let d = 5; if 0 >= b { d = a; } return c + d; }`,
-			`fn f(a, b) { if b > 0 { let c = 2; let d = 5; } else { if a < b { d = a * 2; } else { d = 1; } c = 1; } return c + d; }`},
+			`fn f(a, b) { if b > 0 { c = 2; d = 5; } else { if a < b { a = a * 2; } else { a = 1; } c = 1; d = a; } return c + d; }`},
 		"an inner loop leaves behind a guard": {`fn f(n, m) { while n > 0 { let j = m; while j > 9 { j = j - 9; } use(j); n = n - 1; } return 0; }`,
 			`fn f(n, m) { let j = 0; if n > 0 { j = m; while j > 9 { j = j - 9; } } while n > 0 { use(j); n = n - 1; } return 0; }`},
 	} {

@@ -168,7 +168,11 @@ func (s *scope) write(statement imp.Stmt) { s.body = append(s.body, statement) }
 
 func (s *scope) assign(targets, values []imp.Expr) {
 	if len(targets) > 0 {
-		s.write(&imp.Assign{Targets: slices.Clone(targets), Values: values})
+		own := make([]imp.Expr, len(targets))
+		for i, target := range targets {
+			own[i] = &imp.Var{Name: nameOf(target)}
+		}
+		s.write(&imp.Assign{Targets: own, Values: values})
 	}
 }
 

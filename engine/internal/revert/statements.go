@@ -1,29 +1,40 @@
-// Package tidy makes a generated function read as if a person had written it. The input has one
-// operator to a statement, a variable for each value, and every loop as `while 1`.
-//
-//	dead.go      drop what has no use
-//	flags.go     put branches and returns back where a flag stood for them
-//	nest.go      fold values that are used once into expressions
-//	coalesce.go  let copies share a variable
-//	shape.go     while, do, continue, else
-//	names.go     names from the source, and let
-//
-// No step adds work to a run, and none moves an effect past another.
-package tidy
+package revert
+
+// Reversion writes one operator to a statement, a variable for each value, and every loop as
+// `while 1`. What is particular to that is undone here, in flags.go and in nest.go; imp.Tidy does the rest.
 
 import "candler/engine/internal/imp"
 
 type block = []imp.Stmt
 
-// Function rewrites fn's body. Hints suggests names for its variables, which may be unspellable;
-// they keep clear of what file declares.
-func Function(fn *imp.Func, file *imp.File, hints map[string]string) {
-	fn.Body = threadFlags(returnEarly(dropDead(fn.Body)))
-	fn.Body = nest(fn.Body)
-	fn.Body = rewrite(fn.Body, inSequence)
-	fn.Body = coalesce(fn, hints)
-	fn.Body = shape(fn.Body)
-	name(fn, file, hints)
+func tidy(fn *imp.Func) {
+	fn.Body = nest(threadFlags(returnEarly(imp.Prune(fn.Body))))
+	fn.Body = rewrite(fn.Body, sinkExits)
+	imp.Tidy(fn)
+}
+
+// sinkExits moves what a loop does on its only way out to after the loop.
+func sinkExits(body block) (result block) {
+	var take func(*block) block
+	take = func(body *block) (taken block) {
+		if _, leaves := last[*imp.Break](*body); leaves {
+			taken, *body = (*body)[:len(*body)-1], block{&imp.Break{}}
+			return taken
+		}
+		for _, s := range *body {
+			if branch, ok := s.(*imp.If); ok {
+				taken = append(append(taken, take(&branch.Then)...), take(&branch.Else)...)
+			}
+		}
+		return taken
+	}
+	for _, s := range body {
+		result = append(result, s)
+		if loop, ok := s.(*imp.Loop); ok && breaks(loop.Body) == 1 {
+			result = append(result, take(&loop.Body)...)
+		}
+	}
+	return result
 }
 
 // rewrite applies f to each block, inner ones first.
@@ -73,8 +84,6 @@ func substitute(x imp.Expr, replace func(*imp.Var) imp.Expr) imp.Expr {
 		return &imp.Unary{Op: x.Op, X: sub(x.X)}
 	case *imp.Binary:
 		return &imp.Binary{Op: x.Op, X: sub(x.X), Y: sub(x.Y)}
-	case *imp.Logical:
-		return &imp.Logical{Or: x.Or, X: sub(x.X), Y: sub(x.Y)}
 	case *imp.Load:
 		return &imp.Load{Addr: sub(x.Addr)}
 	case *imp.Call:
@@ -85,42 +94,6 @@ func substitute(x imp.Expr, replace func(*imp.Var) imp.Expr) imp.Expr {
 		return call
 	}
 	return x
-}
-
-// rename gives every variable of body another name.
-func rename(body block, to func(string) string) {
-	replace := func(v *imp.Var) imp.Expr { return &imp.Var{Name: to(v.Name)} }
-	imp.Walk(body, func(s imp.Stmt) {
-		for _, slot := range slots(s) {
-			*slot = substitute(*slot, replace)
-		}
-		if s, ok := s.(*imp.Assign); ok {
-			for i, target := range s.Targets {
-				if v, ok := target.(*imp.Var); ok {
-					s.Targets[i] = replace(v)
-				}
-			}
-		}
-	})
-}
-
-func eachVariable(x imp.Expr, visit func(name string)) {
-	imp.WalkExpr(x, func(x imp.Expr) {
-		if v, ok := x.(*imp.Var); ok {
-			visit(v.Name)
-		}
-	})
-}
-
-func eachRead(s imp.Stmt, visit func(name string)) {
-	for _, slot := range slots(s) {
-		eachVariable(*slot, visit)
-	}
-}
-
-func mentions(x imp.Expr, name string) (found bool) {
-	eachVariable(x, func(other string) { found = found || other == name })
-	return found
 }
 
 // nameOf returns the name of a variable, and "" for any other expression.
@@ -135,7 +108,9 @@ func nameOf(x imp.Expr) string {
 func census(body block) (reads, writes map[string]int) {
 	reads, writes = map[string]int{}, map[string]int{}
 	imp.Walk(body, func(s imp.Stmt) {
-		eachRead(s, func(name string) { reads[name]++ })
+		for _, slot := range slots(s) {
+			imp.WalkExpr(*slot, func(x imp.Expr) { reads[nameOf(x)]++ })
+		}
 		if s, ok := s.(*imp.Assign); ok {
 			for _, target := range s.Targets {
 				writes[nameOf(target)]++
@@ -166,6 +141,8 @@ func breaks(body block) (count int) {
 	return count
 }
 
-func assignment(target, value imp.Expr) *imp.Assign {
-	return &imp.Assign{Targets: []imp.Expr{target}, Values: []imp.Expr{value}}
+func jumps(body block) bool {
+	_, leaves := last[*imp.Break](body)
+	_, returns := last[*imp.Return](body)
+	return leaves || returns
 }

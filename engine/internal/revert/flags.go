@@ -1,4 +1,4 @@
-package tidy
+package revert
 
 // A PEG has no &&, no break inside a nested if and no return but the last. Each comes back as a
 // statement that sets a flag, and an if that tests it.
@@ -41,7 +41,7 @@ func valuesOf(a *imp.Assign) func(*imp.Var) imp.Expr {
 }
 
 func threadFlags(body block) block {
-	for again := true; again; body = dropDead(body) {
+	for again := true; again; body = imp.Prune(body) {
 		again = false
 		reads, writes := census(body)
 		body = rewrite(body, func(body block) block {

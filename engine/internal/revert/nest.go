@@ -1,4 +1,4 @@
-package tidy
+package revert
 
 // A value that is used once, in the block that computes it, is written where it is used. Until
 // variables are coalesced, a loop's change only in its last statement, so a pure value can move
@@ -13,14 +13,14 @@ import (
 // maxOperators keeps an expression to about a line.
 const maxOperators = 8
 
-type effects uint8
+type impurity uint8
 
 const (
-	loading effects = 1 << iota
+	loading impurity = 1 << iota
 	acting
 )
 
-func effectsOf(x imp.Expr) (has effects) {
+func effectsOf(x imp.Expr) (has impurity) {
 	imp.WalkExpr(x, func(x imp.Expr) {
 		switch x := x.(type) {
 		case *imp.Load:
@@ -35,10 +35,10 @@ func effectsOf(x imp.Expr) (has effects) {
 }
 
 // clashes reports whether the order of two things matters.
-func (e effects) clashes(other effects) bool { return e != 0 && other != 0 && (e|other)&acting != 0 }
+func (e impurity) clashes(other impurity) bool { return e != 0 && other != 0 && (e|other)&acting != 0 }
 
-// early is the effects that a statement has before its own call or store, and late all of them.
-func statementEffects(s imp.Stmt) (early, late effects) {
+// statementEffects gives early the effects that a statement has before its own call or store, and late all of them.
+func statementEffects(s imp.Stmt) (early, late impurity) {
 	for _, slot := range slots(s) {
 		operands := []imp.Expr{*slot}
 		if call, ok := (*slot).(*imp.Call); ok && len(slots(s)) == 1 {
@@ -75,11 +75,11 @@ func nest(body block) block {
 				*slot = substitute(*slot, func(v *imp.Var) imp.Expr {
 					at, ok := waiting[v.Name]
 					if !ok {
-						return v
+						return &imp.Var{Name: v.Name}
 					}
 					value := body[at].(*imp.Assign).Values[0]
 					if size+operators(value) > maxOperators || effectsOf(value).clashes(early) {
-						return v
+						return &imp.Var{Name: v.Name}
 					}
 					delete(waiting, v.Name)
 					body[at], size, early = nil, size+operators(value), early|effectsOf(value)
@@ -100,24 +100,4 @@ func nest(body block) block {
 		}
 		return slices.DeleteFunc(body, func(s imp.Stmt) bool { return s == nil })
 	})
-}
-
-// inSequence splits multiple assignments as far as no value reads what was assigned before it.
-func inSequence(body block) (split block) {
-	for _, s := range body {
-		a, ok := s.(*imp.Assign)
-		if !ok {
-			split = append(split, s)
-			continue
-		}
-		for i := 0; len(a.Targets) > 1 && i < len(a.Targets); i++ {
-			others := slices.Delete(slices.Clone(a.Values), i, i+1)
-			if !slices.ContainsFunc(others, func(x imp.Expr) bool { return mentions(x, nameOf(a.Targets[i])) }) {
-				split = append(split, assignment(a.Targets[i], a.Values[i]))
-				a.Targets, a.Values, i = slices.Delete(a.Targets, i, i+1), others, -1
-			}
-		}
-		split = append(split, a)
-	}
-	return split
 }
