@@ -18,10 +18,10 @@ const (
 
 // String says how the condition is broken.
 func (c Condition) String() string {
-	return fmt.Sprintf("breaks condition %d: %s", c, [...]string{
-		CrossesBackEdge: "it crosses no θ's back edge",
-		StaysInItsLoop:  "an inner θ is read with no eval",
-		EndsBeforeUse:   "a loop's result needs itself",
+	return fmt.Sprintf("breaks condition %d (%s)", c, [...]string{
+		CrossesBackEdge: "no back edge",
+		StaysInItsLoop:  "an inner θ with no eval",
+		EndsBeforeUse:   "a result needs itself",
 	}[c])
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"candler/engine/internal/imp"
@@ -34,9 +35,9 @@ func start(t testing.TB, task Task) (*System, *saturate.Machine) {
 	return s, m
 }
 
-func finish(t testing.TB, m *saturate.Machine) {
+func finish(t testing.TB, m *saturate.Machine, nodes int) {
 	t.Helper()
-	for !m.AtEnd() {
+	for !m.AtEnd() && (m.Graph().Nodes() < nodes || m.InIteration()) {
 		if r, err := m.Step(t.Context()); err != nil || r != nil && r.Err != nil {
 			t.Fatal(err, r)
 		}
@@ -69,6 +70,8 @@ func falsehood(s *System, m *saturate.Machine) string {
 		case !has:
 		case name == "Trips" || name == "FewTrips":
 			pairs[n] = [2]peg.ID{class, node.Args[0]}
+		case name == "Enters":
+			pairs[n] = [2]peg.ID{class, term.Add(peg.Node{Op: peg.Arith, Arith: imp.Ne, Args: []peg.ID{node.Args[0], term.Int(0)}})}
 		case name == "Sum":
 			sum := term.NewTheta(node.Depth, term.Int(0))
 			term.SetNext(sum, term.Add(peg.Node{Op: peg.Arith, Arith: imp.Add, Args: []peg.ID{sum, node.Args[0]}}))
@@ -102,11 +105,11 @@ func falsehood(s *System, m *saturate.Machine) string {
 	return ""
 }
 
-// checkSound saturates, and blames the first step after which an equality is false.
-func checkSound(t *testing.T, task Task) (*System, *saturate.Machine) {
+// checkSound saturates up to about a number of e-nodes, and blames the first step after which an equality is false.
+func checkSound(t *testing.T, task Task, nodes int) (*System, *saturate.Machine) {
 	t.Helper()
 	s, m := start(t, task)
-	if finish(t, m); falsehood(s, m) == "" {
+	if finish(t, m, nodes); falsehood(s, m) == "" {
 		return s, m
 	}
 	for m.Back(0); !m.AtEnd(); {
@@ -127,4 +130,73 @@ func goals(fns ...*imp.Func) (list []Goal) {
 		list = append(list, Goal{Func: fn})
 	}
 	return slices.Clip(list)
+}
+
+// These give every axiom something to match, as integers and as words.
+var exercises = []string{
+	`f(n, k) { let i = 0; let s = k; while i < n { use(i * 5 + i * i - i); if i & 1 { s = s + i * k; } else { s = s + 3 * k; } i = i + 1; } return s * 7; }`,
+	`f(n, k) { let s = 0; let x = 1; let y = 0; while n > 0 { if n & 2 { s = s + n * k; } if n & 4 { } else { s = s + k * 3; } y = x; x = k; n = n - 1; } return s + x + y * 15; }`,
+	`f(n, k) { let i = 0; let x = 0; let s = 0; while i <= (n & 7) { x = i * k; s = s - i; i = i + 1; } return x - s; }`,
+	`f(n, k) { let i = n & 15; let u = 0; let d = 0; while i != 0 { i = i - 1; u = u + 4; d = d - 3; use(u + d); } let j = 0; while j != (k & 3) { j = j + 1; } return j; }`,
+	`f(n, k) { let u = 0; let d = 0; while n > k { n = n - 1; u = u + 4; d = d - 3; use(u ^ d); } return u / 2; }`,
+	`f(n, k) { let i = 0; while i < (n & 31) { i = i + 3; } let j = k; while j >= n { j = j - 2; if j == 1 { break; } } return i + j; }`,
+	`f(n, k) { let i = 0; while i < 3 { let j = 0; while j < 2 { use(i * 2 + j); j = j + 1; } i = i + 1; } return i; }`,
+	`f(n, k) { let go = 0; let i = 0; while 1 { if go { break; } go = i >= n; i = i + 1; } let stop = 1; while 1 { if stop { break; } stop = read(); i = i + k; } return i; }`,
+	`f(n, k) { let i = 0; while 1 { if i >= 3 { break; } if read() { break; } i = i + 1; } let j = 5; while j < 2 { if read() { break; } j = j + 1; } while 1 { use(i); if 2 { break; } } return j; }`,
+	`f(p, q) { mem[p] = 1; mem[p + 1] = q; mem[p] = 2; use(mem[p + 1]); mem[p] = 3; mem[p] = 4; mem[q] = mem[q]; mem[p + 2] = 1; mem[p + 3] = 2; return read() + mem[p + 2] + mem[p]; }`,
+	`f(p, n) { while n > 0 { mem[p] = mem[p] + n; n = n - 1; } if n { mem[p] = 1; } else { mem[p + 1] = 2; } while n & 1 { n = n / 2; } return mem[p]; }`,
+	`f(p, n) { let i = 0; while 1 { mem[i] = p; use(-i); if i >= (n & 3) { break; } i = i + 1; } let j = 0; while j < 2 { j = j + 1; if read() { return ~j; } } return -i; }`,
+	`f(p, n) { mem[p] = n; use(1); while n & 1 { n = n / 2; } return mem[p] + n; }`,
+	`f(a, b) { use(a ? (a ? 1 : 2) : (a ? 3 : b)); use(a == b ? a : b); use(a ? 1 : 0); use(b ? 0 : 1); use((a & 3) + 1 ? a : b); use((a & 3) - 9 ? a : b); use(!(a < b) + !(a <= b) + !(a == b) + !(a != b)); return (a ? 2 : 3) * 4; }`,
+	`f(a, b) { if a && b { use(a); } else { use(b); } if a || b > 2 { use(1); } use(a ? (b ? 4 : 5) : 5); use(a ? 4 : (b ? 4 : 5)); use((a ? 1 : b) - (a ? b : 2)); use(a ? -a : -b); return b ? a / b : a / 3; }`,
+	`f(a, b) { use(a < b + 1); use(a - 1 < b); use(3 < a + 2); use(a + 2 < 3); use(a >= 1); use(a <= 5); use(a + 2 == a); use(a * (a + 1) / 2); use(0 ? a : b); return (a * 6) / 3; }`,
+	`f(n, k) { let s = 0; let i = 0; let c = k; let d = k; while i < n { s = s + i; c = c; d = k; i = i + 1; } while n != 0 { n = n >> 1; if read() != 0 { break; } } do { } while read() == 0; return s + c + d; }`,
+	`f(n, k) { let p = n; while k > 0 { use(twice(p) + both(p, n) + both(n, p) + twice(k ? p : n) + both(k ? p : n, n) + both(n, k ? p : n)); p = p + 2; k = k - 1; } return both(p, n); }`,
+}
+
+func TestEveryAxiomHoldsOnConcreteValues(t *testing.T) {
+	idle := map[string]string{} // by place
+	matched := map[string]bool{}
+	for _, exercise := range exercises {
+		for _, kind := range []string{"fn ", "proc "} {
+			file := parse(t, "op twice(a) = a + a; op both(a, b) = a & b; "+kind+exercise)
+			s, m := checkSound(t, Task{File: file, Goals: goals(file.Funcs[0]), Proving: true}, 700)
+			for _, rule := range s.Rules.Rules {
+				if rule.Pos.File != nil && strings.HasPrefix(rule.Pos.File.Name, "peg") && rule.Named {
+					idle[rule.Pos.String()] = rule.Name
+				}
+			}
+			for _, r := range m.Records() {
+				if r.Rule != nil && r.Rule.Pos.File != nil && r.Matches > 0 {
+					matched[r.Rule.Pos.String()] = true
+				}
+			}
+		}
+	}
+	for place, name := range idle {
+		if !matched[place] {
+			t.Errorf("%s (%s) never matched", name, place)
+		}
+	}
+}
+
+func TestEqualitiesHoldInRandomPrograms(t *testing.T) {
+	for seed := range uint64(randomPrograms) {
+		file := imp.Generate(seed, imp.Shape{Kind: imp.Kind(seed % 2), Effects: seed%3 > 0, Statements: 12})
+		checkSound(t, Task{File: file, Goals: goals(file.Funcs[0]), Proving: seed%4 > 1}, 1500)
+	}
+}
+
+const randomPrograms = 12
+
+// The inner loop's eval once merged with its first state under an assumption, and so confirmed it.
+func TestAnEvalDoesNotConfirmAnAssumption(t *testing.T) {
+	file := parse(t, `fn f(a) { use(a); let i = 0; while i < 3 { let j = 0; while j < 3 { use(1); j = j + 1; } i = i + 1; } return i; }`)
+	s, m := checkSound(t, Task{File: file, Goals: goals(file.Funcs[0])}, 5000)
+	p := s.Picture(m.Snapshot())
+	term := p.Plain(p.Roots())
+	out, err := peg.NewEvaluator(term.Graph, file, []string{"a"}, imp.Input{Args: imp.Ints(5)}).At(term.IDs[p.Roots()[0]], peg.Index{})
+	if err != nil || len(out.Emitted) != 10 || out.Value.Int64() != 3 {
+		t.Error(out, err)
+	}
 }
