@@ -27,7 +27,6 @@ func (o *opening) frontOf(task peggy.Task) (*front, error) {
 }
 
 func (pegModel) form() Form                                  { return FormPEG }
-func (m pegModel) theory() *theory.Theory                    { return m.Theory }
 func (m pegModel) analysisProblem(g *Graph) analysis.Problem { return m.Picture(g).Analysis() }
 func (m pegModel) extraction(g *Graph) extract.Problem       { return m.Picture(g).Problem() }
 func (m pegModel) fit(n *big.Int) *big.Int                   { return m.Theory.Kind.Fit(n) }
