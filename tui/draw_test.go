@@ -38,10 +38,14 @@ func BenchmarkDraw(b *testing.B) {
 	step := d.explorer.shared.State.View.Status.Step
 	frames := func(name string, keys ...string) {
 		b.Run(name, func(b *testing.B) {
+			var worst time.Duration
 			for i := 0; b.Loop(); i++ {
+				began := time.Now()
 				d.Update(keyMsg(keys[i%len(keys)]))
 				d.View()
+				worst = max(worst, time.Since(began))
 			}
+			b.ReportMetric(worst.Seconds()*1000, "worst-ms")
 			b.ReportMetric(float64(d.explorer.shared.Graph().NumNodes()), "nodes")
 		})
 		d.settle()

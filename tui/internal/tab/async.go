@@ -30,7 +30,13 @@ const grace = 5 * time.Millisecond
 
 // Paint draws one frame of a tab.
 func (env *Env) Paint(t Tab, area kit.Area) {
-	env.deadline = time.Now().Add(grace)
+	// No work on a large graph is quick, and once it has every core, a frame
+	// that stopped to wait would not get one back in time.
+	const large = 50_000
+	env.deadline = time.Time{}
+	if env.Graph().NumNodes() < large {
+		env.deadline = time.Now().Add(grace)
+	}
 	draw := func() { t.Draw(env, area) }
 	if !env.Frame(draw) {
 		area.Clear()
@@ -53,10 +59,12 @@ func (a *Async[K, V]) Get(env *Env, key K, work func(context.Context) (V, error)
 			value, err := work(ctx)
 			done <- Result[V]{value, err, true}
 		})
-		select {
-		case a.result = <-done:
-			a.working = nil
-		case <-time.After(time.Until(env.deadline)):
+		if wait := time.Until(env.deadline); wait > 0 {
+			select {
+			case a.result = <-done:
+				a.working = nil
+			case <-time.After(wait):
+			}
 		}
 	}
 	select {
