@@ -56,7 +56,7 @@ func TestRandomPEGsMeanWhatTheirProgramsDo(t *testing.T) {
 		for _, loop := range g.Loops(root) {
 			agrees(t, file, g, g.Substitute(root, loop.Peel().Results))
 			agrees(t, file, g, g.Substitute(root, loop.Lower()))
-			agrees(t, file, g, g.Substitute(root, loop.Settle()))
+			agrees(t, file, g, g.Substitute(root, loop.Settle(true)))
 			for _, test := range loop.InvariantTests() {
 				agrees(t, file, g, g.Substitute(root, loop.Unswitch(test)))
 			}

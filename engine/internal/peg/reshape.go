@@ -156,8 +156,9 @@ func (g *Graph) Exits(test, leave, stay ID) ID {
 }
 
 // Settle copies a loop so that its next values take for granted that the iteration did not leave,
-// and its final values that it did. The θs change only in iterations that never run.
-func (l *Loop) Settle() map[ID]ID {
+// and, if the loop is known to end, its final values that it did. The θs change only in
+// iterations that never run.
+func (l *Loop) Settle(ends bool) map[ID]ID {
 	g, settled, changed := l.g, map[ID]ID{}, false
 	for _, id := range l.Inside {
 		if l.isTheta(id) {
@@ -168,7 +169,9 @@ func (l *Loop) Settle() map[ID]ID {
 	finals := map[ID]ID{}
 	for _, id := range l.Users {
 		if n := g.Nodes[id]; n.Op == Eval {
-			finals[n.Args[0]] = l.given(l.test(), true, n.Args[0])
+			if finals[n.Args[0]] = n.Args[0]; ends {
+				finals[n.Args[0]] = l.given(l.test(), true, n.Args[0])
+			}
 			changed = changed || finals[n.Args[0]] != n.Args[0]
 		}
 	}

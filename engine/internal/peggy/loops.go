@@ -188,11 +188,8 @@ func (s *System) reshapeLoops(ctx context.Context, e *saturate.Editor) (saturate
 		if lowered := loop.Lower(); lowered != nil && times < 2 {
 			r.equate(r.say("%s does not depend on the loop around it", r.describe(loop)), lowered, loop.Users)
 		}
-		// Were the loop not to end, its final values would be those of an iteration that does not leave.
-		if r.p.ending(r.p.Class(r.term.Chosen[loop.Pass])) != revert.Unknown {
-			if settled := loop.Settle(); settled != nil {
-				r.equate(r.say("in %s, what goes on has not left", r.describe(loop)), settled, loop.Users)
-			}
+		if settled := loop.Settle(r.p.ending(r.p.Class(r.term.Chosen[loop.Pass])) != revert.Unknown); settled != nil {
+			r.equate(r.say("in %s, what goes on has not left", r.describe(loop)), settled, loop.Users)
 		}
 		if tests := loop.InvariantTests(); times < len(tests) {
 			r.equate(r.say("%s is one loop for each outcome of an invariant test", r.describe(loop)), loop.Unswitch(tests[times]), loop.Users)

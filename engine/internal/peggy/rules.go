@@ -98,6 +98,9 @@ func (s *System) operatorGroups() map[string][]operator {
 	words := strings.Fields("add sub mul div rem shl shr and or xor eq ne lt le gt ge neg not complement")
 	for op := range imp.NumOps {
 		add(operator{theory.Name(op), words[op]}, []string{1: "unary", 2: "binary"}[op.Arity()])
+		if op.Arity() == 2 && !op.Compares() {
+			add(operator{theory.Name(op), words[op]}, "numeric")
+		}
 	}
 	for _, op := range s.File.Ops {
 		switch own := (operator{op.Name, op.Name}); len(op.Params) {
@@ -118,7 +121,7 @@ func (s *System) forEach(form sexp.Node) (rules []sexp.Node, err error) {
 		group, known = s.operatorGroups()[form.Items[1].Text]
 	}
 	if !known {
-		return nil, source.Errorf(form.Pos, "for-each takes a group of operators: unary, binary, ring, scaling, effect, own-unary or own-binary")
+		return nil, source.Errorf(form.Pos, "for-each takes a group of operators: unary, binary, numeric, ring, scaling, effect, own-unary or own-binary")
 	}
 	for _, op := range group {
 		for _, rule := range form.Items[2:] {

@@ -18,13 +18,16 @@ type scope struct {
 	goals []peg.ID // what the block has to compute
 	body  []imp.Stmt
 
-	values map[peg.ID]imp.Expr
-	tested *outcome // the test that leads here, if this is an arm
-	waited []peg.ID // passes
+	values  map[peg.ID]imp.Expr
+	tested  *outcome           // the test that leads here, if this is an arm
+	answers map[peg.ID][2]bool // of knows
+	waited  []peg.ID           // passes
 
 	state  peg.ID
 	memory []peg.ID // the states whose memory is the present one
 	wrote  bool
+
+	settled, settledFrom peg.ID // the state with its φs settled, and one more than the state that it is for
 }
 
 type outcome struct {
@@ -33,7 +36,7 @@ type outcome struct {
 }
 
 func (s *scope) inner(goals ...peg.ID) *scope {
-	return &scope{reverter: s.reverter, outer: s, goals: goals, values: map[peg.ID]imp.Expr{},
+	return &scope{reverter: s.reverter, outer: s, goals: goals, values: map[peg.ID]imp.Expr{}, answers: map[peg.ID][2]bool{},
 		state: s.state, memory: slices.Clip(s.memory)}
 }
 
@@ -81,7 +84,10 @@ func (s *scope) lookup(id peg.ID) (imp.Expr, bool) {
 			return value, true
 		}
 	}
-	return nil, id == s.settle(s.state)
+	if s.settledFrom != s.state+1 {
+		s.settledFrom, s.settled = s.state+1, s.settle(s.state)
+	}
+	return nil, id == s.settled
 }
 
 // literal writes the last few words as negative numbers.
@@ -94,6 +100,15 @@ func (r *reverter) literal(n *big.Int) *big.Int {
 
 // knows returns a test's truth, if the way here has settled it.
 func (s *scope) knows(test peg.ID) (truth, known bool) {
+	answer, asked := s.answers[test]
+	if !asked {
+		answer[0], answer[1] = s.recall(test)
+		s.answers[test] = answer
+	}
+	return answer[0], answer[1]
+}
+
+func (s *scope) recall(test peg.ID) (truth, known bool) {
 	if truth, known = s.Graph.Truth(test); known {
 		return truth, true
 	}
