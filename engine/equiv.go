@@ -132,8 +132,8 @@ const (
 func (o *opening) prove(e *Equivalence, f, g *imp.Func) error {
 	task := peggy.Task{File: o.program, Proving: true, Goals: []peggy.Goal{{Func: f, Exact: true}, {Func: f}, {Func: g, Exact: true}}}
 	recursive := false
-	for _, attempt := range []struct{ lockstep, arithmeticFirst bool }{{false, false}, {true, false}, {false, true}} {
-		if task.Lockstep, task.ArithmeticFirst = attempt.lockstep, attempt.arithmeticFirst; task.Lockstep && !recursive {
+	for _, attempt := range []struct{ lockstep, settled, arithmeticFirst bool }{{}, {lockstep: true}, {settled: true}, {settled: true, arithmeticFirst: true}} {
+		if task.Lockstep, task.Settled, task.ArithmeticFirst = attempt.lockstep, attempt.settled, attempt.arithmeticFirst; task.Lockstep && !recursive {
 			continue
 		}
 		x, err := o.saturateTogether(task)
@@ -152,7 +152,9 @@ func (o *opening) prove(e *Equivalence, f, g *imp.Func) error {
 				return e.explain(o.ctx, x, roots[root], roots[secondRoot])
 			}
 		}
-		e.Parting = partingOf(x.graph())
+		if e.Parting == nil {
+			e.Parting = partingOf(x.graph())
+		}
 		recursive = x.model.(pegModel).Recursive(f) && x.model.(pegModel).Recursive(g)
 	}
 	return nil

@@ -53,6 +53,7 @@ func TestRandomPEGsMeanWhatTheirProgramsDo(t *testing.T) {
 		file, g, root := convert(t, imp.Generate(seed, imp.Shape{Kind: imp.Kind(seed % 2), Effects: seed%3 > 0}).String(), false)
 		agrees(t, file, g, root)
 		agrees(t, file, g, g.DropIdleLoops(root))
+		agrees(t, file, g, g.Settled(root))
 		for _, loop := range g.Loops(root) {
 			agrees(t, file, g, g.Substitute(root, loop.Peel().Results))
 			agrees(t, file, g, g.Substitute(root, loop.Lower()))

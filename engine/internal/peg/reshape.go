@@ -3,7 +3,10 @@ package peg
 // Equalities that take a copy of a whole loop, and so cannot be written as one axiom. Each
 // returns, for some nodes, another node with the same value.
 
-import "slices"
+import (
+	"maps"
+	"slices"
+)
 
 // Loop is a pass, with the evals and waits that use it.
 type Loop struct {
@@ -191,6 +194,26 @@ func (l *Loop) Settle(ends bool) map[ID]ID {
 		}
 	}
 	return l.copyWith(l.Depth, c.Copy(l.test()), func(final ID) ID { return c.Copy(finals[final]) })
+}
+
+// Settled returns a function as it was converted with its constants folded and every loop settled.
+// If a loop does not end, nor does the function, so its final values do not matter.
+func (g *Graph) Settled(root ID) ID {
+	root = (&Copier{Graph: g, Replace: func(ID) (ID, bool) { return 0, false }}).Copy(root)
+	deepest := 0
+	for _, loop := range g.Loops(root) {
+		deepest = max(deepest, loop.Depth)
+	}
+	for depth := deepest; depth > 0; depth-- {
+		settled := map[ID]ID{}
+		for _, loop := range g.Loops(root) {
+			if loop.Depth == depth {
+				maps.Copy(settled, loop.Settle(true))
+			}
+		}
+		root = g.Substitute(root, settled)
+	}
+	return root
 }
 
 // over returns a copier that puts other θs in the place of a loop's.

@@ -54,6 +54,8 @@ type Task struct {
 	Proving bool
 	// ArithmeticFirst keeps the axioms of loops back until those of arithmetic have had room.
 	ArithmeticFirst bool
+	// Settled starts from each goal's peg.Graph.Settled, in which ways out of loops leave less of a trace.
+	Settled bool
 	// Lockstep takes the goals' calls of any of them as calls of one unknown function.
 	Lockstep bool
 }
@@ -89,6 +91,9 @@ func New(task Task, open Builtin) (*System, error) {
 		if _, done := converted[goal.Func]; !done {
 			if converted[goal.Func], err = g.Convert(s.File, goal.Func, g.Entry(first.Params)); err != nil {
 				return nil, err
+			}
+			if task.Settled {
+				converted[goal.Func] = g.Settled(converted[goal.Func])
 			}
 		}
 		if roots[i] = converted[goal.Func]; !goal.Exact {
