@@ -195,9 +195,7 @@ func (t *Table) add(now Step, args []Value, hash uint32, out, tag, flags Value, 
 	at := len(t.cells)
 	t.cells = extend(t.cells, t.stride)
 	row := t.cells[at:]
-	for i, arg := range args {
-		row[i] = arg
-	}
+	copy(row, args)
 	row[t.arity], row[t.arity+1], row[t.arity+2] = out, tag, stillAlive|flags
 	if r%64 == 0 {
 		t.alive = append(t.alive, 0)
