@@ -29,6 +29,7 @@ func TestVerdicts(t *testing.T) {
 		{`fn f(a) { return a + 1; } fn g(b) { return b + 1; }`, Equivalent, "the same PEG"},
 		{`fn f(a) { return a * 2; } fn g(a) { return a + a; }`, Equivalent, "double"},
 		{`fn f(a) { return a + 1 > a; } fn g(a) { return 1; }`, Equivalent, "uses"},
+		{`fn f(n) { let i = 0; while i < n { use(i * 4); i = i + 1; } } fn g(n) { let t = 0; while t < n * 4 { use(t); t = t + 4; } }`, Equivalent, "test-rising-counter"},
 		{`proc f(a) { return a + 1 > a; } proc g(a) { return 1; }`, Different, "f(18446744073709551615) returns 0"},
 		{`fn f(a) { return a == 123456; } fn g(a) { return 0; }`, Different, "f(123456) returns 1"},
 		{`fn f() { use(1); use(2); } fn g() { use(2); use(1); }`, Different, "g() emits 2 1"},

@@ -119,6 +119,15 @@ func TestPEGsMatchWhatAPersonWouldWrite(t *testing.T) {
 	}
 }
 
+func TestStrengthReductionLeavesNoMultiplicationInTheBound(t *testing.T) {
+	for _, value := range []string{"i * 8", "i << 3", "(i + 1) * 6", "n + i * 4"} {
+		s := selectPEG(t, "fn f(n) { let i = 0; while i < n { use("+value+"); i = i + 1; } return 0; }", "f", true)
+		if strings.Contains(s.After, "*") || strings.Contains(s.After, "<<") {
+			t.Errorf("%s:\n%s", value, s.After)
+		}
+	}
+}
+
 func TestRandomProgramsKeepTheirBehaviourAsPEGs(t *testing.T) {
 	for seed := range uint64(12) {
 		file := imp.Generate(seed, imp.Shape{Kind: imp.Kind(seed % 2), Effects: seed%3 > 0})

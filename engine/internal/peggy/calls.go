@@ -94,6 +94,7 @@ func (s *System) inline(ctx context.Context, e *saturate.Editor) (saturate.Note,
 			e.Because(note.say("the value of a call of %s is that of its body", fn.Name))
 			e.AddTo(in.insert(value), "Value", call)
 		}
+		in.markParts(call, frame.Depth, state, value)
 	}
 	return note, ctx.Err()
 }

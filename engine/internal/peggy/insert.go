@@ -60,11 +60,26 @@ func (in *inserter) insert(root peg.ID) egraph.Value {
 func (in *inserter) markInsides(root peg.ID) {
 	for _, loop := range in.g.Loops(root) {
 		for _, id := range loop.Inside {
-			if op := in.g.Nodes[id].Op; loop.Owns(id) && (op == peg.Arith || op == peg.Theta) && !in.g.IsState(id) {
+			if loop.Owns(id) && in.triggers(id) {
 				in.e.Add("Inside", in.values[loop.Pass], in.values[id])
 			}
 		}
 	}
+}
+
+// markParts lets an inlined body be inside the loops that its call is in.
+func (in *inserter) markParts(call egraph.Value, depth int, roots ...peg.ID) {
+	varies := in.g.Variance()
+	for _, id := range in.g.Reach(nil, roots...) {
+		if part, inserted := in.values[id]; inserted && depth > 0 && varies[id].Level() == depth && in.triggers(id) {
+			in.e.Add("Part", call, part)
+		}
+	}
+}
+
+func (in *inserter) triggers(id peg.ID) bool {
+	op := in.g.Nodes[id].Op
+	return op == peg.Call || op == peg.Arith || op == peg.Theta && !in.g.IsState(id)
 }
 
 func (in *inserter) row(n *peg.Node) (name string, args []egraph.Value) {

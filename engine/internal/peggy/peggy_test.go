@@ -151,6 +151,7 @@ var exercises = []string{
 	`f(a, b) { if a && b { use(a); } else { use(b); } if a || b > 2 { use(1); } use(a ? (b ? 4 : 5) : 5); use(a ? 4 : (b ? 4 : 5)); use((a ? 1 : b) - (a ? b : 2)); use(a ? -a : -b); return b ? a / b : a / 3; }`,
 	`f(a, b) { use(a < b + 1); use(a - 1 < b); use(3 < a + 2); use(a + 2 < 3); use(a >= 1); use(a <= 5); use(a + 2 == a); use(a * (a + 1) / 2); use(0 ? a : b); return (a * 6) / 3; }`,
 	`f(n, k) { let s = 0; let i = 0; let c = k; let d = k; while i < n { s = s + i; c = c; d = k; i = i + 1; } while n != 0 { n = n >> 1; if read() != 0 { break; } } do { } while read() == 0; return s + c + d; }`,
+	`f(n, k) { let i = 0; let u = 0; let d = 9; while i < n { use(line(i) + u + d); i = i + 1; u = u + 3; d = d - 1; } while k > 0 { use(k & 1 ? n : n * k); use(k & 2 ? n * k : n); k = k - 1; } return u; }`,
 	`f(n, k) { let p = n; while k > 0 { use(twice(p) + both(p, n) + both(n, p) + twice(k ? p : n) + both(k ? p : n, n) + both(n, k ? p : n)); p = p + 2; k = k - 1; } return both(p, n); }`,
 }
 
@@ -159,7 +160,7 @@ func TestEveryAxiomHoldsOnConcreteValues(t *testing.T) {
 	matched := map[string]bool{}
 	for _, exercise := range exercises {
 		for _, kind := range []string{"fn ", "proc "} {
-			file := parse(t, "op twice(a) = a + a; op both(a, b) = a & b; "+kind+exercise)
+			file := parse(t, "op twice(a) = a + a; op both(a, b) = a & b; "+kind+exercise+kind+"line(v) { return v * 9 + 2; }")
 			s, m := checkSound(t, Task{File: file, Goals: goals(file.Funcs[0]), Proving: true}, 700)
 			for _, rule := range s.Rules.Rules {
 				if rule.Pos.File != nil && strings.HasPrefix(rule.Pos.File.Name, "peg") && rule.Named {
