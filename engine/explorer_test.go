@@ -264,3 +264,15 @@ func TestALargeSumHasEverySplitOfEverySubset(t *testing.T) {
 		t.Errorf("%+v", s)
 	}
 }
+
+func TestASubsumedNodeMarksItsOwnClassOnce(t *testing.T) {
+	x := runRules(t, `(datatype T (A) (F T))
+(let $f (F (A)))
+(rule ((F x)) ((subsume (F x))) :name "first")
+(rule ((F (A))) ((subsume (F (A)))) :name "second")
+(run 1)`)
+	v := x.View()
+	if v.Last.NumUpdates != 1 || v.Changed(v.Graph.Roots()[0]) != Updated {
+		t.Errorf("%+v", v.Last)
+	}
+}

@@ -213,7 +213,9 @@ func (s stepReader) merges() {
 func (s stepReader) updates() {
 	add := func(t *egraph.Table, row egraph.RowID, why egraph.Cause, finish func(*Update)) {
 		u := Update{Class: NoClass}
-		if i := slices.IndexFunc(t.Args, func(sort *egraph.Sort) bool { return sort.Kind == egraph.Class }); i >= 0 {
+		if t.Kind == egraph.Constructor {
+			u.Class = s.classOf(t.Output(row))
+		} else if i := slices.IndexFunc(t.Args, func(sort *egraph.Sort) bool { return sort.Kind == egraph.Class }); i >= 0 {
 			u.Class = s.classOf(t.Row(row)[i])
 		}
 		s.mark(u.Class, Updated)

@@ -32,11 +32,14 @@ type Removal struct {
 	Cause    Cause
 }
 
-// Removals lists what was deleted or subsumed between two marks.
+// Removals lists what was deleted or subsumed between two marks, each with the first cause that asked.
 func (g *Graph) Removals(from, to Mark) (removals []Removal) {
+	seen := map[Removal]bool{}
 	for _, d := range g.pending[from.applied:to.applied] {
-		if d.kind != deferredSet {
-			removals = append(removals, Removal{d.table, d.target, d.kind == deferredSubsume, d.why})
+		if r := (Removal{Table: d.table, Row: d.target, Subsumed: d.kind == deferredSubsume}); d.kind != deferredSet && !seen[r] {
+			seen[r] = true
+			r.Cause = d.why
+			removals = append(removals, r)
 		}
 	}
 	return removals
