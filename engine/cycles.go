@@ -27,7 +27,7 @@ const (
 func (v *View) Cycles(limit int) (cycles []Cycle, total int) {
 	seeds := v.Graph.CycleSeeds()
 	for _, seed := range seeds[:min(len(seeds), limit)] {
-		cycles = append(cycles, v.Graph.Trace(seed))
+		cycles = append(cycles, snapshot.Trace(v.Graph, seed))
 	}
 	m, ok := v.model.(pegModel)
 	if !ok {

@@ -11,6 +11,7 @@ import (
 	"candler/engine/internal/egglog"
 	"candler/engine/internal/explain"
 	"candler/engine/internal/sexp"
+	"candler/engine/internal/snapshot"
 )
 
 // A Derivation is the user's own chain of terms, checked against the graph.
@@ -77,8 +78,8 @@ func (q *inquiry) spelled(text string) sexp.Node {
 // findRule looks for a rewrite that takes from to to, from the smallest part in which they differ outwards.
 func (q *inquiry) findRule(d *Derivation, from, to sexp.Node) (err error) {
 	same := func(a, b sexp.Node) bool {
-		classA, _, errA := q.picture.Lookup(a)
-		classB, _, errB := q.picture.Lookup(b)
+		classA, _, errA := snapshot.Lookup(q.picture, a)
+		classB, _, errB := snapshot.Lookup(q.picture, b)
 		return a.String() == b.String() || errA == nil && errB == nil && classA == classB
 	}
 	places := [][2]sexp.Node{{from, to}}
@@ -93,7 +94,7 @@ func (q *inquiry) findRule(d *Derivation, from, to sexp.Node) (err error) {
 			break
 		}
 		from, to = from.Items[differing[0]], to.Items[differing[0]]
-		if _, _, err := q.picture.Lookup(from); err == nil {
+		if _, _, err := snapshot.Lookup(q.picture, from); err == nil {
 			places = append(places, [2]sexp.Node{from, to})
 		}
 	}

@@ -10,12 +10,13 @@ import (
 	"strings"
 
 	"candler/engine/internal/serialize"
+	"candler/engine/internal/snapshot"
 )
 
 // Term writes an e-node over the result's terms for its children. What lies over a back edge
 // appears by name. Past about limit bytes it writes "…" for each subterm, and reports false.
 func (x *Extraction) Term(n NodeID, limit int) (string, bool) {
-	return x.Graph.ChosenTerm(n, x.Choice, limit)
+	return snapshot.ChosenTerm(x.Graph, n, x.Choice, limit)
 }
 
 // Uses counts, by class, the roots and chosen e-nodes' arguments that refer to it.
@@ -90,7 +91,7 @@ func (x *Extraction) lets() (lines []string) {
 	var b strings.Builder
 	var write func(c ClassID)
 	write = func(c ClassID) {
-		g.WriteNode(&b, x.Choice[c], func(_ int, child ClassID) {
+		snapshot.WriteNode(g, &b, x.Choice[c], func(_ int, child ClassID) {
 			if bound[child] {
 				b.WriteString(name(child))
 			} else {

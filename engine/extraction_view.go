@@ -109,7 +109,7 @@ func namedClasses(g *Graph) (classes []ClassID) {
 
 // topClasses gives one class of each component that no other component uses.
 func topClasses(g *Graph) (classes []ClassID) {
-	component, done := g.Components(func(snapshot.Edge) bool { return true }), make([]bool, g.NumClasses())
+	component, done := snapshot.Components(g, func(snapshot.Edge) bool { return true }), make([]bool, g.NumClasses())
 	for n := range NodeID(g.NumNodes()) {
 		for _, child := range g.Children(n) {
 			done[component[child]] = done[component[child]] || component[child] != component[g.Class(n)]

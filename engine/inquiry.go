@@ -14,6 +14,7 @@ import (
 	"candler/engine/internal/explain"
 	"candler/engine/internal/match"
 	"candler/engine/internal/sexp"
+	"candler/engine/internal/snapshot"
 	"candler/engine/internal/source"
 )
 
@@ -57,7 +58,7 @@ func (q *inquiry) term(text string) (*explain.Term, error) {
 		}
 		return q.nodeTerm(nodes[0]), nil
 	}
-	if _, _, err := q.picture.Lookup(n); err != nil {
+	if _, _, err := snapshot.Lookup(q.picture, n); err != nil {
 		fault, _ := errors.AsType[*source.Error](err)
 		return nil, absent(fault.Message)
 	}
@@ -77,7 +78,7 @@ func (q *inquiry) nodeTerm(n NodeID) *explain.Term {
 // then it prefers the one within.
 func (q *inquiry) resolve(n sexp.Node, within ClassID) *explain.Term {
 	g, h := q.picture, q.history
-	c, node, _ := g.Lookup(n)
+	c, node, _ := snapshot.Lookup(g, n)
 	if within != NoClass && c != within {
 		twins, _ := g.FindNodes(n.String())
 		if i := slices.IndexFunc(twins, func(twin NodeID) bool { return g.Class(twin) == within }); i >= 0 {

@@ -21,8 +21,8 @@ import (
 // DefaultScheduleTime is how long a schedule is searched for, unless the request says otherwise.
 const DefaultScheduleTime = 5 * time.Second
 
-// MaxCycle is the largest cycle that a budget or a placement may name.
-const MaxCycle = 10_000
+// maxCycle is the largest cycle that a budget or a placement may name.
+const maxCycle = 10_000
 
 // A Machine is the text of a machine file. The zero Machine is the EV6.
 type Machine struct {
@@ -54,9 +54,6 @@ func (m Machine) parse() (*ev6.Machine, error) {
 	}
 	return ev6.ParseMachine(m.Name, []byte(m.Text))
 }
-
-// Opcodes lists the instructions that a machine may have, in alphabetical order.
-func Opcodes() []string { return ev6.Opcodes() }
 
 // A ScheduleRequest is what a user asks of a schedule. The zero request asks for the fastest on the EV6.
 type ScheduleRequest struct {
@@ -132,8 +129,8 @@ func (x *Explorer) scheduling(r ScheduleRequest) (program *denali.Program, reque
 	if !ok {
 		return nil, request, fmt.Errorf("only a proc that is open as ev6 can be scheduled, and this is %s", x.Form())
 	}
-	if r.Budget < 0 || r.Budget > MaxCycle {
-		return nil, request, fmt.Errorf("a budget is from 1 to %d cycles", MaxCycle)
+	if r.Budget < 0 || r.Budget > maxCycle {
+		return nil, request, fmt.Errorf("a budget is from 1 to %d cycles", maxCycle)
 	}
 	g := x.graph()
 	request = denali.Request{Graph: g, Matched: x.machine.AtEnd(), Steering: r.Steering.resolve(g),
@@ -166,8 +163,8 @@ func (m ev6Model) blockIndex(number int) (int, error) {
 
 func resolvePlacement(g *Graph, machine *ev6.Machine, p Placement) (placed denali.Placement, err error) {
 	placed = denali.Placement{Cycle: p.Cycle, Unit: ev6.Unit(slices.IndexFunc(machine.Units, func(name string) bool { return strings.EqualFold(name, p.Unit) }))}
-	if p.Cycle > MaxCycle {
-		return placed, fmt.Errorf("a cycle is from 0 to %d", MaxCycle)
+	if p.Cycle > maxCycle {
+		return placed, fmt.Errorf("a cycle is from 0 to %d", maxCycle)
 	}
 	if p.Unit != "" && placed.Unit < 0 {
 		return placed, fmt.Errorf("%s has no unit %s; its units are %s", machine.Name, Clean(p.Unit), strings.Join(machine.Units, " "))
@@ -181,8 +178,8 @@ func CheckBan(g *Graph, name string) error {
 	switch {
 	case name == "mov":
 		return errors.New("mov cannot be banned: it only copies what another instruction would overwrite")
-	case slices.Contains(Opcodes(), name) || hasOperator(g, name):
+	case slices.Contains(ev6.Opcodes(), name) || hasOperator(g, name):
 		return nil
 	}
-	return fmt.Errorf("there is no opcode %s%s", Clean(name), Suggest(name, Opcodes()))
+	return fmt.Errorf("there is no opcode %s%s", Clean(name), Suggest(name, ev6.Opcodes()))
 }

@@ -23,7 +23,7 @@ func (s *solver) leastFixpoint(ctx context.Context) (*Result, error) {
 	for c := range classID(g.NumClasses()) {
 		s.cells[c], order = cell{parent: c, next: c, size: 1}, append(order, c)
 	}
-	component := g.Components(func(e snapshot.Edge) bool { return !g.IsBackEdge(e.Node, e.Child) })
+	component := snapshot.Components(g, func(e snapshot.Edge) bool { return !g.IsBackEdge(e.Node, e.Child) })
 	slices.SortStableFunc(order, func(a, b classID) int { return int(component[a] - component[b]) })
 	round := 0
 	for changed := true; changed; round++ {

@@ -9,6 +9,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"candler/engine/internal/snapshot"
 )
 
 type localSearch struct {
@@ -127,7 +129,7 @@ func (s *localSearch) evict(c classID) {
 // prepareUnused gives each unused class its cheapest term when what is in use is free.
 func (s *localSearch) prepareUnused() {
 	s.work += s.NumNodes()
-	s.choice = s.Cheapest(func(n nodeID) float64 {
+	s.choice = snapshot.Cheapest(s.Graph, func(n nodeID) float64 {
 		switch c := s.Class(n); {
 		case s.refs[c] == 0:
 			return max(s.cost[n], 0)

@@ -9,6 +9,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"candler/engine/internal/snapshot"
 )
 
 type solver struct {
@@ -138,7 +140,7 @@ func (t *task) offer(choice []nodeID) {
 // startFrom improves the cheapest trees under other costs.
 func (t *task) startFrom(cost func(nodeID) float64) {
 	p := t.part
-	t.primal.restart(p.Cheapest(func(n nodeID) float64 {
+	t.primal.restart(snapshot.Cheapest(p.Graph, func(n nodeID) float64 {
 		if p.cost[n] == barred {
 			return barred
 		}

@@ -95,7 +95,7 @@ func newDraft(p *part, out *shrunk) *draft {
 		return nil
 	}
 	p.dropUnreachable()
-	trees := p.Cheapest(func(n nodeID) float64 { return max(p.cost[n], 0) })
+	trees := snapshot.Cheapest(p.Graph, func(n nodeID) float64 { return max(p.cost[n], 0) })
 	negative := p.hasNegativeCost()
 	if !negative && !p.hasLoops() {
 		// The cheapest tree can overwrite any term, even within a knot, for its own cost.

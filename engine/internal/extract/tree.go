@@ -5,6 +5,8 @@ package extract
 import (
 	"cmp"
 	"slices"
+
+	"candler/engine/internal/snapshot"
 )
 
 // Tree returns the terms of least tree cost, or a *Conflict. A loop's body is made cheapest on
@@ -20,7 +22,7 @@ func Tree(p Problem) (*Result, error) {
 
 // cheapestTrees chooses for every class that has an option.
 func (w *network) cheapestTrees() []nodeID {
-	choice := w.Cheapest(func(n nodeID) float64 { return max(w.cost[n], 0) }).Node
+	choice := snapshot.Cheapest(w.Graph, func(n nodeID) float64 { return max(w.cost[n], 0) }).Node
 	if w.hasNegativeCost() {
 		w.relax(choice)
 	}

@@ -22,7 +22,7 @@ func (s *System) Breaks(g *snapshot.Graph, cycle snapshot.Cycle) peg.Condition {
 // They cross a back edge, and so look well-formed to a snapshot.
 func (p *Picture) SelfFinishing(limit int) (cycles []snapshot.Cycle) {
 	for depth := 1; depth <= p.deepest(); depth++ {
-		knot := p.Components(func(e snapshot.Edge) bool { return p.within(depth, e) })
+		knot := snapshot.Components(p.Graph, func(e snapshot.Edge) bool { return p.within(depth, e) })
 		for n := range nodeID(p.NumNodes()) {
 			if len(cycles) < limit && p.spans(n) == depth && knot[p.Class(n)] == knot[p.Children(n)[0]] {
 				if cycle := p.cycleFrom(snapshot.Edge{Node: n}, depth); p.system.Breaks(p.Graph, cycle) == peg.EndsBeforeUse {

@@ -10,6 +10,7 @@ import (
 	"candler/engine/internal/imp"
 	"candler/engine/internal/peg"
 	"candler/engine/internal/saturate"
+	"candler/engine/internal/snapshot"
 	"candler/engine/internal/source"
 )
 
@@ -49,7 +50,7 @@ func falsehood(s *System, m *saturate.Machine) string {
 	p := s.Picture(m.Snapshot())
 	problem := p.plainProblem()
 	var classes []classID
-	for c, n := range p.Cheapest(problem.Cost).Node {
+	for c, n := range snapshot.Cheapest(p.Graph, problem.Cost).Node {
 		if n >= 0 {
 			classes = append(classes, classID(c))
 		}

@@ -143,7 +143,7 @@ func (p *Picture) order(depth int, counts func(nodeID) bool, follows func(snapsh
 // edge that lies on some cycle can do that, so the others are left out of the ranks.
 func (p *Picture) dropSelfFinishing(allowed []bool) {
 	for depth := 1; depth <= p.deepest(); depth++ {
-		knot := p.Components(func(e snapshot.Edge) bool { return allowed[e.Node] && p.within(depth, e) })
+		knot := snapshot.Components(p.Graph, func(e snapshot.Edge) bool { return allowed[e.Node] && p.within(depth, e) })
 		ranks, rank := p.order(depth, func(n nodeID) bool { return allowed[n] },
 			func(e snapshot.Edge) bool { return knot[p.Class(e.Node)] == knot[p.Children(e.Node)[e.Child]] })
 		for n := range nodeID(p.NumNodes()) {

@@ -80,7 +80,7 @@ func (p *printer) refuse(format string, args ...any) {
 func (p *printer) choices() (*snapshot.Graph, *snapshot.Choices) {
 	g := p.Snapshot()
 	if p.cheapest == nil {
-		best := g.Cheapest(func(n snapshot.NodeID) float64 {
+		best := snapshot.Cheapest(g, func(n snapshot.NodeID) float64 {
 			if g.Flags(n) != 0 {
 				return math.Inf(1)
 			}
@@ -93,7 +93,7 @@ func (p *printer) choices() (*snapshot.Graph, *snapshot.Choices) {
 
 func (p *printer) term(n snapshot.NodeID) string {
 	g, best := p.choices()
-	text, whole := g.ChosenTerm(n, best.Node, maxTermBytes)
+	text, whole := snapshot.ChosenTerm(g, n, best.Node, maxTermBytes)
 	if !whole {
 		p.refuse("this term is longer than %d MiB when written out", maxTermBytes>>20)
 	}

@@ -17,7 +17,7 @@ type Choices struct {
 // Cheapest finds each class's term of least tree cost, not counting what lies
 // over back edges. Costs must not be negative; an infinite one bars the e-node.
 // Among equal candidates the lowest id wins.
-func (g *Graph) Cheapest(cost func(NodeID) float64) Choices {
+func Cheapest(g *Graph, cost func(NodeID) float64) Choices {
 	best := Choices{filled(g.NumClasses(), NoNode), filled(g.NumClasses(), math.Inf(1))}
 	settled := make([]bool, g.NumClasses())
 	var queue costQueue

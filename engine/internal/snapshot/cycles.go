@@ -61,10 +61,10 @@ func (g *Graph) EdgeOnCycles(e Edge) (kinds CycleKinds) {
 
 func (g *Graph) findCycles() *cycleIndex {
 	x := &cycleIndex{kinds: make([]CycleKinds, g.NumClasses())}
-	x.forward = g.Components(func(e Edge) bool { return !g.IsBackEdge(e.Node, e.Child) })
+	x.forward = Components(g, func(e Edge) bool { return !g.IsBackEdge(e.Node, e.Child) })
 	x.all = x.forward
 	if slices.ContainsFunc(g.ops, func(op Op) bool { return op.BackEdges != 0 }) {
-		x.all = g.Components(func(Edge) bool { return true })
+		x.all = Components(g, func(Edge) bool { return true })
 	}
 	knotted, looped := make([]bool, g.NumClasses()), make([]bool, g.NumClasses())
 	var loops []CycleSeed
@@ -97,7 +97,7 @@ func (g *Graph) findCycles() *cycleIndex {
 }
 
 // Trace returns a shortest cycle for a seed.
-func (g *Graph) Trace(seed CycleSeed) Cycle {
+func Trace(g *Graph, seed CycleSeed) Cycle {
 	if seed.Kind == IllFormed {
 		cycle, _ := g.CycleThrough(seed.Class, IllFormed)
 		return cycle
@@ -160,7 +160,7 @@ func (g *Graph) shortestPath(from ClassID, crossed bool, goal ClassID, kind Cycl
 
 // Components numbers each class's strongly connected component over the edges
 // that follow accepts, children before parents (Tarjan, without recursion).
-func (g *Graph) Components(follow func(Edge) bool) []int32 {
+func Components(g *Graph, follow func(Edge) bool) []int32 {
 	type frame struct {
 		class       ClassID
 		entered     int32

@@ -81,7 +81,7 @@ func TestCheapestEqualsTheFixpoint(t *testing.T) {
 				want[g.Class(n)] = min(want[g.Class(n)], cost)
 			}
 		}
-		for c, got := range g.Cheapest(g.Cost).Cost {
+		for c, got := range Cheapest(g, g.Cost).Cost {
 			if got != want[c] {
 				t.Fatalf("seed %d, class %d: %v, want %v", seed, c, got, want[c])
 			}

@@ -83,7 +83,7 @@ func numberAfter(prefix byte, key string) (int, bool) {
 // Lookup finds the class of a term, and the e-node at its top. A source name or
 // a class id may stand for any subterm; alone, it gives NoNode. The error names
 // the smallest subterm that the graph lacks.
-func (g *Graph) Lookup(term sexp.Node) (ClassID, NodeID, error) {
+func Lookup(g *Graph, term sexp.Node) (ClassID, NodeID, error) {
 	found, err := g.lookupAll(term, nil)
 	if err != nil {
 		return NoClass, NoNode, err

@@ -12,7 +12,7 @@ const namedSize = 8
 func (g *Graph) Smallest() Choices { return g.smallest() }
 
 func (g *Graph) findSmallest() Choices {
-	return g.Cheapest(func(n NodeID) float64 {
+	return Cheapest(g, func(n NodeID) float64 {
 		if g.flags[n] != 0 {
 			return 1000 // shown only when the class has little else
 		}
@@ -33,7 +33,7 @@ func (op *Op) Label() string {
 }
 
 // WriteNode writes (op arg...), and leaves child i to the caller.
-func (g *Graph) WriteNode(b *strings.Builder, n NodeID, child func(i int, c ClassID)) {
+func WriteNode(g *Graph, b *strings.Builder, n NodeID, child func(i int, c ClassID)) {
 	op, children := g.Op(n), g.Children(n)
 	// A graph with its own ids comes from a tool whose leaves are whole terms.
 	if op.Bare || g.nodeKeys != nil && len(children)+len(op.Literals) == 0 {
@@ -59,7 +59,7 @@ func (g *Graph) WriteNode(b *strings.Builder, n NodeID, child func(i int, c Clas
 // NodeText writes an e-node over its children's ids: (+ c3 c1).
 func (g *Graph) NodeText(n NodeID) string {
 	var b strings.Builder
-	g.WriteNode(&b, n, func(_ int, c ClassID) { b.WriteString(g.ClassKey(c)) })
+	WriteNode(g, &b, n, func(_ int, c ClassID) { b.WriteString(g.ClassKey(c)) })
 	return b.String()
 }
 
@@ -88,7 +88,7 @@ func (g *Graph) Subterm(c ClassID, limit int) string {
 
 // writeTerm crosses at most one back edge on any path, so that it ends.
 func (g *Graph) writeTerm(b *strings.Builder, n NodeID, limit int, crossed bool) {
-	g.WriteNode(b, n, func(i int, c ClassID) {
+	WriteNode(g, b, n, func(i int, c ClassID) {
 		if back := g.IsBackEdge(n, i); back && crossed {
 			b.WriteString(g.nameOrKey(c))
 		} else {
@@ -126,12 +126,12 @@ func (g *Graph) nameOrKey(c ClassID) string {
 // ChosenTerm writes the whole term that choices (an e-node for each class)
 // give an e-node. What lies over a back edge appears by name. It reports false
 // if the text would pass limit bytes.
-func (g *Graph) ChosenTerm(n NodeID, choices []NodeID, limit int) (string, bool) {
+func ChosenTerm(g *Graph, n NodeID, choices []NodeID, limit int) (string, bool) {
 	var b strings.Builder
 	whole := true
 	var write func(NodeID)
 	write = func(n NodeID) {
-		g.WriteNode(&b, n, func(i int, c ClassID) {
+		WriteNode(g, &b, n, func(i int, c ClassID) {
 			switch {
 			case b.Len() >= limit:
 				whole = false
