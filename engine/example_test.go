@@ -29,10 +29,10 @@ func Example() {
 	}
 	fmt.Print(why.Outline())
 	// Output:
-	// (Mul (Num 1) (Var "x")) = (Var "x"), by 2 rewrites, as of step 3
+	// (Mul (Num 1) (Var "x")) = (Var "x"), by 2 rewrites, as of step 4
 	//   (Mul (Num 1) (Var "x"))
 	// = (Mul (Var "x") (Num 1))
 	//       by commute (math.egg:4), forwards, step 1
 	// = (Var "x")
-	//       by mul-one (math.egg:5), forwards, step 3
+	//       by mul-one (math.egg:5), forwards, step 4
 }
