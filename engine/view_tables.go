@@ -4,6 +4,7 @@ package engine
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"sync"
@@ -139,6 +140,9 @@ func (v *View) SomeFacts(c ClassID, limit int) []Fact {
 	}
 	return facts
 }
+
+// ClassesWithFacts lists, in order, the classes that some function or relation has a row about.
+func (v *View) ClassesWithFacts() []ClassID { return slices.Sorted(maps.Keys(v.facts())) }
 
 func (v *View) indexFacts() map[ClassID][]Fact {
 	facts := map[ClassID][]Fact{}

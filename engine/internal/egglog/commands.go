@@ -117,7 +117,7 @@ func (c *compiler) query(facts []sexp.Node) (*Rule, error) {
 // Query compiles facts in a scope of the program, to be searched for and not
 // run. If the first is not an equation, its value is the rule's Root.
 func (p *Program) Query(scope Scope, facts []sexp.Node) (*Rule, error) {
-	u := (&compiler{Program: p, Scope: scope, used: map[*egraph.Function]bool{}}).newUnit(inQuestion)
+	u := (&compiler{Program: p, Scope: scope, used: map[*egraph.Function]bool{}, typed: true}).newUnit(inQuestion)
 	if err := u.addFacts(facts); err != nil {
 		return nil, err
 	}

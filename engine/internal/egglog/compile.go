@@ -28,6 +28,8 @@ type compiler struct {
 	terms   []*Command
 	used    map[*egraph.Function]bool
 	fetched map[*egraph.Function]bool // globals that an extract names
+	// typed is set at the prompt, where a big number may be written as the screen shows it.
+	typed bool
 }
 
 // Compile compiles files as one program.
@@ -63,6 +65,7 @@ func CompileForms(forms []sexp.Node, options Options) (*Program, error) {
 // one or more commands, whose Scope has whatever they declared.
 func (p *Program) Extend(scope Scope, forms []sexp.Node) ([]*Command, error) {
 	c := newCompiler(p, scope)
+	c.typed = true
 	for _, n := range forms {
 		if head := n.Head(); head == "push" || head == "pop" || head == "simplify" || head == "include" {
 			return nil, source.Errorf(n.Pos, "%s works only in a file", head)

@@ -226,9 +226,10 @@ func (u *unit) choose(open []*expr) bool {
 			}
 		}
 	}
-	for _, e := range u.integers {
+	for _, e := range u.numbers {
 		if t := e.typ.root(); len(t.sorts) > 1 {
-			for _, sort := range []*egraph.Sort{u.c.env.literal.Out, egraph.BigIntSort} {
+			_, likeliest := u.openNumber(e.node.Text)
+			for _, sort := range likeliest {
 				if t.restrict([]*egraph.Sort{sort}) {
 					return true
 				}

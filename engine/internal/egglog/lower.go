@@ -24,7 +24,7 @@ func (u *unit) finish() (*Rule, error) {
 	if err := u.infer(); err != nil {
 		return nil, err
 	}
-	u.settleIntegers()
+	u.settleNumbers()
 	l := &lowering{unit: u, rule: &Rule{Root: NoVar}, constants: map[match.Var]egraph.Value{}, globals: map[*egraph.Function]match.Var{}}
 	for _, fact := range u.facts {
 		for _, side := range fact {
@@ -53,17 +53,19 @@ func (u *unit) finish() (*Rule, error) {
 	return l.rule, u.err
 }
 
-// settleIntegers gives each bare integer the form that its sort calls for.
-func (u *unit) settleIntegers() {
-	for _, e := range u.integers {
-		switch pool := u.c.Pool; e.typ.sort() {
-		case egraph.I64Sort:
-			e.value = pool.FromInt(e.integer.Int64())
-		case egraph.BigIntSort:
-			e.value = pool.FromBig(e.integer)
+// settleNumbers gives each open number the form that its sort calls for.
+func (u *unit) settleNumbers() {
+	for _, e := range u.numbers {
+		switch pool := u.c.Pool; e.typ.sort().Kind {
+		case egraph.I64:
+			e.value = pool.FromInt(e.number.Num().Int64())
+		case egraph.BigInt:
+			e.value = pool.FromBig(e.number.Num())
+		case egraph.BigRat:
+			e.value = pool.FromRat(e.number)
 		default:
 			e.callees = []callee{{function: u.c.env.literal}}
-			e.args = []*expr{{node: e.node, typ: known(egraph.BigIntSort), value: pool.FromBig(e.integer), v: NoVar}}
+			e.args = []*expr{{node: e.node, typ: known(egraph.BigIntSort), value: pool.FromBig(e.number.Num()), v: NoVar}}
 		}
 	}
 }

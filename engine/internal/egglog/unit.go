@@ -37,10 +37,10 @@ type unit struct {
 	results []*expr
 	root    *expr
 
-	locals   map[string]*local
-	calls    []*expr // outermost first
-	integers []*expr // literals whose sort is still open
-	err      error   // the first clash of sorts
+	locals  map[string]*local
+	calls   []*expr // outermost first
+	numbers []*expr // literals whose sort is still open
+	err     error   // the first clash of sorts
 }
 
 type statement struct {
@@ -61,7 +61,7 @@ type expr struct {
 	typ     *typeVar
 	local   *local
 	value   egraph.Value
-	integer *big.Int
+	number  *big.Rat
 	callees []callee
 	args    []*expr
 	isFact  bool
@@ -289,23 +289,43 @@ func (u *unit) readLiteral(e *expr) bool {
 	case n.Text == "true" || n.Text == "false":
 		return set(egraph.BoolSort, egraph.FromBool(n.Text == "true"))
 	}
-	if literal := u.c.env.literal; literal != nil {
-		base := 10
-		if strings.HasPrefix(strings.TrimPrefix(n.Text, "-"), "0x") {
-			base = 0
-		}
-		if number, ok := new(big.Int).SetString(n.Text, base); ok {
-			e.integer, e.typ = number, &typeVar{sorts: []*egraph.Sort{literal.Out, egraph.BigIntSort}}
-			if number.IsInt64() {
-				e.typ.sorts = append(e.typ.sorts, egraph.I64Sort)
-			}
-			u.integers = append(u.integers, e)
-			return true
-		}
+	if number, sorts := u.openNumber(n.Text); sorts != nil {
+		e.number, e.typ, u.numbers = number, &typeVar{sorts: sorts}, append(u.numbers, e)
+		return true
 	}
 	if number, err := strconv.ParseInt(n.Text, 10, 64); err == nil {
 		return set(egraph.I64Sort, pool.FromInt(number))
 	}
 	f, ok := parseFloat(n.Text)
 	return ok && set(egraph.F64Sort, pool.FromFloat(f))
+}
+
+// openNumber reads a number whose sort depends on where it stands, and lists the sorts that it may
+// have, the likeliest first. Plain egglog has no such numbers.
+func (u *unit) openNumber(text string) (*big.Rat, []*egraph.Sort) {
+	literal, base := u.c.env.literal, 10
+	if literal == nil && !u.c.typed {
+		return nil, nil
+	}
+	if strings.HasPrefix(strings.TrimPrefix(text, "-"), "0x") {
+		base = 0
+	}
+	fractions := []*egraph.Sort{egraph.BigRatSort, primitive.RationalSort}
+	whole, isWhole := new(big.Int).SetString(text, base)
+	if !isWhole {
+		if literal == nil && strings.Contains(text, "/") {
+			if fraction, ok := new(big.Rat).SetString(text); ok {
+				return fraction, fractions
+			}
+		}
+		return nil, nil
+	}
+	var small []*egraph.Sort
+	if whole.IsInt64() {
+		small = append(small, egraph.I64Sort)
+	}
+	if literal != nil {
+		return new(big.Rat).SetInt(whole), append([]*egraph.Sort{literal.Out, egraph.BigIntSort}, small...)
+	}
+	return new(big.Rat).SetInt(whole), append(append(small, egraph.BigIntSort), fractions...)
 }

@@ -188,6 +188,15 @@ func ContainerOp(kind SortKind, n int) string {
 
 // Format writes a value as egglog source, leaving classes to the caller.
 func (p *Pool) Format(sort *Sort, v Value, class func(Value) string) string {
+	return p.write(sort, v, class, false)
+}
+
+// Show is Format for the screen, where big numbers are plain: 3, -1/2.
+func (p *Pool) Show(sort *Sort, v Value, class func(Value) string) string {
+	return p.write(sort, v, class, true)
+}
+
+func (p *Pool) write(sort *Sort, v Value, class func(Value) string, plain bool) string {
 	switch sort.Kind {
 	case Class:
 		return class(v)
@@ -202,29 +211,25 @@ func (p *Pool) Format(sort *Sort, v Value, class func(Value) string) string {
 	case String:
 		return sexp.Quote(p.Text(v))
 	case BigInt:
-		if p.PlainNumbers {
+		if plain || p.PlainNumbers {
 			return p.Big(v).String()
 		}
 		return formatBig(p.Big(v))
 	case BigRat:
-		return "(bigrat " + formatBig(p.Rat(v).Num()) + " " + formatBig(p.Rat(v).Denom()) + ")"
+		switch r := p.Rat(v); {
+		case plain:
+			return r.RatString()
+		case sort == BigRatSort:
+			return "(bigrat " + formatBig(r.Num()) + " " + formatBig(r.Denom()) + ")"
+		default:
+			return "(rational " + r.Num().String() + " " + r.Denom().String() + ")"
+		}
 	}
 	words := []string{ContainerOp(sort.Kind, len(p.Cells(v)))}
 	for i, cell := range p.Cells(v) {
-		words = append(words, p.Format(sort.Elem(i), cell, class))
+		words = append(words, p.write(sort.Elem(i), cell, class, plain))
 	}
 	return "(" + strings.Join(words, " ") + ")"
-}
-
-// Show is Format for the screen, where big numbers are plain: 3, -1/2.
-func (p *Pool) Show(sort *Sort, v Value, class func(Value) string) string {
-	switch sort.Kind {
-	case BigInt:
-		return p.Big(v).String()
-	case BigRat:
-		return p.Rat(v).RatString()
-	}
-	return p.Format(sort, v, class)
 }
 
 func formatBig(n *big.Int) string { return `(from-string "` + n.String() + `")` }

@@ -43,7 +43,7 @@ func (p *Pool) Apply(f *Function, row []Value, class func(Value) string) string 
 	}
 	words := []string{f.Name}
 	for i, sort := range f.Args {
-		words = append(words, p.Format(sort, row[i], class))
+		words = append(words, p.Show(sort, row[i], class))
 	}
 	if f.Literal {
 		return words[1]

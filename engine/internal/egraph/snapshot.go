@@ -152,7 +152,7 @@ func (s *snapshotter) describe(node *snapshot.Node, op snapshot.Op, backEdges ui
 	if !known {
 		for i, arg := range args {
 			if sort := sortOf(i); !sort.HoldsClasses() {
-				op.Literals = append(op.Literals, snapshot.Literal{Position: i, Text: s.g.Pool.Format(sort, arg, nil)})
+				op.Literals = append(op.Literals, snapshot.Literal{Position: i, Text: s.g.Pool.Show(sort, arg, nil), Source: s.g.Pool.Format(sort, arg, nil)})
 			}
 		}
 		id = s.AddOp(op)

@@ -189,7 +189,7 @@ func (h *History) write(b *strings.Builder, t *Term, top bool) {
 		b.WriteString(h.nameOf(t.Value))
 		return
 	case t.Function == nil && !t.Sort.HoldsClasses():
-		b.WriteString(h.g.Pool.Format(t.Sort, t.Value, nil))
+		b.WriteString(h.g.Pool.Show(t.Sort, t.Value, nil))
 		return
 	case t.Function == nil:
 		head = egraph.ContainerOp(t.Sort.Kind, len(t.Args))

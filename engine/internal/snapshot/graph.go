@@ -41,7 +41,8 @@ type Op struct {
 // Literal is an argument that is a plain value.
 type Literal struct {
 	Position int    // among all arguments, children included
-	Text     string // as egglog writes it; strings are quoted
+	Text     string // for the screen: strings are quoted, and big numbers plain
+	Source   string // as egglog writes it
 }
 
 // Flags say why an e-node may not be extracted.

@@ -7,6 +7,7 @@ import (
 	"math/big"
 	"slices"
 	"strconv"
+	"strings"
 
 	"candler/engine/internal/sexp"
 	"candler/engine/internal/source"
@@ -185,12 +186,46 @@ func (g *Graph) lookupNodes(id OpID, args []sexp.Node, child func(position int) 
 	return slices.Compact(nodes)
 }
 
-// literalText spells a typed literal as the graph does, so that 0xff finds 255.
+// literalText spells a typed literal as the graph does, so that 0xff finds 255, and
+// (bigrat (bigint 2) (bigint 4)) finds 1/2.
 func literalText(n sexp.Node) string {
-	if n.Kind == sexp.Atom {
-		if number, ok := new(big.Int).SetString(n.Text, 0); ok {
-			return number.String()
-		}
+	if number := typedNumber(n); number != nil {
+		return number.RatString()
 	}
-	return n.String()
+	if n.Kind != sexp.List {
+		return n.String()
+	}
+	words := make([]string, len(n.Items))
+	for i, item := range n.Items {
+		words[i] = literalText(item)
+	}
+	return "(" + strings.Join(words, " ") + ")"
+}
+
+// typedNumber reads a whole number or a fraction, and gives nil for anything else.
+func typedNumber(n sexp.Node) *big.Rat {
+	whole := func(text string, base int) *big.Rat {
+		if number, ok := new(big.Int).SetString(text, base); ok {
+			return new(big.Rat).SetInt(number)
+		}
+		return nil
+	}
+	fraction := func(a, b *big.Rat) *big.Rat {
+		if a == nil || b == nil || b.Sign() == 0 {
+			return nil
+		}
+		return a.Quo(a, b)
+	}
+	switch head := n.Head(); {
+	case n.Kind == sexp.Atom:
+		if a, b, ok := strings.Cut(n.Text, "/"); ok {
+			return fraction(whole(a, 10), whole(b, 10))
+		}
+		return whole(n.Text, 0)
+	case (head == "bigint" || head == "from-string") && len(n.Items) == 2:
+		return whole(n.Items[1].Text, 10)
+	case (head == "bigrat" || head == "rational") && len(n.Items) == 3:
+		return fraction(typedNumber(n.Items[1]), typedNumber(n.Items[2]))
+	}
+	return nil
 }

@@ -33,7 +33,7 @@ func (g *Graph) NodeRef(n NodeID) string {
 	var write func(NodeID) string
 	write = func(n NodeID) string {
 		var b strings.Builder
-		WriteNode(g, &b, n, func(i int, c ClassID) {
+		g.showNode(&b, n, func(i int, c ClassID) {
 			if child := g.Smallest().Node[c]; refs[c] != "" {
 			} else if child == NoNode || g.names[c] != nil || g.IsBackEdge(n, i) {
 				refs[c] = g.nameOrKey(c)
@@ -160,7 +160,7 @@ func (g *Graph) ClassLabel(c ClassID) string {
 // that is only a leaf: (* c3 2).
 func (g *Graph) NodeBrief(n NodeID) string {
 	var b strings.Builder
-	WriteNode(g, &b, n, func(_ int, c ClassID) {
+	g.showNode(&b, n, func(_ int, c ClassID) {
 		if nodes := g.Nodes(c); len(nodes) == 1 && len(g.Children(nodes[0])) == 0 {
 			b.WriteString(g.Subterm(c, longestTerm))
 		} else {

@@ -32,8 +32,17 @@ func (op *Op) Label() string {
 	return label
 }
 
-// WriteNode writes (op arg...), and leaves child i to the caller.
+// WriteNode writes (op arg...) as egglog would, and leaves child i to the caller.
 func WriteNode(g *Graph, b *strings.Builder, n NodeID, child func(i int, c ClassID)) {
+	g.spellNode(b, n, func(l Literal) string { return l.Source }, child)
+}
+
+// showNode is WriteNode for the screen.
+func (g *Graph) showNode(b *strings.Builder, n NodeID, child func(i int, c ClassID)) {
+	g.spellNode(b, n, func(l Literal) string { return l.Text }, child)
+}
+
+func (g *Graph) spellNode(b *strings.Builder, n NodeID, spell func(Literal) string, child func(i int, c ClassID)) {
 	op, children := g.Op(n), g.Children(n)
 	// A graph with its own ids comes from a tool whose leaves are whole terms.
 	if op.Bare || g.nodeKeys != nil && len(children)+len(op.Literals) == 0 {
@@ -46,7 +55,7 @@ func WriteNode(g *Graph, b *strings.Builder, n NodeID, child func(i int, c Class
 	for position := range len(children) + len(literals) {
 		b.WriteByte(' ')
 		if len(literals) > 0 && literals[0].Position == position {
-			b.WriteString(literals[0].Text)
+			b.WriteString(spell(literals[0]))
 			literals = literals[1:]
 		} else {
 			child(i, children[i])
@@ -59,7 +68,7 @@ func WriteNode(g *Graph, b *strings.Builder, n NodeID, child func(i int, c Class
 // NodeText writes an e-node over its children's ids: (+ c3 c1).
 func (g *Graph) NodeText(n NodeID) string {
 	var b strings.Builder
-	WriteNode(g, &b, n, func(_ int, c ClassID) { b.WriteString(g.ClassKey(c)) })
+	g.showNode(&b, n, func(_ int, c ClassID) { b.WriteString(g.ClassKey(c)) })
 	return b.String()
 }
 
@@ -88,7 +97,7 @@ func (g *Graph) Subterm(c ClassID, limit int) string {
 
 // writeTerm crosses at most one back edge on any path, so that it ends.
 func (g *Graph) writeTerm(b *strings.Builder, n NodeID, limit int, crossed bool) {
-	WriteNode(g, b, n, func(i int, c ClassID) {
+	g.showNode(b, n, func(i int, c ClassID) {
 		if back := g.IsBackEdge(n, i); back && crossed {
 			b.WriteString(g.nameOrKey(c))
 		} else {

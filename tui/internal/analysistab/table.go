@@ -10,7 +10,11 @@ import (
 	"candler/tui/internal/tab"
 )
 
-type tablePane struct{ pane kit.Pane }
+type tablePane struct {
+	pane   kit.Pane
+	view   *engine.View // whose classes valued lists
+	valued []engine.ClassID
+}
 
 // heading marks a round that is not sound with a question mark.
 func heading(r *engine.Round, chosen bool) kit.Line {
@@ -162,13 +166,22 @@ func (t *tablePane) drawFacts(env *tab.Env, area kit.Area) {
 	}
 	list, note := area.Bottom(2)
 	note.Paragraphs(kit.Styled(kit.Dim, why.String()))
-	t.pane.Cursor = max(0, int(env.Selection.Class))
+	if t.view != v {
+		t.view, t.valued = v, v.ClassesWithFacts()
+	}
+	classes := t.valued
+	at, listed := slices.BinarySearch(classes, env.Selection.Class)
+	if !listed && env.Selection.Class != engine.NoClass {
+		classes = slices.Insert(slices.Clip(classes), at, env.Selection.Class)
+	}
+	t.pane.Cursor = at
 	env.List(list, &t.pane, kit.List{
-		Title: kit.Text("The file's own lattice values"), Count: g.NumClasses(),
-		Moved: func(i int) { env.SelectClass(engine.ClassID(i)) },
+		Title: kit.Text("The file's own lattice values"), Count: len(classes),
+		Note:  kit.Line{}.Addf(kit.Dim, "%s of %s classes", kit.Count(len(t.valued)), kit.Count(g.NumClasses())),
+		Moved: func(i int) { env.SelectClass(classes[i]) },
 		Row: func(i int) kit.Line {
-			line := className(g, engine.ClassID(i), width).Fit(width * 2 / 5)
-			for _, fact := range v.SomeFacts(engine.ClassID(i), 8) {
+			line := className(g, classes[i], width).Fit(width * 2 / 5)
+			for _, fact := range v.SomeFacts(classes[i], 8) {
 				line = line.Add(kit.Value, "  "+fact.Text)
 			}
 			return line

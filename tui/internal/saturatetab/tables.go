@@ -3,6 +3,7 @@ package saturatetab
 // Browsing relations, functions and constructors as rows.
 
 import (
+	"math"
 	"slices"
 	"strings"
 
@@ -47,12 +48,18 @@ func (p *tablesPanes) draw(env *tab.Env, left, right kit.Area, openClass func())
 	env.List(right, &p.rows, kit.List{
 		Title: heading, Count: t.Len(), Empty: "It has no rows at this step.",
 		Row: func(i int) (line kit.Line) {
-			for column, value := range t.Row(i) {
+			values := t.Row(i)
+			cells := make([]kit.Line, len(values))
+			for column, value := range values {
 				style := kit.Value
 				if value.Class != engine.NoClass {
 					style = kit.Plain
 				}
-				line = line.Add(kit.Dim, separator(column)).Add(style, value.Text)
+				cells[column] = kit.Styled(kit.Dim, separator(column)).Add(style, value.Text)
+			}
+			widest := fairWidth(cells, kit.RowWidth(right))
+			for _, cell := range cells {
+				line = line.Join(cell.Cut(widest))
 			}
 			return line
 		},
@@ -67,4 +74,21 @@ func (p *tablesPanes) draw(env *tab.Env, left, right kit.Area, openClass func())
 			}
 		},
 	})
+}
+
+// fairWidth is the width to which the longest cells must be cut for all to fit, so that a long
+// argument does not push the value off the row.
+func fairWidth(cells []kit.Line, room int) int {
+	widths := make([]int, len(cells))
+	for i, cell := range cells {
+		widths[i] = cell.Width()
+	}
+	slices.Sort(widths)
+	for i, width := range widths {
+		if share := room / (len(widths) - i); width > share {
+			return max(share, 8)
+		}
+		room -= width
+	}
+	return math.MaxInt
 }
