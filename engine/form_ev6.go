@@ -87,6 +87,9 @@ func (v *View) Assignments() (all []Assignment) {
 
 // valueText spells a class out, unless it is an input, which has a name.
 func (v *View) valueText(c ClassID) string {
+	if c == NoClass {
+		return "(deleted)"
+	}
 	if n := v.Graph.Smallest().Node[c]; n != NoNode && len(v.Graph.Children(n)) == 0 {
 		return v.Graph.Subterm(c, termBytes)
 	}

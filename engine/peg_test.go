@@ -128,6 +128,21 @@ func TestStrengthReductionLeavesNoMultiplicationInTheBound(t *testing.T) {
 	}
 }
 
+func TestAStateIsNotTakenForANumber(t *testing.T) {
+	x, err := Open(t.Context(), Input{Name: "f.imp", Data: []byte("fn f(a) { use(a * a); return a + 1; }"), Form: FormPEG})
+	must(t, err)
+	must(t, x.Exec(t.Context(), "(let $odd (+ (σ) 1)) (union (σ) (* (Param \"a\") (Param \"a\")))"))
+	v := x.View()
+	odd, err := v.Graph.FindClass("$odd")
+	must(t, err)
+	if s, err := v.Sequence(odd, Call{}, 3); err == nil {
+		t.Errorf("σ + 1 is %v", s.Rows)
+	}
+	if _, err := v.OptimizePEG(t.Context(), Steering{Pins: []string{"(σ)"}}, 0); err == nil || !strings.Contains(err.Error(), "a state where a number belongs") {
+		t.Error(err)
+	}
+}
+
 func TestRandomProgramsKeepTheirBehaviourAsPEGs(t *testing.T) {
 	for seed := range uint64(12) {
 		file := imp.Generate(seed, imp.Shape{Kind: imp.Kind(seed % 2), Effects: seed%3 > 0})

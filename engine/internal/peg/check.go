@@ -127,3 +127,24 @@ func CheckCycle(cycle []Step) Condition {
 	}
 	return 0
 }
+
+// Mixes reports whether some node under the roots has a state where a number belongs, or the
+// reverse. The two share a sort in the e-graph, so a user's term or union can bring that about.
+func (g *Graph) Mixes(roots ...ID) bool {
+	return slices.ContainsFunc(g.Reach(nil, roots...), func(id ID) bool {
+		n := &g.Nodes[id]
+		for i, arg := range n.Args {
+			op, state := g.Nodes[arg].Op, false
+			switch n.Op {
+			case Phi, Theta, Eval:
+				state = g.IsState(id) && (n.Op != Phi || i > 0) && (n.Op != Eval || i == 0)
+			case Load, Store, Use, Wait, Read, Call, After, Value, Return:
+				state = i == 0
+			}
+			if op == Return || g.IsState(arg) != state || (op == Read || op == Call) != (n.Op == After || n.Op == Value) {
+				return true
+			}
+		}
+		return false
+	})
+}

@@ -5,6 +5,7 @@ package peggy
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	"candler/engine/internal/egraph"
@@ -67,7 +68,11 @@ func (p *Picture) term(problem extract.Problem, roots []classID) *Term {
 	if err != nil {
 		return nil
 	}
-	return p.Term(result.Choice, result.Used)
+	t := p.Term(result.Choice, result.Used)
+	if t.Mixes(slices.Collect(maps.Keys(t.Chosen))...) {
+		return nil
+	}
+	return t
 }
 
 // times returns how often the pass has dealt with a loop or the one it was copied from.

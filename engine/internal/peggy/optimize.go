@@ -33,6 +33,9 @@ func (p *Picture) Revert(ctx context.Context, choice []nodeID, used []classID) (
 	if violation := t.Check(root); violation != nil {
 		return nil, &Unwritable{violation, p.suspects(t, violation.Path...)}
 	}
+	if t.Mixes(root) {
+		return nil, errors.New("the result has a state where a number belongs, or the reverse: a rule or a union has made the two equal")
+	}
 	endings := map[peg.ID]revert.Ending{}
 	for id, n := range t.Chosen {
 		if t.Nodes[id].Op == peg.Pass {
