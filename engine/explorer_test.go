@@ -276,3 +276,27 @@ func TestASubsumedNodeMarksItsOwnClassOnce(t *testing.T) {
 		t.Errorf("%+v", v.Last)
 	}
 }
+
+func TestThePromptKnowsAProgramsNames(t *testing.T) {
+	ctx := t.Context()
+	x := openProgram(t, "fn f(n) { let x = 1; while read() { x = x + 1 * 5; } return x; }", Input{})
+	if err := x.Exec(ctx, "(check (= x n))"); !IsFailure(err) {
+		t.Errorf("x = n holds before the union: %v", err)
+	}
+	must(t, x.Exec(ctx, "(union (+ x 0) n)"))
+	must(t, x.Exec(ctx, "(rewrite (+ x 0) x :name \"any-x\") (+ 7 0)"))
+	must(t, x.Fire(ctx, "any-x"))
+	must(t, x.Exec(ctx, "(check (= x n) (= (+ 7 0) 7))"))
+	why, err := x.Why(ctx, "x", "n")
+	must(t, err)
+	says(t, why.Outline(), "any-x", "(union (+ x 0) n)")
+	if err := x.Exec(ctx, "(union 2 3) (check (= x 2))"); err == nil || !strings.Contains(err.Error(), "first command") {
+		t.Error(err)
+	}
+}
+
+func TestAnalysisOutlivesADeletedOperand(t *testing.T) {
+	x := openProgram(t, "fn f() { let x = 1; while read() { x = x + 1 * 5; } return x; }", Input{})
+	must(t, x.Exec(t.Context(), "(delete (* 1 5))"))
+	must(t, x.Finish(t.Context()))
+}

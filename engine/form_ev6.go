@@ -127,6 +127,9 @@ func (v *View) Clauses() (clauses []Clause) {
 	g, inClause := v.Graph, map[ClassID]bool{}
 	var literals func(c ClassID, depth int) Clause
 	literals = func(c ClassID, depth int) Clause {
+		if len(g.Nodes(c)) == 0 { // deleted
+			return nil
+		}
 		n := g.Nodes(c)[0]
 		sides := g.Children(n)
 		if inClause[c] = inClause[c] || depth > 0; g.Op(n).Name == "Or" && depth < 32 {

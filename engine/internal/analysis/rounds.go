@@ -204,8 +204,8 @@ func (s *solver) counts(v *carried) bool {
 		if op.form != arithmetic || op.op != imp.Add && op.op != imp.Sub || g.Children(n)[0] != g.Class(v.node) {
 			return false
 		}
-		step := s.ops[g.OpID(g.Nodes(g.Children(n)[1])[0])]
-		return step.form == literal && !s.values.canBe(step.value, false)
+		steps := g.Nodes(g.Children(n)[1]) // none, if the user has deleted them
+		return len(steps) > 0 && s.ops[g.OpID(steps[0])].form == literal && !s.values.canBe(s.ops[g.OpID(steps[0])].value, false)
 	})
 }
 

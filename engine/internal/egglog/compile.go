@@ -30,6 +30,9 @@ type compiler struct {
 	fetched map[*egraph.Function]bool // globals that an extract names
 	// typed is set at the prompt, where a big number may be written as the screen shows it.
 	typed bool
+	// graph lends the prompt its source names. Their ids hold only until it next changes, which late says it may have.
+	graph *egraph.Graph
+	late  bool
 }
 
 // Compile compiles files as one program.
@@ -63,14 +66,16 @@ func CompileForms(forms []sexp.Node, options Options) (*Program, error) {
 
 // Extend compiles forms typed at the prompt, in a scope of the program, into
 // one or more commands, whose Scope has whatever they declared.
-func (p *Program) Extend(scope Scope, forms []sexp.Node) ([]*Command, error) {
+// They may use the source names of g, which must have been rebuilt.
+func (p *Program) Extend(scope Scope, g *egraph.Graph, forms []sexp.Node) ([]*Command, error) {
 	c := newCompiler(p, scope)
-	c.typed = true
+	c.typed, c.graph = true, g
 	for _, n := range forms {
 		if head := n.Head(); head == "push" || head == "pop" || head == "simplify" || head == "include" {
 			return nil, source.Errorf(n.Pos, "%s works only in a file", head)
 		}
 		before := len(c.commands)
+		c.late = before > 0 || n.Head() == "run" || n.Head() == "run-schedule"
 		if err := c.form(n); err != nil {
 			return nil, err
 		}

@@ -255,6 +255,12 @@ func (u *unit) name(e *expr, pattern bool) (*expr, error) {
 		e.callees, e.typ = []callee{{function: f}}, known(f.Out)
 		return e, nil
 	}
+	if sort, class := u.sourceName(name); sort != nil && u.c.late {
+		return nil, source.Errorf(e.node.Pos, "%s is a name in the program, which can stand only in the first command of a line, and not in a schedule", name)
+	} else if sort != nil {
+		e.typ, e.value = known(sort), class
+		return e, nil
+	}
 	if pattern && name == "_" {
 		e.typ = &typeVar{}
 		e.local = &local{e.node, e.typ, NoVar}
@@ -273,6 +279,18 @@ func (u *unit) name(e *expr, pattern bool) (*expr, error) {
 		}
 	}
 	return nil, source.Errorf(e.node.Pos, "%s is not bound%s", name, source.Suggest(name, names))
+}
+
+// sourceName finds the class that a program's variable stands for at the prompt. In a rule, it is only a variable.
+func (u *unit) sourceName(name string) (*egraph.Sort, egraph.Value) {
+	if g := u.c.graph; g != nil && u.setting == atTopLevel {
+		for _, named := range g.Names() {
+			if birth := g.Births()[named.Class]; named.Text == name && birth.Row != egraph.NoRow {
+				return g.TableByID(birth.Table).Out, g.Find(named.Class)
+			}
+		}
+	}
+	return nil, 0
 }
 
 func (u *unit) readLiteral(e *expr) bool {

@@ -39,7 +39,7 @@ func (m *Machine) Fire(ctx context.Context, rule *egglog.Rule) (*Record, error) 
 // follow while Interrupted holds. The graph must have been rebuilt.
 func (m *Machine) Insert(ctx context.Context, forms []sexp.Node) (*Record, error) {
 	return m.transact(ctx, func() error {
-		commands, err := m.Program.Extend(m.Scope(), forms)
+		commands, err := m.Program.Extend(m.Scope(), m.at.graph, forms)
 		if err != nil || len(commands) == 0 {
 			return cmp.Or(err, errNoStep)
 		}
