@@ -164,9 +164,6 @@ func (f classFacts) node(n NodeID) Abstract       { return abstract(f.NodeValue(
 func (f classFacts) value(v ssa.ValueID) Abstract { return f.class(f.model.Class(f.graph, v)) }
 
 func (f classFacts) class(c ClassID) Abstract {
-	if c == NoClass { // a rule has deleted it
-		return Abstract{Range: analysis.Everything(f.model.Theory.Kind), Text: "?", Congruent: NoClass}
-	}
 	a := abstract(f.Value(c))
 	if a.Widened = f.Widened(c); f.Number(c) != c && f.Value(c).Constant() == nil {
 		a.Congruent = f.Number(c)

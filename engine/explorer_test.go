@@ -295,8 +295,12 @@ func TestThePromptKnowsAProgramsNames(t *testing.T) {
 	}
 }
 
-func TestAnalysisOutlivesADeletedOperand(t *testing.T) {
-	x := openProgram(t, "fn f() { let x = 1; while read() { x = x + 1 * 5; } return x; }", Input{})
-	must(t, x.Exec(t.Context(), "(delete (* 1 5))"))
-	must(t, x.Finish(t.Context()))
+func TestAProgramsTermsCannotBeDeleted(t *testing.T) {
+	for _, form := range []Form{FormSSA, FormPEG, FormEV6} {
+		x, err := Open(t.Context(), Input{Name: "f.imp", Data: []byte("proc f(a) { return a * 5; }"), Form: form})
+		must(t, err)
+		if err := x.Exec(t.Context(), "(delete (* a 5))"); err == nil || !strings.Contains(err.Error(), "prompt:1:9: a program's terms cannot be deleted") {
+			t.Errorf("%s: %v", form, err)
+		}
+	}
 }

@@ -87,9 +87,6 @@ func (v *View) Assignments() (all []Assignment) {
 
 // valueText spells a class out, unless it is an input, which has a name.
 func (v *View) valueText(c ClassID) string {
-	if c == NoClass {
-		return "(deleted)"
-	}
 	if n := v.Graph.Smallest().Node[c]; n != NoNode && len(v.Graph.Children(n)) == 0 {
 		return v.Graph.Subterm(c, termBytes)
 	}
@@ -127,9 +124,6 @@ func (v *View) Clauses() (clauses []Clause) {
 	g, inClause := v.Graph, map[ClassID]bool{}
 	var literals func(c ClassID, depth int) Clause
 	literals = func(c ClassID, depth int) Clause {
-		if len(g.Nodes(c)) == 0 { // deleted
-			return nil
-		}
 		n := g.Nodes(c)[0]
 		sides := g.Children(n)
 		if inClause[c] = inClause[c] || depth > 0; g.Op(n).Name == "Or" && depth < 32 {

@@ -56,7 +56,7 @@ func openSSA(o *opening) (*front, error) {
 		return nil, err
 	}
 	rules, err := egglog.CompileForms(slices.Concat(forms, declarations, th.OwnRules(), schedule),
-		egglog.Options{Primitives: th.Primitives(), Passes: []string{analysis.PassName}, Read: o.reader()})
+		egglog.Options{Primitives: th.Primitives(), Passes: []string{analysis.PassName}, Read: o.reader(), KeepTerms: true})
 	if err != nil {
 		return nil, err
 	}

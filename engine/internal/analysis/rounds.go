@@ -144,7 +144,6 @@ func (s *solver) enter(b int) {
 func (s *solver) enterLoop(v *carried) {
 	s.visits++
 	c := s.Graph.Class(v.node)
-	s.arrive(v.entry) // it has been, unless a rule deleted it
 	if v.value = s.values.join(s.valueOf(v.entry), v.brings); v.steady {
 		s.unite(c, v.entry)
 		return
@@ -204,8 +203,8 @@ func (s *solver) counts(v *carried) bool {
 		if op.form != arithmetic || op.op != imp.Add && op.op != imp.Sub || g.Children(n)[0] != g.Class(v.node) {
 			return false
 		}
-		steps := g.Nodes(g.Children(n)[1]) // none, if the user has deleted them
-		return len(steps) > 0 && s.ops[g.OpID(steps[0])].form == literal && !s.values.canBe(s.ops[g.OpID(steps[0])].value, false)
+		step := s.ops[g.OpID(g.Nodes(g.Children(n)[1])[0])]
+		return step.form == literal && !s.values.canBe(step.value, false)
 	})
 }
 

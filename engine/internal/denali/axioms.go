@@ -36,7 +36,7 @@ func (p *Program) Rules(builtin func(name, text string) *source.File, read func(
 		}
 		forms = append(forms, more...)
 	}
-	return egglog.CompileForms(forms, egglog.Options{Primitives: primitives(), Passes: []string{knownBitsPass}, Read: read,
+	return egglog.CompileForms(forms, egglog.Options{Primitives: primitives(), Passes: []string{knownBitsPass}, Read: read, KeepTerms: true,
 		Macros: map[string]func(sexp.Node) ([]sexp.Node, error){"axiom": expandAxiom, "axioms": expandAxioms}})
 }
 

@@ -313,13 +313,6 @@ func (b *Block) Targets() (targets []Target) {
 	return targets
 }
 
-// intact reports whether the graph still has all that the block must compute. A user may delete terms.
-func (b *Block) intact(g *snapshot.Graph) bool {
-	lost := func(t *term) bool { return t != nil && t.class(g) == snapshot.NoClass }
-	return !lost(b.test) && !slices.ContainsFunc(b.memory[1:], lost) &&
-		!slices.ContainsFunc(b.goals, func(goal binding) bool { return lost(goal.value) })
-}
-
 // Exit says how the block ends: the class of its branch's test or NoClass, any other instruction, and the label that either goes to.
 func (b *Block) Exit(g *snapshot.Graph) (test snapshot.ClassID, op, target string) {
 	if b.test == nil {

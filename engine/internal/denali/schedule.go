@@ -124,9 +124,6 @@ func (p *Program) start(ctx context.Context, r *Request) ([]Scheduled, error) {
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		if !b.intact(r.Graph) {
-			return nil, p.inBlock(i, &sched.Impossible{Reason: "a term that it must compute has been deleted from the graph"})
-		}
 		k := c.collect(b)
 		if test, op, _ := b.Exit(r.Graph); len(k.Exits) == 0 && test != snapshot.NoClass {
 			return nil, p.inBlock(i, &sched.Impossible{Reason: c.whyUncomputable(test)})

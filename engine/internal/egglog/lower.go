@@ -279,6 +279,8 @@ func (l *lowering) change(s statement, f *egraph.Function) {
 	switch {
 	case f == nil || f.Kind == egraph.Global:
 		l.clash(target.node.Pos, "%s needs a function's row, which %s is not", s.verb, brief(target.node))
+	case s.verb == "delete" && f.Kind == egraph.Constructor && l.c.options.KeepTerms:
+		l.clash(target.node.Pos, "a program's terms cannot be deleted; subsume hides one from the rules and the extractor")
 	case s.verb == "delete":
 		f.DeferSets = f.DeferSets || f.Kind == egraph.Mapping && l.setting != atTopLevel
 		l.emit(l.apply(action.Delete, target))

@@ -22,6 +22,8 @@ type Options struct {
 	Macros map[string]func(sexp.Node) ([]sexp.Node, error)
 	// Passes are names that a schedule may run like a ruleset.
 	Passes []string
+	// KeepTerms refuses the deletion of e-nodes, for a front end that must find its own again.
+	KeepTerms bool
 	// Read supplies the files of include and input. If nil, they are refused.
 	Read func(path string) ([]byte, error)
 }

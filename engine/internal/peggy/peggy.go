@@ -118,7 +118,7 @@ func New(task Task, open Builtin) (*System, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.Rules, err = egglog.CompileForms(forms, egglog.Options{Primitives: th.Primitives(), Passes: slices.Sorted(maps.Keys(s.Config.Passes)),
+	s.Rules, err = egglog.CompileForms(forms, egglog.Options{KeepTerms: true, Primitives: th.Primitives(), Passes: slices.Sorted(maps.Keys(s.Config.Passes)),
 		Macros: map[string]func(sexp.Node) ([]sexp.Node, error){"for-each": s.forEach}})
 	return s, err
 }

@@ -4,7 +4,6 @@ package ssa
 // with a term for everything that it reads.
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -243,10 +242,6 @@ func (x *extractor) connect(phi *term) {
 }
 
 func (x *extractor) demand(c snapshot.ClassID, at point) ValueID {
-	if c == snapshot.NoClass {
-		x.err = cmp.Or(x.err, errors.New("a rule has deleted a value that the program needs"))
-		return NoValue
-	}
 	t := x.available(c, at)
 	if t == nil {
 		if x.err == nil {
