@@ -176,6 +176,9 @@ func addRoot(c *call, s engine.Steering) (engine.Steering, string, error) {
 	if err != nil {
 		return s, "", err
 	}
+	if logged, err := c.graph().FindClass(c.args[0]); err == nil {
+		class = logged // until a rebuild its term can be in two classes, and a replay must take the same
+	}
 	s.Roots = append(otherRoots(c.graph(), s.Roots, class), c.graph().ClassRef(class))
 	return s, c.graph().ClassKey(class) + " is a root", nil
 }

@@ -133,7 +133,11 @@ func (s *System) peelLoops(ctx context.Context, e *saturate.Editor) (saturate.No
 			return
 		}
 		r.seen[pass] = done
-		peeled, reason := loop.Peel(), r.say("%s is its first iteration and the rest", r.describe(loop))
+		peeled := loop.Peel()
+		if peeled.Pass == loop.Pass { // its test never changes, so the rest is the loop itself
+			return
+		}
+		reason := r.say("%s is its first iteration and the rest", r.describe(loop))
 		if r.p.ending(r.p.Class(r.term.Chosen[loop.Pass])) != revert.Unknown {
 			r.equate(reason, peeled.Results, loop.Users)
 			if _, rest := r.values[peeled.Pass]; rest {
