@@ -234,6 +234,9 @@ func equalNumbers(g *Graph) string {
 func partingOf(g *Graph) *Parting {
 	const width = 200
 	p := equiv.Part(g, g.Roots()[trimmedRoot], g.Roots()[secondRoot])
+	if g.Op(equiv.Oldest(g, p.Second)).Name == "Wait" { // the first may have had that loop too
+		p = equiv.Part(g, g.Roots()[firstRoot], g.Roots()[secondRoot])
+	}
 	parting := &Parting{Path: []string{}, First: g.NodeTerm(equiv.Oldest(g, p.First), width), Second: g.NodeTerm(equiv.Oldest(g, p.Second), width)}
 	for _, edge := range p.Path {
 		if place := placeName(g, edge); place != "" && !slices.Contains(parting.Path[max(0, len(parting.Path)-1):], place) {

@@ -40,7 +40,7 @@ func TestVerdicts(t *testing.T) {
 		{`fn f(n) { return 0; } fn g(n) { return g(n); }`, NotProved, "did not"},
 		{`fn f(n) { return n < 2 ? 1 : n * f(n - 1); } fn g(n) { if n >= 2 { return g(n - 1) * n; } return 1; }`, Equivalent, "calls of themselves"},
 		{`fn f(a) { use(a * a % 4 < 2); } fn g(a) { use(1); }`, NotProved, "a value emitted"},
-		{`fn f(k, a) { while k { } return a * a % 4 < 2; } fn g(k, a) { while k { } return 1; }`, NotProved, "part"},
+		{`fn f(k, a) { while k { } return a * a % 4 < 2; } fn g(k, a) { while k { } return 1; }`, NotProved, "the value returned"},
 		{`op h(a); rules { (rewrite (h (h a)) a) } fn f(a) { return h(h(a)); } fn g(a) { return a; }`, Equivalent, "on trust"},
 		{`op h(a); rules { (rewrite (h a) 1) (rewrite (h a) 2) } fn f(a) { return h(a); } fn g(a) { return 2; }`, NotProved, "one of them is false"},
 	} {
