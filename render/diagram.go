@@ -169,7 +169,7 @@ func (b *box) fill(s *scene, c sceneClass, boxes []*box) {
 	g := s.Graph
 	b.class, b.mark = c.id, s.classMark(c.id)
 	b.heading = []Span{{"╭ ", Stroke, b.mark}, {s.heading(c.id) + " ", Heading, 0}}
-	if value := s.value(c.id); value != "" {
+	if value := label(strings.Join(s.values(c.id), " ")); value != "" {
 		b.heading = append(b.heading, Span{value + " ", Value, 0})
 	}
 	if b.mark != 0 {

@@ -59,6 +59,9 @@ func (p Picture) SVG(ctx context.Context, w io.Writer) error {
 // spend a minute straightening the long edges of a few hundred e-nodes.
 const polishedNodes = 60
 
+// mostValues is how many lines of values a class may have.
+const mostValues = 6
+
 type dotWriter struct {
 	strings.Builder
 	*scene
@@ -73,13 +76,19 @@ func (p Picture) dot(spell func(string) string) string {
 	}
 	// Graphviz would put names in place of \N, \G and the like.
 	d := &dotWriter{scene: p.scene(perClass, 4), spell: func(text string) string { return strings.ReplaceAll(spell(text), `\`, `\\`) }}
+	lines := 0 // Graphviz takes the room for a cluster's label from between the ranks
+	for _, c := range d.classes {
+		if values := len(d.values(c.id)); values > 1 {
+			lines = max(lines, min(values, mostValues))
+		}
+	}
 	fmt.Fprintf(d, `digraph egraph {
-  graph [compound=true newrank=true ranksep=1.0 nodesep=0.2 pad=0.15 fontname=Courier fontsize=12 fontcolor=%[1]q]
+  graph [compound=true newrank=true ranksep=%.1[3]f nodesep=0.2 pad=0.15 fontname=Courier fontsize=12 fontcolor=%[1]q]
   node [shape=box style="rounded,filled" fillcolor="#ffffff" color=%[1]q fontname=Courier fontsize=14 fontcolor=%[1]q margin="0.04,0" width=0.4 height=0.3]
   edge [color=%[2]q arrowsize=0.7]
-`, ink, faint)
+`, ink, faint, 1+0.2*float64(lines))
 	nodes := 0
-	for _, c := range d.classes {
+	for _, c := range d.inReadingOrder() {
 		d.cluster(c)
 		nodes += len(c.nodes)
 	}
@@ -96,6 +105,31 @@ func (p Picture) dot(spell func(string) string) string {
 	return d.String()
 }
 
+// inReadingOrder lists the classes as a term is read. Graphviz starts from that order, and so
+// tends to put a first argument on the left.
+func (d *dotWriter) inReadingOrder() (order []sceneClass) {
+	var stack []engine.ClassID
+	for _, c := range d.classes {
+		stack = append(stack, c.id)
+	}
+	stack = append(stack, d.Focus...)
+	slices.Reverse(stack[len(d.classes):])
+	for seen := map[engine.ClassID]bool{}; len(stack) > 0; {
+		id := stack[len(stack)-1]
+		if stack = stack[:len(stack)-1]; seen[id] || !d.drawn(id) {
+			continue
+		}
+		c := d.classes[d.index[id]]
+		seen[id], order = true, append(order, c)
+		for _, n := range slices.Backward(c.nodes) {
+			for _, child := range slices.Backward(d.arguments(n)) {
+				stack = append(stack, child)
+			}
+		}
+	}
+	return order
+}
+
 func (d *dotWriter) coloured(colour, text string) string {
 	return fmt.Sprintf(`<font color=%q>%s</font>`, colour, d.spell(text))
 }
@@ -108,8 +142,18 @@ func (d *dotWriter) cluster(c sceneClass) {
 		heading, fill = "≡ "+heading, mergedFill
 	}
 	text := d.coloured(ink, heading+" ")
-	if value := d.value(c.id); value != "" {
-		text += d.coloured(valueInk, value)
+	values := d.values(c.id)
+	if len(values) > mostValues {
+		values = append(slices.Clip(values[:mostValues-1]), fmt.Sprintf("%d more", len(values)-mostValues+1))
+	}
+	if len(values) == 1 {
+		text += d.coloured(valueInk, label(values[0]))
+	} else if len(values) > 1 {
+		const lineEnd = `<br align="left"/>`
+		text += lineEnd
+		for _, value := range values {
+			text += d.coloured(valueInk, label(value)) + lineEnd
+		}
 	}
 	colour, style := stroke(mark)
 	fmt.Fprintf(d, "  subgraph cluster_%d {\n    graph [label=<%s> labeljust=l labelloc=t rank=same margin=7 style=\"rounded,filled,%s\" color=%q fillcolor=%q]\n", c.id, text, style, colour, fill)

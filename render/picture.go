@@ -23,8 +23,8 @@ type Picture struct {
 	Added      []engine.NodeID  // by the last step
 	Merged     []engine.ClassID // by the last step
 	Pins, Bans []engine.NodeID
-	Choice     []engine.NodeID             // an extraction's, by class
-	Value      func(engine.ClassID) string // a class's lattice value, or ""
+	Choice     []engine.NodeID               // an extraction's, by class
+	Values     func(engine.ClassID) []string // a class's lattice values
 
 	// A graph of more than Limit e-nodes is cut down to those around Focus. Zero is no limit.
 	Limit      int
@@ -265,11 +265,11 @@ func (s *scene) heading(c engine.ClassID) string {
 	return label(strings.Join(append([]string{s.Graph.ClassLabel(c)}, s.Graph.Names(c)...), " "))
 }
 
-func (s *scene) value(c engine.ClassID) string {
-	if s.Value == nil {
-		return ""
+func (s *scene) values(c engine.ClassID) []string {
+	if s.Values == nil {
+		return nil
 	}
-	return label(s.Value(c))
+	return s.Values(c)
 }
 
 // label makes a user's text short, and safe to show.

@@ -13,7 +13,9 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -370,5 +372,30 @@ func BenchmarkDiagram(b *testing.B) {
 	p.Limit = 60
 	for b.Loop() {
 		p.Diagram(b.Context(), nil)
+	}
+}
+
+func TestAPictureReadsLikeItsTermAndShowsEveryValue(t *testing.T) {
+	x := open(t, "div.egg", `(datatype M (Num i64) (Var String) (Mul M M) (Div M M))
+(function lower-bound (M) i64 :merge (max old new)) (function upper-bound (M) i64 :merge (min old new))
+(let $start (Div (Mul (Var "a") (Num 2)) (Num 2)))
+(set (lower-bound $start) -1000000) (set (upper-bound $start) 1000000)`)
+	if err := x.Finish(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	var svg strings.Builder
+	if err := pictureOf(t, x, engine.Steering{}).SVG(t.Context(), &svg); err != nil {
+		t.Fatal(err)
+	}
+	column := func(text string) float64 {
+		found := regexp.MustCompile(`<text [^>]*\bx="([\d.]+)"[^>]*>` + text).FindStringSubmatch(svg.String())
+		if found == nil {
+			t.Fatalf("no %s in\n%s", text, &svg)
+		}
+		x, _ := strconv.ParseFloat(found[1], 64)
+		return x
+	}
+	if column("Var") > column("Num 2") || column(`lower\S+1000000<`) != column(`upper\S+1000000<`) {
+		t.Error(&svg)
 	}
 }

@@ -12,7 +12,7 @@ import (
 // NewPicture returns a view's graph with every mark, focused on its roots. The result may be nil.
 func NewPicture(v *engine.View, s engine.Steering, result *engine.Extraction) Picture {
 	g := v.Graph
-	p := Picture{Graph: g, Title: title(v), Value: func(c engine.ClassID) string { return strings.Join(v.Values(c), " ") }}
+	p := Picture{Graph: g, Title: title(v), Values: v.Values}
 	p.Pins, p.Bans = s.Nodes(g)
 	p.Focus, _ = v.Roots(s) // with none, any part of the graph will do
 	if result != nil {

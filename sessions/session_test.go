@@ -271,7 +271,7 @@ func TestAFailedSaveLeavesNothingBehind(t *testing.T) {
 
 // The fixtures are never regenerated: every later release must open them whole.
 func TestVersion1StillOpens(t *testing.T) {
-	for _, name := range []string{"version1", "version1-ssa", "version1-ev6"} {
+	for _, name := range []string{"version1", "version1-json", "version1-ssa", "version1-peg", "version1-ev6"} {
 		in, err := Load("testdata/" + name + Extension)
 		if err != nil {
 			t.Fatal(err)

@@ -44,8 +44,8 @@ func (g *Graph) showNode(b *strings.Builder, n NodeID, child func(i int, c Class
 
 func (g *Graph) spellNode(b *strings.Builder, n NodeID, spell func(Literal) string, child func(i int, c ClassID)) {
 	op, children := g.Op(n), g.Children(n)
-	// A graph with its own ids comes from a tool whose leaves are whole terms.
-	if op.Bare || g.nodeKeys != nil && len(children)+len(op.Literals) == 0 {
+	// A graph with its own ids comes from a tool whose leaves are whole terms, but for one such as Num 2.
+	if op.Bare || g.nodeKeys != nil && len(children)+len(op.Literals) == 0 && strings.IndexAny(op.Name, ` ("`) == strings.IndexAny(op.Name, `("`) {
 		b.WriteString(op.Label())
 		return
 	}
