@@ -144,6 +144,7 @@ func (s *solver) enter(b int) {
 func (s *solver) enterLoop(v *carried) {
 	s.visits++
 	c := s.Graph.Class(v.node)
+	s.arrive(v.entry) // in a nest it may come from a later loop, and is then unknown, not impossible
 	if v.value = s.values.join(s.valueOf(v.entry), v.brings); v.steady {
 		s.unite(c, v.entry)
 		return

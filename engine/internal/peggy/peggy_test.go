@@ -202,3 +202,23 @@ func TestAnEvalDoesNotConfirmAnAssumption(t *testing.T) {
 		t.Error(out, err)
 	}
 }
+
+// Rewriting can put a loop ahead of the one that gives it a first value, and that must cost only precision.
+func TestTheOrderOfLoopsDoesNotMakeFacts(t *testing.T) {
+	file := parse(t, `fn f(n) { let i = 0; while i < n { i = i + 1; } let j = i; let k = i * n; while read() { use(j); use(k); j = j * 1; k = k + 1; } return j; }`)
+	s, m := start(t, Task{File: file, Goals: goals(file.Funcs[0])})
+	p := s.Picture(m.Snapshot())
+	problem := p.Analysis()
+	inOrder, err := problem.Solve(t.Context())
+	slices.Reverse(problem.Loops)
+	reversed, errReversed := problem.Solve(t.Context())
+	if err := errors.Join(err, errReversed); err != nil || len(problem.Loops) != 2 {
+		t.Fatal(err, problem.Loops)
+	}
+	for c := range classID(p.NumClasses()) {
+		twin, value := reversed.Final.Number(c), reversed.Final.Value(c)
+		if inOrder.Final.Number(twin) != inOrder.Final.Number(c) || value.Informative() && value.String() != inOrder.Final.Value(c).String() {
+			t.Errorf("%s is %s, and congruent to %s", p.label(c), value, p.label(twin))
+		}
+	}
+}
