@@ -27,7 +27,7 @@ type View struct {
 	notes   saturate.Notes
 	lineage saturate.Lineage
 	changes []Change // by class
-	facts   func() map[ClassID][]Fact
+	facts   func() factIndex
 }
 
 // A Rule is a rule or a built-in pass, with its totals so far.

@@ -120,7 +120,7 @@ func (v *View) Facts(c ClassID) []Fact { return v.SomeFacts(c, math.MaxInt) }
 
 // SomeFacts is Facts for a screen: it stops at a limit.
 func (v *View) SomeFacts(c ClassID, limit int) []Fact {
-	facts := v.facts()[c]
+	facts := v.facts().byClass[c]
 	facts = slices.Clone(facts[:min(limit, len(facts))])
 	for i, fact := range facts {
 		t := fact.Table
@@ -142,9 +142,14 @@ func (v *View) SomeFacts(c ClassID, limit int) []Fact {
 }
 
 // ClassesWithFacts lists, in order, the classes that some function or relation has a row about.
-func (v *View) ClassesWithFacts() []ClassID { return slices.Sorted(maps.Keys(v.facts())) }
+func (v *View) ClassesWithFacts() []ClassID { return v.facts().classes }
 
-func (v *View) indexFacts() map[ClassID][]Fact {
+type factIndex struct {
+	byClass map[ClassID][]Fact
+	classes []ClassID // its keys, in order
+}
+
+func (v *View) indexFacts() factIndex {
 	facts := map[ClassID][]Fact{}
 	isClass := func(sort *egraph.Sort) bool { return sort.Kind == egraph.Class }
 	for _, t := range v.Tables {
@@ -159,7 +164,7 @@ func (v *View) indexFacts() map[ClassID][]Fact {
 			}
 		}
 	}
-	return facts
+	return factIndex{facts, slices.Sorted(maps.Keys(facts))}
 }
 
 func (v *View) classOf(id egraph.Value) ClassID { return v.Graph.ClassOf(Origin(id)) }

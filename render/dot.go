@@ -76,10 +76,11 @@ func (p Picture) dot(spell func(string) string) string {
 	}
 	// Graphviz would put names in place of \N, \G and the like.
 	d := &dotWriter{scene: p.scene(perClass, 4), spell: func(text string) string { return strings.ReplaceAll(spell(text), `\`, `\\`) }}
+	values := map[engine.ClassID][]string{}
 	lines := 0 // Graphviz takes the room for a cluster's label from between the ranks
 	for _, c := range d.classes {
-		if values := len(d.values(c.id)); values > 1 {
-			lines = max(lines, min(values, mostValues))
+		if values[c.id] = d.valueLines(c.id); len(values[c.id]) > 1 {
+			lines = max(lines, len(values[c.id]))
 		}
 	}
 	fmt.Fprintf(d, `digraph egraph {
@@ -89,7 +90,7 @@ func (p Picture) dot(spell func(string) string) string {
 `, ink, faint, 1+0.2*float64(lines))
 	nodes := 0
 	for _, c := range d.inReadingOrder() {
-		d.cluster(c)
+		d.cluster(c, values[c.id])
 		nodes += len(c.nodes)
 	}
 	if nodes > polishedNodes {
@@ -134,7 +135,15 @@ func (d *dotWriter) coloured(colour, text string) string {
 	return fmt.Sprintf(`<font color=%q>%s</font>`, colour, d.spell(text))
 }
 
-func (d *dotWriter) cluster(c sceneClass) {
+func (d *dotWriter) valueLines(c engine.ClassID) []string {
+	values := d.values(c)
+	if len(values) <= mostValues {
+		return values
+	}
+	return append(slices.Clip(values[:mostValues-1]), fmt.Sprintf("%d more", len(values)-mostValues+1))
+}
+
+func (d *dotWriter) cluster(c sceneClass, values []string) {
 	mark := d.classMark(c.id)
 	d.used |= mark
 	heading, fill := d.heading(c.id), classFill
@@ -142,10 +151,6 @@ func (d *dotWriter) cluster(c sceneClass) {
 		heading, fill = "≡ "+heading, mergedFill
 	}
 	text := d.coloured(ink, heading+" ")
-	values := d.values(c.id)
-	if len(values) > mostValues {
-		values = append(slices.Clip(values[:mostValues-1]), fmt.Sprintf("%d more", len(values)-mostValues+1))
-	}
 	if len(values) == 1 {
 		text += d.coloured(valueInk, label(values[0]))
 	} else if len(values) > 1 {

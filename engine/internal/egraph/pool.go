@@ -196,6 +196,15 @@ func (p *Pool) Show(sort *Sort, v Value, class func(Value) string) string {
 	return p.write(sort, v, class, true)
 }
 
+// spellings is Show and Format of a value that holds no class. Only big numbers make them differ.
+func (p *Pool) spellings(sort *Sort, v Value) (shown, source string) {
+	shown = p.Show(sort, v, nil)
+	if sort.Kind == BigInt && !p.PlainNumbers || sort.Kind == BigRat || sort.IsContainer() {
+		return shown, p.Format(sort, v, nil)
+	}
+	return shown, shown
+}
+
 func (p *Pool) write(sort *Sort, v Value, class func(Value) string, plain bool) string {
 	switch sort.Kind {
 	case Class:

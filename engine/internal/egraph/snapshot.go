@@ -152,7 +152,8 @@ func (s *snapshotter) describe(node *snapshot.Node, op snapshot.Op, backEdges ui
 	if !known {
 		for i, arg := range args {
 			if sort := sortOf(i); !sort.HoldsClasses() {
-				op.Literals = append(op.Literals, snapshot.Literal{Position: i, Text: s.g.Pool.Show(sort, arg, nil), Source: s.g.Pool.Format(sort, arg, nil)})
+				text, source := s.g.Pool.spellings(sort, arg)
+				op.Literals = append(op.Literals, snapshot.Literal{Position: i, Text: text, Source: source})
 			}
 		}
 		id = s.AddOp(op)

@@ -69,9 +69,12 @@ func (in *inserter) markInsides(root peg.ID) {
 
 // markParts lets an inlined body be inside the loops that its call is in.
 func (in *inserter) markParts(call egraph.Value, depth int, roots ...peg.ID) {
+	if depth == 0 {
+		return
+	}
 	varies := in.g.Variance()
 	for _, id := range in.g.Reach(nil, roots...) {
-		if part, inserted := in.values[id]; inserted && depth > 0 && varies[id].Level() == depth && in.triggers(id) {
+		if part, inserted := in.values[id]; inserted && varies[id].Level() == depth && in.triggers(id) {
 			in.e.Add("Part", call, part)
 		}
 	}

@@ -5,7 +5,6 @@ package peggy
 
 import (
 	"context"
-	"maps"
 	"slices"
 
 	"candler/engine/internal/egraph"
@@ -69,7 +68,11 @@ func (p *Picture) term(problem extract.Problem, roots []classID) *Term {
 		return nil
 	}
 	t := p.Term(result.Choice, result.Used)
-	if t.Mixes(slices.Collect(maps.Keys(t.Chosen))...) {
+	ids := make([]peg.ID, len(roots))
+	for i, root := range roots {
+		ids[i] = t.IDs[root]
+	}
+	if t.Mixes(ids...) {
 		return nil
 	}
 	return t

@@ -79,7 +79,7 @@ func Function(ctx context.Context, p Program) (fn *imp.Func, err error) {
 		budget: 1000 + 20*len(p.Graph.Nodes)}
 	start := p.Graph.Make(peg.Start)
 	s := &scope{reverter: r, goals: []peg.ID{p.Root}, state: start, memory: []peg.ID{start},
-		values: map[peg.ID]imp.Expr{start: nil}, answers: map[peg.ID][2]bool{}}
+		values: map[peg.ID]imp.Expr{start: nil}, answers: map[peg.ID]answer{}}
 	root := r.node(p.Root)
 	s.demand(root.Args[0])
 	value := s.demand(root.Args[1])

@@ -19,16 +19,21 @@ type scope struct {
 	body  []imp.Stmt
 
 	values  map[peg.ID]imp.Expr
-	tested  *outcome           // the test that leads here, if this is an arm
-	answers map[peg.ID][2]bool // of knows
-	waited  []peg.ID           // passes
+	tested  *outcome          // the test that leads here, if this is an arm
+	answers map[peg.ID]answer // of knows
+	waited  []peg.ID          // passes
 
 	state  peg.ID
 	memory []peg.ID // the states whose memory is the present one
 	wrote  bool
 
-	settled, settledFrom peg.ID // the state with its φs settled, and one more than the state that it is for
+	settled *settlement // the latest that lookup worked out
 }
+
+type answer struct{ truth, known bool }
+
+// A settlement is a state, and the same with its φs settled.
+type settlement struct{ of, is peg.ID }
 
 type outcome struct {
 	test  peg.Test
@@ -36,7 +41,7 @@ type outcome struct {
 }
 
 func (s *scope) inner(goals ...peg.ID) *scope {
-	return &scope{reverter: s.reverter, outer: s, goals: goals, values: map[peg.ID]imp.Expr{}, answers: map[peg.ID][2]bool{},
+	return &scope{reverter: s.reverter, outer: s, goals: goals, values: map[peg.ID]imp.Expr{}, answers: map[peg.ID]answer{},
 		state: s.state, memory: slices.Clip(s.memory)}
 }
 
@@ -84,10 +89,10 @@ func (s *scope) lookup(id peg.ID) (imp.Expr, bool) {
 			return value, true
 		}
 	}
-	if s.settledFrom != s.state+1 {
-		s.settledFrom, s.settled = s.state+1, s.settle(s.state)
+	if s.settled == nil || s.settled.of != s.state {
+		s.settled = &settlement{s.state, s.settle(s.state)}
 	}
-	return nil, id == s.settled
+	return nil, id == s.settled.is
 }
 
 // literal writes the last few words as negative numbers.
@@ -100,12 +105,12 @@ func (r *reverter) literal(n *big.Int) *big.Int {
 
 // knows returns a test's truth, if the way here has settled it.
 func (s *scope) knows(test peg.ID) (truth, known bool) {
-	answer, asked := s.answers[test]
+	a, asked := s.answers[test]
 	if !asked {
-		answer[0], answer[1] = s.recall(test)
-		s.answers[test] = answer
+		a.truth, a.known = s.recall(test)
+		s.answers[test] = a
 	}
-	return answer[0], answer[1]
+	return a.truth, a.known
 }
 
 func (s *scope) recall(test peg.ID) (truth, known bool) {

@@ -44,8 +44,8 @@ func (g *Graph) showNode(b *strings.Builder, n NodeID, child func(i int, c Class
 
 func (g *Graph) spellNode(b *strings.Builder, n NodeID, spell func(Literal) string, child func(i int, c ClassID)) {
 	op, children := g.Op(n), g.Children(n)
-	// A graph with its own ids comes from a tool whose leaves are whole terms, but for one such as Num 2.
-	if op.Bare || g.nodeKeys != nil && len(children)+len(op.Literals) == 0 && strings.IndexAny(op.Name, ` ("`) == strings.IndexAny(op.Name, `("`) {
+	// A graph with its own ids comes from a tool whose leaves may be whole terms.
+	if op.Bare || g.nodeKeys != nil && len(children)+len(op.Literals) == 0 && isWholeTerm(op.Name) {
 		b.WriteString(op.Label())
 		return
 	}
@@ -63,6 +63,12 @@ func (g *Graph) spellNode(b *strings.Builder, n NodeID, spell func(Literal) stri
 		}
 	}
 	b.WriteByte(')')
+}
+
+// isWholeTerm holds for x, "a b" and Var("a b"), but not for Num 2, which needs brackets.
+func isWholeTerm(label string) bool {
+	i := strings.IndexAny(label, ` ("`)
+	return i < 0 || label[i] != ' '
 }
 
 // NodeText writes an e-node over its children's ids: (+ c3 c1).

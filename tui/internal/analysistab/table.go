@@ -10,11 +10,7 @@ import (
 	"candler/tui/internal/tab"
 )
 
-type tablePane struct {
-	pane   kit.Pane
-	view   *engine.View // whose classes valued lists
-	valued []engine.ClassID
-}
+type tablePane struct{ pane kit.Pane }
 
 // heading marks a round that is not sound with a question mark.
 func heading(r *engine.Round, chosen bool) kit.Line {
@@ -166,10 +162,8 @@ func (t *tablePane) drawFacts(env *tab.Env, area kit.Area) {
 	}
 	list, note := area.Bottom(2)
 	note.Paragraphs(kit.Styled(kit.Dim, why.String()))
-	if t.view != v {
-		t.view, t.valued = v, v.ClassesWithFacts()
-	}
-	classes := t.valued
+	valued := v.ClassesWithFacts()
+	classes := valued
 	at, listed := slices.BinarySearch(classes, env.Selection.Class)
 	if !listed && env.Selection.Class != engine.NoClass {
 		classes = slices.Insert(slices.Clip(classes), at, env.Selection.Class)
@@ -177,7 +171,7 @@ func (t *tablePane) drawFacts(env *tab.Env, area kit.Area) {
 	t.pane.Cursor = at
 	env.List(list, &t.pane, kit.List{
 		Title: kit.Text("The file's own lattice values"), Count: len(classes),
-		Note:  kit.Line{}.Addf(kit.Dim, "%s of %s classes", kit.Count(len(t.valued)), kit.Count(g.NumClasses())),
+		Note:  kit.Line{}.Addf(kit.Dim, "%s of %s classes", kit.Count(len(valued)), kit.Count(g.NumClasses())),
 		Moved: func(i int) { env.SelectClass(classes[i]) },
 		Row: func(i int) kit.Line {
 			line := className(g, classes[i], width).Fit(width * 2 / 5)
