@@ -304,3 +304,17 @@ func TestAProgramsTermsCannotBeDeleted(t *testing.T) {
 		}
 	}
 }
+
+func TestANumberAtThePromptIsAnI64InMessages(t *testing.T) {
+	x := openRules(t, `(datatype T (F T))`)
+	if err := x.Exec(t.Context(), "(F 3)"); err == nil || !strings.Contains(err.Error()+"\n", "must be T, but 3 is i64\n") {
+		t.Error(err)
+	}
+}
+
+func TestARationalIsExtractedAsItIsWritten(t *testing.T) {
+	x := runRules(t, `(datatype T (Num Rational)) (extract (Num (rational 2 4)))`)
+	if got := x.View().Output; len(got) != 1 || strings.TrimSpace(got[0].Text) != "(Num (rational 1 2))" {
+		t.Error(got)
+	}
+}

@@ -420,3 +420,16 @@ func FuzzCommand(f *testing.F) {
 		s.refresh(ctx)
 	})
 }
+
+// Until the rebuild, $named and the other class both have the term (F (A)).
+func TestARootChosenBeforeARebuildOpensAgainAsItWas(t *testing.T) {
+	s := open(t, "twins.egg", `(datatype T (A) (B) (F T))
+(let $a (A)) (let $named (F (B))) (F (A))
+(rewrite (A) (B))
+(run 1)`)
+	do(t, s, "step", "root c3")
+	again := open(t, "twins.candler", s.State().document.String())
+	if got, want := again.State().Extractor.steering.Roots, s.State().Extractor.steering.Roots; len(want) != 1 || !slices.Equal(got, want) {
+		t.Errorf("the roots were %v, and open as %v", want, got)
+	}
+}

@@ -16,6 +16,8 @@ import (
 type typeVar struct {
 	parent *typeVar
 	sorts  []*egraph.Sort
+	// brief names only the first sort in a message: to its user, 3 at the prompt is an i64.
+	brief bool
 }
 
 func known(sort *egraph.Sort) *typeVar { return &typeVar{sorts: []*egraph.Sort{sort}} }
@@ -56,6 +58,9 @@ func (t *typeVar) String() string {
 	}
 	if names == nil {
 		return "_"
+	}
+	if t.brief {
+		return names[0]
 	}
 	return strings.Join(names, " or ")
 }

@@ -308,7 +308,7 @@ func (u *unit) readLiteral(e *expr) bool {
 		return set(egraph.BoolSort, egraph.FromBool(n.Text == "true"))
 	}
 	if number, sorts := u.openNumber(n.Text); sorts != nil {
-		e.number, e.typ, u.numbers = number, &typeVar{sorts: sorts}, append(u.numbers, e)
+		e.number, e.typ, u.numbers = number, &typeVar{sorts: sorts, brief: u.c.env.literal == nil}, append(u.numbers, e)
 		return true
 	}
 	if number, err := strconv.ParseInt(n.Text, 10, 64); err == nil {
