@@ -43,6 +43,13 @@ func TestVerdicts(t *testing.T) {
 		{`fn f(k, a) { while k { } return a * a % 4 < 2; } fn g(k, a) { while k { } return 1; }`, NotProved, "the value returned"},
 		{`op h(a); rules { (rewrite (h (h a)) a) } fn f(a) { return h(h(a)); } fn g(a) { return a; }`, Equivalent, "on trust"},
 		{`op h(a); rules { (rewrite (h a) 1) (rewrite (h a) 2) } fn f(a) { return h(a); } fn g(a) { return 2; }`, NotProved, "one of them is false"},
+		// The loop ends after one trip when n is 1234. Its other test would end it after 2^64, which is not 0.
+		{`proc f(n) {
+			let limit = n * n == 1522756; let i = 0; let done = 0; let count = 0;
+			while !done && count < limit { count = count + 1; done = i == 0xffffffffffffffff; i = i + 1; }
+			return count;
+		  }
+		  proc g(n) { return 0; }`, NotProved, "the value returned"},
 	} {
 		if e := compare(t, c.text, "f", "g"); e.Verdict != c.want || !strings.Contains(e.Outline().String(), c.says) {
 			t.Errorf("%s\nwant %s and %q, got\n%s", c.text, c.want, c.says, e.Outline())
