@@ -8,9 +8,9 @@ import (
 	"fmt"
 	"strings"
 
-	"candler/engine/internal/analysis"
-	"candler/engine/internal/click"
 	"candler/engine/internal/ssa"
+	"candler/engine/internal/ssa/analysis"
+	"candler/engine/internal/ssa/click"
 )
 
 // An Interval is a range of integers. It may be empty, or lack either bound.

@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"candler/engine/internal/analysis"
-	"candler/engine/internal/imp"
+	"candler/engine/internal/lang/imp"
+	"candler/engine/internal/ssa/analysis"
 )
 
 // BenchmarkTable1 is the Optimism paper's Table 1: 100 generated programs of

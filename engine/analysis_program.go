@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"candler/engine/internal/analysis"
-	"candler/engine/internal/imp"
+	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/ssa"
+	"candler/engine/internal/ssa/analysis"
 )
 
 // Returns covers all that the function returns. It is empty if the function

@@ -10,12 +10,12 @@ import (
 	"strconv"
 	"strings"
 
-	"candler/engine/internal/egglog"
-	"candler/engine/internal/match"
-	"candler/engine/internal/saturate"
-	"candler/engine/internal/sexp"
-	"candler/engine/internal/snapshot"
-	"candler/engine/internal/source"
+	"candler/engine/internal/core/match"
+	"candler/engine/internal/core/saturate"
+	"candler/engine/internal/core/snapshot"
+	"candler/engine/internal/lang/egglog"
+	"candler/engine/internal/lang/sexp"
+	"candler/engine/internal/lang/source"
 )
 
 // A BreakpointKind says what a Breakpoint waits for, and so what its Args are.

@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"candler/engine/internal/egglog"
-	"candler/engine/internal/egraph"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/saturate"
 	"candler/engine/internal/explain"
-	"candler/engine/internal/saturate"
+	"candler/engine/internal/lang/egglog"
 )
 
 // A Contradiction is two different literals of one constructor in a class, an

@@ -3,7 +3,7 @@ package engine
 import (
 	"slices"
 
-	"candler/engine/internal/snapshot"
+	"candler/engine/internal/core/snapshot"
 )
 
 type (

@@ -8,10 +8,10 @@ import (
 	"fmt"
 	"slices"
 
-	"candler/engine/internal/egglog"
+	"candler/engine/internal/core/snapshot"
 	"candler/engine/internal/explain"
-	"candler/engine/internal/sexp"
-	"candler/engine/internal/snapshot"
+	"candler/engine/internal/lang/egglog"
+	"candler/engine/internal/lang/sexp"
 )
 
 // A Derivation is the user's own chain of terms, checked against the graph.

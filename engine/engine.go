@@ -9,9 +9,9 @@ package engine
 import (
 	"errors"
 
-	"candler/engine/internal/action"
-	"candler/engine/internal/snapshot"
-	"candler/engine/internal/source"
+	"candler/engine/internal/core/action"
+	"candler/engine/internal/core/snapshot"
+	"candler/engine/internal/lang/source"
 )
 
 type (

@@ -8,11 +8,11 @@ import (
 	"math/big"
 	"slices"
 
-	"candler/engine/internal/egraph"
-	"candler/engine/internal/equiv"
-	"candler/engine/internal/imp"
-	"candler/engine/internal/peggy"
-	"candler/engine/internal/saturate"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/saturate"
+	"candler/engine/internal/lang/imp"
+	"candler/engine/internal/peg/equiv"
+	"candler/engine/internal/peg/peggy"
 	"candler/engine/internal/theory"
 )
 

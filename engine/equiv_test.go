@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"candler/engine/internal/equiv"
-	"candler/engine/internal/imp"
+	"candler/engine/internal/lang/imp"
+	"candler/engine/internal/peg/equiv"
 )
 
 func compare(t testing.TB, text, first, second string) *Equivalence {

@@ -10,8 +10,8 @@ import (
 	"math/big"
 	"slices"
 
-	"candler/engine/internal/imp"
-	"candler/engine/internal/source"
+	"candler/engine/internal/lang/imp"
+	"candler/engine/internal/lang/source"
 )
 
 // A Call is what to run a function on. Numbers are written as in a program.

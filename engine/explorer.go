@@ -9,11 +9,11 @@ import (
 	"slices"
 	"time"
 
-	"candler/engine/internal/egglog"
-	"candler/engine/internal/egraph"
-	"candler/engine/internal/saturate"
-	"candler/engine/internal/sexp"
-	"candler/engine/internal/source"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/saturate"
+	"candler/engine/internal/lang/egglog"
+	"candler/engine/internal/lang/sexp"
+	"candler/engine/internal/lang/source"
 )
 
 // An Explorer is a run that can be stepped, undone and questioned.

@@ -11,7 +11,7 @@ import (
 	"strconv"
 
 	"candler/engine/internal/extract"
-	"candler/engine/internal/source"
+	"candler/engine/internal/lang/source"
 )
 
 // A Method is an extractor. Each obeys the steering and never closes an ill-formed cycle.

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"candler/engine/internal/serialize"
-	"candler/engine/internal/snapshot"
+	"candler/engine/internal/core/snapshot"
+	"candler/engine/internal/lang/serialize"
 )
 
 // Term writes an e-node over the result's terms for its children. What lies over a back edge

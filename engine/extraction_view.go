@@ -10,9 +10,9 @@ import (
 	"maps"
 	"slices"
 
+	"candler/engine/internal/core/snapshot"
 	"candler/engine/internal/extract"
-	"candler/engine/internal/serialize"
-	"candler/engine/internal/snapshot"
+	"candler/engine/internal/lang/serialize"
 )
 
 // A pricer is a model with its own costs or roots.

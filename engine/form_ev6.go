@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
+	"candler/engine/internal/core/egraph"
 	"candler/engine/internal/denali"
-	"candler/engine/internal/egraph"
-	"candler/engine/internal/imp"
-	"candler/engine/internal/sched"
+	"candler/engine/internal/denali/sched"
+	"candler/engine/internal/lang/imp"
 )
 
 type ev6Model struct{ *denali.Program }

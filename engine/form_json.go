@@ -1,6 +1,6 @@
 package engine
 
-import "candler/engine/internal/serialize"
+import "candler/engine/internal/lang/serialize"
 
 type jsonModel struct{ *serialize.Document }
 

@@ -6,9 +6,9 @@ import (
 	"context"
 	"math/big"
 
-	"candler/engine/internal/analysis"
 	"candler/engine/internal/extract"
-	"candler/engine/internal/peggy"
+	"candler/engine/internal/peg/peggy"
+	"candler/engine/internal/ssa/analysis"
 	"candler/engine/internal/theory"
 )
 

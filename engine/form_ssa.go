@@ -8,15 +8,15 @@ import (
 	"slices"
 	"strings"
 
-	"candler/engine/internal/analysis"
-	"candler/engine/internal/click"
-	"candler/engine/internal/egglog"
-	"candler/engine/internal/egraph"
-	"candler/engine/internal/imp"
-	"candler/engine/internal/saturate"
-	"candler/engine/internal/sexp"
-	"candler/engine/internal/source"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/saturate"
+	"candler/engine/internal/lang/egglog"
+	"candler/engine/internal/lang/imp"
+	"candler/engine/internal/lang/sexp"
+	"candler/engine/internal/lang/source"
 	"candler/engine/internal/ssa"
+	"candler/engine/internal/ssa/analysis"
+	"candler/engine/internal/ssa/click"
 	"candler/engine/internal/theory"
 )
 

@@ -9,13 +9,13 @@ import (
 	"strconv"
 	"strings"
 
-	"candler/engine/internal/egglog"
-	"candler/engine/internal/egraph"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/match"
+	"candler/engine/internal/core/snapshot"
 	"candler/engine/internal/explain"
-	"candler/engine/internal/match"
-	"candler/engine/internal/sexp"
-	"candler/engine/internal/snapshot"
-	"candler/engine/internal/source"
+	"candler/engine/internal/lang/egglog"
+	"candler/engine/internal/lang/sexp"
+	"candler/engine/internal/lang/source"
 )
 
 type inquiry struct {

@@ -9,9 +9,9 @@ import (
 	"math/big"
 	"slices"
 
-	"candler/engine/internal/egglog"
+	"candler/engine/internal/core/saturate"
 	"candler/engine/internal/explain"
-	"candler/engine/internal/saturate"
+	"candler/engine/internal/lang/egglog"
 )
 
 // A Finding is one thing that Lint noticed.

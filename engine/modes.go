@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"slices"
 
-	"candler/engine/internal/click"
+	"candler/engine/internal/ssa/click"
 )
 
 // A Mode is a way to analyse a program in SSA form.

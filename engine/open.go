@@ -9,11 +9,11 @@ import (
 	"slices"
 	"strings"
 
-	"candler/engine/internal/egglog"
-	"candler/engine/internal/imp"
-	"candler/engine/internal/saturate"
-	"candler/engine/internal/snapshot"
-	"candler/engine/internal/source"
+	"candler/engine/internal/core/saturate"
+	"candler/engine/internal/core/snapshot"
+	"candler/engine/internal/lang/egglog"
+	"candler/engine/internal/lang/imp"
+	"candler/engine/internal/lang/source"
 )
 
 // A Form is a kind of e-graph that an input opens as.

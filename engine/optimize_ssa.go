@@ -6,10 +6,10 @@ import (
 	"context"
 	"slices"
 
-	"candler/engine/internal/analysis"
 	"candler/engine/internal/extract"
-	"candler/engine/internal/imp"
+	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/ssa"
+	"candler/engine/internal/ssa/analysis"
 )
 
 // An Optimized is a function before and after.

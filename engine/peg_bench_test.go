@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"candler/engine/internal/extract"
-	"candler/engine/internal/imp"
+	"candler/engine/internal/lang/imp"
 	"candler/samples"
 )
 

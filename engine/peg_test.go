@@ -9,7 +9,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/txtar"
 
-	"candler/engine/internal/imp"
+	"candler/engine/internal/lang/imp"
 	"candler/samples"
 )
 

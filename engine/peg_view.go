@@ -8,7 +8,7 @@ import (
 	"math/big"
 	"strings"
 
-	"candler/engine/internal/imp"
+	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/peg"
 )
 

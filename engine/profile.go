@@ -10,9 +10,9 @@ import (
 	"strings"
 	"time"
 
-	"candler/engine/internal/egglog"
-	"candler/engine/internal/egraph"
-	"candler/engine/internal/saturate"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/saturate"
+	"candler/engine/internal/lang/egglog"
 )
 
 // A Profile is what each rule has done, in all and in each iteration.

@@ -13,9 +13,9 @@ import (
 	"time"
 
 	"candler/engine/internal/denali"
-	"candler/engine/internal/ev6"
+	"candler/engine/internal/denali/ev6"
+	"candler/engine/internal/denali/sched"
 	"candler/engine/internal/sat"
-	"candler/engine/internal/sched"
 )
 
 // DefaultScheduleTime is how long a schedule is searched for, unless the request says otherwise.

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"candler/engine/internal/denali"
-	"candler/engine/internal/ev6"
-	"candler/engine/internal/sched"
+	"candler/engine/internal/denali/ev6"
+	"candler/engine/internal/denali/sched"
 )
 
 // A Schedule is code for a proc. It names classes and e-nodes by reference, so it outlives the step that it was made at.

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"testing"
 
-	"candler/engine/internal/imp"
+	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/ssa"
 )
 

@@ -6,9 +6,9 @@ import (
 	"maps"
 	"slices"
 
+	"candler/engine/internal/core/snapshot"
 	"candler/engine/internal/extract"
-	"candler/engine/internal/snapshot"
-	"candler/engine/internal/source"
+	"candler/engine/internal/lang/source"
 )
 
 // Steering names e-nodes and classes by reference (Graph.NodeRef, Graph.ClassRef), so it holds

@@ -1,7 +1,7 @@
 package engine
 
 import (
-	"candler/engine/internal/egraph"
+	"candler/engine/internal/core/egraph"
 )
 
 // A Summary is the outcome of a run so far.

@@ -3,10 +3,10 @@ package engine
 // The picture of a run at one step.
 
 import (
-	"candler/engine/internal/egglog"
-	"candler/engine/internal/egraph"
-	"candler/engine/internal/saturate"
-	"candler/engine/internal/snapshot"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/saturate"
+	"candler/engine/internal/core/snapshot"
+	"candler/engine/internal/lang/egglog"
 )
 
 // A View never changes, and neither does anything it points to.

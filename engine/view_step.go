@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"slices"
 
-	"candler/engine/internal/egglog"
-	"candler/engine/internal/egraph"
-	"candler/engine/internal/saturate"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/saturate"
+	"candler/engine/internal/lang/egglog"
 )
 
 const (

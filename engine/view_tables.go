@@ -9,9 +9,9 @@ import (
 	"slices"
 	"sync"
 
-	"candler/engine/internal/analysis"
-	"candler/engine/internal/egraph"
-	"candler/engine/internal/saturate"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/saturate"
+	"candler/engine/internal/ssa/analysis"
 	"candler/engine/internal/theory"
 )
 

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"candler/engine/internal/egraph"
+	"candler/engine/internal/core/egraph"
 	"candler/engine/internal/explain"
 )
 

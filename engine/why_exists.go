@@ -8,9 +8,9 @@ import (
 	"fmt"
 	"strings"
 
-	"candler/engine/internal/egglog"
-	"candler/engine/internal/egraph"
+	"candler/engine/internal/core/egraph"
 	"candler/engine/internal/explain"
+	"candler/engine/internal/lang/egglog"
 )
 
 // A Provenance is the rule and match that made an e-node or a row, and the

@@ -9,11 +9,11 @@ import (
 	"slices"
 	"strings"
 
-	"candler/engine/internal/egglog"
-	"candler/engine/internal/egraph"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/match"
+	"candler/engine/internal/core/saturate"
 	"candler/engine/internal/explain"
-	"candler/engine/internal/match"
-	"candler/engine/internal/saturate"
+	"candler/engine/internal/lang/egglog"
 )
 
 // A Verdict is the first thing that kept a rule from firing.

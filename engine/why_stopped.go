@@ -7,9 +7,9 @@ import (
 	"context"
 	"slices"
 
-	"candler/engine/internal/egglog"
-	"candler/engine/internal/egraph"
+	"candler/engine/internal/core/egraph"
 	"candler/engine/internal/explain"
+	"candler/engine/internal/lang/egglog"
 )
 
 // WhyStopped explains the breakpoint or the fault that the run stands at. It

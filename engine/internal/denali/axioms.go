@@ -11,12 +11,12 @@ import (
 	"strconv"
 	"strings"
 
-	"candler/engine/internal/egglog"
-	"candler/engine/internal/ev6"
-	"candler/engine/internal/imp"
-	"candler/engine/internal/saturate"
-	"candler/engine/internal/sexp"
-	"candler/engine/internal/source"
+	"candler/engine/internal/core/saturate"
+	"candler/engine/internal/denali/ev6"
+	"candler/engine/internal/lang/egglog"
+	"candler/engine/internal/lang/imp"
+	"candler/engine/internal/lang/sexp"
+	"candler/engine/internal/lang/source"
 )
 
 //go:embed axioms/*.egg

@@ -10,9 +10,9 @@ import (
 	"strings"
 	"testing"
 
-	"candler/engine/internal/ev6"
-	"candler/engine/internal/sexp"
-	"candler/engine/internal/source"
+	"candler/engine/internal/denali/ev6"
+	"candler/engine/internal/lang/sexp"
+	"candler/engine/internal/lang/source"
 )
 
 // A concrete is a word, a number, a truth value (0 or 1), a pair or a memory.

@@ -12,9 +12,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"candler/engine/internal/ev6"
-	"candler/engine/internal/imp"
-	"candler/engine/internal/sexp"
+	"candler/engine/internal/denali/ev6"
+	"candler/engine/internal/lang/imp"
+	"candler/engine/internal/lang/sexp"
 )
 
 // A Check says how far code was compared with its source.

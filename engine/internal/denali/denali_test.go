@@ -9,11 +9,11 @@ import (
 	"testing"
 	"time"
 
-	"candler/engine/internal/ev6"
-	"candler/engine/internal/imp"
-	"candler/engine/internal/saturate"
-	"candler/engine/internal/sched"
-	"candler/engine/internal/source"
+	"candler/engine/internal/core/saturate"
+	"candler/engine/internal/denali/ev6"
+	"candler/engine/internal/denali/sched"
+	"candler/engine/internal/lang/imp"
+	"candler/engine/internal/lang/source"
 	"candler/samples"
 )
 

@@ -8,7 +8,7 @@ import (
 	"cmp"
 	"slices"
 
-	"candler/engine/internal/ev6"
+	"candler/engine/internal/denali/ev6"
 )
 
 // scratchHomes leaves six scratch registers for the values inside a block.

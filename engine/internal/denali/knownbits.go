@@ -10,10 +10,10 @@ import (
 	"slices"
 	"strconv"
 
-	"candler/engine/internal/egraph"
-	"candler/engine/internal/ev6"
-	"candler/engine/internal/saturate"
-	"candler/engine/internal/snapshot"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/saturate"
+	"candler/engine/internal/core/snapshot"
+	"candler/engine/internal/denali/ev6"
 )
 
 const (

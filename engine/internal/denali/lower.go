@@ -9,9 +9,9 @@ import (
 	"slices"
 	"sync"
 
-	"candler/engine/internal/ev6"
-	"candler/engine/internal/imp"
-	"candler/engine/internal/source"
+	"candler/engine/internal/denali/ev6"
+	"candler/engine/internal/lang/imp"
+	"candler/engine/internal/lang/source"
 )
 
 // A variable of the proc has scope 0. Each temporary and each inlined body has a scope of its own.

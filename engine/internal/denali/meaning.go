@@ -5,8 +5,8 @@ package denali
 import (
 	"math/big"
 
-	"candler/engine/internal/ev6"
-	"candler/engine/internal/imp"
+	"candler/engine/internal/denali/ev6"
+	"candler/engine/internal/lang/imp"
 )
 
 // opcodes names the instruction behind each operator that is one as it stands.

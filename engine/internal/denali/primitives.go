@@ -6,8 +6,8 @@ import (
 	"math/big"
 	"math/bits"
 
-	"candler/engine/internal/ev6"
-	"candler/engine/internal/primitive"
+	"candler/engine/internal/core/primitive"
+	"candler/engine/internal/denali/ev6"
 )
 
 // A numeric is a partial function on numbers, or if isTest is set, a condition.

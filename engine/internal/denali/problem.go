@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"slices"
 
-	"candler/engine/internal/ev6"
-	"candler/engine/internal/sched"
-	"candler/engine/internal/snapshot"
+	"candler/engine/internal/core/snapshot"
+	"candler/engine/internal/denali/ev6"
+	"candler/engine/internal/denali/sched"
 )
 
 // A catalogue is an e-graph as a machine and a user's steering see it.

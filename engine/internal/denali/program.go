@@ -8,13 +8,13 @@ import (
 	"fmt"
 	"slices"
 
-	"candler/engine/internal/egraph"
-	"candler/engine/internal/ev6"
-	"candler/engine/internal/imp"
-	"candler/engine/internal/saturate"
-	"candler/engine/internal/sched"
-	"candler/engine/internal/snapshot"
-	"candler/engine/internal/source"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/saturate"
+	"candler/engine/internal/core/snapshot"
+	"candler/engine/internal/denali/ev6"
+	"candler/engine/internal/denali/sched"
+	"candler/engine/internal/lang/imp"
+	"candler/engine/internal/lang/source"
 )
 
 // A Program is a proc and those that it calls. It does not change after Fill.

@@ -12,8 +12,8 @@ import (
 	"testing"
 	"time"
 
-	"candler/engine/internal/ev6"
-	"candler/engine/internal/imp"
+	"candler/engine/internal/denali/ev6"
+	"candler/engine/internal/lang/imp"
 )
 
 // underQemu links assembly with a C program, and returns what that prints.

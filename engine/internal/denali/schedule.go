@@ -11,11 +11,11 @@ import (
 	"slices"
 	"time"
 
-	"candler/engine/internal/ev6"
+	"candler/engine/internal/core/snapshot"
+	"candler/engine/internal/denali/ev6"
+	"candler/engine/internal/denali/sched"
 	"candler/engine/internal/extract"
 	"candler/engine/internal/sat"
-	"candler/engine/internal/sched"
-	"candler/engine/internal/snapshot"
 )
 
 // A Request says what to schedule from, and what the user wants of it.

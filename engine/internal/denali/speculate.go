@@ -6,7 +6,7 @@ package denali
 import (
 	"slices"
 
-	"candler/engine/internal/imp"
+	"candler/engine/internal/lang/imp"
 )
 
 const (

@@ -5,8 +5,8 @@ package denali
 import (
 	"math/big"
 
-	"candler/engine/internal/egraph"
-	"candler/engine/internal/imp"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/lang/imp"
 )
 
 // A term is an application of one of the constructors of words.egg. Equal terms are one pointer.

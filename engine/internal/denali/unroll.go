@@ -7,7 +7,7 @@ package denali
 import (
 	"slices"
 
-	"candler/engine/internal/imp"
+	"candler/engine/internal/lang/imp"
 )
 
 // isStraight reports whether statements are lowered without ending their block.

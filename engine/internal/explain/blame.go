@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"candler/engine/internal/action"
-	"candler/engine/internal/egglog"
-	"candler/engine/internal/egraph"
-	"candler/engine/internal/match"
+	"candler/engine/internal/core/action"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/match"
+	"candler/engine/internal/lang/egglog"
 )
 
 // Suspect is a link of the chain, and why it looks wrong.

@@ -14,9 +14,9 @@ import (
 	"errors"
 	"slices"
 
-	"candler/engine/internal/egglog"
-	"candler/engine/internal/egraph"
-	"candler/engine/internal/match"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/match"
+	"candler/engine/internal/lang/egglog"
 )
 
 // Chain rewrites one term into another. Each link begins where the last ended.

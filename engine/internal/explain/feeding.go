@@ -9,9 +9,9 @@ import (
 	"slices"
 	"sort"
 
-	"candler/engine/internal/egglog"
-	"candler/engine/internal/egraph"
-	"candler/engine/internal/saturate"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/saturate"
+	"candler/engine/internal/lang/egglog"
 )
 
 // Loop is a rule, or a cycle of rules, that feeds on its own output.

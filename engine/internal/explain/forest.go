@@ -7,11 +7,11 @@ package explain
 import (
 	"slices"
 
-	"candler/engine/internal/action"
-	"candler/engine/internal/egglog"
-	"candler/engine/internal/egraph"
-	"candler/engine/internal/match"
-	"candler/engine/internal/saturate"
+	"candler/engine/internal/core/action"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/match"
+	"candler/engine/internal/core/saturate"
+	"candler/engine/internal/lang/egglog"
 )
 
 type forest struct {

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"candler/engine/internal/egraph"
-	"candler/engine/internal/saturate"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/saturate"
 )
 
 // History is a run as it stands. It must be dropped when the run moves.

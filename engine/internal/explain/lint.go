@@ -8,11 +8,11 @@ import (
 	"strings"
 	"unicode"
 
-	"candler/engine/internal/action"
-	"candler/engine/internal/egglog"
-	"candler/engine/internal/egraph"
-	"candler/engine/internal/match"
-	"candler/engine/internal/source"
+	"candler/engine/internal/core/action"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/match"
+	"candler/engine/internal/lang/egglog"
+	"candler/engine/internal/lang/source"
 )
 
 // Overlap says that another rule of the same ruleset does all that this one does.

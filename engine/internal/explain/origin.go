@@ -5,10 +5,10 @@ package explain
 import (
 	"slices"
 
-	"candler/engine/internal/action"
-	"candler/engine/internal/egglog"
-	"candler/engine/internal/egraph"
-	"candler/engine/internal/saturate"
+	"candler/engine/internal/core/action"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/saturate"
+	"candler/engine/internal/lang/egglog"
 )
 
 // Row is a row of a table, alive or not.

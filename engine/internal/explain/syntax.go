@@ -5,8 +5,8 @@ package explain
 import (
 	"slices"
 
-	"candler/engine/internal/egglog"
-	"candler/engine/internal/sexp"
+	"candler/engine/internal/lang/egglog"
+	"candler/engine/internal/lang/sexp"
 )
 
 type unifier struct {

@@ -9,9 +9,9 @@ import (
 	"context"
 	"slices"
 
-	"candler/engine/internal/egglog"
-	"candler/engine/internal/egraph"
-	"candler/engine/internal/match"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/match"
+	"candler/engine/internal/lang/egglog"
 )
 
 // Obstacle is the kind of thing that stopped a match.

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"candler/engine/internal/snapshot"
-	"candler/engine/internal/source"
+	"candler/engine/internal/core/snapshot"
+	"candler/engine/internal/lang/source"
 )
 
 // A Conflict is the error of a problem with no result. Lifting any one pin or ban of its

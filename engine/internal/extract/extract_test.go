@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"candler/engine/internal/snapshot"
+	"candler/engine/internal/core/snapshot"
 )
 
 // parse builds a graph from "class:op:cost:child,child" words; a child marked ^ is over a back

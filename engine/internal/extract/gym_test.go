@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"candler/engine/internal/serialize"
-	"candler/engine/internal/source"
+	"candler/engine/internal/lang/serialize"
+	"candler/engine/internal/lang/source"
 )
 
 // BenchmarkGym gives Optimal 5 s on each egraph-serialize file that matches the pattern in

@@ -6,7 +6,7 @@ import (
 	"iter"
 	"slices"
 
-	"candler/engine/internal/snapshot"
+	"candler/engine/internal/core/snapshot"
 )
 
 type network struct {

@@ -9,7 +9,7 @@ import (
 	"math"
 	"slices"
 
-	"candler/engine/internal/snapshot"
+	"candler/engine/internal/core/snapshot"
 )
 
 type (

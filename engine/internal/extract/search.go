@@ -10,7 +10,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"candler/engine/internal/snapshot"
+	"candler/engine/internal/core/snapshot"
 )
 
 type solver struct {

@@ -13,7 +13,7 @@ import (
 	"context"
 	"slices"
 
-	"candler/engine/internal/snapshot"
+	"candler/engine/internal/core/snapshot"
 )
 
 // A part is a problem in whole units of cost, made from the user's by these rewrites.

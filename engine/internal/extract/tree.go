@@ -6,7 +6,7 @@ import (
 	"cmp"
 	"slices"
 
-	"candler/engine/internal/snapshot"
+	"candler/engine/internal/core/snapshot"
 )
 
 // Tree returns the terms of least tree cost, or a *Conflict. A loop's body is made cheapest on

@@ -6,8 +6,8 @@ package peg
 import (
 	"maps"
 
-	"candler/engine/internal/imp"
-	"candler/engine/internal/source"
+	"candler/engine/internal/lang/imp"
+	"candler/engine/internal/lang/source"
 )
 
 // Frame is where a function's body runs.

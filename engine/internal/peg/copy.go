@@ -8,7 +8,7 @@ import (
 	"math/big"
 	"slices"
 
-	"candler/engine/internal/imp"
+	"candler/engine/internal/lang/imp"
 )
 
 // Copier copies nodes within their graph, folding operators whose arguments have become literals.

@@ -9,7 +9,7 @@ import (
 	"math/big"
 	"slices"
 
-	"candler/engine/internal/imp"
+	"candler/engine/internal/lang/imp"
 )
 
 const (

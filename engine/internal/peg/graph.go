@@ -12,7 +12,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"candler/engine/internal/imp"
+	"candler/engine/internal/lang/imp"
 )
 
 // MaxDepth is how deep loops may nest, so that a set of depths fits in a word.

@@ -7,7 +7,7 @@ import (
 	"maps"
 	"slices"
 
-	"candler/engine/internal/imp"
+	"candler/engine/internal/lang/imp"
 )
 
 func (c *converter) whileLoop(s *imp.Loop, e env) flow {

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"candler/engine/internal/imp"
+	"candler/engine/internal/lang/imp"
 )
 
 func convert(t *testing.T, text string, asLoop bool) (*imp.File, *Graph, ID) {

@@ -2,7 +2,7 @@ package peg
 
 // Tail calls: the calls that a function makes of itself and then does nothing but pass on.
 
-import "candler/engine/internal/imp"
+import "candler/engine/internal/lang/imp"
 
 // soleCall returns the call of a statement `f(...);` or `x = f(...);`, or nil.
 func soleCall(s imp.Stmt) (call *imp.Call) {

@@ -7,7 +7,7 @@ import (
 	"math/big"
 	"slices"
 
-	"candler/engine/internal/imp"
+	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/theory"
 )
 

@@ -11,7 +11,7 @@ import (
 	"math"
 	"slices"
 
-	"candler/engine/internal/snapshot"
+	"candler/engine/internal/core/snapshot"
 )
 
 // point is a place in a block: after this many of its effects.

@@ -9,11 +9,11 @@ import (
 	"slices"
 	"strconv"
 
-	"candler/engine/internal/analysis"
-	"candler/engine/internal/egraph"
-	"candler/engine/internal/saturate"
-	"candler/engine/internal/sexp"
-	"candler/engine/internal/snapshot"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/saturate"
+	"candler/engine/internal/core/snapshot"
+	"candler/engine/internal/lang/sexp"
+	"candler/engine/internal/ssa/analysis"
 	"candler/engine/internal/theory"
 )
 

@@ -8,7 +8,7 @@ import (
 	"cmp"
 	"fmt"
 
-	"candler/engine/internal/imp"
+	"candler/engine/internal/lang/imp"
 )
 
 // maxInlined is the most operators that are written as one expression.

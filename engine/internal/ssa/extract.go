@@ -11,10 +11,10 @@ import (
 	"slices"
 	"strings"
 
-	"candler/engine/internal/analysis"
+	"candler/engine/internal/core/snapshot"
 	"candler/engine/internal/extract"
-	"candler/engine/internal/snapshot"
-	"candler/engine/internal/source"
+	"candler/engine/internal/lang/source"
+	"candler/engine/internal/ssa/analysis"
 	"candler/engine/internal/theory"
 )
 

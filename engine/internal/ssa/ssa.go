@@ -16,7 +16,7 @@ import (
 	"slices"
 	"strconv"
 
-	"candler/engine/internal/imp"
+	"candler/engine/internal/lang/imp"
 )
 
 type (

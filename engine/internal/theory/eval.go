@@ -8,8 +8,8 @@ import (
 	"math/big"
 	"strings"
 
-	"candler/engine/internal/imp"
-	"candler/engine/internal/primitive"
+	"candler/engine/internal/core/primitive"
+	"candler/engine/internal/lang/imp"
 )
 
 // MaxBits is the size past which a constant is not folded: a few lines that

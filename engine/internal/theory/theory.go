@@ -9,10 +9,10 @@ import (
 	"slices"
 	"strings"
 
-	"candler/engine/internal/ev6"
-	"candler/engine/internal/imp"
-	"candler/engine/internal/sexp"
-	"candler/engine/internal/source"
+	"candler/engine/internal/denali/ev6"
+	"candler/engine/internal/lang/imp"
+	"candler/engine/internal/lang/sexp"
+	"candler/engine/internal/lang/source"
 )
 
 // The names that rules/operators.egg declares, besides the operators'.

@@ -7,11 +7,11 @@ import (
 	"strings"
 	"testing"
 
-	"candler/engine/internal/egglog"
-	"candler/engine/internal/ev6"
-	"candler/engine/internal/imp"
-	"candler/engine/internal/sexp"
-	"candler/engine/internal/source"
+	"candler/engine/internal/denali/ev6"
+	"candler/engine/internal/lang/egglog"
+	"candler/engine/internal/lang/imp"
+	"candler/engine/internal/lang/sexp"
+	"candler/engine/internal/lang/source"
 )
 
 var kinds = []imp.Kind{imp.Integers, imp.Words}

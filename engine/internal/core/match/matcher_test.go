@@ -1,0 +1,94 @@
+package match
+
+import (
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"candler/engine/internal/core/egraph"
+)
+
+func randomQuery(random *rand.Rand, relations []*egraph.Function) *Query {
+	const named = 5
+	q := &Query{NumVars: named + 2} // then the relations' unit, and a call's
+	q.Constants = []Constant{{Var: named}}
+	var used []Var
+	for range 1 + random.IntN(4) {
+		atom := Atom{Function: relations[random.IntN(len(relations))]}
+		for range atom.Function.Args {
+			atom.Vars = append(atom.Vars, Var(random.IntN(named)))
+		}
+		used, atom.Vars = append(used, atom.Vars...), append(atom.Vars, named)
+		q.Atoms = append(q.Atoms, atom)
+	}
+	if random.IntN(3) == 0 {
+		q.Constants = append(q.Constants, Constant{used[0], egraph.Value(random.IntN(5))})
+	}
+	if random.IntN(2) == 0 {
+		less := func(_ *egraph.Pool, args []egraph.Value) (egraph.Value, bool) { return 0, args[0] <= args[1] }
+		q.Calls = []Call{{Func: less, Args: []Var{used[random.IntN(len(used))], used[random.IntN(len(used))]}, Out: named + 1}}
+	}
+	return q
+}
+
+// bruteForce tries every combination of rows.
+func bruteForce(g *egraph.Graph, q *Query, bound map[Var]egraph.Value, rows []egraph.RowID, found map[string]int) {
+	if len(rows) == len(q.Atoms) {
+		if len(q.Calls) == 0 || bound[q.Calls[0].Args[0]] <= bound[q.Calls[0].Args[1]] {
+			found[fmt.Sprint(rows)]++
+		}
+		return
+	}
+	atom := q.Atoms[len(rows)]
+	for r := range g.Table(atom.Function).Live() {
+		next, fits := maps.Clone(bound), true
+		for i, value := range g.Table(atom.Function).Row(r) {
+			old, known := next[atom.Vars[i]]
+			fits, next[atom.Vars[i]] = fits && (!known || old == value), value
+		}
+		if fits {
+			bruteForce(g, q, next, append(slices.Clip(rows), r), found)
+		}
+	}
+}
+
+func TestSuccessiveWindowsFindEachMatchOnce(t *testing.T) {
+	var relations []*egraph.Function
+	for id, arity := range []int{1, 2, 2, 3} {
+		relations = append(relations, &egraph.Function{ID: egraph.TableID(id), Kind: egraph.Relation,
+			Args: slices.Repeat([]*egraph.Sort{egraph.I64Sort}, arity), Out: egraph.UnitSort})
+	}
+	total := 0
+	for seed := range uint64(300) {
+		random, g := rand.New(rand.NewPCG(seed, 1)), egraph.New(&egraph.Pool{})
+		q, matcher, got := randomQuery(random, relations), New(g), map[string]int{}
+		for step := range egraph.Step(5) {
+			g.Begin(step)
+			for range random.IntN(16) {
+				f := relations[random.IntN(len(relations))]
+				args := make([]egraph.Value, len(f.Args))
+				for i := range args {
+					args[i] = egraph.Value(random.IntN(5))
+				}
+				g.Add(g.Table(f), args, egraph.FromInput)
+			}
+			_ = matcher.Search(q, Window{Since: step, Before: step + 1}, func() error { return nil }, func(m *Match) error {
+				got[fmt.Sprint(m.Rows)]++
+				return nil
+			})
+		}
+		want, bound := map[string]int{}, map[Var]egraph.Value{}
+		for _, c := range q.Constants {
+			bound[c.Var] = c.Value
+		}
+		if bruteForce(g, q, bound, nil, want); !maps.Equal(got, want) {
+			t.Fatalf("seed %d: got %v, want %v", seed, got, want)
+		}
+		total += len(want)
+	}
+	if total < 1000 {
+		t.Errorf("only %d matches in all: the test is too weak", total)
+	}
+}

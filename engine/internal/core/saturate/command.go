@@ -1,0 +1,86 @@
+package saturate
+
+// Top-level commands, each of which is a step.
+
+import (
+	"slices"
+
+	"candler/engine/internal/core/action"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/match"
+	"candler/engine/internal/lang/egglog"
+)
+
+func (m *Machine) execute(command *egglog.Command) error {
+	m.current.Kind, m.current.Command = Executed, command
+	switch command.Kind {
+	case egglog.Term, egglog.Act:
+		m.evaluate(command.Rule)
+	case egglog.Check:
+		holds, err := m.holds(command.Rule)
+		if err != nil {
+			return err
+		}
+		if !holds {
+			m.fault(action.Failf(command.Pos, "check failed: %s", command.Rule.Text))
+		}
+	case egglog.Input:
+		m.input(command)
+	case egglog.Push:
+		m.push()
+	case egglog.Pop:
+		m.pop(command)
+	case egglog.Declare:
+	default:
+		if err := m.print(command); err != nil {
+			return err
+		}
+	}
+	m.at.rebuildDue = m.at.graph.NeedsRebuild()
+	return nil
+}
+
+// evaluate runs a command's actions, and returns their variables.
+func (m *Machine) evaluate(rule *egglog.Rule) []egraph.Value {
+	found := &match.Match{Values: rule.NewValues()}
+	m.act(action.NewRunner(&rule.Code, m.at.graph, m.current.Step), m.layout(rule), found)
+	return found.Values
+}
+
+func (m *Machine) input(command *egglog.Command) {
+	if command.Err != nil {
+		m.fault(command.Err)
+		return
+	}
+	g := m.at.graph
+	t, why := g.Table(command.Function), g.NextCause()
+	g.Record(1)[0] = uint32(command.Rule.ID)
+	for _, row := range command.Rows {
+		if t.Kind != egraph.Mapping {
+			g.Add(t, row, why)
+		} else if err := g.Set(t, row[:len(t.Args)], row[len(t.Args)], why); err != nil && m.current.Err == nil {
+			m.fault(m.describe(err, command.Pos))
+		}
+	}
+}
+
+// push goes on with a copy, and leaves the graph itself for the pop.
+func (m *Machine) push() {
+	m.at.pushed = &pushed{outer: m.at.pushed, at: m.at, step: m.current.Step, rules: slices.Clone(m.rules)}
+	m.at.graph, m.at.added = m.at.graph.Clone(), m.at.added.Unnamed()
+	m.matcher = match.New(m.at.graph)
+}
+
+func (m *Machine) pop(command *egglog.Command) {
+	r, saved, at := m.current, m.at.pushed, &m.at
+	for id, state := range saved.rules {
+		if m.rules[id] != state {
+			m.visit(m.Program.Rules[id])
+			m.rules[id] = state
+		}
+	}
+	at.pushed, at.graph, at.scope, at.added = saved.outer, saved.at.graph, &command.Scope, saved.at.added
+	at.notes, at.grew, at.touched = saved.at.notes, saved.at.grew, r.Step
+	at.graph.Begin(r.Step)
+	r.From, r.base, m.matcher = at.graph.Mark(), saved.step-1, match.New(at.graph)
+}

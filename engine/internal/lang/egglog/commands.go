@@ -1,0 +1,300 @@
+package egglog
+
+// The commands that are neither declarations nor schedules.
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"candler/engine/internal/core/action"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/lang/sexp"
+	"candler/engine/internal/lang/source"
+)
+
+func commandForms() map[string]handler {
+	refuse := func(_ *compiler, f form) error { return unsupported(f.Pos, f.Head()) }
+	return map[string]handler{
+		"let":     {shape{"(let $name expression)", 2, 2, nil}, (*compiler).let},
+		"check":   {shape{"(check fact...)", 0, -1, nil}, (*compiler).check},
+		"extract": {extractShape, (*compiler).extract},
+		"fail":    {shape{"(fail command)", 1, -1, nil}, (*compiler).fail},
+		"push":    {shape{"(push [times])", 0, 1, nil}, (*compiler).pushOrPop},
+		"pop":     {shape{"(pop [times])", 0, 1, nil}, (*compiler).pushOrPop},
+		"include": {shape{`(include "file")`, 1, 1, nil}, (*compiler).include},
+		"input":   {shape{`(input function "file")`, 2, 2, nil}, (*compiler).input},
+		"output":  {shape{`(output "file" expression...)`, 1, -1, nil}, (*compiler).output},
+		"print-function": {shape{"(print-function function [rows])", 1, 2, map[string]arity{":file": single, ":mode": single}},
+			printer(PrintFunction)},
+		"print-size":   {shape{"(print-size [function])", 0, 1, nil}, printer(PrintSize)},
+		"print-stats":  {shape{"(print-stats)", 0, 0, map[string]arity{":file": single}}, printer(PrintStats)},
+		"prove":        {shape{most: -1}, refuse},
+		"prove-exists": {shape{most: -1}, refuse},
+	}
+}
+
+var extractShape = shape{"(extract expression [variants])", 1, 2, map[string]arity{":variants": single}}
+
+// topLevel finishes a command's unit.
+func (c *compiler) topLevel(u *unit, pos source.Pos, text string) (*Rule, error) {
+	rule, err := u.finish()
+	if err != nil {
+		return nil, err
+	}
+	rule.Kind, rule.Pos, rule.Text, rule.Name = TopLevel, pos, shorten(text, 2000), shorten(text, 40)
+	return c.addRule(rule), nil
+}
+
+func (c *compiler) topAction(n sexp.Node) error {
+	if _, isAction := actionShapes[n.Head()]; !isAction {
+		return c.term(n, n, nil)
+	}
+	u := c.newUnit(atTopLevel)
+	if err := u.addAction(n); err != nil {
+		return err
+	}
+	rule, err := c.topLevel(u, n.Pos, n.String())
+	if err == nil {
+		c.emit(n, &Command{Kind: Act, Rule: rule})
+	}
+	return err
+}
+
+func (c *compiler) let(f form) error { return c.term(f.Node, f.args[1], &f.args[0]) }
+
+// term compiles a bare expression, or a let if it has a name.
+func (c *compiler) term(whole, value sexp.Node, name *sexp.Node) error {
+	rule, err := c.evaluate(whole, []sexp.Node{value}, nil)
+	if err != nil {
+		return err
+	}
+	command, result := &Command{Kind: Term, Rule: rule}, rule.Results[0]
+	sort := rule.Code.Sorts[result]
+	if name != nil {
+		if command.Function, err = c.addFunction(*name, egraph.Global, nil, sort); err != nil {
+			return err
+		}
+		rule.Name = "let " + name.Text
+		rule.Code.Instructions = append(rule.Code.Instructions, action.Instruction{Op: action.Set, Function: command.Function, Out: result})
+	}
+	if sort.Kind == egraph.Class {
+		if c.terms = append(c.terms, command); name != nil {
+			rule.Code.Instructions = append(rule.Code.Instructions, action.Instruction{Op: action.Name, Text: name.Text, Out: result})
+		}
+	}
+	if slices.ContainsFunc(rule.Code.Instructions, func(in action.Instruction) bool { return in.Op == action.UnionCells }) {
+		command.Kind = Act
+	}
+	c.emit(whole, command)
+	return nil
+}
+
+// evaluate compiles expressions, of which the second must have the given sort if there is one.
+func (c *compiler) evaluate(whole sexp.Node, nodes []sexp.Node, second *egraph.Sort) (*Rule, error) {
+	u := c.newUnit(atTopLevel)
+	for i, n := range nodes {
+		e, err := u.expression(n, false)
+		if err != nil {
+			return nil, err
+		}
+		if u.results = append(u.results, e); i == 1 && second != nil {
+			u.expect(e, second, "the number of variants")
+		}
+	}
+	return c.topLevel(u, whole.Pos, whole.String())
+}
+
+func (c *compiler) query(facts []sexp.Node) (*Rule, error) {
+	u := c.newUnit(atTopLevel)
+	if err := u.addFacts(facts); err != nil {
+		return nil, err
+	}
+	return c.topLevel(u, source.Pos{}, joined(facts))
+}
+
+// Query compiles facts in a scope of the program, to be searched for and not
+// run. If the first is not an equation, its value is the rule's Root.
+func (p *Program) Query(scope Scope, facts []sexp.Node) (*Rule, error) {
+	u := (&compiler{Program: p, Scope: scope, used: map[*egraph.Function]bool{}, typed: true}).newUnit(inQuestion)
+	if err := u.addFacts(facts); err != nil {
+		return nil, err
+	}
+	if len(u.facts) > 0 && len(u.facts[0]) == 1 {
+		u.root = u.facts[0][0]
+	}
+	rule, err := u.finish()
+	if err == nil {
+		rule.Kind, rule.Text = TopLevel, joined(facts)
+	}
+	return rule, err
+}
+
+func (c *compiler) check(f form) error {
+	rule, err := c.query(f.args)
+	if err == nil {
+		rule.Pos = f.Pos
+		c.emit(f.Node, &Command{Kind: Check, Rule: rule})
+	}
+	return err
+}
+
+func (c *compiler) extract(f form) error {
+	if f.has(":variants") {
+		f.args = append(f.args[:1], f.value(":variants"))
+	}
+	rule, err := c.evaluate(f.Node, f.args, egraph.I64Sort)
+	if err != nil {
+		return err
+	}
+	command := &Command{Kind: Extract, Rule: rule}
+	if f.args[0].Kind == sexp.Atom {
+		c.fetched[c.env.functions[f.args[0].Text]] = true
+	} else if rule.Code.Sorts[rule.Results[0]].Kind == egraph.Class {
+		c.terms = append(c.terms, command)
+	}
+	c.emit(f.Node, command)
+	return nil
+}
+
+func (c *compiler) output(f form) error {
+	file, err := text(f.args[0])
+	if err != nil {
+		return err
+	}
+	rule, err := c.evaluate(f.Node, f.args[1:], nil)
+	if err == nil {
+		c.emit(f.Node, &Command{Kind: Output, Rule: rule, File: file})
+	}
+	return err
+}
+
+func printer(kind CommandKind) func(*compiler, form) error {
+	return func(c *compiler, f form) (err error) {
+		command := &Command{Kind: kind, Limit: math.MaxInt}
+		if len(f.args) > 0 {
+			command.Function, err = c.env.function(f.args[0])
+		}
+		if len(f.args) > 1 && err == nil {
+			command.Limit, err = count(f.args[1])
+		}
+		if f.has(":file") && err == nil {
+			command.File, err = text(f.value(":file"))
+		}
+		if f.has(":mode") && err == nil {
+			mode := f.value(":mode")
+			if command.CSV = mode.Text == "csv"; !command.CSV && mode.Text != "default" {
+				err = source.Errorf(mode.Pos, ":mode is csv or default")
+			}
+		}
+		c.emit(f.Node, command)
+		return err
+	}
+}
+
+func (c *compiler) fail(f form) error {
+	outer := c.commands
+	c.commands = nil
+	if err := c.forms(f.args); err != nil {
+		return err
+	}
+	inner := c.commands
+	if slices.ContainsFunc(inner, func(command *Command) bool { return command.Kind == Push || command.Kind == Pop }) {
+		return source.Errorf(f.Pos, "push and pop cannot stand inside fail")
+	}
+	c.commands = outer
+	c.emit(f.Node, &Command{Kind: Fail, Inner: inner})
+	return nil
+}
+
+// maxPushes bounds the copies of the graph that a program may hold at once.
+const maxPushes = 10_000
+
+func (c *compiler) pushOrPop(f form) (err error) {
+	times := 1
+	if len(f.args) > 0 {
+		times, err = count(f.args[0])
+	}
+	for range times {
+		switch last := len(c.pushed) - 1; {
+		case f.Head() == "push" && last == maxPushes:
+			return source.Errorf(f.Pos, "more than %d pushes are open", maxPushes)
+		case f.Head() == "push":
+			c.pushed, c.Scope = append(c.pushed, c.Scope), c.Scope.fork()
+			c.emit(f.Node, &Command{Kind: Push})
+		case last < 0:
+			return source.Errorf(f.Pos, "this pop has no push")
+		default:
+			c.pushed, c.Scope = c.pushed[:last], c.pushed[last]
+			c.emit(f.Node, &Command{Kind: Pop})
+		}
+	}
+	return err
+}
+
+// input reads a file of tab-separated rows. A fault in that file is raised
+// when the command runs, where fail can expect it.
+func (c *compiler) input(f form) error {
+	fn, err := c.env.function(f.args[0])
+	if err != nil {
+		return err
+	}
+	sorts := fn.Args
+	if fn.Kind == egraph.Mapping {
+		sorts = append(slices.Clip(sorts), fn.Out)
+	}
+	for _, sort := range sorts {
+		if sort != egraph.I64Sort && sort != egraph.F64Sort && sort != egraph.StringSort && sort != egraph.UnitSort {
+			return source.Errorf(f.args[0].Pos, "input reads only i64, f64 and String columns, but %s has one of %s", fn.Name, sort.Name)
+		}
+	}
+	command := &Command{Kind: Input, Function: fn, Rule: c.addRule(&Rule{Kind: TopLevel, Name: "input " + fn.Name, Text: f.String(), Pos: f.Pos, Root: NoVar})}
+	file, err := c.read(f.args[1])
+	if command.Err = err; err == nil {
+		command.Rows, command.Err = c.rows(file, sorts)
+	}
+	c.emit(f.Node, command)
+	return nil
+}
+
+func (c *compiler) rows(file *source.File, sorts []*egraph.Sort) (rows [][]egraph.Value, err error) {
+	offset := 0
+	for line := range strings.Lines(file.Text) {
+		start := offset
+		if offset += len(line); strings.TrimSpace(line) == "" {
+			continue
+		}
+		fields, row := strings.Split(line, "\t"), make([]egraph.Value, len(sorts))
+		for i, sort := range sorts {
+			if sort == egraph.UnitSort {
+				continue
+			}
+			if len(fields) == 0 {
+				return nil, source.Errorf(file.At(start-2), "this row has too few fields; separate them with tabs")
+			}
+			var ok bool
+			if row[i], ok = c.field(sort, strings.TrimSpace(fields[0])); !ok {
+				return nil, source.Errorf(file.At(start), "expected an %s, found %q", sort.Name, strings.TrimSpace(fields[0]))
+			}
+			start, fields = start+len(fields[0])+1, fields[1:]
+		}
+		if len(fields) > 0 {
+			return nil, source.Errorf(file.At(start), "this row has too many fields")
+		}
+		rows = append(rows, row)
+	}
+	return rows, nil
+}
+
+func (c *compiler) field(sort *egraph.Sort, text string) (egraph.Value, bool) {
+	switch sort {
+	case egraph.I64Sort:
+		n, err := strconv.ParseInt(text, 10, 64)
+		return c.Pool.FromInt(n), err == nil
+	case egraph.F64Sort:
+		f, ok := parseFloat(text)
+		return c.Pool.FromFloat(f), ok
+	}
+	return c.Pool.FromString(text), true
+}

@@ -1,0 +1,145 @@
+package peggy
+
+// The rule program: the shared arithmetic, the embedded axioms, the program's own, and a schedule.
+
+import (
+	"embed"
+	"fmt"
+	"slices"
+	"strings"
+
+	"candler/engine/internal/lang/imp"
+	"candler/engine/internal/lang/sexp"
+	"candler/engine/internal/lang/source"
+	"candler/engine/internal/ssa/analysis"
+	"candler/engine/internal/theory"
+)
+
+//go:embed rules/*.egg
+var ruleFiles embed.FS
+
+// Builtin makes a file of an embedded text, and may put the user's in its place.
+type Builtin func(name, text string) *source.File
+
+func (s *System) forms(open Builtin, size int) ([]sexp.Node, error) {
+	forms, err := s.Theory.Forms(open)
+	if err != nil {
+		return nil, err
+	}
+	add := func(name, text string) {
+		parsed, failed := sexp.Parse(open(name, text))
+		if err == nil {
+			err = failed
+		}
+		for _, form := range parsed {
+			forms = append(forms, s.Theory.Fitted(form))
+		}
+	}
+	names := []string{"peg-operators.egg", "peg.egg", map[imp.Kind]string{imp.Integers: "peg-integers.egg", imp.Words: "peg-words.egg"}[s.Theory.Kind]}
+	if s.proving {
+		names = append(names, "peg-proofs.egg")
+	}
+	for _, name := range names {
+		text, _ := ruleFiles.ReadFile("rules/" + name)
+		add(name, string(text))
+	}
+	for _, fn := range s.File.Funcs {
+		pos := source.Pos{File: s.File.Source, Offset: int(fn.At)}
+		sort := sexp.Node{Text: theory.Sort, Pos: pos}
+		args := sexp.Node{Kind: sexp.List, Pos: pos, Items: slices.Repeat([]sexp.Node{sort}, 1+len(fn.Params))}
+		forms = append(forms, sexp.Call(pos, "constructor", sexp.Node{Text: callPrefix + fn.Name, Pos: pos}, args, sort))
+	}
+	forms = append(forms, s.Theory.OwnRules()...)
+	add("peg-schedule.egg", s.schedule(size))
+	return forms, err
+}
+
+// schedule is the paper's breadth-first bound. Every rule gets its turn in every round, and the
+// limit on growth rises in stages, so that no one rule can use it all up at the start.
+func (s *System) schedule(size int) string {
+	var b strings.Builder
+	line := func(format string, args ...any) { fmt.Fprintf(&b, "\n  "+format, args...) }
+	b.WriteString("; When each ruleset and pass runs. The limits grow with the size of the program.\n(run-schedule")
+	limit, stages, copying := 2*size+300, 3, []string{foldPass, peelPass}
+	facts := levelPass + " " + analysis.PassName
+	if s.proving {
+		stages, copying, facts = 5, append(copying, reshapePass), inductionPass+" "+facts
+	}
+	line("(repeat 8 (run %s :node-limit %d))", inlinePass, 4*limit+2000)
+	line(tailPass)
+	for stage := range stages {
+		loops, explore := 2*limit, limit
+		if s.arithmeticFirst {
+			loops, explore = 2*limit*(stage/3)+1, limit+1000
+		}
+		line("(repeat %d", 3+min(stage, 2))
+		line("  (run simplify 4 :node-limit %d) %s", 4*limit+1000, facts)
+		line("  (run loops :node-limit %d) (run :node-limit %d) (run explore :node-limit %d))", loops, 2*limit+2000, explore)
+		limit += size + 300<<stage
+		for _, pass := range copying[:len(copying)*min(1, stages-1-stage)] {
+			line("(run %s :node-limit %d)", pass, 4*limit)
+		}
+	}
+	line("(repeat 3 (run simplify 4 :node-limit %d) %s))\n", 4*limit, facts)
+	return b.String()
+}
+
+// operator is a constructor, and the word for it in the names of rules.
+type operator struct{ constructor, word string }
+
+func (s *System) operatorGroups() map[string][]operator {
+	groups := map[string][]operator{"scaling": {{"*", "mul"}}, "ring": {{"+", "add"}, {"-", "sub"}, {"*", "mul"}},
+		"effect": {{"Use", "use"}, {"Load", "load"}}, "own-unary": nil, "own-binary": nil}
+	add := func(op operator, names ...string) {
+		for _, name := range names {
+			groups[name] = append(groups[name], op)
+		}
+	}
+	words := strings.Fields("add sub mul div rem shl shr and or xor eq ne lt le gt ge neg not complement")
+	for op := range imp.NumOps {
+		add(operator{theory.Name(op), words[op]}, []string{1: "unary", 2: "binary"}[op.Arity()])
+		if op.Arity() == 2 && !op.Compares() {
+			add(operator{theory.Name(op), words[op]}, "numeric")
+		}
+	}
+	for _, op := range s.File.Ops {
+		switch own := (operator{op.Name, op.Name}); len(op.Params) {
+		case 1:
+			add(own, "own-unary")
+		case 2:
+			add(own, "own-binary", "scaling")
+		}
+	}
+	return groups
+}
+
+// forEach expands (for-each GROUP rule...).
+func (s *System) forEach(form sexp.Node) (rules []sexp.Node, err error) {
+	var group []operator
+	known := len(form.Items) > 1
+	if known {
+		group, known = s.operatorGroups()[form.Items[1].Text]
+	}
+	if !known {
+		return nil, source.Errorf(form.Pos, "for-each takes a group of operators: unary, binary, numeric, ring, scaling, effect, own-unary or own-binary")
+	}
+	for _, op := range group {
+		for _, rule := range form.Items[2:] {
+			rules = append(rules, op.into(rule))
+		}
+	}
+	return rules, nil
+}
+
+func (op operator) into(n sexp.Node) sexp.Node {
+	if n.Kind == sexp.Atom {
+		n.Text = strings.Replace(n.Text, "OP", op.constructor, 1)
+	} else {
+		n.Text = strings.Replace(n.Text, "OP", op.word, 1)
+	}
+	n.Items = slices.Clone(n.Items)
+	for i, item := range n.Items {
+		n.Items[i] = op.into(item)
+	}
+	return n
+}

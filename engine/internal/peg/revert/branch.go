@@ -1,0 +1,98 @@
+package revert
+
+// Branch fusion: all the φs with one test become one if.
+
+import (
+	"slices"
+
+	"candler/engine/internal/lang/imp"
+	"candler/engine/internal/peg"
+)
+
+func (s *scope) branch(seed peg.ID) {
+	test := s.node(seed).Args[0]
+	if s.prepareBranch(test, []peg.ID{seed}); len(s.stillPending([]peg.ID{seed})) == 0 {
+		return
+	}
+	same, _ := s.Graph.TestOf(test)
+	group := s.survey().partners(seed, func(id peg.ID) bool {
+		if n := s.node(id); n.Op == peg.Phi && s.level(id) < peg.MaxDepth {
+			t, _ := s.Graph.TestOf(n.Args[0])
+			return t == same
+		}
+		return false
+	})
+	s.prepareBranch(test, group)
+	s.hoistShared(test, group)
+	if s.Graph.IsState(seed) && s.writes(seed) {
+		s.finishLoads(group)
+	}
+	if group = s.stillPending(group); !slices.Contains(group, seed) {
+		return
+	}
+	variables := s.variables(group)
+	then, otherwise := s.arm(test, true, group...), s.arm(test, false, group...)
+	for _, arm := range []*scope{then, otherwise} {
+		arm.deliver(group, variables)
+		if !s.Graph.IsState(seed) {
+			arm.beIn(s.state, seed)
+		}
+	}
+	s.write(&imp.If{Cond: s.demand(test), Then: then.body, Else: otherwise.body})
+	s.bind(group, variables, then.wrote || otherwise.wrote)
+}
+
+// arms returns what a group of φs needs when test is true, and when it is false.
+func (s *scope) arms(test peg.ID, group []peg.ID) (then, otherwise []peg.ID) {
+	_, sense := s.Graph.TestOf(test)
+	for _, id := range group {
+		args := s.node(id).Args
+		a, b := args[1], args[2]
+		if _, own := s.Graph.TestOf(args[0]); own != sense {
+			a, b = b, a
+		}
+		then, otherwise = append(then, a), append(otherwise, b)
+	}
+	return then, otherwise
+}
+
+// prepareBranch computes the test, and what both arms are certain to need.
+func (s *scope) prepareBranch(test peg.ID, group []peg.ID) {
+	then, otherwise := s.arms(test, group)
+	for range 2 { // the first time for the states that the test may depend on
+		v := s.survey()
+		both := v.needs(then...)
+		both.And(both, v.needs(otherwise...))
+		s.demandAll(slices.DeleteFunc(v.list(both), func(id peg.ID) bool { return s.level(id) >= peg.MaxDepth }))
+		s.demand(test)
+	}
+}
+
+// hoistShared computes before the branch what one arm shares with the other or with what follows,
+// where that does no harm if it turns out not to be needed.
+func (s *scope) hoistShared(test peg.ID, group []peg.ID) {
+	then, otherwise := s.arms(test, group)
+	v := s.survey()
+	later, needed := v.cone(s.goals, group), v.needed()
+	inThen, inElse := s.arm(test, true).survey().cone(then, nil), s.arm(test, false).survey().cone(otherwise, nil)
+	var shared []peg.ID
+	v.walk(slices.Concat(then, otherwise), nil, func(id peg.ID) bool {
+		twice := inThen[id] && inElse[id] || (inThen[id] || inElse[id]) && later[id]
+		if has := v.traits(id); twice && has&acts == 0 && (has&lasts == 0 || needed[id]) && !slices.Contains(group, id) {
+			shared = append(shared, id)
+			return false
+		}
+		return true
+	})
+	s.demandAll(shared)
+}
+
+// writes reports whether reaching a state may write memory.
+func (s *scope) writes(state peg.ID) (writes bool) {
+	s.survey().walk([]peg.ID{state}, nil, func(id peg.ID) bool {
+		op := s.node(id).Op
+		writes = writes || op == peg.Store || op == peg.Call || op == peg.Eval && s.bodyOf(id).writes
+		return !writes
+	})
+	return writes
+}
