@@ -47,7 +47,8 @@ func (s *surface) addType(name string, object *types.TypeName) {
 	if fields, ok := named.Underlying().(*types.Struct); ok {
 		s.lines[object] = name + " struct"
 		for i := range fields.NumFields() {
-			if s.add(name, fields.Field(i)); fields.Field(i).Exported() && fields.Tag(i) != "" {
+			s.add(name, fields.Field(i))
+			if fields.Field(i).Exported() && fields.Tag(i) != "" {
 				s.lines[fields.Field(i)] += " " + fields.Tag(i)
 			}
 		}

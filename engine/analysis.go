@@ -165,7 +165,8 @@ func (f classFacts) value(v ssa.ValueID) Abstract { return f.class(f.model.Class
 
 func (f classFacts) class(c ClassID) Abstract {
 	a := abstract(f.Value(c))
-	if a.Widened = f.Widened(c); f.Number(c) != c && f.Value(c).Constant() == nil {
+	a.Widened = f.Widened(c)
+	if f.Number(c) != c && f.Value(c).Constant() == nil {
 		a.Congruent = f.Number(c)
 	}
 	return a

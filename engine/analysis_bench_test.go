@@ -25,11 +25,13 @@ func BenchmarkTable1(b *testing.B) {
 		rows[name] = append(rows[name], value)
 	}
 	measure := func(v *View, mode analysis.Mode) (microseconds float64, r *analysis.Result) {
-		best, p := time.Duration(math.MaxInt64), v.model.(*ssaModel).Problem(v.Graph, mode)
+		best := time.Duration(math.MaxInt64)
+		p := v.model.(*ssaModel).Problem(v.Graph, mode)
 		for range runs {
 			start := time.Now()
 			var err error
-			if r, err = p.Solve(b.Context()); err != nil {
+			r, err = p.Solve(b.Context())
+			if err != nil {
 				b.Fatal(err)
 			}
 			best = min(best, time.Since(start))

@@ -51,9 +51,11 @@ func (r *Round) Source() []SourceLine {
 	reached := make([]bool, len(lines))
 	for _, site := range m.Sites {
 		i := m.line(site.Stmt.Offset()) - first
-		line, live := &lines[i], site.Block != ssa.NoBlock && r.facts.Live(int(site.Block))
+		line := &lines[i]
+		live := site.Block != ssa.NoBlock && r.facts.Live(int(site.Block))
 		reached[i] = reached[i] || live
-		if line.Unreachable = !reached[i]; !live || len(site.Values) == 0 {
+		line.Unreachable = !reached[i]
+		if !live || len(site.Values) == 0 {
 			continue
 		}
 		if line.Class == NoClass {
@@ -67,7 +69,8 @@ func (r *Round) Source() []SourceLine {
 // notes says nothing of a value that may be anything.
 func (r *Round) notes(site ssa.Site) (notes []string) {
 	for i, v := range site.Values {
-		a, note := r.facts.value(v), ""
+		a := r.facts.value(v)
+		note := ""
 		lo, hi := a.Range.Bounds()
 		is := " ∈ " + a.Text
 		if lo != nil && hi != nil && lo.Cmp(hi) == 0 {

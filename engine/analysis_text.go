@@ -33,7 +33,8 @@ func (a *Analysis) Text() string {
 		fmt.Fprintf(&b, "poisoned by the ill-formed cycle %s\n", Clean(cycle))
 	}
 	const widest = 56
-	lines, width := a.Result().Source(), 0
+	lines := a.Result().Source()
+	width := 0
 	for i, line := range lines {
 		lines[i].Text = Clean(strings.ReplaceAll(line.Text, "\t", "    "))
 		if n := utf8.RuneCountInString(lines[i].Text); n <= widest {
@@ -55,10 +56,12 @@ func (a *Analysis) Text() string {
 // Table writes the value of each named class, and of the result, in each round.
 func (a *Analysis) Table() string {
 	var b strings.Builder
-	w, g := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0), a.Graph
+	w := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
+	g := a.Graph
 	fmt.Fprint(w, "class")
 	for _, r := range a.Rounds {
-		if fmt.Fprint(w, "\t", r.Name); !r.Sound {
+		fmt.Fprint(w, "\t", r.Name)
+		if !r.Sound {
 			fmt.Fprint(w, "?")
 		}
 	}
@@ -72,7 +75,8 @@ func (a *Analysis) Table() string {
 		}
 		for _, r := range a.Rounds {
 			v := r.Value(c)
-			if fmt.Fprint(w, "\t", v.Text); v.Widened {
+			fmt.Fprint(w, "\t", v.Text)
+			if v.Widened {
 				fmt.Fprint(w, " ∇")
 			}
 			if v.Congruent != NoClass {

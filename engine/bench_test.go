@@ -99,7 +99,8 @@ func BenchmarkMillion(b *testing.B) {
 // BenchmarkAnswers asks each question on 100,000 e-nodes, in one huge class and in many small ones.
 func BenchmarkAnswers(b *testing.B) {
 	for name, text := range map[string]string{"deep": strings.Replace(sums(11), "(run 20)", "(run 7)", 1), "wide": manySums(165)} {
-		x, ctx := runRules(b, text), b.Context()
+		x := runRules(b, text)
+		ctx := b.Context()
 		g := x.View().Graph
 		members := g.Nodes(g.Roots()[0])
 		first, last := g.NodeTerm(members[0], 1000), g.NodeTerm(members[len(members)-1], 1000)

@@ -121,7 +121,8 @@ func (x *Explorer) validate(b Breakpoint) (err error) {
 	case BreakOnRule:
 		_, err = x.rule(b.Args[0])
 	case BreakOnEqual:
-		if _, err = parseTerm(b.Args[0]); err == nil {
+		_, err = parseTerm(b.Args[0])
+		if err == nil {
 			_, err = parseTerm(b.Args[1])
 		}
 	case BreakOnPattern:
@@ -143,7 +144,10 @@ func (x *Explorer) armBreakpoints(ctx context.Context) {
 	if w.muted || w.seen == x.machine.Last() {
 		return
 	}
-	w.seen, w.held, w.cyclic, w.literals = x.machine.Last(), make([]bool, len(w.points)), nil, nil
+	w.seen = x.machine.Last()
+	w.held = make([]bool, len(w.points))
+	w.cyclic = nil
+	w.literals = nil
 	for i, b := range w.points {
 		switch b.Kind {
 		case BreakOnEqual, BreakOnPattern:
@@ -182,7 +186,8 @@ func (x *Explorer) checkBreakpoints(ctx context.Context, r *saturate.Record) boo
 			}
 		case BreakOnEqual, BreakOnPattern:
 			if was := w.held[i]; looks {
-				if w.held[i] = x.holds(ctx, b); w.held[i] && !was && b.Kind == BreakOnEqual {
+				w.held[i] = x.holds(ctx, b)
+				if w.held[i] && !was && b.Kind == BreakOnEqual {
 					message = brief(b.Args[0]) + " and " + brief(b.Args[1]) + " became equal"
 				} else if w.held[i] && !was {
 					message = brief(b.Args[0]) + " appeared"
@@ -220,14 +225,16 @@ func (x *Explorer) holds(ctx context.Context, b Breakpoint) (found bool) {
 
 // newCycle describes an e-node that has come to lie on an ill-formed cycle.
 func (x *Explorer) newCycle() (message string) {
-	g, before := x.graph(), x.watch.cyclic
+	g := x.graph()
+	before := x.watch.cyclic
 	x.watch.cyclic = map[Origin]bool{}
 	for n := range NodeID(g.NumNodes()) {
 		for i := range g.Children(n) {
 			if g.EdgeOnCycles(snapshot.Edge{Node: n, Child: i})&snapshot.IllFormed == 0 {
 				continue
 			}
-			if x.watch.cyclic[g.NodeOrigin(n)] = true; message == "" && !before[g.NodeOrigin(n)] {
+			x.watch.cyclic[g.NodeOrigin(n)] = true
+			if message == "" && !before[g.NodeOrigin(n)] {
 				message = fmt.Sprintf("an ill-formed cycle formed: %s is in class %s, which it is built from", g.NodeTerm(n, 60), g.ClassKey(g.Class(n)))
 			}
 		}

@@ -85,7 +85,8 @@ func (c *conflict) isName() bool { return slices.Contains(c.rows[0].Table.Args, 
 
 // newContradiction looks only at what a step changed.
 func (x *Explorer) newContradiction(r *saturate.Record) (found *conflict) {
-	g, index := x.machine.Graph(), x.watch.literals
+	g := x.machine.Graph()
+	index := x.watch.literals
 	if r.Command != nil && r.Command.Kind == egglog.Push {
 		x.watch.literals = x.indexLiterals()
 	}
@@ -117,7 +118,8 @@ func (x *Explorer) newContradiction(r *saturate.Record) (found *conflict) {
 // emptyValue looks among the rows born since a step for a container that a
 // merge has emptied, and for bounds that have crossed: lo above hi.
 func (x *Explorer) emptyValue(since egraph.Step) *conflict {
-	g, scope := x.machine.Graph(), x.machine.Scope()
+	g := x.machine.Graph()
+	scope := x.machine.Scope()
 	for _, f := range scope.Functions {
 		if f.Kind != egraph.Mapping || f.Merge == nil || x.rules.Pool.PlainNumbers { // in a program, no value means dead code
 			continue
@@ -128,7 +130,8 @@ func (x *Explorer) emptyValue(since egraph.Step) *conflict {
 		}
 		other, isLower := oppositeBound(scope, f)
 		for r := t.BornBefore(since); r < t.End(); r++ {
-			row, key := explain.Row{Table: t, ID: r}, t.Row(r)[:len(f.Args)]
+			row := explain.Row{Table: t, ID: r}
+			key := t.Row(r)[:len(f.Args)]
 			if t.Find(key) != r {
 				continue
 			}
@@ -201,7 +204,8 @@ func (x *Explorer) Contradiction(ctx context.Context) (*Contradiction, error) {
 		if found == nil {
 			return nil, nil
 		}
-		c, h := &Contradiction{Message: x.describeConflict(found), Suspects: []Suspect{}}, q.history
+		c := &Contradiction{Message: x.describeConflict(found), Suspects: []Suspect{}}
+		h := q.history
 		var a, b *explain.Term
 		if t := found.rows[0].Table; t.Kind == egraph.Constructor {
 			a, b = h.Node(t.Node(found.rows[0].ID)), h.Node(t.Node(found.rows[1].ID))
@@ -234,7 +238,8 @@ func (q *inquiry) findConflict() (found *conflict) {
 	if last.Clash != nil && last.Err != nil {
 		return &conflict{rows: [2]explain.Row{{Table: last.Clash.Table, ID: last.Clash.Row}}, clash: last}
 	}
-	index, atName := literalIndex{}, q.watch.hit != nil && q.watch.hit.Kind == BreakOnContradiction
+	index := literalIndex{}
+	atName := q.watch.hit != nil && q.watch.hit.Kind == BreakOnContradiction
 	q.eachLiteral(func(class egraph.Value, row explain.Row) {
 		if c := index.add(class, row); c != nil && (found == nil || found.isName()) && (!c.isName() || atName) {
 			found = c

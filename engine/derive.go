@@ -53,7 +53,8 @@ func (x *Explorer) Derive(ctx context.Context, terms ...string) (*Derivation, er
 					entry.EqualTo = k
 				}
 			}
-			if d.Terms = append(d.Terms, entry); d.Holds && (!entry.InGraph || entry.EqualTo != i-1) {
+			d.Terms = append(d.Terms, entry)
+			if d.Holds && (!entry.InGraph || entry.EqualTo != i-1) {
 				d.Holds, d.Break = false, i
 			}
 		}

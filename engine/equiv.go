@@ -107,10 +107,12 @@ func Equiv(ctx context.Context, in Input, first, second string) (*Equivalence, e
 	case len(f.Params) != len(g.Params):
 		return nil, fmt.Errorf("%s takes %s and %s takes %d, so they cannot be compared", first, counted(len(f.Params), "argument"), second, len(g.Params))
 	}
-	e, search := &Equivalence{First: first, Second: second, Verdict: NotProved}, equiv.NewSearch(o.program, f, g)
+	e := &Equivalence{First: first, Second: second, Verdict: NotProved}
+	search := equiv.NewSearch(o.program, f, g)
 	witness, err := search.Continue(ctx, glanceEffort)
 	if witness == nil && err == nil {
-		if err = o.prove(e, f, g); err == nil && e.Verdict == NotProved {
+		err = o.prove(e, f, g)
+		if err == nil && e.Verdict == NotProved {
 			witness, err = search.Continue(ctx, searchEffort)
 			e.Agreed, e.Witness = search.Agreed, witnessOf(search.Slow)
 		}
@@ -133,21 +135,28 @@ func (o *opening) prove(e *Equivalence, f, g *imp.Func) error {
 	task := peggy.Task{File: o.program, Proving: true, Goals: []peggy.Goal{{Func: f, Exact: true}, {Func: f}, {Func: g, Exact: true}}}
 	recursive := false
 	for _, attempt := range []struct{ lockstep, settled, arithmeticFirst bool }{{}, {lockstep: true}, {settled: true}, {settled: true, arithmeticFirst: true}} {
-		if task.Lockstep, task.Settled, task.ArithmeticFirst = attempt.lockstep, attempt.settled, attempt.arithmeticFirst; task.Lockstep && !recursive {
+		task.Lockstep = attempt.lockstep
+		task.Settled = attempt.settled
+		task.ArithmeticFirst = attempt.arithmeticFirst
+		if task.Lockstep && !recursive {
 			continue
 		}
 		x, err := o.saturateTogether(task)
 		if err != nil {
 			return err
 		}
-		if e.Contradiction = equalNumbers(x.graph()); e.Contradiction != "" {
+		e.Contradiction = equalNumbers(x.graph())
+		if e.Contradiction != "" {
 			return nil
 		}
 		roots := x.machine.Graph().Roots()
 		for _, root := range []int{firstRoot, trimmedRoot} {
 			// Induction needs each side to end exactly when the other does.
 			if x.equal(roots[root], roots[secondRoot]) && (root == firstRoot || !task.Lockstep) {
-				e.Verdict, e.Parting, e.MayEndSooner, e.Lockstep = Equivalent, nil, root == trimmedRoot, task.Lockstep
+				e.Verdict = Equivalent
+				e.Parting = nil
+				e.MayEndSooner = root == trimmedRoot
+				e.Lockstep = task.Lockstep
 				e.AssumesOwnRules = len(o.program.Rules) > 0
 				return e.explain(o.ctx, x, roots[root], roots[secondRoot])
 			}
@@ -179,7 +188,8 @@ func (e *Equivalence) explain(ctx context.Context, x *Explorer, a, b egraph.Valu
 	}
 	why := func(pair [2]egraph.Value) (answer *Explanation) {
 		if err == nil {
-			if answer, err = x.whyOrigins(ctx, pair[0], pair[1]); err == nil {
+			answer, err = x.whyOrigins(ctx, pair[0], pair[1])
+			if err == nil {
 				scan(answer.Chain)
 			}
 		}

@@ -82,7 +82,8 @@ func mutate(fn *imp.Func, random *rand.Rand) {
 func TestNoMutantIsProvedEquivalent(t *testing.T) {
 	for seed, tried := uint64(0), 0; tried < mutants; seed++ {
 		shape := imp.Shape{Kind: imp.Kind(seed % 2), Effects: seed%3 > 0, Statements: 6}
-		file, mutant := imp.Generate(seed, shape), imp.Generate(seed, shape).Funcs[0]
+		file := imp.Generate(seed, shape)
+		mutant := imp.Generate(seed, shape).Funcs[0]
 		mutant.Name = "mutant"
 		mutate(mutant, rand.New(rand.NewPCG(seed, 0)))
 		o, err := prepareProgram(t.Context(), Input{Name: "test.imp", Data: []byte(file.String() + mutant.String())})

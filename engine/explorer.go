@@ -81,12 +81,14 @@ type Status struct {
 
 // Status is cheap, unlike View.
 func (x *Explorer) Status() Status {
-	m, last := x.machine, x.machine.Last()
+	m := x.machine
+	last := x.machine.Last()
 	s := Status{Step: int(last.Step), Iteration: last.Iteration, Nodes: m.Graph().Nodes(), Stop: x.stop,
 		Fault: last.Err, AtEnd: m.AtEnd(), Next: placeOf(m.Position())}
 	switch {
 	case x.fixed != nil:
-		s.Nodes, s.Stop = x.fixed.NumNodes(), Finished
+		s.Nodes = x.fixed.NumNodes()
+		s.Stop = Finished
 	case s.Stop != "":
 	case s.Fault != nil:
 		s.Stop = Failed
@@ -203,7 +205,8 @@ func (x *Explorer) interrupt(ctx context.Context, first stepper) error {
 		if begun {
 			return m.Step(ctx)
 		}
-		if r, err = m.Rebuild(ctx); r == nil && err == nil {
+		r, err = m.Rebuild(ctx)
+		if r == nil && err == nil {
 			r, err = first(ctx)
 			begun = err == nil
 		}
@@ -263,7 +266,8 @@ func (x *Explorer) rule(name string) (*egglog.Rule, error) {
 	rules := slices.Concat(x.machine.Scope().Rules, x.allRules())
 	var names []string
 	for _, rule := range rules {
-		if names = append(names, rule.Name); rule.Name == name {
+		names = append(names, rule.Name)
+		if rule.Name == name {
 			return rule, nil
 		}
 	}
@@ -275,7 +279,11 @@ func (x *Explorer) rule(name string) (*egglog.Rule, error) {
 	return nil, fmt.Errorf("there is no rule %s%s", Clean(name), Suggest(name, names))
 }
 
-func (x *Explorer) changed() { x.stop, x.view, x.watch.hit = "", nil, nil }
+func (x *Explorer) changed() {
+	x.stop = ""
+	x.view = nil
+	x.watch.hit = nil
+}
 
 type stepper func(context.Context) (*saturate.Record, error)
 
@@ -320,7 +328,8 @@ func (x *Explorer) move(ctx context.Context, step stepper, done func(*saturate.R
 
 func (x *Explorer) poller() func() error {
 	const interval = 100 * time.Millisecond
-	began, reported := time.Now(), time.Duration(0)
+	began := time.Now()
+	reported := time.Duration(0)
 	return func() error {
 		if most := x.Limits.Nodes; most > 0 && x.machine.Graph().Nodes() > max(most, x.machine.Last().To.Nodes) {
 			return limitReached(NodeLimit)

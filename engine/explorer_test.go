@@ -101,7 +101,8 @@ func busyRules(seed uint64) string {
 
 func TestSteppingEqualsRunningAndGoingBackChangesNothing(t *testing.T) {
 	for seed := range uint64(25) {
-		text, random := busyRules(seed), rand.New(rand.NewPCG(seed, 4))
+		text := busyRules(seed)
+		random := rand.New(rand.NewPCG(seed, 4))
 		stepped, run := openRules(t, text), openRules(t, text)
 		states := []string{state(t, stepped)}
 		for !stepped.Status().AtEnd {

@@ -90,7 +90,12 @@ func solve(ctx context.Context, v *View, p extract.Problem, method Method, progr
 }
 
 func (x Extraction) with(r *extract.Result) *Extraction {
-	x.Choice, x.Used, x.TreeCost, x.DAGCost, x.LowerBound, x.Proved = r.Choice, r.Used, r.TreeCost, r.DAGCost, r.LowerBound, r.Proved
+	x.Choice = r.Choice
+	x.Used = r.Used
+	x.TreeCost = r.TreeCost
+	x.DAGCost = r.DAGCost
+	x.LowerBound = r.LowerBound
+	x.Proved = r.Proved
 	return &x
 }
 

@@ -57,7 +57,8 @@ func (x *Extraction) Terms() (lines []string) {
 	}
 	for _, c := range x.Roots {
 		term, whole := x.Term(x.Choice[c], room)
-		if lines, room = append(lines, term), room-len(term); !whole {
+		lines, room = append(lines, term), room-len(term)
+		if !whole {
 			return x.lets()
 		}
 	}
@@ -68,7 +69,8 @@ func (x *Extraction) Terms() (lines []string) {
 // cost. A name is used before it is bound only over a back edge.
 func (x *Extraction) lets() (lines []string) {
 	const deepest = 50 // deeper terms are split, so that any reader can parse them
-	g, uses := x.Graph, x.Uses()
+	g := x.Graph
+	uses := x.Uses()
 	bound := make([]bool, len(x.Choice))
 	for _, c := range x.Roots {
 		bound[c] = true
@@ -107,7 +109,8 @@ func (x *Extraction) lets() (lines []string) {
 				depth[c] = max(depth[c], depth[child]+1)
 			}
 		}
-		if bound[c] = bound[c] || uses[c] > 1 && len(children) > 0 || depth[c] >= deepest; bound[c] {
+		bound[c] = bound[c] || uses[c] > 1 && len(children) > 0 || depth[c] >= deepest
+		if bound[c] {
 			fmt.Fprintf(&b, "(let %s ", name(c))
 			write(c)
 			lines = append(lines, b.String()+")")

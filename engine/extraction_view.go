@@ -71,7 +71,8 @@ func (v *View) problem(s Steering) (p extract.Problem, err error) {
 	case isJSON:
 		err = errors.New(`the file names no root: its "root_eclasses" is empty or missing`)
 	default:
-		if p.Roots = namedClasses(g); p.Roots == nil {
+		p.Roots = namedClasses(g)
+		if p.Roots == nil {
 			p.Roots = topClasses(g)
 		}
 		if p.Roots == nil {
@@ -88,7 +89,8 @@ func (v *View) problem(s Steering) (p extract.Problem, err error) {
 // the input asks for, those that nothing uses, and those with names.
 func (v *View) LikelyRoots() []ClassID {
 	g := v.Graph
-	tops, size := topClasses(g), g.Smallest().Cost
+	tops := topClasses(g)
+	size := g.Smallest().Cost
 	slices.SortStableFunc(tops, func(a, b ClassID) int { return cmp.Compare(size[b], size[a]) })
 	listed := make([]bool, g.NumClasses())
 	return slices.DeleteFunc(slices.Concat(g.Roots(), tops, namedClasses(g)), func(c ClassID) bool {
@@ -109,7 +111,8 @@ func namedClasses(g *Graph) (classes []ClassID) {
 
 // topClasses gives one class of each component that no other component uses.
 func topClasses(g *Graph) (classes []ClassID) {
-	component, done := snapshot.Components(g, func(snapshot.Edge) bool { return true }), make([]bool, g.NumClasses())
+	component := snapshot.Components(g, func(snapshot.Edge) bool { return true })
+	done := make([]bool, g.NumClasses())
 	for n := range NodeID(g.NumNodes()) {
 		for _, child := range g.Children(n) {
 			done[component[child]] = done[component[child]] || component[child] != component[g.Class(n)]

@@ -126,7 +126,8 @@ func (v *View) Clauses() (clauses []Clause) {
 	literals = func(c ClassID, depth int) Clause {
 		n := g.Nodes(c)[0]
 		sides := g.Children(n)
-		if inClause[c] = inClause[c] || depth > 0; g.Op(n).Name == "Or" && depth < 32 {
+		inClause[c] = inClause[c] || depth > 0
+		if g.Op(n).Name == "Or" && depth < 32 {
 			return append(literals(sides[0], depth+1), literals(sides[1], depth+1)...)
 		}
 		texts := []string{g.Subterm(sides[0], termBytes), g.Subterm(sides[1], termBytes)}
@@ -151,7 +152,8 @@ func (v *View) Clauses() (clauses []Clause) {
 func (x *Explorer) axiomsBehind(n NodeID) (names []string) {
 	const most = 6
 	m := x.machine
-	g, seen := m.Graph(), map[egraph.Cause]bool{}
+	g := m.Graph()
+	seen := map[egraph.Cause]bool{}
 	for queue := []egraph.Cause{g.Births()[m.Snapshot().NodeOrigin(n)].Cause}; len(queue) > 0 && len(names) < most && len(seen) < 200; queue = queue[1:] {
 		if why := queue[0]; !seen[why] && m.RuleOf(why) != nil {
 			seen[why] = true

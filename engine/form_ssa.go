@@ -35,7 +35,8 @@ func (m *ssaModel) evaluate(operator string, args []*big.Int) (*big.Int, bool) {
 
 func openSSA(o *opening) (*front, error) {
 	var err error
-	if o.Mode, err = ParseMode(string(o.Mode)); err != nil {
+	o.Mode, err = ParseMode(string(o.Mode))
+	if err != nil {
 		return nil, err
 	}
 	th, err := theory.For(o.program, o.fn.Kind)

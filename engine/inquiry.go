@@ -103,7 +103,8 @@ func (q *inquiry) resolve(n sexp.Node, within ClassID) *explain.Term {
 	}
 	args := make([]*explain.Term, len(born.Args))
 	for i, arg := range born.Args {
-		if args[i] = arg; arg.Sort.Kind == egraph.Class {
+		args[i] = arg
+		if arg.Sort.Kind == egraph.Class {
 			if own := q.resolve(n.Items[i+1], q.classOf(arg)); own != nil && h.Equal(own, arg) {
 				args[i] = own
 			}

@@ -58,7 +58,8 @@ func (x *Explorer) Lint(ctx context.Context) (Findings, error) {
 				ran[visit.Rule] = ran[visit.Rule] || visit.Searched
 			}
 		}
-		overlaps, reported := explain.Overlaps(rules), map[string]bool{}
+		overlaps := explain.Overlaps(rules)
+		reported := map[string]bool{}
 		for _, rule := range rules {
 			if x.isBuiltin(rule) {
 				continue

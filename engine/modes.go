@@ -107,7 +107,10 @@ func (v *View) AnalyzeAfresh(ctx context.Context, mode Mode) (*Analysis, error) 
 		return nil, errNotSSA
 	}
 	in := m.input
-	in.Mode, in.Form, in.Function, in.Write = mode, FormSSA, m.Source.Name, func(string, []byte, bool) error { return nil }
+	in.Mode = mode
+	in.Form = FormSSA
+	in.Function = m.Source.Name
+	in.Write = func(string, []byte, bool) error { return nil }
 	x, err := Open(ctx, in)
 	if err != nil {
 		return nil, err

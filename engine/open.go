@@ -135,12 +135,14 @@ func languageOf(file *source.File) Form {
 }
 
 func (o *opening) parseProgram() (err error) {
-	if o.program, err = imp.Parse(o.file); err != nil {
+	o.program, err = imp.Parse(o.file)
+	if err != nil {
 		return err
 	}
 	var names []string
 	for _, fn := range o.program.Funcs {
-		if names = append(names, fn.Name); o.Function == "" || fn.Name == o.Function {
+		names = append(names, fn.Name)
+		if o.Function == "" || fn.Name == o.Function {
 			o.fn = fn
 		}
 	}
@@ -170,11 +172,14 @@ func (o *opening) open() (*Explorer, error) {
 // start builds a front end's graph.
 func (o *opening) start(f *front) (x *Explorer, err error) {
 	if f.fixed != nil {
-		if f.rules, err = egglog.Compile(nil, egglog.Options{}); err != nil {
+		f.rules, err = egglog.Compile(nil, egglog.Options{})
+		if err != nil {
 			return nil, err
 		}
 	}
-	f.config.Write, f.config.KeepIdle, f.config.RepeatSchedule = o.Write, idleMatches, o.program != nil
+	f.config.Write = o.Write
+	f.config.KeepIdle = idleMatches
+	f.config.RepeatSchedule = o.program != nil
 	x = &Explorer{front: f, sources: o.sources, overridden: o.overridden, fileRules: len(f.rules.Rules)}
 	x.machine, err = saturate.New(o.ctx, f.rules, f.config)
 	if err != nil {

@@ -63,7 +63,8 @@ func (m *ssaModel) extraction(g *Graph) extract.Problem {
 
 // programOf keeps the result's own choices, unless one would be read before it is computed.
 func (m *ssaModel) programOf(_ context.Context, v *View, x *Extraction) (string, error) {
-	steering, facts := x.problem.Steering, analysis.Latest(v.notes)
+	steering := x.problem.Steering
+	facts := analysis.Latest(v.notes)
 	chosen := steering
 	chosen.Pins = slices.Clip(chosen.Pins)
 	for _, c := range x.Used {
@@ -71,7 +72,8 @@ func (m *ssaModel) programOf(_ context.Context, v *View, x *Extraction) (string,
 	}
 	p, err := m.Extract(v.Graph, facts, chosen)
 	if err != nil {
-		if p, err = m.Extract(v.Graph, facts, steering); err != nil {
+		p, err = m.Extract(v.Graph, facts, steering)
+		if err != nil {
 			return "", err
 		}
 	}

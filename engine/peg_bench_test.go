@@ -31,7 +31,8 @@ func BenchmarkPEGPhases(b *testing.B) {
 }
 
 func benchmarkPhases(b *testing.B, text, function string) {
-	ctx, spent := b.Context(), map[string]time.Duration{}
+	ctx := b.Context()
+	spent := map[string]time.Duration{}
 	phase := func(name string, work func() error) {
 		start := time.Now()
 		if err := work(); err != nil {

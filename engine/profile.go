@@ -73,7 +73,8 @@ func ProfileOrders() []ProfileOrder {
 
 // Profile measures the run so far. Times are left out unless asked for, since they differ between runs.
 func (x *Explorer) Profile(ctx context.Context, order ProfileOrder, timed bool) (*Profile, error) {
-	if order = cmp.Or(order, ProfileOrders()[0]); !slices.Contains(ProfileOrders(), order) {
+	order = cmp.Or(order, ProfileOrders()[0])
+	if !slices.Contains(ProfileOrders(), order) {
 		return nil, fmt.Errorf("there is no column %q; sort by one of %v", order, ProfileOrders())
 	}
 	return inquire(ctx, x, func(q *inquiry) (*Profile, error) {
@@ -101,7 +102,8 @@ func (x *Explorer) Profile(ctx context.Context, order ProfileOrder, timed bool) 
 }
 
 func (q *inquiry) tally(p *Profile, timed bool) {
-	surviving, lineage := map[*saturate.Record]int{}, q.machine.Lineage()
+	surviving := map[*saturate.Record]int{}
+	lineage := q.machine.Lineage()
 	for n := range NodeID(q.picture.NumNodes()) {
 		if !q.picture.Op(n).Container {
 			surviving[lineage.OfID(egraph.Value(q.picture.NodeOrigin(n)))]++
@@ -118,7 +120,8 @@ func (q *inquiry) tally(p *Profile, timed bool) {
 		var spent time.Duration
 		for _, visit := range r.Visits {
 			if t := total[visit.Rule]; t != nil && timed {
-				if spent = visit.Spent; r.Kind == saturate.Passed {
+				spent = visit.Spent
+				if r.Kind == saturate.Passed {
 					spent = r.Spent
 				}
 				t.Time += spent
@@ -128,7 +131,10 @@ func (q *inquiry) tally(p *Profile, timed bool) {
 			p.Bans = append(p.Bans, Ban{t.Rule, int(r.Step), r.Iteration, r.Ban.Matches, r.Ban.Iterations})
 		} else if t != nil {
 			step := RuleProfile{t.Rule, t.Place, r.Matches, int(r.To.IDs - r.From.IDs), float64(surviving[r]) / float64(max(1, p.Nodes)), int(r.To.Unions - r.From.Unions), spent}
-			t.Matches, t.Added, t.Share, t.Unions = t.Matches+step.Matches, t.Added+step.Added, t.Share+step.Share, t.Unions+step.Unions
+			t.Matches = t.Matches + step.Matches
+			t.Added = t.Added + step.Added
+			t.Share = t.Share + step.Share
+			t.Unions = t.Unions + step.Unions
 			if step.Added > 0 && !slices.ContainsFunc(current.Rules, func(other RuleProfile) bool { return other.Added >= step.Added }) {
 				current.Leader = step.Rule
 			}
@@ -136,7 +142,8 @@ func (q *inquiry) tally(p *Profile, timed bool) {
 		}
 		if r.EndsIteration || r == q.machine.Last() && q.machine.InIteration() || r == q.machine.Last() && len(current.Rules) > 0 && r.Kind != saturate.Passed {
 			current.Iteration, current.Step, current.Nodes = r.Iteration, int(r.Step), r.To.Nodes
-			p.Iterations, current = append(p.Iterations, current), IterationProfile{Rules: []RuleProfile{}}
+			p.Iterations = append(p.Iterations, current)
+			current = IterationProfile{Rules: []RuleProfile{}}
 		}
 	}
 }
@@ -198,14 +205,16 @@ func (p *Profile) Outline() Outline {
 
 func (p *Profile) chart() Outline {
 	const width = 30
-	o, most := Outline{Title: "E-nodes after each iteration, and the rule that added most"}, 1
+	o := Outline{Title: "E-nodes after each iteration, and the rule that added most"}
+	most := 1
 	for _, iteration := range p.Iterations {
 		most = max(most, iteration.Nodes)
 	}
 	for _, iteration := range p.Iterations {
 		bar := (iteration.Nodes*width + most - 1) / most
 		line := linef(Ordinary, "%-4d %s%s %8d  %s", iteration.Iteration, strings.Repeat("█", bar), strings.Repeat(" ", width-bar), iteration.Nodes, shorten(iteration.Leader, 26))
-		if line.Step = iteration.Step; len(iteration.Rules) > 0 {
+		line.Step = iteration.Step
+		if len(iteration.Rules) > 0 {
 			line.Detail = profileRows(iteration.Rules)
 		}
 		o.Lines = append(o.Lines, line)

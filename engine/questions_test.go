@@ -50,7 +50,8 @@ func TestWhyNot(t *testing.T) {
 		{`(rewrite (Neg (Neg x)) x :name "r") (Neg (Num 3)) (run 2)`, "", OperatorMissing, "there is no (Neg x) in class c0"},
 	} {
 		d, err := runRules(t, mathRules+c.text).WhyNot(t.Context(), "r", c.term)
-		if must(t, err); d.Verdict != c.verdict {
+		must(t, err)
+		if d.Verdict != c.verdict {
 			t.Errorf("%s: %s, want %s", c.text, d.Verdict, c.verdict)
 		}
 		says(t, d.Outline(), c.says)
@@ -92,7 +93,8 @@ func TestDeriveFindsTheFirstMissingLink(t *testing.T) {
 		{"(Num 1)", "No one rewrite takes"},
 	} {
 		d, err := x.Derive(t.Context(), "$t", "(Neg (Add (Num 1) (Neg (Num 2))))", c.last)
-		if must(t, err); d.Holds || d.Break != 2 || d.Terms[1].EqualTo != 0 {
+		must(t, err)
+		if d.Holds || d.Break != 2 || d.Terms[1].EqualTo != 0 {
 			t.Errorf("%+v", d)
 		}
 		says(t, d.Outline(), "breaks between terms 2 and 3", c.says)
@@ -135,7 +137,8 @@ func TestBreakpoints(t *testing.T) {
 		if s := x.Status(); s.Stop != AtBreakpoint || s.Step != step || x.Hit().String() != text {
 			t.Errorf("%s: %q at step %d, want step %d", text, s.Stop, s.Step, step)
 		}
-		if must(t, x.Run(t.Context())); x.Status().Stop != Saturated && text != "cycle" {
+		must(t, x.Run(t.Context()))
+		if x.Status().Stop != Saturated && text != "cycle" {
 			t.Errorf("%s: stopped again at step %d", text, x.Status().Step)
 		}
 	}
@@ -161,7 +164,8 @@ func TestContradictions(t *testing.T) {
 		must(t, x.SetBreakpoints([]Breakpoint{{Kind: BreakOnContradiction}}))
 		_ = x.Run(t.Context()) // a clash is an error as well
 		o, stopped, err := x.WhyStopped(t.Context())
-		if must(t, err); !stopped {
+		must(t, err)
+		if !stopped {
 			t.Errorf("%s: ran to %+v", text, x.Status())
 		}
 		says(t, o, want...)

@@ -133,7 +133,8 @@ func (g *slowGraph) rebuild() (nodes, classes int) {
 			}
 			key := fmt.Sprint(n.op, n.args)
 			twin, duplicate := seen[key]
-			if seen[key] = n.class; duplicate {
+			seen[key] = n.class
+			if duplicate {
 				g.parent[g.find(n.class)], changed = g.find(twin), true
 			}
 			return duplicate
@@ -189,7 +190,8 @@ func (g *slowGraph) iterate(rules [][2]*tree) {
 func TestEachIterationEqualsASlowSaturation(t *testing.T) {
 	for seed := range uint64(150) {
 		s := randomRuleSet(rand.New(rand.NewPCG(seed, 2)))
-		x, slow := openRules(t, s.String()), &slowGraph{}
+		x := openRules(t, s.String())
+		slow := &slowGraph{}
 		for _, term := range s.terms {
 			slow.add(term, nil)
 		}

@@ -99,7 +99,8 @@ func (x *Explorer) Schedule(ctx context.Context, r ScheduleRequest) (*Schedule, 
 	var probes []Probe
 	request.Report = func(block int, p sched.Probe) {
 		probe := Probe{block + 1, p.Budget, p.Instructions, string(p.Scope), string(p.Outcome), p.Vars, p.Clauses, p.Elapsed}
-		if probes = append(probes, probe); r.Probed != nil {
+		probes = append(probes, probe)
+		if r.Probed != nil {
 			r.Probed(probe)
 		}
 	}
@@ -135,10 +136,12 @@ func (x *Explorer) scheduling(r ScheduleRequest) (program *denali.Program, reque
 	g := x.graph()
 	request = denali.Request{Graph: g, Matched: x.machine.AtEnd(), Steering: r.Steering.resolve(g),
 		Budget: r.Budget, Solver: sat.Solver{Command: r.Solver}, TimeLimit: cmp.Or(r.TimeLimit, DefaultScheduleTime)}
-	if request.Machine, err = r.Machine.parse(); err != nil {
+	request.Machine, err = r.Machine.parse()
+	if err != nil {
 		return nil, request, err
 	}
-	if request.Block, err = model.blockIndex(r.Block); err != nil {
+	request.Block, err = model.blockIndex(r.Block)
+	if err != nil {
 		return nil, request, err
 	}
 	for _, p := range r.Placements {

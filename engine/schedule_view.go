@@ -115,7 +115,8 @@ func (s *Schedule) Grid(block int) [][]int {
 	reach(b.Cycles - 1)
 	for i, in := range b.Code {
 		reach(in.Cycle)
-		if rows[in.Cycle][in.Unit] = i; in.Split {
+		rows[in.Cycle][in.Unit] = i
+		if in.Split {
 			reach(in.Cycle + 1)
 			rows[in.Cycle+1][in.Unit] = i
 		}
@@ -131,7 +132,8 @@ func unitsOf(m *ev6.Machine) (units []Unit) {
 }
 
 func (x *Explorer) describeSchedule(r denali.Request, result *denali.Result) *Schedule {
-	v, machine := x.View(), r.Machine
+	v := x.View()
+	machine := r.Machine
 	g, used := v.Graph, map[ClassID]bool{}
 	s := &Schedule{Machine: machine.Name, Units: unitsOf(machine), Checked: result.Check.Agreed, Assembly: ev6.Assembly(machine, result.Routines)}
 	if s.Checked == 0 {
@@ -203,7 +205,8 @@ func (s *Schedule) IsWhole() bool {
 				return false
 			}
 		}
-		if cells += len(s.Grid(i)) * len(s.Units); cells > 16*maxCells {
+		cells += len(s.Grid(i)) * len(s.Units)
+		if cells > 16*maxCells {
 			return false
 		}
 	}

@@ -92,7 +92,9 @@ func refute(r *Round, b ssa.BlockID, edge int, values []*big.Int) string {
 		if n == nil {
 			continue
 		}
-		v, number, allowed := ssa.ValueID(id), 0, false
+		v := ssa.ValueID(id)
+		number := 0
+		allowed := false
 		switch facts := r.facts.(type) {
 		case classFacts:
 			c := r.model.Class(r.graph, v)
@@ -237,7 +239,8 @@ func TestOptimisticFindsWhatCombinedDoes(t *testing.T) {
 			if !value.HasResult() || !results[0].facts.Live(int(value.Block)) {
 				continue
 			}
-			got, want := results[0].facts.value(ssa.ValueID(id)), results[1].facts.value(ssa.ValueID(id))
+			got := results[0].facts.value(ssa.ValueID(id))
+			want := results[1].facts.value(ssa.ValueID(id))
 			if want.Range.Join(got.Range).String() != want.Text {
 				t.Fatalf("seed %d: value %d is %s, and Click finds %s\n%s", seed, id, got.Text, want.Text, m.Source)
 			}

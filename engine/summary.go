@@ -22,7 +22,8 @@ type Extracted struct {
 
 // Summary costs much less than View.
 func (x *Explorer) Summary() Summary {
-	m, status := x.machine, x.Status()
+	m := x.machine
+	status := x.Status()
 	s := Summary{Nodes: status.Nodes, Classes: m.Graph().Classes(), Iterations: status.Iteration, Stop: status.Stop,
 		Sizes: map[string]int{}, Extracted: []Extracted{}}
 	if x.fixed != nil {

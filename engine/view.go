@@ -106,7 +106,8 @@ func (x *Explorer) graph() *Graph {
 }
 
 func (x *Explorer) ruleViews() []Rule {
-	m, rules := x.machine, x.allRules()
+	m := x.machine
+	rules := x.allRules()
 	views, of := make([]Rule, len(rules)), make(map[*egglog.Rule]*Rule, len(rules))
 	for i, rule := range rules {
 		views[i] = Rule{Name: rule.Name, Text: rule.Text, Ruleset: rule.Ruleset, Place: placeOf(rule.Pos),

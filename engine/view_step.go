@@ -236,7 +236,8 @@ func (s stepReader) updates() {
 		}
 		t := s.g.Table(f)
 		for row := t.BornBefore(s.r.Step); row < t.End(); row++ {
-			why, old := s.g.RowCause(t, row), t.Replaced(row)
+			why := s.g.RowCause(t, row)
+			old := t.Replaced(row)
 			if s.r.Kind == saturate.Rebuilt && old == egraph.NoRow && !(f.DeferSets && applied[why]) {
 				continue // only its ids changed
 			}
@@ -252,7 +253,8 @@ func (s stepReader) updates() {
 	}
 	for _, gone := range s.g.Removals(s.r.From, s.r.To) {
 		add(s.g.TableByID(gone.Table), gone.Row, gone.Cause, func(u *Update) {
-			if u.Removed = "deleted"; gone.Subsumed {
+			u.Removed = "deleted"
+			if gone.Subsumed {
 				u.Removed = "subsumed"
 			}
 		})

@@ -124,7 +124,8 @@ func (v *View) SomeFacts(c ClassID, limit int) []Fact {
 	facts = slices.Clone(facts[:min(limit, len(facts))])
 	for i, fact := range facts {
 		t := fact.Table
-		text, row := t.Name, t.Row(fact.Row)
+		text := t.Name
+		row := t.Row(fact.Row)
 		for column, sort := range t.function.Args {
 			if sort.Kind != egraph.Class {
 				text += " " + row[column].Text

@@ -97,7 +97,8 @@ func (q *inquiry) links(chain explain.Chain) []Link {
 		for _, row := range l.Given {
 			link.Given = append(link.Given, q.history.RowText(row))
 		}
-		if link.Omitted = link.Congruence && q.budget <= 0; !link.Omitted {
+		link.Omitted = link.Congruence && q.budget <= 0
+		if !link.Omitted {
 			for _, inner := range l.Inner {
 				link.Arguments = append(link.Arguments, q.links(inner))
 			}
@@ -140,7 +141,8 @@ func (x *Explorer) WhyExtracted(ctx context.Context, result *Extraction) ([]*Exp
 						args[i] = build(arg)
 					}
 				}
-				if chosen[c] = h.Apply(born.Value, args); born.Function.BackEdges != 0 && slices.Equal(args, born.Args) {
+				chosen[c] = h.Apply(born.Value, args)
+				if born.Function.BackEdges != 0 && slices.Equal(args, born.Args) {
 					chosen[c] = q.nodeTerm(result.Choice[c])
 				}
 			}

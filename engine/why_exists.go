@@ -38,8 +38,10 @@ func (x *Explorer) WhyExists(ctx context.Context, what string) (*Provenance, err
 		row, isRow, err := q.row(what)
 		if err == nil && !isRow {
 			var t *explain.Term
-			if t, err = q.term(what); err == nil {
-				if row = q.history.RowOf(t.Value); row.ID == egraph.NoRow {
+			t, err = q.term(what)
+			if err == nil {
+				row = q.history.RowOf(t.Value)
+				if row.ID == egraph.NoRow {
 					err = absent(what + " is a class with no e-node")
 				}
 			}
@@ -60,7 +62,8 @@ func (q *inquiry) provenance(row explain.Row, seen map[explain.Row]bool) *Proven
 }
 
 func (q *inquiry) describeOrigin(what string, o explain.Origin, again bool, seen map[explain.Row]bool) *Provenance {
-	p, rule := &Provenance{What: what, Exists: true, Step: int(o.Step), Reason: o.Firing.Reason}, o.Firing.Rule
+	p := &Provenance{What: what, Exists: true, Step: int(o.Step), Reason: o.Firing.Reason}
+	rule := o.Firing.Rule
 	switch {
 	case o.Merged:
 		p.Reason = "the :merge of two rows whose arguments became equal"
@@ -80,7 +83,8 @@ func (q *inquiry) describeOrigin(what string, o explain.Origin, again bool, seen
 		}
 		p.bindings = strings.Join(words, ", ")
 	}
-	if q.budget--; again || q.budget <= 0 {
+	q.budget--
+	if again || q.budget <= 0 {
 		p.Omitted = len(o.Premises) > 0
 		return p
 	}

@@ -112,14 +112,17 @@ func (q *inquiry) whyNot(rule *egglog.Rule, term string) (*Diagnosis, error) {
 			d.Notes = append(d.Notes, "Besides, "+because+".")
 		}
 	case held != "":
-		d.Verdict, d.Reason = held, "it matches, but "+because
+		d.Verdict = held
+		d.Reason = "it matches, but " + because
 	case best.Unseen:
-		d.Verdict, d.Reason = MatchesNext, "it would match in the next iteration: the match is newer than the rule's last turn"
+		d.Verdict = MatchesNext
+		d.Reason = "it would match in the next iteration: the match is newer than the rule's last turn"
 		if q.machine.AtEnd() {
 			d.Notes = append(d.Notes, "The file's schedule ended first; run the rule for longer.")
 		}
 	default:
-		d.Verdict, d.Reason = MatchedInVain, "it matched and changed nothing: what it adds was already there"
+		d.Verdict = MatchedInVain
+		d.Reason = "it matched and changed nothing: what it adds was already there"
 	}
 	if best.CutOff {
 		d.Notes = append(d.Notes, "The search was cut short, so there may be a closer match.")
@@ -195,7 +198,8 @@ func (q *inquiry) firings(rule *egglog.Rule, anchors [][]match.Constant) (first,
 			return g.Canonical(rule.Code.Sorts[c.Var], c.Value) != g.Canonical(rule.Code.Sorts[c.Var], f.Values[c.Var])
 		}
 		if slices.ContainsFunc(anchors, func(fixed []match.Constant) bool { return !slices.ContainsFunc(fixed, differs) }) {
-			if times++; times == 1 {
+			times++
+			if times == 1 {
 				first = int(r.Step)
 			}
 		}
@@ -276,10 +280,12 @@ func (q *inquiry) obstacle(rule *egglog.Rule, a explain.Attempt) (Verdict, strin
 		return ClassesDiffer, fmt.Sprintf("%s and %s would have to be equal, since both stand for %s",
 			q.classText(a.Values[v]), q.classText(other), rule.Written(v, q.rules.Pool))
 	}
-	f, out := a.Atom.Function, a.Atom.Vars[len(a.Atom.Vars)-1]
+	f := a.Atom.Function
+	out := a.Atom.Vars[len(a.Atom.Vars)-1]
 	words := []string{f.Name}
 	for _, v := range a.Atom.Vars[:len(f.Args)] {
-		if words = append(words, rule.Written(v, q.rules.Pool)); a.Bound[v] {
+		words = append(words, rule.Written(v, q.rules.Pool))
+		if a.Bound[v] {
 			words[len(words)-1] = value(v)
 		}
 	}
@@ -318,7 +324,8 @@ func (q *inquiry) members(class egraph.Value) string {
 
 // subsumer names the rule that subsumed a row, as " (by RULE at step N)".
 func (q *inquiry) subsumer(row explain.Row) string {
-	g, lineage := q.machine.Graph(), q.machine.Lineage()
+	g := q.machine.Graph()
+	lineage := q.machine.Lineage()
 	for _, gone := range g.Removals(lineage[0].From, g.Mark()) {
 		same := gone.Subsumed && gone.Table == row.Table.ID
 		for i := 0; same && i < len(row.Table.Args); i++ {

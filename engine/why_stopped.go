@@ -15,7 +15,8 @@ import (
 // WhyStopped explains the breakpoint or the fault that the run stands at. It
 // reports false if there is none, or nothing to add to its message.
 func (x *Explorer) WhyStopped(ctx context.Context) (o Outline, ok bool, err error) {
-	last, hit := x.machine.Last(), x.watch.hit
+	last := x.machine.Last()
+	hit := x.watch.hit
 	switch {
 	case last.Clash != nil && last.Err != nil, hit != nil && hit.Kind == BreakOnContradiction:
 		c, err := x.Contradiction(ctx)

@@ -83,7 +83,8 @@ func TestExplanationsReplayOnRandomRuleSets(t *testing.T) {
 	for seed := range uint64(300) {
 		random := rand.New(rand.NewPCG(seed, 5))
 		s := randomRuleSet(random)
-		x, rules := openRules(t, s.String()), map[string][2]*tree{}
+		x := openRules(t, s.String())
+		rules := map[string][2]*tree{}
 		for i, rule := range s.rules {
 			rules[fmt.Sprint("r", i)] = rule
 		}
@@ -105,7 +106,8 @@ func TestExplanationsReplayOnRandomRuleSets(t *testing.T) {
 			if err := replay(rules, from, to, e.Chain); err != nil || !e.Equal {
 				t.Fatalf("seed %d: %v\n%v\n%v", seed, err, s, e.Outline())
 			}
-			if checked, rewrites = checked+1, rewrites+e.Rewrites; e.Step > x.Status().Step {
+			checked, rewrites = checked+1, rewrites+e.Rewrites
+			if e.Step > x.Status().Step {
 				t.Fatalf("seed %d: step %d is yet to come", seed, e.Step)
 			}
 		}
@@ -130,7 +132,8 @@ func TestExplanationsOfSumsReplayAndAreShort(t *testing.T) {
 		"(Add (E) (Add (D) (Add (C) (Add (B) (A)))))": 12,
 	} {
 		e, err := x.Why(t.Context(), from, to)
-		if must(t, errors.Join(err, replay(rules, from, to, e.Chain))); e.Rewrites > most {
+		must(t, errors.Join(err, replay(rules, from, to, e.Chain)))
+		if e.Rewrites > most {
 			t.Errorf("more than %d rewrites:\n%v", most, e.Outline())
 		}
 	}
@@ -179,7 +182,8 @@ func TestWhyExistsLeadsBackToTheInput(t *testing.T) {
 	must(t, err)
 	says(t, p.Outline(), "(far 3) = 2\n    made by walk (test.egg:5) at step 4, with a = 2, b = 3, d = 1, from:",
 		"(far 2) = 1", "(far 3) = 1", "from the input: (set (far 1) 0) (test.egg:4)")
-	if p, err = x.WhyExists(t.Context(), "(edge 3 1)"); err != nil || p.Exists {
+	p, err = x.WhyExists(t.Context(), "(edge 3 1)")
+	if err != nil || p.Exists {
 		t.Errorf("a missing row: %+v, %v", p, err)
 	}
 }

@@ -176,7 +176,8 @@ func (b *box) fill(s *scene, c sceneClass, boxes []*box) {
 		b.heading = append(b.heading, Span{b.mark.Symbols() + " ", Stroke, b.mark})
 	}
 	for i, n := range c.nodes {
-		mark, at := s.nodeMark(n), width(b.body)+1
+		mark := s.nodeMark(n)
+		at := width(b.body) + 1
 		b.body = append(b.body, Span{"│", Stroke, b.mark})
 		text := mark.Symbols()
 		if text == "" {
@@ -188,7 +189,8 @@ func (b *box) fill(s *scene, c sceneClass, boxes []*box) {
 			text += "(" + label(g.Op(n).Label())
 			for argument, child := range s.arguments(n) {
 				word := s.standIn(child)
-				if text += " "; s.drawn(child) {
+				text += " "
+				if s.drawn(child) {
 					x := at + ansi.StringWidth(text) + (ansi.StringWidth(word)-1)/2
 					b.ports = append(b.ports, port{x, i, argument, boxes[s.index[child]], s.edgeMark(n, argument), g.IsBackEdge(n, argument)})
 				}

@@ -79,7 +79,8 @@ func (p Picture) dot(spell func(string) string) string {
 	values := map[engine.ClassID][]string{}
 	lines := 0 // Graphviz takes the room for a cluster's label from between the ranks
 	for _, c := range d.classes {
-		if values[c.id] = d.valueLines(c.id); len(values[c.id]) > 1 {
+		values[c.id] = d.valueLines(c.id)
+		if len(values[c.id]) > 1 {
 			lines = max(lines, len(values[c.id]))
 		}
 	}
@@ -117,7 +118,8 @@ func (d *dotWriter) inReadingOrder() (order []sceneClass) {
 	slices.Reverse(stack[len(d.classes):])
 	for seen := map[engine.ClassID]bool{}; len(stack) > 0; {
 		id := stack[len(stack)-1]
-		if stack = stack[:len(stack)-1]; seen[id] || !d.drawn(id) {
+		stack = stack[:len(stack)-1]
+		if seen[id] || !d.drawn(id) {
 			continue
 		}
 		c := d.classes[d.index[id]]
@@ -146,7 +148,8 @@ func (d *dotWriter) valueLines(c engine.ClassID) []string {
 func (d *dotWriter) cluster(c sceneClass, values []string) {
 	mark := d.classMark(c.id)
 	d.used |= mark
-	heading, fill := d.heading(c.id), classFill
+	heading := d.heading(c.id)
+	fill := classFill
 	if mark&Merged != 0 {
 		heading, fill = "≡ "+heading, mergedFill
 	}
@@ -187,9 +190,12 @@ func stroke(mark Mark) (colour, style string) {
 
 // node writes a table: the operator, any words about it, and a cell for each argument.
 func (d *dotWriter) node(n engine.NodeID) {
-	mark, arguments := d.nodeMark(n), d.arguments(n)
+	mark := d.nodeMark(n)
+	arguments := d.arguments(n)
 	d.used |= mark
-	op, colour, attributes := label(d.Graph.Op(n).Label()), ink, ""
+	op := label(d.Graph.Op(n).Label())
+	colour := ink
+	attributes := ""
 	if mark&Added != 0 {
 		attributes += fmt.Sprintf(" fillcolor=%q", addedFill)
 	}
@@ -202,7 +208,8 @@ func (d *dotWriter) node(n engine.NodeID) {
 	for i, child := range arguments {
 		text, padding := "", 0
 		if !d.drawn(child) {
-			text, padding = `<font point-size="11">`+d.spell(d.standIn(child))+"</font>", 4
+			text = `<font point-size="11">` + d.spell(d.standIn(child)) + "</font>"
+			padding = 4
 		}
 		cells = append(cells, fmt.Sprintf(`<td port="a%d" cellpadding="%d" width="14" height="1">%s</td>`, i, padding, text))
 	}
@@ -244,7 +251,8 @@ func (d *dotWriter) edges(n engine.NodeID) {
 			attributes += " constraint=false"
 		}
 		// Graphviz ends an edge at a cluster's border only if it starts outside.
-		head, nodes := fmt.Sprintf("n%d", n), d.classes[d.index[child]].nodes
+		head := fmt.Sprintf("n%d", n)
+		nodes := d.classes[d.index[child]].nodes
 		if child != d.Graph.Class(n) {
 			head, attributes = fmt.Sprintf("more%d", child), attributes+fmt.Sprintf(" lhead=cluster_%d", child)
 			if len(nodes) > 0 {

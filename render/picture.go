@@ -205,7 +205,8 @@ func (s *scene) standIn(c engine.ClassID) string {
 // hidden says what is left out, or returns "".
 func (s *scene) hidden() string {
 	g := s.Graph
-	classes, nodes := g.NumClasses()-len(s.classes), g.NumNodes()
+	classes := g.NumClasses() - len(s.classes)
+	nodes := g.NumNodes()
 	folded := map[engine.ClassID]bool{}
 	for _, c := range s.classes {
 		nodes -= len(c.nodes)
@@ -217,7 +218,8 @@ func (s *scene) hidden() string {
 			}
 		}
 	}
-	switch classes, nodes = classes-len(folded), nodes-len(folded); {
+	classes, nodes = classes-len(folded), nodes-len(folded)
+	switch {
 	case classes > 0:
 		return fmt.Sprintf("%d of %d classes and %d of %d e-nodes hidden", classes, g.NumClasses(), nodes, g.NumNodes())
 	case nodes > 0:

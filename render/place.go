@@ -24,11 +24,13 @@ const (
 // place sets each box's rank and x, and returns the ranks, each from left to right. It reports
 // whether it kept to the old places.
 func place(ctx context.Context, boxes []*box, old map[engine.ClassID]int) (ranks [][]*box, kept bool, err error) {
-	if ranks, err = askGraphviz(ctx, boxes); err != nil {
+	ranks, err = askGraphviz(ctx, boxes)
+	if err != nil {
 		return nil, false, err
 	}
 	settle(ranks, nil)
-	fresh, freshLength := map[*box]int{}, wireLength(boxes)
+	fresh := map[*box]int{}
+	freshLength := wireLength(boxes)
 	fixed, shift := map[*box]bool{}, 0
 	for _, b := range boxes {
 		fresh[b] = b.x
@@ -36,9 +38,11 @@ func place(ctx context.Context, boxes []*box, old map[engine.ClassID]int) (ranks
 			fixed[b], shift = true, shift+x-b.x
 		}
 	}
-	if kept = len(fixed) > 0 && 3*len(fixed) >= len(boxes); kept {
+	kept = len(fixed) > 0 && 3*len(fixed) >= len(boxes)
+	if kept {
 		for _, b := range boxes {
-			if b.x += shift / len(fixed); fixed[b] {
+			b.x += shift / len(fixed)
+			if fixed[b] {
 				b.x = old[b.class]
 			}
 		}
@@ -138,7 +142,8 @@ func settle(ranks [][]*box, fixed map[*box]bool) {
 				for _, p := range pulls[b] {
 					wanted = append(wanted, p.other.x+p.offset)
 				}
-				if slices.Sort(wanted); wanted != nil && !fixed[b] {
+				slices.Sort(wanted)
+				if wanted != nil && !fixed[b] {
 					b.x = (wanted[len(wanted)/2] + wanted[(len(wanted)-1)/2]) / 2
 				}
 			}
@@ -169,7 +174,8 @@ func part(rank []*box, fixed map[*box]bool) {
 			if last.sum/last.weight <= next.sum/next.weight {
 				break
 			}
-			pools, next = pools[:len(pools)-1], pool{last.first, last.sum + next.sum, last.weight + next.weight}
+			pools = pools[:len(pools)-1]
+			next = pool{last.first, last.sum + next.sum, last.weight + next.weight}
 		}
 		pools = append(pools, next)
 	}

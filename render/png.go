@@ -75,7 +75,8 @@ func (p Picture) PNG(ctx context.Context, w io.Writer) error {
 		Objects, Edges []drawing
 	}
 	var left, bottom, right, top float64
-	if err = json.Unmarshal(data, &graph); err == nil {
+	err = json.Unmarshal(data, &graph)
+	if err == nil {
 		_, err = fmt.Sscanf(graph.Bounds, "%g,%g,%g,%g", &left, &bottom, &right, &top)
 	}
 	if err != nil {

@@ -79,7 +79,8 @@ func follow(grid [][]rune, from image.Point) (arrows []image.Point) {
 	var walk func(p image.Point, heading direction)
 	walk = func(p image.Point, heading direction) {
 		p = p.Add(moves[heading])
-		glyph, key := grid[p.Y][p.X], [3]int{p.X, p.Y, int(heading)}
+		glyph := grid[p.Y][p.X]
+		key := [3]int{p.X, p.Y, int(heading)}
 		switch ways := arms[glyph]; {
 		case seen[key], glyph == '■':
 		case glyph == '▼':
@@ -163,7 +164,8 @@ func TestDiagramMarks(t *testing.T) {
 		}
 	}
 	p.FoldLeaves = true
-	if d, _ = p.Diagram(t.Context(), nil); len(d.Boxes) != 2 || !strings.Contains(d.String(), "(Mul c0 (Num 1))") || d.Hidden != "" {
+	d, _ = p.Diagram(t.Context(), nil)
+	if len(d.Boxes) != 2 || !strings.Contains(d.String(), "(Mul c0 (Num 1))") || d.Hidden != "" {
 		t.Errorf("folded:\n%s", d)
 	}
 }
@@ -281,7 +283,8 @@ func TestPNGPixels(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	share, size := map[string]float64{}, picture.Bounds().Size()
+	share := map[string]float64{}
+	size := picture.Bounds().Size()
 	for i := range size.X * size.Y {
 		c := color.RGBAModel.Convert(picture.At(i%size.X, i/size.X)).(color.RGBA)
 		share[fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B)] += 100 / float64(size.X*size.Y)

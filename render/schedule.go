@@ -62,7 +62,8 @@ func ScheduleMarkdown(s *engine.Schedule) string {
 	for i := range s.Blocks {
 		fmt.Fprintf(&b, "### %s\n\n", escape(blockTitle(s, i)))
 		rows := unitTable(s, i, func(in engine.Instruction, text string) string {
-			if text = "`" + strings.NewReplacer("`", "'", "|", `\|`).Replace(text) + "`"; in.Critical {
+			text = "`" + strings.NewReplacer("`", "'", "|", `\|`).Replace(text) + "`"
+			if in.Critical {
 				return "**" + text + "**"
 			}
 			return text
@@ -82,7 +83,8 @@ func ScheduleMarkdown(s *engine.Schedule) string {
 func ScheduleSVG(s *engine.Schedule) string {
 	const margin, gutter, rowHeight, boxHeight, charWidth = 16, 52, 46, 24, 8
 	legend := []string{"Bold: the critical path. Dashed: a result that crosses between clusters.", ScheduleCheck(s)}
-	cell, width := 0, max(len(legend[0]), len(legend[1]))*charWidth
+	cell := 0
+	width := max(len(legend[0]), len(legend[1])) * charWidth
 	for i := range s.Blocks {
 		cell = max(cell, (slices.Max(columnWidths(unitTable(s, i, func(_ engine.Instruction, text string) string { return text })))+4)*charWidth)
 		width = max(width, utf8.RuneCountInString(blockTitle(s, i))*charWidth)
@@ -95,7 +97,8 @@ func ScheduleSVG(s *engine.Schedule) string {
 	y := margin
 	for i, block := range s.Blocks {
 		text(margin, y+14, bold, blockTitle(s, i))
-		top, cycles := y+52, len(s.Grid(i))
+		top := y + 52
+		cycles := len(s.Grid(i))
 		middle := func(in engine.Instruction) int { return margin + gutter + in.Unit*cell + cell/2 }
 		upper := func(in engine.Instruction) int { return top + in.Cycle*rowHeight }
 		height := func(in engine.Instruction) int {
@@ -116,7 +119,8 @@ func ScheduleSVG(s *engine.Schedule) string {
 		for _, in := range block.Code {
 			for _, operand := range in.Operands {
 				if operand.Producer >= 0 {
-					from, dashes := block.Code[operand.Producer], map[bool]string{true: ` stroke-dasharray="5 3"`}[operand.Crossing > 0]
+					from := block.Code[operand.Producer]
+					dashes := map[bool]string{true: ` stroke-dasharray="5 3"`}[operand.Crossing > 0]
 					fmt.Fprintf(&b, "<line x1=\"%d\" y1=\"%d\" x2=\"%d\" y2=\"%d\" stroke=\"#667\"%s/>\n",
 						middle(from), upper(from)+height(from), middle(in), upper(in), dashes)
 				}

@@ -61,7 +61,8 @@ func Narrate(v *engine.View) (lines []string) {
 	}
 	say := func(format string, args ...any) {
 		if listed < most {
-			lines, listed = append(lines, fmt.Sprintf(format, args...)), listed+1
+			lines = append(lines, fmt.Sprintf(format, args...))
+			listed = listed + 1
 		}
 	}
 	for _, effects := range all {

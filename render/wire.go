@@ -74,13 +74,15 @@ func wire(ctx context.Context, ranks [][]*box, least []int) (*board, error) {
 				return nil, ctx.Err()
 			}
 			path := w.route(image.Pt(j.from.x+j.x, j.from.y+boxHeight), j.to, j.mark)
-			if j.from.slots[j.slot].Wires[j.argument] = path; path == nil {
+			j.from.slots[j.slot].Wires[j.argument] = path
+			if path == nil {
 				w.failed, first = append(w.failed, j.port), append(first, j)
 			} else {
 				rest = append(rest, j)
 			}
 		}
-		if jobs = append(first, rest...); w.failed == nil || attempt == 3 {
+		jobs = append(first, rest...)
+		if w.failed == nil || attempt == 3 {
 			w.squeeze(ranks, least)
 			return w, nil
 		}
@@ -104,7 +106,8 @@ func newBoard(ranks [][]*box, room int) *board {
 		for row := range gap {
 			w.depth = append(w.depth, int32(row))
 		}
-		if w.gaps = append(w.gaps, gap); r < len(ranks) {
+		w.gaps = append(w.gaps, gap)
+		if r < len(ranks) {
 			for _, b := range ranks[r] {
 				b.y = len(w.depth)
 			}
@@ -112,7 +115,9 @@ func newBoard(ranks [][]*box, room int) *board {
 		}
 	}
 	w.height = len(w.depth)
-	w.cells, w.cost, w.from = make([]cell, w.width*w.height), make([]int32, 4*w.width*w.height), make([]direction, 4*w.width*w.height)
+	w.cells = make([]cell, w.width*w.height)
+	w.cost = make([]int32, 4*w.width*w.height)
+	w.from = make([]direction, 4*w.width*w.height)
 	claim := func(to *box, at, step image.Point) {
 		w.at(at).reserved = to
 		w.at(at.Add(step)).lane = to
@@ -174,7 +179,9 @@ func (w *board) route(start image.Point, to *box, mark Mark) []image.Point {
 			return w.lay(start, headings, to, mark)
 		}
 		for heading, move := range moves {
-			heading, p, cost := direction(heading), v.at.Add(move), v.cost+stepCost
+			heading := direction(heading)
+			p := v.at.Add(move)
+			cost := v.cost + stepCost
 			if heading == v.heading^1 || heading != v.heading && across != nil || !p.In(image.Rect(0, 0, w.width, w.height)) || p == start {
 				continue
 			}
@@ -204,7 +211,8 @@ func (w *board) route(start image.Point, to *box, mark Mark) []image.Point {
 // lay draws a new stretch of wire, then follows the old ones on to the arrow.
 func (w *board) lay(p image.Point, headings []direction, to *box, mark Mark) (path []image.Point) {
 	for in := down; !w.at(p).solid; p = p.Add(moves[in]) {
-		c, out := w.at(p), down
+		c := w.at(p)
+		out := down
 		if len(headings) > 0 {
 			out, headings = headings[0], headings[1:]
 		} else if own := slices.IndexFunc(c.tracks[:], func(t track) bool { return t.to == to }); own >= 0 {
@@ -223,7 +231,9 @@ func (w *board) lay(p image.Point, headings []direction, to *box, mark Mark) (pa
 // squeeze takes out the rows in which wires only go straight on, and the unused columns at the right.
 func (w *board) squeeze(ranks [][]*box, least []int) {
 	cells := w.cells[:0] // rows only move up
-	moved, y, used := make([]int, w.height), 0, 0
+	moved := make([]int, w.height)
+	y := 0
+	used := 0
 	for r, gap := range w.gaps {
 		spare := gap - 1
 		if r == 0 || r == len(ranks) {
@@ -266,7 +276,8 @@ func (w *board) squeeze(ranks [][]*box, least []int) {
 
 // rows draws the boxes and wires.
 func (w *board) rows(ranks [][]*box) [][]Span {
-	boxes, rows := map[image.Point]*box{}, make([][]Span, w.height)
+	boxes := map[image.Point]*box{}
+	rows := make([][]Span, w.height)
 	for _, b := range slices.Concat(ranks...) {
 		for y := range boxHeight {
 			boxes[image.Pt(b.x, b.y+y)] = b
@@ -302,7 +313,8 @@ func (w *board) rows(ranks [][]*box) [][]Span {
 
 // glyph draws the extraction's wires heavy and those of cycles broken, for screens without colour.
 func (c *cell) glyph() (rune, Mark) {
-	arms, mark := c.arms, c.tracks[0].mark|c.tracks[1].mark
+	arms := c.arms
+	mark := c.tracks[0].mark | c.tracks[1].mark
 	if vertical, horizontal := c.tracks[0], c.tracks[1]; vertical.to != nil && horizontal.to != nil && vertical.to != horizontal.to {
 		arms, mark = 1<<up|1<<down, vertical.mark
 	}

@@ -68,8 +68,10 @@ func chooseMode(c *call) error {
 	case !slices.Contains(modes, mode):
 		return fmt.Errorf("the %s mode needs a control-flow graph: open the program with --ir ssa", mode)
 	}
-	c.settings.Analysis, c.reply.Tab = AnalysisChoice{mode: mode}, "analysis"
-	if c.say("%s: %s", mode, mode.Description()); !mode.Sound() {
+	c.settings.Analysis = AnalysisChoice{mode: mode}
+	c.reply.Tab = "analysis"
+	c.say("%s: %s", mode, mode.Description())
+	if !mode.Sound() {
 		c.reply.Tone = Warning
 	}
 	return nil
@@ -96,7 +98,9 @@ func chooseRound(c *call) error {
 	if n > last {
 		return errors.New("the last round is " + strconv.Itoa(last))
 	}
-	if c.settings.Analysis.round, c.reply.Tab = n+1, "analysis"; n == last {
+	c.settings.Analysis.round = n + 1
+	c.reply.Tab = "analysis"
+	if n == last {
 		c.settings.Analysis.round = 0
 	}
 	return nil
@@ -112,12 +116,14 @@ func showAnalysis(c *call) error {
 		return nil
 	}
 	lines := textLines(Plain, a.Text())
-	c.reply.Text, c.reply.Lines = lines[0].Text, lines[1:]
+	c.reply.Text = lines[0].Text
+	c.reply.Lines = lines[1:]
 	return nil
 }
 
 func compareModes(c *call) error {
-	c.reply.Text, c.reply.Table = "Each mode, run from the source", true
+	c.reply.Text = "Each mode, run from the source"
+	c.reply.Table = true
 	c.print("%-12s %-24s %s", "mode", "result", "method")
 	for _, mode := range engine.Modes() {
 		c.progress("%s", mode)

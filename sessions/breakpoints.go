@@ -83,7 +83,8 @@ func setScheduler(c *call) error {
 	case "backoff":
 		backoff.Matches, err = c.number(1, backoff.Matches)
 		backoff.Iterations, second = c.number(2, backoff.Iterations)
-		if err = errors.Join(err, second); err == nil && min(backoff.Matches, backoff.Iterations) == 0 {
+		err = errors.Join(err, second)
+		if err == nil && min(backoff.Matches, backoff.Iterations) == 0 {
 			err = errors.New("the backoff scheduler needs at least 1 match and 1 iteration")
 		}
 	default:
@@ -93,7 +94,8 @@ func setScheduler(c *call) error {
 		return err
 	}
 	c.engine.SetBackoff(backoff)
-	if c.settings.Backoff = backoff; backoff.Matches == 0 {
+	c.settings.Backoff = backoff
+	if backoff.Matches == 0 {
 		c.say("Simple scheduler: every rule runs in every iteration.")
 	} else {
 		c.say("Backoff scheduler: a rule with over %s sits out %s; each ban doubles both.", plural(backoff.Matches, "match"), plural(backoff.Iterations, "iteration"))

@@ -88,7 +88,8 @@ func (t table) parse(text, kind string) (*command, []string, error) {
 	var args []string
 	if !c.raw {
 		var err error
-		if args, err = splitWords(rest); err != nil {
+		args, err = splitWords(rest)
+		if err != nil {
 			return nil, nil, err
 		}
 	} else if rest != "" {

@@ -31,7 +31,8 @@ func (s *State) Complete(text string, more []Help) (start int, candidates []stri
 	case i >= 0:
 		var parameter string
 		parameter, start = parameterAt(all[i].Usage, text, start)
-		if words = s.vocabulary(parameter); parameter == "FILE" {
+		words = s.vocabulary(parameter)
+		if parameter == "FILE" {
 			words = pathsAfter(strings.Trim(text[start:], `"`))
 		}
 	}

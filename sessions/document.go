@@ -241,7 +241,8 @@ func (d *document) String() string {
 	}
 	block := func(text string) {
 		for line := range strings.Lines(text) {
-			if line = strings.TrimSuffix(line, "\n"); line != "" {
+			line = strings.TrimSuffix(line, "\n")
+			if line != "" {
 				line = " " + line
 			}
 			b.WriteString("|" + line + "\n")
@@ -278,7 +279,8 @@ func (d *document) String() string {
 			commands("work", p.work)
 		}
 		if in := p.input; in != nil {
-			if field("sample", in.sample); in.sample == "" {
+			field("sample", in.sample)
+			if in.sample == "" {
 				files("source", in.source)
 			}
 			field("form", in.form)

@@ -38,7 +38,8 @@ func (c *call) insert(line string, steps func(context.Context) error) error {
 		}
 		return errors.Join(err, c.engine.Seek(c.ctx, start))
 	}
-	if c.recordNothing(); status.Step > start {
+	c.recordNothing()
+	if status.Step > start {
 		c.record("%s", line)
 	}
 	c.tape = c.tape.add(c.Session, start, steps)
@@ -47,7 +48,8 @@ func (c *call) insert(line string, steps func(context.Context) error) error {
 }
 
 func fire(c *call) error {
-	x, rule := c.engine, c.arg(0)
+	x := c.engine
+	rule := c.arg(0)
 	return c.insert("fire "+c.args[0], func(ctx context.Context) error { return x.Fire(ctx, rule) })
 }
 
@@ -108,7 +110,8 @@ func add(c *call) error {
 	if last := c.view().Last; c.reply.Text == "" && last.Output != "" {
 		c.reply.Text, c.reply.Tone, c.reply.Lines = text, Plain, textLines(Plain, last.Output)
 	} else if c.reply.Text == "" && len(last.Notes) > 0 {
-		c.reply.Text, c.reply.Tone = text+": "+last.Notes[0], Good
+		c.reply.Text = text + ": " + last.Notes[0]
+		c.reply.Tone = Good
 	}
 	return nil
 }

@@ -26,7 +26,8 @@ func init() {
 // Export writes the session as it stands, or its steps so far, under its own steering and with
 // its own extractor, unless e asks for none. It returns the files that it wrote.
 func (s *Session) Export(ctx context.Context, e Export) ([]string, error) {
-	if e.Steering = s.settings.Steering; e.Method != "" {
+	e.Steering = s.settings.Steering
+	if e.Method != "" {
 		e.Method, e.current = s.extractor().Method, s.extractor()
 	}
 	x := s.engine
@@ -90,14 +91,18 @@ func export(c *call) error {
 	if ok, err := c.mayWrite("export", paths...); !ok {
 		return err
 	}
-	if paths, err = c.Export(c.ctx, e); err != nil {
+	paths, err = c.Export(c.ctx, e)
+	if err != nil {
 		return err
 	}
-	if c.say("Wrote %s", paths[0]); len(paths) > 1 {
+	c.say("Wrote %s", paths[0])
+	if len(paths) > 1 {
 		c.say("Wrote %s to %s", paths[0], paths[len(paths)-1])
 	}
-	if c.reply.Tone = Good; e.First > 0 && (e.Series || format == "html") {
-		c.reply.Text, c.reply.Tone = fmt.Sprintf("%s, with only the last %d steps", c.reply.Text, mostSteps), Warning
+	c.reply.Tone = Good
+	if e.First > 0 && (e.Series || format == "html") {
+		c.reply.Text = fmt.Sprintf("%s, with only the last %d steps", c.reply.Text, mostSteps)
+		c.reply.Tone = Warning
 	}
 	return nil
 }

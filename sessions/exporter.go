@@ -113,7 +113,8 @@ func (e Export) Write(ctx context.Context, x *engine.Explorer) ([]string, error)
 		} else {
 			err = writeWhole(path, func(w io.Writer) error { return e.draw(ctx, w, v, format) })
 		}
-		if err = cmp.Or(err, ctx.Err()); err != nil {
+		err = cmp.Or(err, ctx.Err())
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -154,7 +155,8 @@ func (e Export) picture(ctx context.Context, v *engine.View, limit int) (render.
 		result, _ = extractQuickly(ctx, v, e.Steering, e.Method)
 	}
 	p := render.NewPicture(v, e.Steering, result)
-	p.Limit, p.FoldLeaves = cmp.Or(e.Limit, limit), e.FoldLeaves
+	p.Limit = cmp.Or(e.Limit, limit)
+	p.FoldLeaves = e.FoldLeaves
 	if c, err := v.Graph.FindClass(e.Around); err == nil {
 		p.Focus = []engine.ClassID{c}
 	}

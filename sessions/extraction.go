@@ -76,7 +76,8 @@ func (e *Extractor) Result(ctx context.Context) (*engine.Extraction, error) {
 		return x, nil
 	}
 	x, err := extractQuickly(ctx, e.view, e.steering, e.Method)
-	if err = cmp.Or(err, ctx.Err()); err != nil {
+	err = cmp.Or(err, ctx.Err())
+	if err != nil {
 		return nil, err
 	}
 	e.found.CompareAndSwap(nil, x)
@@ -108,7 +109,8 @@ func (c *call) result() (*engine.Extraction, error) {
 }
 
 func setMethod(c *call) (err error) {
-	if c.settings.method, err = engine.ParseMethod(c.arg(0)); err == nil {
+	c.settings.method, err = engine.ParseMethod(c.arg(0))
+	if err == nil {
 		c.sayCosts("Extracting by " + c.arg(0))
 	}
 	return err
@@ -129,15 +131,19 @@ func searchOptimal(c *call) error {
 	limit := longSearch
 	if len(c.args) > 0 {
 		var err error
-		if limit, err = time.ParseDuration(c.arg(0)); err != nil || limit <= 0 {
+		limit, err = time.ParseDuration(c.arg(0))
+		if err != nil || limit <= 0 {
 			return fmt.Errorf("%q is not a time such as 10s or 2m", c.arg(0))
 		}
 	}
 	ctx, cancel := context.WithTimeout(c.ctx, limit)
 	defer cancel()
-	view, steering, changed := c.view(), c.settings.Steering, c.settings.method != engine.Optimal
+	view := c.view()
+	steering := c.settings.Steering
+	changed := c.settings.method != engine.Optimal
 	keep := func(x *engine.Extraction) {
-		c.settings.method, c.settings.extractor = engine.Optimal, &Extractor{Method: engine.Optimal, view: view, steering: steering}
+		c.settings.method = engine.Optimal
+		c.settings.extractor = &Extractor{Method: engine.Optimal, view: view, steering: steering}
 		c.settings.extractor.found.Store(x)
 	}
 	var shown time.Time
@@ -152,10 +158,12 @@ func searchOptimal(c *call) error {
 		return err
 	}
 	keep(x)
-	if c.recordNothing(); changed { // a replay must not wait for the search again
+	c.recordNothing()
+	if changed { // a replay must not wait for the search again
 		c.record("method optimal")
 	}
-	if c.reply.Tab, c.reply.Tone = "extract", Good; !x.Proved {
+	c.reply.Tab, c.reply.Tone = "extract", Good
+	if !x.Proved {
 		c.reply.Tone = Warning
 	}
 	c.say("The search ended at %s.", x.Summary())
@@ -168,7 +176,8 @@ func (c *call) resultLines(program bool) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	if c.say("The result: %s", x.Summary()); program {
+	c.say("The result: %s", x.Summary())
+	if program {
 		return x.Program(c.ctx)
 	}
 	return x.Terms(), nil

@@ -34,7 +34,8 @@ func Load(name string) (Input, error) {
 	if err == nil {
 		defer f.Close()
 		var in Input
-		if in, err = Read(name, f); err == nil {
+		in, err = Read(name, f)
+		if err == nil {
 			if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
 				in.Path = name
 			}

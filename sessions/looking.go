@@ -37,7 +37,8 @@ const (
 )
 
 func showTab(c *call) error {
-	if c.reply.Tab = c.arg(0); !slices.Contains(tabs, c.reply.Tab) {
+	c.reply.Tab = c.arg(0)
+	if !slices.Contains(tabs, c.reply.Tab) {
 		return fmt.Errorf("the tabs are %s", strings.Join(tabs, ", "))
 	}
 	return nil
@@ -68,7 +69,8 @@ func describe(g *engine.Graph, class engine.ClassID) string {
 func selects(g *engine.Graph, n engine.NodeID) string { return "select " + Quote(g.NodeKey(n)) }
 
 func find(c *call) error {
-	g, text := c.graph(), c.args[0]
+	g := c.graph()
+	text := c.args[0]
 	err := selectTerm(c)
 	switch {
 	case err == nil:
@@ -92,9 +94,11 @@ func find(c *call) error {
 		} else if at.Node == engine.NoNode || !slices.ContainsFunc(g.Names(class), holds) {
 			continue
 		}
-		if total++; total <= listed {
+		total++
+		if total <= listed {
 			line := c.print("%s", describe(g, class))
-			if line.Command = selects(g, at.Node); at != SelectClass(g, class) {
+			line.Command = selects(g, at.Node)
+			if at != SelectClass(g, class) {
 				line.Text += "  holds " + g.NodeTerm(at.Node, termBytes)
 			}
 			c.reply.Select = &at
@@ -110,7 +114,8 @@ func find(c *call) error {
 	if total+rules == 0 {
 		return fmt.Errorf("no name, operator, literal or rule holds %q", text)
 	} else if total == 1 && rules == 0 {
-		c.reply.Text, c.reply.Lines = "Found "+c.reply.Lines[0].Text, nil
+		c.reply.Text = "Found " + c.reply.Lines[0].Text
+		c.reply.Lines = nil
 		return nil
 	}
 	c.reply.Select = nil
@@ -126,15 +131,18 @@ func firstOnly(more bool) string {
 }
 
 func query(c *call) error {
-	g, text := c.graph(), withoutIDs(c.graph(), c.args[0])
+	g := c.graph()
+	text := withoutIDs(c.graph(), c.args[0])
 	// A lone pattern is given a name, so that a match can lead to its class.
 	var matches []engine.Match
-	more, err := false, errors.New("not tried")
+	more := false
+	err := errors.New("not tried")
 	if words, _ := splitWords(text); len(words) == 1 && !strings.HasPrefix(text, "(=") {
 		matches, more, err = c.engine.Query(c.ctx, "(= match "+text+")", listed)
 	}
 	if err != nil {
-		if matches, more, err = c.engine.Query(c.ctx, text, listed); err != nil {
+		matches, more, err = c.engine.Query(c.ctx, text, listed)
+		if err != nil {
 			return err
 		}
 	}
@@ -153,7 +161,8 @@ func query(c *call) error {
 		}
 		line.Text = cmp.Or(strings.TrimSuffix(strings.Join(parts, "  "), ":"), "it holds")
 	}
-	if c.say("%s of %s", plural(len(matches), "match"), c.args[0]); more {
+	c.say("%s of %s", plural(len(matches), "match"), c.args[0])
+	if more {
 		c.say("More than %d matches of %s%s", listed, c.args[0], firstOnly(true))
 	}
 	return nil
@@ -161,7 +170,8 @@ func query(c *call) error {
 
 func listCycles(c *call) error {
 	const traced = 100
-	v, g := c.view(), c.graph()
+	v := c.view()
+	g := c.graph()
 	cycles, total := v.Cycles(traced)
 	for _, cycle := range cycles {
 		through := describe(g, g.Class(cycle.Edges[0].Node))
@@ -170,7 +180,8 @@ func listCycles(c *call) error {
 		}
 		line := c.print("↻ well-formed, through %s: %s", through, v.Judge(cycle))
 		if cycle.Kind == engine.IllFormed {
-			line.Text, line.Tone = fmt.Sprintf("↯ ill-formed, through %s: %s", through, v.Judge(cycle)), Warning
+			line.Text = fmt.Sprintf("↯ ill-formed, through %s: %s", through, v.Judge(cycle))
+			line.Tone = Warning
 		}
 		for _, edge := range cycle.Edges {
 			arrow := "→"
@@ -181,7 +192,8 @@ func listCycles(c *call) error {
 				g.ClassKey(g.Class(edge.Node)), g.NodeTerm(edge.Node, termBytes), arrow, g.ClassKey(g.Children(edge.Node)[edge.Child]))})
 		}
 	}
-	if c.say("%s", plural(total, "cycle")); total > traced {
+	c.say("%s", plural(total, "cycle"))
+	if total > traced {
 		c.say("The first %d of %s", traced, plural(total, "cycle"))
 	}
 	return nil
@@ -210,7 +222,9 @@ func showSource(c *call) error {
 		line := c.print("%4d   %s", number, strings.TrimSuffix(strings.ReplaceAll(text, "\t", "    "), "\n"))
 		mark := func(at engine.Place, sign, label string) {
 			if at.File == f.name && at.Line == number {
-				line.Text, line.Tone, c.reply.Start = strings.Replace(line.Text, fmt.Sprint(number, "  "), fmt.Sprint(number, " ", sign), 1), Heading, number-1
+				line.Text = strings.Replace(line.Text, fmt.Sprint(number, "  "), fmt.Sprint(number, " ", sign), 1)
+				line.Tone = Heading
+				c.reply.Start = number - 1
 				c.reply.Text += fmt.Sprintf("  %s %s", sign, label)
 			}
 		}

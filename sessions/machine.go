@@ -15,7 +15,8 @@ import (
 func LoadMachine(name string, read func(path string) ([]byte, error)) (engine.Machine, error) {
 	var names []string
 	for _, m := range engine.Machines() {
-		if names = append(names, m.Name); m.Name == name {
+		names = append(names, m.Name)
+		if m.Name == name {
 			return m, nil
 		}
 	}
@@ -27,7 +28,8 @@ func LoadMachine(name string, read func(path string) ([]byte, error)) (engine.Ma
 		return engine.Machine{}, err
 	}
 	m := engine.Machine{Name: name}
-	if m.Text, err = engine.Decode(name, data); err == nil {
+	m.Text, err = engine.Decode(name, data)
+	if err == nil {
 		_, err = m.Units()
 	}
 	return m, err

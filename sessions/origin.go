@@ -80,7 +80,8 @@ func (s *Session) openEngine(ctx context.Context, given *input) error {
 		builtin[f.name] = f.text
 	}
 	in.includes, in.rules = slices.Clone(in.includes), slices.Clone(in.rules)
-	opening, writes := true, new(writes)
+	opening := true
+	writes := new(writes)
 	s.engine, err = engine.Open(ctx, engine.Input{
 		Name: in.source.name, Data: []byte(in.source.text), Form: engine.Form(in.form), Function: in.function, Peepholes: in.peepholes,
 		Builtin: builtin, Write: writes.hold,
@@ -91,7 +92,8 @@ func (s *Session) openEngine(ctx context.Context, given *input) error {
 			return in.read(path)
 		},
 	})
-	if opening = false; err != nil {
+	opening = false
+	if err != nil {
 		return err
 	}
 	for _, source := range s.engine.Sources() {
@@ -100,7 +102,9 @@ func (s *Session) openEngine(ctx context.Context, given *input) error {
 		}
 	}
 	writes.engine = s.engine
-	s.input, s.writes, s.settings.Limits = &in, writes, defaultLimits
+	s.input = &in
+	s.writes = writes
+	s.settings.Limits = defaultLimits
 	return s.setBreakpoints(defaultBreakpoints)
 }
 

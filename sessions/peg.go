@@ -41,7 +41,8 @@ func showSequence(c *call) error {
 	if err != nil {
 		return err
 	}
-	if c.say("%s", describe(c.graph(), class)); s.Input != "" {
+	c.say("%s", describe(c.graph(), class))
+	if s.Input != "" {
 		c.print("With %s:", s.Input)
 	}
 	for row := range s.Rows {
@@ -56,7 +57,8 @@ func showSelection(c *call) error {
 	s, err := c.view().OptimizePEG(c.ctx, c.settings.Steering, engine.SelectTime)
 	if err == nil {
 		c.say("%s, from the graph as it stands: cost %s, was %s", s.Function, engine.FormatCost(s.CostAfter), engine.FormatCost(s.CostBefore))
-		if c.reply.Lines = textLines(Plain, s.After); s.Proved {
+		c.reply.Lines = textLines(Plain, s.After)
+		if s.Proved {
 			c.reply.Text += "; no cheaper choice"
 		}
 	}

@@ -86,7 +86,8 @@ func (s *Session) adopt(r *rebuilding) Reply {
 	s.exploration = r.exploration
 	reply := r.shown
 	if len(r.failed) > 0 {
-		reply.Text, reply.Tone = fmt.Sprintf("Left out, for no longer working: %s", plural(len(r.failed), "command")), Warning
+		reply.Text = fmt.Sprintf("Left out, for no longer working: %s", plural(len(r.failed), "command"))
+		reply.Tone = Warning
 		for _, err := range r.failed {
 			reply.Lines = append(reply.Lines, textLines(Plain, err.Error())...)
 		}
@@ -122,7 +123,8 @@ func undo(c *call) error {
 	if len(c.log) == 0 {
 		return errors.New("there is nothing to undo")
 	}
-	rest, last := c.log[:len(c.log)-1], c.log[len(c.log)-1]
+	rest := c.log[:len(c.log)-1]
+	last := c.log[len(c.log)-1]
 	if last.before == nil {
 		if err := c.rewind(rest); err != nil {
 			return err

@@ -114,7 +114,8 @@ func (c *call) reread(adjust func(*file)) error {
 	in := *c.input
 	files := in.files()
 	for i := range files {
-		if adjust(&files[i]); files[i].path == "" {
+		adjust(&files[i])
+		if files[i].path == "" {
 			continue
 		}
 		f, err := readFile(files[i].name, files[i].path)
@@ -132,8 +133,10 @@ func (c *call) reread(adjust func(*file)) error {
 		}
 		return nil
 	}
-	in.source, in.rules = files[0], files[1+len(in.includes):]
-	if in.includes = files[1 : 1+len(in.includes)]; in.named {
+	in.source = files[0]
+	in.rules = files[1+len(in.includes):]
+	in.includes = files[1 : 1+len(in.includes)]
+	if in.named {
 		in.includes = slices.DeleteFunc(slices.Clone(in.includes), func(f file) bool { return f.path == "" || f.path != f.name })
 	}
 	bare, err := c.rebuild(c.ctx, c.page, &in, nil, nil)

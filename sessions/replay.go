@@ -36,7 +36,8 @@ func Replay(ctx context.Context, in Input, options ReplayOptions) ([]Check, erro
 	}
 	work := s.document.pages
 	if options.Against != nil {
-		if s, err = openDocument(*options.Against); err != nil {
+		s, err = openDocument(*options.Against)
+		if err != nil {
 			return nil, err
 		}
 		if len(work) != len(s.document.pages) {
@@ -58,7 +59,8 @@ func Replay(ctx context.Context, in Input, options ReplayOptions) ([]Check, erro
 		}
 		lines := work[i].work
 		if options.Solutions && !p.isPlain() {
-			if lines = p.solution; len(lines) > 0 && !slices.ContainsFunc(p.expects, func(e line) bool { return r.expect(ctx, e.text) != nil }) {
+			lines = p.solution
+			if len(lines) > 0 && !slices.ContainsFunc(p.expects, func(e line) bool { return r.expect(ctx, e.text) != nil }) {
 				note("the task needs its solution", errors.New("it is done before the solution runs"))
 			}
 		}

@@ -14,7 +14,8 @@ import (
 func (c *call) rule(name string) (engine.Rule, error) {
 	var names []string
 	for _, rule := range c.view().Rules {
-		if names = append(names, rule.Name); rule.Name == name {
+		names = append(names, rule.Name)
+		if rule.Name == name {
 			return rule, nil
 		}
 	}
@@ -23,7 +24,8 @@ func (c *call) rule(name string) (engine.Rule, error) {
 
 func (c *call) printRule(rule engine.Rule, label string) {
 	line := c.print("%s%s: %.*s", label, rule.Name, 2*termBytes, rule.Text)
-	if line.Command = "rule " + Quote(rule.Name); !rule.Enabled {
+	line.Command = "rule " + Quote(rule.Name)
+	if !rule.Enabled {
 		line.Text, line.Tone = "(off) "+line.Text, Faint
 	}
 }
@@ -43,7 +45,8 @@ func showRule(c *call) error {
 	if err != nil {
 		return err
 	}
-	if c.say("%s", rule.Name); rule.Place.File != "" {
+	c.say("%s", rule.Name)
+	if rule.Place.File != "" {
 		c.say("%s  %s:%d", rule.Name, filepath.Base(rule.Place.File), rule.Place.Line)
 	}
 	c.print("%s", rule.Text).Tone = Heading

@@ -64,7 +64,8 @@ func (s *State) Save(path string) error {
 		_ = f.Chmod(old.Mode().Perm()) // not every file system has modes
 	}
 	_, err = f.WriteString(s.document.String())
-	if err = errors.Join(err, f.Sync(), f.Close()); err == nil {
+	err = errors.Join(err, f.Sync(), f.Close())
+	if err == nil {
 		err = os.Rename(temporary, path)
 	}
 	if err != nil {
@@ -93,14 +94,17 @@ func save(c *call) error {
 	state := c.capture()
 	if at, err := c.selection(); err == nil { // so that it opens as the screen is now
 		p := &state.document.pages[c.page]
-		if p.work = append(p.work, line{text: "tab " + c.screen.Tab}); at.Node != engine.NoNode {
+		p.work = append(p.work, line{text: "tab " + c.screen.Tab})
+		if at.Node != engine.NoNode {
 			p.work = append(p.work, line{text: "select " + c.graph().NodeRef(at.Node)})
 		}
 	}
 	if err := state.Save(path); err != nil {
 		return err
 	}
-	c.savePath, c.owned, c.savedRevision = path, true, c.revision
+	c.savePath = path
+	c.owned = true
+	c.savedRevision = c.revision
 	c.say("Saved to %s", path)
 	c.reply.Tone = Good
 	return nil

@@ -125,7 +125,8 @@ func (c *call) search(k Constraints, r engine.ScheduleRequest) error {
 	}
 	found, err := c.engine.Schedule(c.ctx, r)
 	s.Searching, c.reply.Tab = false, "schedule"
-	if c.recordNothing(); err != nil { // so that the probes of a refusal stay on show
+	c.recordNothing()
+	if err != nil { // so that the probes of a refusal stay on show
 		return err
 	}
 	run := &Run{Constraints: k, Conditions: c.conditions(found.Machine, r), Sources: c.sourcesDigest(), Schedule: found}
@@ -142,12 +143,14 @@ func (c *call) keep(run *Run) {
 	s := &c.settings.Scheduling
 	s.Constraints, s.Runs, s.Probes = run.Constraints, append(slices.Clip(s.Runs), run), nil
 	c.say("Run %d: %s", len(s.Runs), run.Summary())
-	if c.reply.Tone, c.reply.Tab = Good, "schedule"; len(s.Runs) > 1 {
+	c.reply.Tone, c.reply.Tab = Good, "schedule"
+	if len(s.Runs) > 1 {
 		before := s.Runs[len(s.Runs)-2].Cycles()
 		c.reply.Text += fmt.Sprintf(" (%+d on run %d)", run.Cycles()-before, len(s.Runs)-1)
 	}
 	if idle := run.Schedule.IdlePins; len(idle) > 0 {
-		c.reply.Text, c.reply.Tone = render.IdlePin(idle[0]), Warning
+		c.reply.Text = render.IdlePin(idle[0])
+		c.reply.Tone = Warning
 	}
 }
 
@@ -223,7 +226,8 @@ func tryBudget(c *call) error {
 		return errors.New("a budget is 1 cycle or more")
 	}
 	block, err := c.number(1, 0)
-	if err = cmp.Or(err, c.readyToSchedule()); err != nil {
+	err = cmp.Or(err, c.readyToSchedule())
+	if err != nil {
 		return err
 	}
 	return c.search(c.settings.Scheduling.Constraints, engine.ScheduleRequest{Budget: budget, Block: block})

@@ -106,7 +106,8 @@ func compareRuns(c *call) error {
 	var numbers [2]int
 	for side := range runs {
 		var err error
-		if runs[side], numbers[side], err = c.numberedRun(side, 1-side); err != nil {
+		runs[side], numbers[side], err = c.numberedRun(side, 1-side)
+		if err != nil {
 			return err
 		}
 	}
@@ -168,7 +169,8 @@ func ClauseLines(v *engine.View) (lines []Line) {
 }
 
 func showClauses(c *call) error {
-	if c.reply.Lines = ClauseLines(c.view()); c.reply.Lines == nil {
+	c.reply.Lines = ClauseLines(c.view())
+	if c.reply.Lines == nil {
 		c.say("No clause has been asserted. In a proc, a load after a store makes one, and so does @trust.")
 	} else {
 		c.say("Clauses: ✗ untenable and deleted, ✓ asserted, ? still open")
@@ -195,10 +197,12 @@ func exportSchedule(c *call) error {
 
 func exportDIMACS(c *call) (err error) {
 	var r engine.ScheduleRequest
-	if r.Budget, err = c.number(1, 0); err != nil {
+	r.Budget, err = c.number(1, 0)
+	if err != nil {
 		return err
 	}
-	if r.Block, err = c.optionalNumber(2, 0); err != nil {
+	r.Block, err = c.optionalNumber(2, 0)
+	if err != nil {
 		return err
 	}
 	if err := c.readyToSchedule(); err != nil {

@@ -50,7 +50,8 @@ func Open(ctx context.Context, in Input) (*Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	if s.greeting, err = s.enterPage(ctx, max(0, s.document.at-1), nil); err != nil {
+	s.greeting, err = s.enterPage(ctx, max(0, s.document.at-1), nil)
+	if err != nil {
 		return nil, err
 	}
 	s.refresh(ctx)
@@ -99,11 +100,13 @@ func Recover(ctx context.Context, autosave Input, original *State) (*Session, er
 			in.source, in.includes, in.named = was.source, was.includes, was.named
 		}
 	}
-	if s.greeting, err = s.enterPage(ctx, max(0, s.document.at-1), nil); err != nil {
+	s.greeting, err = s.enterPage(ctx, max(0, s.document.at-1), nil)
+	if err != nil {
 		return nil, err
 	}
 	if s.greeting.Text == "" {
-		s.greeting.Text, s.greeting.Tone = "Recovered. It is not saved yet: save it to keep it.", Good
+		s.greeting.Text = "Recovered. It is not saved yet: save it to keep it."
+		s.greeting.Tone = Good
 	}
 	s.revision, s.workRevision = 1, 1
 	s.refresh(ctx)
@@ -126,7 +129,8 @@ func (s *Session) Do(ctx context.Context, command string, screen *Screen) (Reply
 	before := s.exploration
 	reply, err := s.run(ctx, command, screen, false)
 	if s.page != before.page || s.input != before.input || !s.log.equal(before.log) {
-		if s.revision++; s.page != before.page || !s.log.work().equal(before.log.work()) {
+		s.revision++
+		if s.page != before.page || !s.log.work().equal(before.log.work()) {
 			s.workRevision = s.revision
 		}
 		if name, _ := splitWord(command); name != "undo" && name != "redo" {
@@ -158,7 +162,8 @@ func (s *Session) refresh(ctx context.Context) {
 }
 
 func (s *Session) run(ctx context.Context, text string, screen *Screen, replaying bool) (Reply, error) {
-	if text = strings.TrimSpace(text); text == "" {
+	text = strings.TrimSpace(text)
+	if text == "" {
 		return Reply{}, nil
 	}
 	if text[0] == '(' {
@@ -176,8 +181,11 @@ func (s *Session) run(ctx context.Context, text string, screen *Screen, replayin
 		return Reply{}, fmt.Errorf("a session file cannot run %q", name)
 	}
 	c := &call{Session: s, ctx: ctx, screen: screen, replaying: replaying, args: args, effect: command.effect}
-	before, logged, step := choices{s.settings, s.manner()}, len(s.log), s.step()
-	switch err = command.run(c); {
+	before := choices{s.settings, s.manner()}
+	logged := len(s.log)
+	step := s.step()
+	err = command.run(c)
+	switch {
 	case c.recorded:
 	case err != nil:
 		s.settings = before.settings

@@ -45,7 +45,8 @@ func do(t fataler, s *Session, commands ...string) (reply Reply) {
 	t.Helper()
 	for _, command := range commands {
 		var err error
-		if reply, err = s.Do(context.Background(), command, nil); err != nil {
+		reply, err = s.Do(context.Background(), command, nil)
+		if err != nil {
 			t.Fatalf("%s: %v", command, err)
 		}
 	}
@@ -118,7 +119,8 @@ func TestASavedSessionReopensAsItWas(t *testing.T) {
 func TestBackThenForwardChangesNothing(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		s := explore(t)
-		before, steps := picture(s), rapid.IntRange(0, s.step()).Draw(t, "steps")
+		before := picture(s)
+		steps := rapid.IntRange(0, s.step()).Draw(t, "steps")
 		do(t, s, fmt.Sprint("back ", steps))
 		for range steps {
 			do(t, s, "forward")
@@ -136,10 +138,12 @@ func TestUndoTakesBackAnyChange(t *testing.T) {
 		before := picture(s)
 		do(t, s, command)
 		after := picture(s)
-		if do(t, s, "undo"); picture(s) != before || before == after {
+		do(t, s, "undo")
+		if picture(s) != before || before == after {
 			t.Errorf("undoing %s gives\n%s", command, picture(s))
 		}
-		if do(t, s, "redo"); picture(s) != after {
+		do(t, s, "redo")
+		if picture(s) != after {
 			t.Errorf("redoing %s gives\n%s", command, picture(s))
 		}
 	}
@@ -149,7 +153,8 @@ func TestUndoingAChoiceReplaysNothing(t *testing.T) {
 	s := open(t, "rules.egg", rules)
 	do(t, s, "step 2", "pin (Num 2)", "disable commute", "break size 9")
 	running := s.engine
-	if do(t, s, "undo", "undo", "undo"); s.engine != running || !s.State().View.Rules[0].Enabled {
+	do(t, s, "undo", "undo", "undo")
+	if s.engine != running || !s.State().View.Rules[0].Enabled {
 		t.Error("the engine was opened again, or the rule is still off")
 	}
 }
@@ -182,12 +187,14 @@ func TestASessionOpensWithoutItsFiles(t *testing.T) {
 	}
 	putFile(t, filepath.Join(folder, "part.egg"), rules)
 	putFile(t, filepath.Join(folder, "main.egg"), `(include "part.egg")`)
-	s, saved := openPath(t, filepath.Join(folder, "main.egg")), filepath.Join(t.TempDir(), "out")
+	s := openPath(t, filepath.Join(folder, "main.egg"))
+	saved := filepath.Join(t.TempDir(), "out")
 	do(t, s, "step 3", "save "+Quote(saved))
 	if err := os.RemoveAll(folder); err != nil {
 		t.Fatal(err)
 	}
-	if do(t, s, "step", "undo", "step 3"); s.step() != 3 {
+	do(t, s, "step", "undo", "step 3")
+	if s.step() != 3 {
 		t.Errorf("undo needs the disk, or went to step %d", s.step())
 	}
 	if again := openPath(t, saved+Extension); graphOf(again) != graphOf(s) || len(again.State().Files) > 0 {
@@ -302,7 +309,8 @@ func TestEveryLessonCanBeSolved(t *testing.T) {
 func TestALessonKeepsTheWorkOnEachPage(t *testing.T) {
 	lesson, _ := samples.Find("lesson-congruence")
 	s := open(t, lesson.File, lesson.Text)
-	if do(t, s, "answer 3"); s.State().Lesson.Unmet != "it is not 3" {
+	do(t, s, "answer 3")
+	if s.State().Lesson.Unmet != "it is not 3" {
 		t.Errorf("a wrong answer gives %q", s.State().Lesson.Unmet)
 	}
 	do(t, s, "answer Two", "page next", "solution run", "page next")
@@ -311,7 +319,8 @@ func TestALessonKeepsTheWorkOnEachPage(t *testing.T) {
 		if page == 0 && s.State().Lesson.Page != 3 {
 			t.Errorf("it reopens on page %d", s.State().Lesson.Page)
 		}
-		if do(t, s, fmt.Sprint("page ", page+1)); (s.State().Lesson.Unmet == "") != done {
+		do(t, s, fmt.Sprint("page ", page+1))
+		if (s.State().Lesson.Unmet == "") != done {
 			t.Errorf("page %d: %+v", page+1, s.State().Lesson)
 		}
 	}
@@ -353,7 +362,8 @@ func TestAReloadKeepsPinsAndBreakpointsOnRulesThatMoved(t *testing.T) {
 }
 
 func TestASavedSessionOpensOnItsTabAndSelection(t *testing.T) {
-	s, path := open(t, "rules.egg", rules), filepath.Join(t.TempDir(), "a.candler")
+	s := open(t, "rules.egg", rules)
+	path := filepath.Join(t.TempDir(), "a.candler")
 	do(t, s, "step")
 	at := *do(t, s, `select (Add (Num 3) (Var "x"))`).Select
 	if _, err := s.Do(t.Context(), "save "+Quote(path), &Screen{Tab: "graph", Selection: at}); err != nil {

@@ -158,7 +158,8 @@ func setCost(c *call, s engine.Steering) (engine.Steering, string, error) {
 	costs := map[string]float64{}
 	maps.Copy(costs, s.Costs)
 	_, edited := costs[op]
-	switch s.Costs = costs; {
+	s.Costs = costs
+	switch {
 	case c.arg(1) == "default" && edited:
 		delete(costs, op)
 		return s, op + " has its own cost again", nil

@@ -97,7 +97,9 @@ func TestEachOfTheBestCanBePinned(t *testing.T) {
 }
 
 func TestCancellingTheSearchKeepsItsBest(t *testing.T) {
-	rng, nodes, sets := rand.New(rand.NewPCG(1, 1)), []string{}, 150
+	rng := rand.New(rand.NewPCG(1, 1))
+	nodes := []string{}
+	sets := 150
 	var elements []string
 	for i := range sets {
 		nodes = append(nodes, fmt.Sprintf(`"s%d": {"op": "set", "eclass": "s%[1]d"}`, i))

@@ -38,7 +38,8 @@ const replayTime = 10 * time.Minute
 // limited sets the engine to work within the limits, and to report progress.
 func (c *call) limited() (release func()) {
 	x := c.engine
-	if x.Limits = c.settings.Limits; c.replaying {
+	x.Limits = c.settings.Limits
+	if c.replaying {
 		x.Limits.Time = max(x.Limits.Time, replayTime)
 	}
 	x.Progress = func(s engine.Status) {
@@ -55,14 +56,18 @@ func (c *call) advance(verb string, move func(context.Context) error) error {
 		return err
 	}
 	defer c.limited()()
-	start, whole, reached := c.step(), 0, c.step()
+	start := c.step()
+	whole := 0
+	reached := c.step()
 	for whole < times {
 		err = move(c.ctx)
 		s := c.engine.Status()
 		if s.Stop == engine.TimeLimit || err != nil && err != s.Fault || s.Step == reached {
 			break
 		}
-		whole, reached, err = whole+1, s.Step, nil
+		whole = whole + 1
+		reached = s.Step
+		err = nil
 		// In a log, one line stands for several presses of a key, which no stop ends.
 		if !c.replaying && s.Stop != "" && s.Stop != engine.Saturated && s.Stop != engine.Finished {
 			break
@@ -85,7 +90,8 @@ func (c *call) advance(verb string, move func(context.Context) error) error {
 }
 
 func (c *call) sayWhyStopped(start int) {
-	s, limits := c.engine.Status(), c.settings.Limits
+	s := c.engine.Status()
+	limits := c.settings.Limits
 	c.reply.Tone = Warning
 	switch stuck := s.Step == start; {
 	case s.Stop == engine.NodeLimit && !s.AtEnd || s.Stop == engine.NodeLimit && limits.Nodes > 0 && stuck:
@@ -118,7 +124,8 @@ func back(c *call) error {
 	if err != nil {
 		return err
 	}
-	if n = min(n, c.step()); n == 0 {
+	n = min(n, c.step())
+	if n == 0 {
 		return c.stay("This is step 0, the input.")
 	}
 	c.record("back %d", n)
@@ -131,11 +138,13 @@ func forward(c *call) error {
 		return err
 	}
 	start := c.step()
-	if n = min(n, c.tape.end()-start); n <= 0 {
+	n = min(n, c.tape.end()-start)
+	if n <= 0 {
 		return c.stay("You have been no further than this. Step to go on.")
 	}
 	err = c.retrace(start + n)
-	if c.recordNothing(); c.step() > start {
+	c.recordNothing()
+	if c.step() > start {
 		c.record("forward %d", c.step()-start)
 	}
 	return err
@@ -173,8 +182,10 @@ func setLimit(c *call) error {
 	if len(c.args) < 2 {
 		c.recordNothing()
 	} else {
-		n, err := 0, error(nil)
-		if c.args[1] = strings.TrimSuffix(c.args[1], "s"); c.args[1] != "none" {
+		n := 0
+		err := error(nil)
+		c.args[1] = strings.TrimSuffix(c.args[1], "s")
+		if c.args[1] != "none" {
 			n, err = c.number(1, 0)
 		}
 		switch {

@@ -55,7 +55,8 @@ func (t tape) add(s *Session, from int, redo func(context.Context) error) tape {
 	}
 	t = slices.DeleteFunc(slices.Clone(t), func(old stretch) bool { return old.from >= from })
 	if last := len(t) - 1; last >= 0 {
-		if t[last].to = from; redo == nil && t[last].redo == nil && t[last].equal(s.manner()) {
+		t[last].to = from
+		if redo == nil && t[last].redo == nil && t[last].equal(s.manner()) {
 			t, from = t[:last], t[last].from
 		}
 	}
@@ -71,15 +72,18 @@ func (c *call) retrace(target int) (err error) {
 		if s.to <= c.step() || s.from >= target {
 			continue
 		}
-		if c.setManner(s.manner); s.redo != nil {
-			if err = c.engine.Seek(c.ctx, s.from); err == nil {
+		c.setManner(s.manner)
+		if s.redo != nil {
+			err = c.engine.Seek(c.ctx, s.from)
+			if err == nil {
 				err = s.redo(c.ctx)
 			}
 			if err != nil && err != c.engine.Status().Fault {
 				return err
 			}
 		}
-		if err = c.engine.Seek(c.ctx, min(s.to, target)); err != nil {
+		err = c.engine.Seek(c.ctx, min(s.to, target))
+		if err != nil {
 			return err
 		}
 	}

@@ -46,7 +46,8 @@ func splitWords(text string) ([]string, error) {
 		case r == '(':
 			depth++
 		case r == ')':
-			if depth--; depth < 0 {
+			depth--
+			if depth < 0 {
 				return nil, errors.New("there is a ) with no ( before it")
 			}
 		}

@@ -61,7 +61,8 @@ func writeHeld(c *call) error {
 			return err
 		}
 		_, err = f.Write(w.data)
-		if err = errors.Join(err, f.Close()); err != nil {
+		err = errors.Join(err, f.Close())
+		if err != nil {
 			return err
 		}
 		c.writes.held = c.writes.held[1:]

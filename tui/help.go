@@ -68,7 +68,8 @@ func (m *model) keyHelp() sessions.Reply {
 		for _, key := range group.keys {
 			line := sessions.Line{Text: helpLine(keyList(key, "%s", " "), 12, key.Help)}
 			if why := (binding{key, env}).disabled(); why != "" {
-				line.Text, line.Tone = line.Text+" (not now: "+why+")", sessions.Faint
+				line.Text = line.Text + " (not now: " + why + ")"
+				line.Tone = sessions.Faint
 			}
 			reply.Lines = append(reply.Lines, line)
 		}
@@ -81,7 +82,8 @@ func Commands() []sessions.Help { return append(sessions.Commands(), ownHelp()..
 
 // commandHelp lists the commands whose name or topic starts with a word.
 func commandHelp(word string) (sessions.Reply, error) {
-	reply, topic := sessions.Reply{Text: "Commands: type : and then one of these"}, ""
+	reply := sessions.Reply{Text: "Commands: type : and then one of these"}
+	topic := ""
 	for _, h := range Commands() {
 		if !strings.HasPrefix(h.Name(), word) && !strings.HasPrefix(strings.ToLower(h.Topic), word) {
 			continue

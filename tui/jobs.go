@@ -65,7 +65,8 @@ func (m *model) tickUntilDone(j *job) {
 				return
 			}
 			if p := j.progress.Load(); p != nil {
-				if j.shown = p.Text; p.State != nil {
+				j.shown = p.Text
+				if p.State != nil {
 					m.explorer.advance(p.State)
 					m.explorer.showTab(p.Tab)
 				}
@@ -81,7 +82,8 @@ func (m *model) busy() bool { return m.job != nil && time.Since(m.job.started) >
 
 // cancel stops the job and forgets what was typed ahead of it.
 func (m *model) cancel() {
-	if m.queue = nil; m.job != nil {
+	m.queue = nil
+	if m.job != nil {
 		m.job.cancel()
 		m.job.cancelled = true
 	}

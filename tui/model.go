@@ -93,7 +93,8 @@ func (m *model) View() string { return m.paint().Render(m.theme) }
 func splitKeys(msg tea.KeyMsg) []tea.KeyMsg {
 	var keys []tea.KeyMsg
 	if msg.Alt {
-		keys, msg.Alt = append(keys, tea.KeyMsg{Type: tea.KeyEsc}), false
+		keys = append(keys, tea.KeyMsg{Type: tea.KeyEsc})
+		msg.Alt = false
 	}
 	if msg.Type != tea.KeyRunes || msg.Paste {
 		return append(keys, msg)

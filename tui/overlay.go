@@ -91,7 +91,8 @@ func (o *overlay) draw(area kit.Area, run func(command string)) {
 		width = max(112, width*3/4)
 	}
 	if first := o.width == 0; width-3 != o.width {
-		if o.layOut(width - 3); first && o.reply.Start > 0 {
+		o.layOut(width - 3)
+		if first && o.reply.Start > 0 {
 			o.pane.Centre(slices.IndexFunc(o.rows, func(r overlayRow) bool { return r.line == &o.reply.Lines[o.reply.Start] }), area)
 		}
 	}
@@ -115,7 +116,8 @@ func (o *overlay) draw(area kit.Area, run func(command string)) {
 	var title []kit.Line
 	if list.Title.Width() > width-4 {
 		title = list.Title.Wrap(width - 2)
-		title, list.Title = title[:min(len(title), area.Height/3)], nil
+		title = title[:min(len(title), area.Height/3)]
+		list.Title = nil
 	}
 	height := min(area.Height, len(title)+len(o.rows)+len(list.Header)+2)
 	box := area.Sub((area.Width-width)/2, area.Height-height, width, height)

@@ -79,7 +79,8 @@ func (x *explorer) drawHeader(area kit.Area) {
 
 func (x *explorer) drawBody(area kit.Area) {
 	if lesson := x.shared.State.Lesson; lesson != nil {
-		if area = x.lesson.draw(area, lesson); area.Height == 0 {
+		area = x.lesson.draw(area, lesson)
+		if area.Height == 0 {
 			return
 		}
 	}
@@ -131,11 +132,13 @@ func (j *job) draw(area kit.Area) {
 
 // drawHints shows as many keys as fit, and always the way to the rest.
 func (m *model) drawHints(area kit.Area) {
-	hints, last := startHints, []hint(nil)
+	hints := startHints
+	last := []hint(nil)
 	if m.overlay != nil {
 		hints = m.overlay.hints()
 	} else if m.explorer != nil {
-		hints, last = m.explorer.hints(), []hint{{"?", "help"}, {"q", "quit"}}
+		hints = m.explorer.hints()
+		last = []hint{{"?", "help"}, {"q", "quit"}}
 	}
 	write := func(line kit.Line, hints ...hint) kit.Line {
 		for _, h := range hints {

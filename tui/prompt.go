@@ -47,7 +47,8 @@ func (p *prompt) set(text string) {
 
 // key handles a key, and reports whether the prompt stays open.
 func (p *prompt) key(msg tea.KeyMsg) bool {
-	name, text := msg.String(), p.input.Value()
+	name := msg.String()
+	text := p.input.Value()
 	if name != "tab" && name != "shift+tab" {
 		p.candidates = nil
 	}
@@ -55,7 +56,8 @@ func (p *prompt) key(msg tea.KeyMsg) bool {
 	case "esc", "ctrl+c":
 		return false
 	case "enter":
-		if text = strings.TrimSpace(text); text != "" {
+		text = strings.TrimSpace(text)
+		if text != "" {
 			p.history.add(text)
 			p.submit(text)
 		}
@@ -82,7 +84,8 @@ func (p *prompt) recall(by int) {
 		p.typed = p.input.Value()
 	}
 	lines := p.history.lines
-	if p.recalled = max(0, min(p.recalled+by, len(lines))); p.recalled == 0 {
+	p.recalled = max(0, min(p.recalled+by, len(lines)))
+	if p.recalled == 0 {
 		p.set(p.typed)
 	} else {
 		p.set(lines[len(lines)-p.recalled])
@@ -115,7 +118,9 @@ func (p *prompt) completeWord(by int) {
 				shared = shared[:len(shared)-1]
 			}
 		}
-		p.stem, p.candidates, p.candidate = text[:start], candidates, -1
+		p.stem = text[:start]
+		p.candidates = candidates
+		p.candidate = -1
 		if len(string(shared)) > len(text)-start {
 			p.set(p.stem + string(shared))
 		}
@@ -139,7 +144,8 @@ func (p *prompt) help(width int) kit.Line {
 		if i <= p.candidate && line.Width()+len(c) >= width {
 			line = kit.Styled(kit.Dim, "… ")
 		}
-		if line = line.Add(style, c).Add(kit.Plain, "  "); i >= p.candidate && line.Width() > width {
+		line = line.Add(style, c).Add(kit.Plain, "  ")
+		if i >= p.candidate && line.Width() > width {
 			break
 		}
 	}
@@ -148,7 +154,8 @@ func (p *prompt) help(width int) kit.Line {
 
 func (p *prompt) draw(area kit.Area) {
 	label, field := area.Left(area.Print(1, 0, kit.Styled(kit.Accent|kit.Bold, p.label)))
-	text, at := []rune(p.input.Value()+" "), p.input.Position()
+	text := []rune(p.input.Value() + " ")
+	at := p.input.Position()
 	before := kit.Text(string(text[:at]))
 	shift := max(0, before.Width()+2-field.Width)
 	field.Paint(-shift, 0, before.Add(kit.Selected, string(text[at])).Add(kit.Plain, string(text[at+1:])))

@@ -47,11 +47,13 @@ func TestAnyExplorationIsDrawnAndOpensAgain(t *testing.T) {
 			d := openSample(t, sample, 80, 24)
 			for range 40 {
 				d.do(randomCommand(rng, d.explorer.shared.State.View))
-				if d.press("esc", keys[rng.IntN(len(keys))], "esc"); strings.Contains(d.screen(), "%!") {
+				d.press("esc", keys[rng.IntN(len(keys))], "esc")
+				if strings.Contains(d.screen(), "%!") {
 					t.Fatal(d.screen())
 				}
 			}
-			state, path := d.explorer.shared.State, filepath.Join(t.TempDir(), "saved.candler")
+			state := d.explorer.shared.State
+			path := filepath.Join(t.TempDir(), "saved.candler")
 			if err := state.Save(path); err != nil {
 				t.Fatal(err)
 			}

@@ -83,7 +83,8 @@ func TestEveryLessonPageFitsASmallScreen(t *testing.T) {
 	for _, lesson := range samples.Lessons() {
 		d := openSample(t, lesson, 80, 24)
 		for page := 1; page <= d.explorer.shared.State.Lesson.Pages; page++ {
-			if d.screen(); d.explorer.lesson.cut {
+			d.screen()
+			if d.explorer.lesson.cut {
 				t.Errorf("%s, page %d:\n%s", lesson.Name, page, d.screen())
 			}
 			d.press("]")

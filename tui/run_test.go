@@ -26,7 +26,8 @@ func TestAPanicRestoresTheScreen(t *testing.T) {
 	var out bytes.Buffer
 	broken := new(sessions.Session)
 	err = run(t.Context(), broken, Options{}, tea.WithInput(nil), tea.WithOutput(&out))
-	entered, left := strings.LastIndex(out.String(), ansi.SetModeAltScreenSaveCursor), strings.LastIndex(out.String(), ansi.ResetModeAltScreenSaveCursor)
+	entered := strings.LastIndex(out.String(), ansi.SetModeAltScreenSaveCursor)
+	left := strings.LastIndex(out.String(), ansi.ResetModeAltScreenSaveCursor)
 	if !errors.Is(err, tea.ErrProgramPanic) || entered < 0 || left < entered {
 		t.Errorf("%v, after %q", err, out.String())
 	}

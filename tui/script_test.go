@@ -171,7 +171,8 @@ func TestScripts(t *testing.T) {
 	for name, verb := range verbs {
 		commands[name] = func(ts *testscript.TestScript, _ bool, args []string) {
 			s := ts.Value(key{}).(*script)
-			if verb(s, ts, args); s.driver != nil {
+			verb(s, ts, args)
+			if s.driver != nil {
 				s.settle()
 				fmt.Fprint(ts.Stdout(), s.screen())
 			}

@@ -39,7 +39,9 @@ type item struct {
 var startHints = []hint{{"↑ ↓ ← →", "choose"}, {"Enter", "open"}, {"o", "open a file"}, {":", "command"}, {"?", "help"}, {"q", "quit"}}
 
 func newStartScreen() *startScreen {
-	lessons, rules, programs := &shelf{title: "Lessons"}, &shelf{title: "Sample rule sets"}, &shelf{title: "Sample programs"}
+	lessons := &shelf{title: "Lessons"}
+	rules := &shelf{title: "Sample rule sets"}
+	programs := &shelf{title: "Sample programs"}
 	for _, s := range samples.Lessons() {
 		lessons.items = append(lessons.items, sampleItem(s, lessonContents(s)))
 	}

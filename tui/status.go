@@ -24,7 +24,8 @@ func drawStatus(area kit.Area, state *sessions.State, busy bool) {
 	for _, middle := range []string{
 		" · iteration " + kit.Count(v.Status.Iteration) + " · " + sizes(v), " · " + sizes(v), "",
 	} {
-		if line = step.Add(kit.Plain, middle).Join(stop); line.Width() < area.Width {
+		line = step.Add(kit.Plain, middle).Join(stop)
+		if line.Width() < area.Width {
 			break
 		}
 	}

@@ -33,7 +33,8 @@ func TestAnyKeysOnTheGraphAndExtractTabs(t *testing.T) {
 		d.press("4")
 		for i := range 200 {
 			key := keys[rng.IntN(len(keys))]
-			if d.send(keyMsg(key)); i%50 == 49 {
+			d.send(keyMsg(key))
+			if i%50 == 49 {
 				d.send(tea.WindowSizeMsg{Width: 60 + rng.IntN(100), Height: 16 + rng.IntN(30)})
 			}
 			if rng.IntN(3) > 0 {

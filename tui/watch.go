@@ -25,7 +25,8 @@ func watch(ctx context.Context, paths []string, changed func()) error {
 		if target, err := filepath.EvalSymlinks(path); err == nil {
 			path = target
 		}
-		if path, err = filepath.Abs(path); err == nil {
+		path, err = filepath.Abs(path)
+		if err == nil {
 			// Many editors save by renaming a new file over the old, which only
 			// a watch on the folder survives.
 			err = watcher.Add(filepath.Dir(path))

@@ -22,7 +22,8 @@ type programOpener struct {
 }
 
 func programFlags(cmd *cobra.Command, peepholes bool) *programOpener {
-	o, flags := new(programOpener), cmd.Flags()
+	o := new(programOpener)
+	flags := cmd.Flags()
 	flags.StringVar(&o.mode, "mode", string(engine.Optimistic), "the analysis: optimistic, pessimistic, combined, separate or naive")
 	flags.StringVar(&o.function, "function", "", "only the fn or proc of this `NAME`")
 	flags.StringArrayVar(&o.disable, "disable", nil, "switch off a `RULE` or a ruleset; may be repeated")
@@ -31,7 +32,8 @@ func programFlags(cmd *cobra.Command, peepholes bool) *programOpener {
 }
 
 func (o *programOpener) input(cmd *cobra.Command, name string) (in engine.Input, err error) {
-	if in, err = engineInput(cmd, name); err != nil {
+	in, err = engineInput(cmd, name)
+	if err != nil {
 		return in, err
 	}
 	in.Form, in.Function, in.Peepholes = engine.FormSSA, o.function, o.peepholes
@@ -130,7 +132,8 @@ func analyzeCommand() *cobra.Command {
 			if *rounds {
 				text += "\n" + a.Table()
 			}
-			result.Functions, texts = append(result.Functions, describeFunction(a)), append(texts, text)
+			result.Functions = append(result.Functions, describeFunction(a))
+			texts = append(texts, text)
 			return nil
 		})
 		if err != nil {

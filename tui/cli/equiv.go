@@ -28,7 +28,8 @@ func equivCommand() *cobra.Command {
 			progress := startProgress(cmd)
 			progress.set("comparing %s and %s", engine.Clean(args[1]), engine.Clean(args[2]))
 			answer, err := engine.Equiv(cmd.Context(), in, args[1], args[2])
-			if progress.stop(); err != nil {
+			progress.stop()
+			if err != nil {
 				return err
 			}
 			if err := report(cmd, answer, func(w io.Writer) { fmt.Fprint(w, answer.Outline()) }); err != nil || answer.Verdict == engine.Equivalent {

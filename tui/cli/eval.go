@@ -50,7 +50,8 @@ func evalCommand() *cobra.Command {
 			return err
 		}
 		return report(cmd, out, func(w io.Writer) {
-			if fmt.Fprintln(w, out.Value); len(out.Emitted) > 0 {
+			fmt.Fprintln(w, out.Value)
+			if len(out.Emitted) > 0 {
 				fmt.Fprintln(w, "emitted:", strings.Join(out.Emitted, " "))
 			}
 			for _, cell := range out.Memory {

@@ -92,7 +92,9 @@ func openSession(cmd *cobra.Command, args []string, how sessions.Input) (*sessio
 	progress := startProgress(cmd)
 	defer progress.stop()
 	progress.set("opening %s", engine.Clean(in.Name))
-	in.Form, in.Function, in.Peepholes = cmp.Or(how.Form, in.Form), how.Function, how.Peepholes
+	in.Form = cmp.Or(how.Form, in.Form)
+	in.Function = how.Function
+	in.Peepholes = how.Peepholes
 	return sessions.Open(cmd.Context(), in)
 }
 

@@ -28,7 +28,9 @@ func exportCommand() *cobra.Command {
 		Args:    cobra.ExactArgs(1),
 	}
 	var e sessions.Export
-	o, steering, flags := openFlags(cmd, engine.Limits{}), rootedSteeringFlags(cmd), cmd.Flags()
+	o := openFlags(cmd, engine.Limits{})
+	steering := rootedSteeringFlags(cmd)
+	flags := cmd.Flags()
 	flags.StringVarP(&e.Path, "output", "o", "", "write to the file `OUT`")
 	step := flags.Int("step", 0, "stop at step `N` (default: the end)")
 	flags.BoolVar(&e.Series, "series", false, "write a numbered file for each step")
@@ -41,7 +43,8 @@ func exportCommand() *cobra.Command {
 		if err := checkExport(&e, args[0], *method, *step); err != nil {
 			return usageError{err}
 		}
-		if e.Steering = *steering; !flags.Changed("step") {
+		e.Steering = *steering
+		if !flags.Changed("step") {
 			*step = -1
 		}
 		export := o.exportFile
@@ -118,7 +121,8 @@ func checkExport(e *sessions.Export, input, method string, step int) (err error)
 	case step < 0 || e.First < 0 || e.Limit < 0:
 		return fmt.Errorf("--step, --from and --max-nodes cannot be negative")
 	case method != "none":
-		if e.Method, err = engine.ParseMethod(method); err != nil {
+		e.Method, err = engine.ParseMethod(method)
+		if err != nil {
 			return err
 		}
 	}

@@ -35,7 +35,8 @@ func extractCommand() *cobra.Command {
 		Example: "  candler extract sharing --method tree\n  candler extract sharing --method optimal --json\n  candler extract sharing --ban-op Shl --diff --best 3",
 		Args:    cobra.ExactArgs(1),
 	}
-	o, flags := &extractOptions{opener: openFlags(cmd, engine.Limits{}), steering: rootedSteeringFlags(cmd)}, cmd.Flags()
+	o := &extractOptions{opener: openFlags(cmd, engine.Limits{}), steering: rootedSteeringFlags(cmd)}
+	flags := cmd.Flags()
 	flags.StringVar(&o.method, "method", string(engine.DAG), "the extractor's `NAME`: tree, dag or optimal")
 	flags.DurationVar(&o.timeLimit, "time-limit", 5*time.Second, "stop the optimal search, and that for --best, after this `TIME`; 0 for no limit")
 	flags.StringVar(&o.as, "as", "", "print only the result, in a `FORMAT`: term, program, or graph for egraph-serialize JSON")

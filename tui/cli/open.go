@@ -41,7 +41,8 @@ type opener struct {
 
 // openFlags adds the flags, with these limits as their defaults.
 func openFlags(cmd *cobra.Command, limits engine.Limits) *opener {
-	o, flags := &opener{write: func(string, []byte, bool) error { return nil }}, cmd.Flags()
+	o := &opener{write: func(string, []byte, bool) error { return nil }}
+	flags := cmd.Flags()
 	flags.StringVar(&o.form, "ir", "", "open a program as `FORM`: ssa, peg or ev6")
 	flags.StringVar(&o.function, "function", "", "open the fn or proc of this `NAME` (default: the last)")
 	flags.StringArrayVar(&o.disable, "disable", nil, "switch off a `RULE` or a ruleset; may be repeated")
@@ -62,7 +63,8 @@ func (o *opener) open(cmd *cobra.Command, name string) (*engine.Explorer, error)
 	if err != nil {
 		return nil, err
 	}
-	if in.Function, in.Write = o.function, o.write; o.form != "" {
+	in.Function, in.Write = o.function, o.write
+	if o.form != "" {
 		in.Form = engine.Form(o.form)
 	}
 	x, err := engine.Open(cmd.Context(), in)
@@ -74,7 +76,8 @@ func (o *opener) open(cmd *cobra.Command, name string) (*engine.Explorer, error)
 			return nil, err
 		}
 	}
-	if x.Limits = o.limits; o.backoff {
+	x.Limits = o.limits
+	if o.backoff {
 		x.SetBackoff(engine.DefaultBackoff())
 	}
 	for _, text := range o.breaks {
@@ -89,7 +92,8 @@ func (o *opener) open(cmd *cobra.Command, name string) (*engine.Explorer, error)
 
 // finish runs a file to its end or to a limit, showing progress, and leaves the graph rebuilt.
 func finish(cmd *cobra.Command, x *engine.Explorer) (engine.Stop, error) {
-	progress, output := startProgress(cmd), x.Print
+	progress := startProgress(cmd)
+	output := x.Print
 	defer progress.stop()
 	x.Progress = func(s engine.Status) { progress.set("iteration %d, %d e-nodes", s.Iteration, s.Nodes) }
 	if output != nil {

@@ -24,7 +24,8 @@ func optimizeCommand() *cobra.Command {
 	}
 	form := cmd.Flags().String("ir", string(engine.FormSSA), "the `FORM` to optimise in: ssa or peg")
 	selectTime := cmd.Flags().Duration("select-time", engine.SelectTime, "with --ir peg, how long the solver may search for each function; 0 leaves selection to the heuristic")
-	o, steering := programFlags(cmd, true), steeringFlags(cmd)
+	o := programFlags(cmd, true)
+	steering := steeringFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		// The ids and terms that the explorer shows are those of the program as written.
 		if len(steering.Pins)+len(steering.Bans) > 0 && !cmd.Flags().Changed("peepholes") {
@@ -35,7 +36,8 @@ func optimizeCommand() *cobra.Command {
 			return err
 		}
 		var program string
-		switch in.Form = engine.Form(*form); {
+		in.Form = engine.Form(*form)
+		switch {
 		case !in.Mode.Sound():
 			return usageErrorf("the naive mode is unsound, so it cannot optimise")
 		case in.Form == engine.FormSSA:

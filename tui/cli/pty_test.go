@@ -121,7 +121,8 @@ func (x *terminal) ends(status int) {
 	x.Helper()
 	timer := time.AfterFunc(patience, func() { x.process.Process.Kill() })
 	defer timer.Stop()
-	if x.process.Wait(); x.process.ProcessState.ExitCode() != status {
+	x.process.Wait()
+	if x.process.ProcessState.ExitCode() != status {
 		x.Errorf("it ended with %v", x.process.ProcessState)
 	}
 	x.until("the terminal restored", func() bool {

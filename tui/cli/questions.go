@@ -126,7 +126,8 @@ func whyExtracted(cmd *cobra.Command, x *engine.Explorer) error {
 func whyStopped(cmd *cobra.Command, x *engine.Explorer) error {
 	contradiction, err := x.Contradiction(cmd.Context())
 	outline, stopped, second := x.WhyStopped(cmd.Context())
-	if err = cmp.Or(err, second); err != nil {
+	err = cmp.Or(err, second)
+	if err != nil {
 		return err
 	}
 	status := x.Status()

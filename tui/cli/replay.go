@@ -93,7 +93,8 @@ func printMarks(w io.Writer, name string, checks []sessions.Check) {
 		if c.Page != page && c.Title != "" {
 			fmt.Fprintf(w, "page %d: %s\n", c.Page, engine.Clean(c.Title))
 		}
-		if page = c.Page; c.Passed {
+		page = c.Page
+		if c.Passed {
 			passed++
 			fmt.Fprintf(w, "  ok    %s\n", engine.Clean(c.What))
 			continue

@@ -14,7 +14,9 @@ import (
 
 func newRoot() *cobra.Command {
 	root := exploreCommand()
-	root.Version, root.SilenceErrors, root.SilenceUsage = version(), true, true
+	root.Version = version()
+	root.SilenceErrors = true
+	root.SilenceUsage = true
 	root.SetVersionTemplate("candler {{.Version}}\n")
 	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return usageError{err} })
 	for _, build := range subcommands {

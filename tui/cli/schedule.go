@@ -38,7 +38,8 @@ func scheduleCommand() *cobra.Command {
 			"  candler schedule byteswap4 --budget 3 --as dimacs",
 		Args: cobra.ExactArgs(1),
 	}
-	o, flags := &scheduleOptions{opener: openFlags(cmd, engine.Limits{}), steering: steeringFlags(cmd)}, cmd.Flags()
+	o := &scheduleOptions{opener: openFlags(cmd, engine.Limits{}), steering: steeringFlags(cmd)}
+	flags := cmd.Flags()
 	flags.Lookup("cost").Hidden, flags.Lookup("ir").Hidden = true, true
 	flags.BoolVar(&o.asm, "asm", false, "print assembly for the GNU assembler; the same as --as asm")
 	flags.StringVar(&o.as, "as", "", "print the result in a `FORMAT`: asm, markdown, svg, or dimacs for the formula of --budget")
@@ -129,7 +130,8 @@ func (o *scheduleOptions) schedule(cmd *cobra.Command, x *engine.Explorer) error
 	progress := startProgress(cmd)
 	o.request.Probed = func(p engine.Probe) { progress.set("block %d, %s: %s", p.Block, p.Question(), p.Outcome) }
 	s, err := x.Schedule(cmd.Context(), o.request)
-	if progress.stop(); err != nil {
+	progress.stop()
+	if err != nil {
 		return err
 	}
 	if !o.probes {
@@ -141,7 +143,8 @@ func (o *scheduleOptions) schedule(cmd *cobra.Command, x *engine.Explorer) error
 			printProbes(w, s.Probes)
 		})
 	}
-	if printProbes(cmd.ErrOrStderr(), s.Probes); s.Checked == 0 {
+	printProbes(cmd.ErrOrStderr(), s.Probes)
+	if s.Checked == 0 {
 		fmt.Fprintln(cmd.ErrOrStderr(), "candler:", render.ScheduleCheck(s))
 	}
 	text := s.Assembly

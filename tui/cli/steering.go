@@ -13,7 +13,8 @@ import (
 
 // steeringFlags adds the flags, and returns the steering that they will fill in.
 func steeringFlags(cmd *cobra.Command) *engine.Steering {
-	s, flags := new(engine.Steering), cmd.Flags()
+	s := new(engine.Steering)
+	flags := cmd.Flags()
 	flags.StringArrayVar(&s.Pins, "pin", nil, "use this `NODE`, an id or a term, for its class; may be repeated")
 	flags.StringArrayVar(&s.Bans, "ban", nil, "never use this `NODE`; may be repeated")
 	flags.StringArrayVar(&s.BannedOps, "ban-op", nil, "never use this `OP`; may be repeated")

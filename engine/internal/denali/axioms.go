@@ -83,7 +83,8 @@ func (p *Program) ownForms() (forms []sexp.Node, err error) {
 	for _, op := range p.File.Ops {
 		at := p.File.Source.At(int(op.At))
 		atom := func(text string) sexp.Node { return sexp.Node{Text: text, Pos: at} }
-		sorts, applied := sexp.Node{Kind: sexp.List, Pos: at}, sexp.Call(at, op.Name)
+		sorts := sexp.Node{Kind: sexp.List, Pos: at}
+		applied := sexp.Call(at, op.Name)
 		for _, param := range op.Params {
 			sorts.Items, applied.Items = append(sorts.Items, atom("Expr")), append(applied.Items, atom("?"+param))
 		}
@@ -188,7 +189,8 @@ func (a axiom) rule(ruleset *sexp.Node) (sexp.Node, error) {
 	var rule sexp.Node
 	switch isEquality := asserted.Head() == "Equal"; {
 	case isEquality && a.triggers == nil:
-		if rule = sexp.Call(at, "rewrite", asserted.Items[1:]...); a.when != nil {
+		rule = sexp.Call(at, "rewrite", asserted.Items[1:]...)
+		if a.when != nil {
 			rule.Items = append(rule.Items, sexp.Node{Text: ":when"}, list(a.when...))
 		}
 	case a.triggers == nil:
@@ -222,7 +224,8 @@ func expandAxioms(form sexp.Node) (rules []sexp.Node, err error) {
 	}
 	rulesets, items := form.Items[1:2:2], form.Items[2:]
 	if len(items) > 1 && items[0].Text == ":reverse" {
-		rulesets, items = append(rulesets, items[1]), items[2:]
+		rulesets = append(rulesets, items[1])
+		items = items[2:]
 	}
 	for _, item := range items {
 		a, err := parseAxiom(item.Pos, item.Items)

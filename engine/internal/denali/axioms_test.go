@@ -200,7 +200,8 @@ var (
 )
 
 func (t *trial) primitive(op string, args []concrete) concrete {
-	z, holds := new(big.Int), true
+	z := new(big.Int)
+	holds := true
 	var numbers []*big.Int
 	for _, arg := range args {
 		numbers = append(numbers, arg.n)
@@ -233,7 +234,8 @@ func (t *trial) assume(condition sexp.Node) {
 		t.eval(condition, "", 0)
 		return
 	}
-	left, right := condition.Items[1], t.eval(condition.Items[2], "", 0)
+	left := condition.Items[1]
+	right := t.eval(condition.Items[2], "", 0)
 	if _, bound := t.values[left.Text]; left.Kind == sexp.Atom && !bound && left.Text[0] > '9' {
 		t.values[left.Text] = right
 	} else if !t.same(t.eval(left, "", 0), right) {
@@ -252,11 +254,13 @@ func walk(n sexp.Node, visit func(sexp.Node)) {
 func counterexample(a axiom, functions map[string]numeric) (values map[string]concrete, instances int) {
 	t := &trial{Rand: rand.New(rand.NewPCG(1, 2)), functions: functions, values: map[string]concrete{}, literals: map[string]*big.Int{},
 		numbers: map[string]bool{}, pool: []uint64{0xffff, 0xffffffff, 1 << 63}}
-	conditions, defined := slices.Concat(a.triggers, a.when), map[string]bool{}
+	conditions := slices.Concat(a.triggers, a.when)
+	defined := map[string]bool{}
 	for _, n := range append(slices.Clip(conditions), a.fact) {
 		walk(n, func(n sexp.Node) {
 			if number, ok := new(big.Int).SetString(n.Text, 0); ok {
-				t.pool, t.literals[n.Text] = append(t.pool, word(number)), number
+				t.pool = append(t.pool, word(number))
+				t.literals[n.Text] = number
 			} else if n.Head() == "Num" && n.Items[1].Kind == sexp.Atom {
 				t.numbers[n.Items[1].Text] = true
 			}
@@ -335,7 +339,8 @@ func axiomsOf(t *testing.T, text string) (axioms []axiom) {
 }
 
 func TestAxiomsHoldOfWords(t *testing.T) {
-	functions, p := numericsByName(), new(Program)
+	functions := numericsByName()
+	p := new(Program)
 	for _, a := range axiomsOf(t, p.axiomText("math.egg")+p.axiomText("ev6.egg")) {
 		if values, instances := counterexample(a, functions); values != nil {
 			t.Errorf("%s is false for %v", a.name.Text, values)
@@ -364,17 +369,21 @@ func TestKnownBitsCoverEveryResult(t *testing.T) {
 			var words []uint64
 			var known []knowledge
 			for value, ok := uint64(0), false; !ok; {
-				w, exact := r.word(), r.IntN(3) == 0
+				w := r.word()
+				exact := r.IntN(3) == 0
 				if op == "Shuffle" && len(words) == 1 {
-					w, exact = word(r.pattern().n), true
+					w = word(r.pattern().n)
+					exact = true
 				}
-				if words, known = append(words, w), append(known, knowledge{w, exact}); !exact {
+				words, known = append(words, w), append(known, knowledge{w, exact})
+				if !exact {
 					words[len(words)-1] &= r.Uint64() | r.word()
 				}
 				if instruction, is := ev6.Lookup(opcode(op)); is && len(words) < instruction.Arity {
 					continue
 				}
-				if value, ok = evaluate(op, words); ok {
+				value, ok = evaluate(op, words)
+				if ok {
 					if k := transfer(op, known); value&^k.bits != 0 || k.exact && value != k.bits {
 						t.Fatalf("%s%#x is %#x, but from %#v it is known as %#v", op, words, value, known, k)
 					}
@@ -388,7 +397,9 @@ func TestKnownBitsCoverEveryResult(t *testing.T) {
 func TestReciprocalsAreExactAtTheEdges(t *testing.T) {
 	r := &trial{Rand: rand.New(rand.NewPCG(5, 6)), pool: []uint64{7}}
 	for range 5000 {
-		c, width, shift := r.word(), 1+r.Uint64N(64), r.Int64N(128)-63
+		c := r.word()
+		width := 1 + r.Uint64N(64)
+		shift := r.Int64N(128) - 63
 		if m, ok := reciprocal(c, width, shift); ok {
 			most := allBits >> (64 - width)
 			for _, a := range []uint64{most, most - most%c, (most - most%c - 1) & most} { // where the error is greatest

@@ -32,7 +32,9 @@ const (
 )
 
 func (p *Program) check(ctx context.Context, routines []ev6.Routine) (check Check, err error) {
-	simulator, meanings, inputs := ev6.NewSimulator(routines), p.opMeanings(), p.newInputMaker()
+	simulator := ev6.NewSimulator(routines)
+	meanings := p.opMeanings()
+	inputs := p.newInputMaker()
 	size, work := 0, 0
 	for _, routine := range routines {
 		for _, block := range routine {

@@ -42,7 +42,8 @@ func matchedProc(t testing.TB, file *imp.File, proc *imp.Func) (*Program, Reques
 	m, err := saturate.New(t.Context(), rules, p.Config())
 	for err == nil && !m.AtEnd() {
 		var r *saturate.Record
-		if r, err = m.Step(t.Context()); err == nil {
+		r, err = m.Step(t.Context())
+		if err == nil {
 			err = r.Err
 		}
 	}
@@ -222,7 +223,8 @@ func TestRandomPrograms(t *testing.T) {
 	for seed := range uint64(*programs) {
 		file := imp.Generate(seed, imp.Shape{Kind: imp.Words, Statements: 4 + int(seed%12), Effects: seed%3 > 0})
 		p, r := matchedProc(t, file, file.Funcs[0])
-		if r.TimeLimit = 250 * time.Millisecond; seed%4 == 3 {
+		r.TimeLimit = 250 * time.Millisecond
+		if seed%4 == 3 {
 			text, _ := ev6.MachineText("single-issue")
 			r.Machine, _ = ev6.ParseMachine("single-issue", text)
 		}

@@ -84,7 +84,8 @@ func (y *layout) needs(b *basicBlock) variableSet {
 		if t == nil || seen[t] {
 			return
 		}
-		if seen[t] = true; t.op == "Param" {
+		seen[t] = true
+		if t.op == "Param" {
 			needed[t.variable] = true
 		}
 		for _, arg := range t.args {

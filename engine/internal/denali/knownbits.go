@@ -139,7 +139,8 @@ func (n bitsNote) Summary() []string {
 
 // knownBits starts from knowing nothing, so what it finds on a cycle is true as well.
 func knownBits(ctx context.Context, e *saturate.Editor) (saturate.Note, error) {
-	g, pool := e.Snapshot(), e.Graph().Pool
+	g := e.Snapshot()
+	pool := e.Graph().Pool
 	known := make([]knowledge, g.NumClasses())
 	for c := range known {
 		known[c].bits = allBits
@@ -157,7 +158,8 @@ func knownBits(ctx context.Context, e *saturate.Editor) (saturate.Note, error) {
 				args = append(args, known[child])
 			}
 			found := knowledge{}
-			if found.bits, found.exact = literalOf(g.Op(n)); g.Op(n).Name != "Num" || !found.exact {
+			found.bits, found.exact = literalOf(g.Op(n))
+			if g.Op(n).Name != "Num" || !found.exact {
 				if found.exact {
 					args = append(args, found)
 				}
@@ -173,7 +175,8 @@ func knownBits(ctx context.Context, e *saturate.Editor) (saturate.Note, error) {
 	note := bitsNote{pruned: prune(e, g, known)}
 	e.Because("constant folding")
 	for c, k := range known {
-		class, value := egraph.Value(g.ClassOrigin(snapshot.ClassID(c))), pool.FromBig(bigWord(k.bits))
+		class := egraph.Value(g.ClassOrigin(snapshot.ClassID(c)))
+		value := pool.FromBig(bigWord(k.bits))
 		if k.bits != allBits {
 			e.Set("bits", value, class)
 			note.masks++
@@ -189,7 +192,8 @@ func knownBits(ctx context.Context, e *saturate.Editor) (saturate.Note, error) {
 // and every way to compute a constant. A comparison that is trusted stays, for what follows from it.
 func prune(e *saturate.Editor, g *snapshot.Graph, known []knowledge) (count int) {
 	for n := range snapshot.NodeID(g.NumNodes()) {
-		op, children := g.Op(n), g.Children(n)
+		op := g.Op(n)
+		children := g.Children(n)
 		trusted := slices.Contains([]string{"==", "<", "<="}, op.Name) && children[0] != children[1] && !(known[children[0]].exact && known[children[1]].exact)
 		if g.Flags(n) != 0 || len(children) == 0 || trusted || !known[g.Class(n)].exact && !slices.Contains(children, g.Class(n)) {
 			continue

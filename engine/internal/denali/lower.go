@@ -116,7 +116,8 @@ func (l *lowering) arrive(label *basicBlock) {
 }
 
 func (l *lowering) end(how ending, target *basicBlock) {
-	if l.block.ending, l.block.target = how, target; target != nil {
+	l.block.ending, l.block.target = how, target
+	if target != nil {
 		target.wanted = true
 	}
 	l.begin(newBlock())
@@ -228,7 +229,8 @@ func (l *lowering) assign(s *imp.Assign) {
 	addresses := values[len(s.Values):]
 	for i, target := range s.Targets {
 		if v, ok := target.(*imp.Var); ok {
-			if l.write(variable{v.Name, l.scope}, values[i]); values[i].label == "" && len(values[i].args) > 0 && l.scope == 0 {
+			l.write(variable{v.Name, l.scope}, values[i])
+			if values[i].label == "" && len(values[i].args) > 0 && l.scope == 0 {
 				values[i].label = v.Name
 			}
 			continue
@@ -317,7 +319,8 @@ func (l *lowering) loop(s *imp.Loop) {
 		if s.BodyFirst {
 			l.statements(s.Body)
 		}
-		if tested = true; l.unrolled(s) {
+		tested = true
+		if l.unrolled(s) {
 			copies = 1
 		}
 	}
@@ -330,7 +333,8 @@ func (l *lowering) loop(s *imp.Loop) {
 		next := newBlock()
 		l.loops[len(l.loops)-1].next = next
 		l.statements(s.Body)
-		if l.arrive(next); turn < copies {
+		l.arrive(next)
+		if turn < copies {
 			l.branch(s.Cond, false, done)
 		}
 	}
@@ -361,7 +365,8 @@ func (l *lowering) exprs(list ...imp.Expr) []*term {
 
 func (l *lowering) expr(e imp.Expr) *term {
 	if len(imp.Operands(e)) > 0 {
-		if l.work++; !l.speculating {
+		l.work++
+		if !l.speculating {
 			l.block.work++
 		}
 	}
@@ -483,10 +488,15 @@ func (l *lowering) divide(op imp.Op, args []*term) *term {
 // speculate runs statements that might not run, and returns the values that they would leave.
 func (l *lowering) speculate(run func()) map[variable]*term {
 	b, was := l.block, l.speculating
-	before, memory, misses := maps.Clone(b.values), len(b.memory), len(b.misses)
+	before := maps.Clone(b.values)
+	memory := len(b.memory)
+	misses := len(b.misses)
 	l.speculating = true
 	run()
 	after := b.values
-	l.speculating, b.values, b.memory, b.misses = was, before, b.memory[:memory], b.misses[:misses]
+	l.speculating = was
+	b.values = before
+	b.memory = b.memory[:memory]
+	b.misses = b.misses[:misses]
 	return after
 }

@@ -111,7 +111,8 @@ func bestPlans(c int64) []plan {
 		return cmp.Or(a.compare(b.effort), cmp.Compare(magnitude(a.first), magnitude(b.first)), cmp.Compare(b.first, a.first),
 			cmp.Compare(a.rest(c), b.rest(c)))
 	})
-	best, fewest := s.effort(c), hopeless.instructions
+	best := s.effort(c)
+	fewest := hopeless.instructions
 	var kept []plan
 	for _, p := range plans {
 		if p.compare(best) < 0 {
@@ -124,7 +125,8 @@ func bestPlans(c int64) []plan {
 		useful := p.cycles == best.cycles && p.instructions <= best.instructions+1 && len(kept) < keptPlans ||
 			p.cycles == best.cycles+1 && p.instructions < min(fewest, best.instructions)
 		if useful && p.cycles <= maxDepth && !slices.ContainsFunc(kept, same) {
-			kept, fewest = append(kept, p), min(fewest, p.instructions)
+			kept = append(kept, p)
+			fewest = min(fewest, p.instructions)
 		}
 	}
 	return kept
@@ -207,7 +209,8 @@ func (s planSearch) plans(c int64) (plans []plan) {
 	// both tries c = part + other and c = part − (−other), and the two with the parts exchanged.
 	both := func(part int64) {
 		for _, first := range []int64{part, c - part} {
-			if try(first, c-first < 0); c < 0 && c-first < 0 {
+			try(first, c-first < 0)
+			if c < 0 && c-first < 0 {
 				try(first, false)
 			}
 		}
@@ -215,7 +218,8 @@ func (s planSearch) plans(c int64) (plans []plan) {
 	digits := signedDigits(c)
 	var low int64
 	for i, digit := range digits[:len(digits)-1] {
-		if low += digit; i == 0 || len(digits) <= 6 || i+1 == len(digits)/2 {
+		low += digit
+		if i == 0 || len(digits) <= 6 || i+1 == len(digits)/2 {
 			both(low)
 		}
 	}

@@ -26,7 +26,8 @@ func newCatalogue(r *Request) (*catalogue, error) {
 		}
 	}
 	for n := range snapshot.NodeID(r.Graph.NumNodes()) {
-		op, class := r.Graph.Op(n), r.Graph.Class(n)
+		op := r.Graph.Op(n)
+		class := r.Graph.Class(n)
 		if value, ok := literalOf(op); ok && op.Name == "Num" {
 			if other, twice := c.constants[class]; twice && other != value {
 				return nil, fmt.Errorf("the axioms and trusted facts make %d equal to %d, so one of them is false; `why %[1]d %[2]d` shows which", other, value)
@@ -138,16 +139,19 @@ func (k *collector) operand(op string, i int, class snapshot.ClassID) sched.Arg 
 // term returns nil unless an e-node is a machine term that may be used.
 func (k *collector) term(n snapshot.NodeID) *sched.Term {
 	g := k.Graph
-	name, children := g.Op(n).Name, g.Children(n)
+	name := g.Op(n).Name
+	children := g.Children(n)
 	if !k.allows(n) || !k.varies(g.Class(n)) && slices.ContainsFunc(children, k.varies) { // such as x - x, perhaps of another block
 		return nil
 	}
 	if part := slices.Index([]string{"first", "second"}, name); part >= 0 {
 		return &sched.Term{Node: n, Args: []sched.Arg{{Value: k.value(children[0])}}, Part: part}
 	}
-	t, ok := &sched.Term{Op: opcode(name), Node: n}, false
+	t := &sched.Term{Op: opcode(name), Node: n}
+	ok := false
 	form := ev6.FormOf(t.Op)
-	if t.Timing, ok = k.timing(t.Op); !ok || form == ev6.Move || form == ev6.Jump { // an op of the program's may have such a name
+	t.Timing, ok = k.timing(t.Op)
+	if !ok || form == ev6.Move || form == ev6.Jump { // an op of the program's may have such a name
 		return nil
 	}
 	var last []sched.Arg
@@ -164,7 +168,8 @@ func (k *collector) term(n snapshot.NodeID) *sched.Term {
 		}
 	}
 	for _, child := range children {
-		if t.Args = append(t.Args, k.operand(t.Op, len(t.Args), child)); len(t.Args) == 1 && (name == "select" || name == "store") {
+		t.Args = append(t.Args, k.operand(t.Op, len(t.Args), child))
+		if len(t.Args) == 1 && (name == "select" || name == "store") {
 			t.Args = append(t.Args, sched.Arg{Value: sched.Fixed, Operand: ev6.Literal(0)})
 		}
 	}

@@ -58,7 +58,8 @@ func Translate(file *imp.File, proc *imp.Func) (*Program, error) {
 		return nil, source.Errorf(file.Source.At(int(proc.At)),
 			"%s is a fn, whose integers have no size; only a proc, on 64-bit words, can be scheduled", proc.Name)
 	}
-	p, j := &Program{File: file, Proc: proc, pool: termPool{}}, newJudge(file)
+	p := &Program{File: file, Proc: proc, pool: termPool{}}
+	j := newJudge(file)
 	for procs, i := []*imp.Func{proc}, 0; i < len(procs); i++ {
 		if name := procs[i].Name; name == ev6.ReadSymbol || name == ev6.UseSymbol {
 			return nil, source.Errorf(file.Source.At(int(procs[i].At)), "compiled code keeps the name %s for itself; choose another", name)
@@ -95,7 +96,8 @@ func (p *Program) addProc(y *layout) {
 		if b.ending == fallsThrough && !block.changesAnything() && len(p.Blocks) > first {
 			continue
 		}
-		if p.add(block); b.target != nil {
+		p.add(block)
+		if b.target != nil {
 			jumpers[block] = b.target
 		}
 		if b.ending == returns && y.frame > 0 {
@@ -103,7 +105,8 @@ func (p *Program) addProc(y *layout) {
 		}
 	}
 	for i, block := range p.Blocks[first:] {
-		if block.Proc, block.Label = y.fn.Name, y.fn.Name; i > 0 {
+		block.Proc, block.Label = y.fn.Name, y.fn.Name
+		if i > 0 {
 			block.Label = fmt.Sprintf(".L%s.%d", y.fn.Name, first+i+1)
 		}
 	}
@@ -176,7 +179,8 @@ func (p *Program) convert(y *layout, from *basicBlock) *Block {
 		}
 		return p.pool.apply("+", stackPointer, p.pool.number(offset))
 	}
-	needed, isEntry := y.needs(from), from == y.blocks[0]
+	needed := y.needs(from)
+	isEntry := from == y.blocks[0]
 	for _, v := range y.variables {
 		in, at := from.inputs[v], y.homes[v]
 		arrival, arrives := from.arrivals[v]
@@ -226,7 +230,8 @@ func (p *Program) convert(y *layout, from *basicBlock) *Block {
 
 // Fill puts every block's terms in the e-graph.
 func (p *Program) Fill(e *saturate.Editor) error {
-	pool, names := e.Graph().Pool, map[string]bool{}
+	pool := e.Graph().Pool
+	names := map[string]bool{}
 	var add func(t *term) egraph.Value
 	add = func(t *term) egraph.Value {
 		if t.filled {
@@ -242,7 +247,8 @@ func (p *Program) Fill(e *saturate.Editor) error {
 		for _, arg := range t.args {
 			args = append(args, add(arg))
 		}
-		t.id, t.filled = e.Add(t.op, args...), true
+		t.id = e.Add(t.op, args...)
+		t.filled = true
 		if name := t.name + t.label; name != "" {
 			for taken := 1; names[name] && t.name == ""; taken++ {
 				name = fmt.Sprint(t.label, "_", taken)
@@ -260,7 +266,8 @@ func (p *Program) Fill(e *saturate.Editor) error {
 	for _, b := range p.Blocks {
 		usesMemory := len(b.memory) > 1 || slices.ContainsFunc(b.goals, func(goal binding) bool { return goal.value.loads })
 		for _, goal := range b.Targets() {
-			if e.Root(add(goal.value)); isOffset(goal.value) && usesMemory {
+			e.Root(add(goal.value))
+			if isOffset(goal.value) && usesMemory {
 				e.Add("Assigned", goal.value.id)
 			}
 		}

@@ -39,7 +39,8 @@ func underQemu(t *testing.T, assembly, program string) string {
 		cmd := exec.CommandContext(t.Context(), words[0], words[1:]...)
 		cmd.Dir = dir
 		var err error
-		if output, err = cmd.CombinedOutput(); err != nil {
+		output, err = cmd.CombinedOutput()
+		if err != nil {
 			t.Fatalf("%s: %v\n%s", line, err, output)
 		}
 	}
@@ -83,7 +84,8 @@ func TestSemanticsAgreeWithQemu(t *testing.T) {
 		routine[0].Code = append(routine[0].Code, in)
 		routine = append(routine, ev6.Block{Label: ".L" + name, Code: []ev6.Instruction{{Op: "ret"}}})
 		routines = append(routines, routine)
-		simulator, digest := ev6.NewSimulator([]ev6.Routine{routine}), uint64(0)
+		simulator := ev6.NewSimulator([]ev6.Routine{routine})
+		digest := uint64(0)
 		for _, a := range words {
 			for _, b := range words {
 				run, err := simulator.Call("op_"+name, ev6.Run{Args: []uint64{a, b, 42}}, 10)

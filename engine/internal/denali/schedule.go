@@ -89,7 +89,8 @@ func (p *Program) Schedule(ctx context.Context, r Request) (*Result, error) {
 		case r.Budget == 0 || blocks[i].Best == nil:
 			err = blocks[i].Solve(ctx, left/time.Duration(open))
 		}
-		if err = cmp.Or(ctx.Err(), err); err != nil {
+		err = cmp.Or(ctx.Err(), err)
+		if err != nil {
 			return nil, p.inBlock(i, err)
 		}
 	}
@@ -107,7 +108,8 @@ func (p *Program) Schedule(ctx context.Context, r Request) (*Result, error) {
 		}
 		result.Routines[len(result.Routines)-1] = append(result.Routines[len(result.Routines)-1], block)
 	}
-	if result.Check, err = p.check(ctx, result.Routines); err != nil {
+	result.Check, err = p.check(ctx, result.Routines)
+	if err != nil {
 		return nil, err
 	}
 	return result, nil
@@ -119,7 +121,8 @@ func (p *Program) start(ctx context.Context, r *Request) ([]Scheduled, error) {
 	if err != nil {
 		return nil, err
 	}
-	blocks, unplaced := make([]Scheduled, len(p.Blocks)), slices.Clone(r.Placements)
+	blocks := make([]Scheduled, len(p.Blocks))
+	unplaced := slices.Clone(r.Placements)
 	for i, b := range p.Blocks {
 		if ctx.Err() != nil {
 			return nil, ctx.Err()

@@ -59,7 +59,8 @@ func (p termPool) apply(op string, args ...*term) *term {
 		t := &term{op: op, args: args, loads: op == "select"}
 		var values []uint64
 		for _, arg := range args {
-			if t.loads = t.loads || arg.loads; arg.known {
+			t.loads = t.loads || arg.loads
+			if arg.known {
 				values = append(values, arg.value)
 			}
 		}

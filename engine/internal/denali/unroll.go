@@ -54,7 +54,8 @@ func (l *lowering) unrolled(s *imp.Loop) bool {
 	current := l.block
 	l.block = newBlock()
 	loads := l.turnsAhead(s).loads
-	if l.block = current; loads {
+	l.block = current
+	if loads {
 		return false
 	}
 	head, rest := newBlock(), newBlock()

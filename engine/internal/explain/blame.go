@@ -125,7 +125,8 @@ func (h *History) read(t *Term, values map[*Term]reading) (r reading) {
 		r.known = r.value != nil
 		return r
 	}
-	op, args := usualNames[strings.ToLower(t.Function.Name)], []*big.Rat{}
+	op := usualNames[strings.ToLower(t.Function.Name)]
+	args := []*big.Rat{}
 	if op == '-' && len(t.Args) == 1 {
 		args = append(args, new(big.Rat))
 	}

@@ -60,7 +60,8 @@ type trial struct {
 func (t trial) args(vars []match.Var) []*big.Int {
 	args := make([]*big.Int, len(vars))
 	for i, v := range vars {
-		if args[i] = t.numbers[v]; args[i] == nil {
+		args[i] = t.numbers[v]
+		if args[i] == nil {
 			return nil
 		}
 	}
@@ -120,7 +121,8 @@ func (t trial) bind() bool {
 	}
 	var open []equation
 	for _, atom := range q.Atoms {
-		args, out := atom.Vars[:len(atom.Vars)-1], atom.Vars[len(atom.Vars)-1]
+		args := atom.Vars[:len(atom.Vars)-1]
+		out := atom.Vars[len(atom.Vars)-1]
 		open = append(open, equation{args, out, func() (*big.Int, bool) { return t.apply(atom.Function, t.args(args)) }})
 	}
 	for _, call := range q.Calls {

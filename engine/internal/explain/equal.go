@@ -61,7 +61,8 @@ func (c Chain) Each(visit func(*Link)) {
 			if seen[link] {
 				continue
 			}
-			if seen[link] = true; link.Inner == nil {
+			seen[link] = true
+			if link.Inner == nil {
 				visit(link)
 			}
 			for _, inner := range link.Inner {
@@ -99,7 +100,8 @@ func (h *History) Prove(ctx context.Context, a, b *Term) (Chain, error) {
 	best, err := h.attempt(ctx, a, b, true)
 	back, backErr := h.attempt(ctx, b, a, true)
 	if backErr == nil && (err != nil || back.Rewrites() < best.Rewrites()) {
-		best, err = back.reversed(map[*Link]*Link{}), nil
+		best = back.reversed(map[*Link]*Link{})
+		err = nil
 	}
 	if err == nil && best.Rewrites() < 3 {
 		return best, nil
@@ -135,7 +137,8 @@ func (h *History) attempt(ctx context.Context, a, b *Term, borrows bool) (Chain,
 
 // enter reports whether there is budget to go deeper; if so, leave must follow.
 func (p *prover) enter() bool {
-	if p.work++; p.err == nil && p.work%1024 == 0 {
+	p.work++
+	if p.err == nil && p.work%1024 == 0 {
 		p.err = p.ctx.Err()
 	}
 	if p.err == nil && p.borrows && (p.work > borrowFuel || p.depth > borrowDepth) {
@@ -174,7 +177,8 @@ func (p *prover) prove(a, b *Term) Chain {
 func (p *prover) walk(at *Term, node egraph.Value) (chain Chain, _ *Term) {
 	for path := p.route(at, node); len(path) > 0 && p.err == nil; {
 		arc, bound := path[0], map[match.Var]*Term{}
-		if path = path[1:]; arc.sides[0] == nil {
+		path = path[1:]
+		if arc.sides[0] == nil {
 			continue
 		}
 		from, to := arc.patterns()
@@ -183,10 +187,13 @@ func (p *prover) walk(at *Term, node egraph.Value) (chain Chain, _ *Term) {
 			before, at = p.fitArguments(at, from, bound)
 		} else {
 			instance := p.instance(from, bound)
-			before, at = p.within(at, instance), instance
+			before = p.within(at, instance)
+			at = instance
 		}
 		link := p.link(arc, at, p.instance(to, bound))
-		if chain, at = append(append(chain, before...), link), link.To; at.Value != arc.to() {
+		chain = append(append(chain, before...), link)
+		at = link.To
+		if at.Value != arc.to() {
 			path = p.route(at, node) // a borrowed subterm came out on top
 		}
 	}
@@ -262,10 +269,12 @@ func (p *prover) fit(t *Term, pat *pattern, bound map[match.Var]*Term) (Chain, *
 
 // fitArguments is fit for a term that is already congruent to the pattern's e-node.
 func (p *prover) fitArguments(t *Term, pat *pattern, bound map[match.Var]*Term) (chain Chain, fitted *Term) {
-	switch fitted = t; {
+	fitted = t
+	switch {
 	case p.err != nil:
 	case pat.args != nil:
-		open, args := p.Opened(t), make([]*Term, len(pat.args))
+		open := p.Opened(t)
+		args := make([]*Term, len(pat.args))
 		var inner []Chain
 		for i, arg := range pat.args {
 			var c Chain

@@ -34,7 +34,8 @@ type growth struct {
 // Loops returns the rules that feed themselves, then the cycles, each by
 // length of chain. A cycle is left out if such rules do most of its work.
 func (h *History) Loops() []Loop {
-	matches, alone := h.growths(), map[*egglog.Rule]*egglog.Rule{}
+	matches := h.growths()
+	alone := map[*egglog.Rule]*egglog.Rule{}
 	for _, g := range matches {
 		alone[g.rule] = g.rule
 	}
@@ -59,20 +60,25 @@ func (h *History) Loops() []Loop {
 
 // loopsOf follows the chains that stay within a group of rules, which share a leader.
 func loopsOf(matches []growth, group map[*egglog.Rule]*egglog.Rule) []Loop {
-	depth, deepest, loops := make([]int, len(matches)), map[*egglog.Rule]int{}, map[*egglog.Rule]*Loop{}
+	depth := make([]int, len(matches))
+	deepest := map[*egglog.Rule]int{}
+	loops := map[*egglog.Rule]*Loop{}
 	for i, g := range matches {
 		leader := group[g.rule]
-		if depth[i] = 1; g.parent < 0 || group[matches[g.parent].rule] != leader {
+		depth[i] = 1
+		if g.parent < 0 || group[matches[g.parent].rule] != leader {
 			continue
 		}
 		if loops[leader] == nil {
 			loops[leader] = &Loop{}
 		}
 		loop := loops[leader]
-		if loop.Added += g.added; !slices.Contains(loop.Rules, g.rule) {
+		loop.Added += g.added
+		if !slices.Contains(loop.Rules, g.rule) {
 			loop.Rules = append(loop.Rules, g.rule)
 		}
-		if depth[i] = depth[g.parent] + 1; depth[i] > loop.Depth {
+		depth[i] = depth[g.parent] + 1
+		if depth[i] > loop.Depth {
 			loop.Depth, deepest[leader] = depth[i], i
 		}
 	}
@@ -80,7 +86,8 @@ func loopsOf(matches []growth, group map[*egglog.Rule]*egglog.Rule) []Loop {
 	for leader, loop := range loops {
 		distinct := map[*egglog.Rule]bool{}
 		for i, row := deepest[leader], matches[deepest[leader]].row; len(loop.Chain) < loop.Depth; i, row = matches[i].parent, matches[i].fed {
-			loop.Chain, distinct[matches[i].rule] = append(loop.Chain, row), true
+			loop.Chain = append(loop.Chain, row)
+			distinct[matches[i].rule] = true
 		}
 		slices.Reverse(loop.Chain)
 		slices.SortFunc(loop.Rules, func(a, b *egglog.Rule) int { return cmp.Compare(a.ID, b.ID) })
@@ -101,7 +108,8 @@ func (h *History) growths() (matches []growth) {
 		return i
 	}
 	h.Firings(func(*saturate.Record) bool { return true }, func(_ *saturate.Record, why egraph.Cause, f *saturate.Firing) {
-		g, youngest := growth{cause: why, rule: f.Rule}, egraph.FromInput
+		g := growth{cause: why, rule: f.Rule}
+		youngest := egraph.FromInput
 		for i, row := range f.Rows {
 			t := h.g.Table(f.Rule.Query.Atoms[i].Function)
 			if cause := h.g.RowCause(t, row); cause > youngest {

@@ -66,10 +66,12 @@ func (h *History) finish(t *Term) *Term {
 	}
 	t.size = 1
 	for _, arg := range t.Args {
-		key, t.size = binary.AppendUvarint(key, uint64(arg.shape)), min(1<<30, t.size+arg.size)
+		key = binary.AppendUvarint(key, uint64(arg.shape))
+		t.size = min(1<<30, t.size+arg.size)
 	}
 	var known bool
-	if t.shape, known = h.shapes[string(key)]; !known {
+	t.shape, known = h.shapes[string(key)]
+	if !known {
 		t.shape = shape(len(h.shapes))
 		h.shapes[string(key)] = t.shape
 	}

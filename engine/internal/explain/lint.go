@@ -23,14 +23,17 @@ type Overlap struct {
 
 // Overlaps finds the redundant rules.
 func Overlaps(rules []*egglog.Rule) map[*egglog.Rule]Overlap {
-	found, alike, general := map[*egglog.Rule]Overlap{}, map[string][]*egglog.Rule{}, map[[2]string][]*egglog.Rule{}
+	found := map[*egglog.Rule]Overlap{}
+	alike := map[string][]*egglog.Rule{}
+	general := map[[2]string][]*egglog.Rule{}
 	for _, rule := range rules {
 		key := fingerprint(rule)
 		if i := slices.IndexFunc(alike[key], func(first *egglog.Rule) bool { return egglog.Together(first, rule) }); i >= 0 {
 			found[rule] = Overlap{alike[key][i], true}
 			continue
 		}
-		if alike[key] = append(alike[key], rule); rule.Root != egglog.NoVar && !rule.Conditional {
+		alike[key] = append(alike[key], rule)
+		if rule.Root != egglog.NoVar && !rule.Conditional {
 			kind := [2]string{rule.Ruleset, rule.Left.Head()}
 			general[kind] = append(general[kind], rule)
 		}
@@ -83,7 +86,8 @@ func fingerprint(rule *egglog.Rule) string {
 		if in.Function != nil {
 			write(in.Function.Name)
 		}
-		if write(fmt.Sprint(in.Op, in.Text), in.Args...); in.Op != action.Union && in.Op != action.Delete && in.Op != action.Subsume && in.Op != action.Panic {
+		write(fmt.Sprint(in.Op, in.Text), in.Args...)
+		if in.Op != action.Union && in.Op != action.Delete && in.Op != action.Subsume && in.Op != action.Panic {
 			write("", in.Out)
 		}
 	}
@@ -99,10 +103,13 @@ type Misspelling struct {
 // Misspellings looks among functions for those of a variable's sort that take no argument.
 func Misspellings(rule *egglog.Rule, functions []*egraph.Function) (slips []Misspelling) {
 	for v, variable := range rule.Vars {
-		name, uses, defined := variable.Name, 0, false
+		name := variable.Name
+		uses := 0
+		defined := false
 		for _, atom := range rule.Query.Atoms {
 			last := len(atom.Vars) - 1
-			if defined = defined || atom.Vars[last] == match.Var(v); slices.Contains(atom.Vars[:last], match.Var(v)) {
+			defined = defined || atom.Vars[last] == match.Var(v)
+			if slices.Contains(atom.Vars[:last], match.Var(v)) {
 				uses++
 			}
 		}
@@ -114,7 +121,9 @@ func Misspellings(rule *egglog.Rule, functions []*egraph.Function) (slips []Miss
 		for _, f := range functions {
 			if len(f.Args) == 0 && f.Out == rule.Code.Sorts[v] && f.Kind != egraph.Relation {
 				bare := strings.TrimPrefix(f.Name, "$")
-				if known, spelling[bare] = append(known, bare), f.Name; f.Kind != egraph.Global {
+				known = append(known, bare)
+				spelling[bare] = f.Name
+				if f.Kind != egraph.Global {
 					spelling[bare] = "(" + f.Name + ")"
 				}
 			}

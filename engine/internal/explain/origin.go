@@ -55,7 +55,8 @@ type Origin struct {
 // OriginOf finds the match behind a row.
 func (h *History) OriginOf(r Row) (o Origin) {
 	why := h.g.RowCause(r.Table, r.ID)
-	if o.Merged = why == egraph.ByCongruence; h.m.RuleOf(why) != nil {
+	o.Merged = why == egraph.ByCongruence
+	if h.m.RuleOf(why) != nil {
 		o = h.originOf(why)
 	} else if o.Merged {
 		o.Step = r.Table.Born(h.First(r).ID)
@@ -87,7 +88,9 @@ func (h *History) originOf(why egraph.Cause) Origin {
 // Sources lists the rows of a function that rules set for what is now one key,
 // and that no later set replaced: the values that a rebuild brought together.
 func (h *History) Sources(r Row) (sources []Row) {
-	t, replaced, seen := r.Table, map[egraph.RowID]bool{}, map[egraph.Cause]bool{}
+	t := r.Table
+	replaced := map[egraph.RowID]bool{}
+	seen := map[egraph.Cause]bool{}
 	for id := range t.End() {
 		same := true
 		for i, sort := range t.Args {

@@ -92,7 +92,8 @@ func (h *History) Closest(ctx context.Context, rule *egglog.Rule, fixed []match.
 // arrange puts the shape of the pattern first, from the top down, then
 // conditions as soon as they can be tested, then whatever else is connected.
 func (a *attempt) arrange() {
-	q, bound := &a.rule.Query, slices.Clone(a.bound)
+	q := &a.rule.Query
+	bound := slices.Clone(a.bound)
 	var left []constraint
 	for i := range q.Atoms {
 		left = append(left, constraint{atom: &q.Atoms[i]})
@@ -132,7 +133,8 @@ func (a *attempt) arrange() {
 
 // stop notes an attempt that ended. nearness ranks those that ended at one constraint.
 func (a *attempt) stop(depth, nearness int, result Attempt) {
-	if result.score = depth<<8 + min(nearness, 255); result.score > a.best.score {
+	result.score = depth<<8 + min(nearness, 255)
+	if result.score > a.best.score {
 		result.Values, result.Bound, result.Matched = slices.Clone(a.values), slices.Clone(a.bound), slices.Clone(a.matched)
 		a.best = result
 	}
@@ -191,7 +193,8 @@ func (a *attempt) tryAtom(depth int, atom *match.Atom) {
 	rows, keyed := a.candidates(t, atom)
 	var fresh []match.Var
 	for _, r := range rows {
-		if a.rows++; a.rows > attemptRows || a.rows%4096 == 0 && a.ctx.Err() != nil {
+		a.rows++
+		if a.rows > attemptRows || a.rows%4096 == 0 && a.ctx.Err() != nil {
 			a.done = true
 		}
 		if a.done {
@@ -202,7 +205,8 @@ func (a *attempt) tryAtom(depth int, atom *match.Atom) {
 			if v, value := atom.Vars[i], a.g.Canonical(t.Column(i), cell); !a.bound[v] {
 				a.values[v], a.bound[v], fresh = value, true, append(fresh, v)
 			} else if a.values[v] != value {
-				if misfits++; misfits == 1 {
+				misfits++
+				if misfits == 1 {
 					first = i
 				}
 			}

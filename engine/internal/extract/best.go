@@ -46,7 +46,8 @@ func Best(ctx context.Context, p Problem, k int, method Method) ([]*Result, erro
 				w.cost[n] = barred
 			}
 		}
-		if w.dropGroundless(); slices.ContainsFunc(w.roots, w.empty) {
+		w.dropGroundless()
+		if slices.ContainsFunc(w.roots, w.empty) {
 			return
 		}
 		w.dropUnreachable()
@@ -72,7 +73,9 @@ func Best(ctx context.Context, p Problem, k int, method Method) ([]*Result, erro
 	var results []*Result
 	for consider(nil, nil); len(queue) > 0; {
 		next := queue[0]
-		if queue, results = queue[1:], append(results, next.Result); len(results) >= k {
+		queue = queue[1:]
+		results = append(results, next.Result)
+		if len(results) >= k {
 			break
 		}
 		pins := next.pins

@@ -98,7 +98,8 @@ func (d *dual) loosen(keep float64) {
 // aims at target, ends on the best tolls seen, and forgets the landmarks left without one.
 func (d *dual) tune(ctx context.Context, target float64, steps int) {
 	d.evaluate()
-	best, tolls := math.Inf(-1), make([]float64, len(d.landmarks))
+	best := math.Inf(-1)
+	tolls := make([]float64, len(d.landmarks))
 	pace, idle := 0.5, 0
 	for step := 0; ; step++ {
 		if d.value > best {
@@ -128,7 +129,8 @@ func (d *dual) tune(ctx context.Context, target float64, steps int) {
 					lack--
 				}
 			}
-			if l.drift = 0.7*l.drift + 0.3*lack; l.toll > 0 || l.drift > 0 {
+			l.drift = 0.7*l.drift + 0.3*lack
+			if l.toll > 0 || l.drift > 0 {
 				norm += l.drift * l.drift
 			}
 		}
@@ -149,7 +151,8 @@ func (d *dual) tune(ctx context.Context, target float64, steps int) {
 // ascend adds landmarks until the roots have terms with no residue, or effort runs out. It
 // always works on the root with the smallest landmark, which spends the least residue.
 func (d *dual) ascend(ctx context.Context, rng *rand.Rand, effort int) {
-	f, paid := d.newFrontier(), make([]bool, d.NumClasses()) // paid: it has a term with no residue
+	f := d.newFrontier()
+	paid := make([]bool, d.NumClasses()) // paid: it has a term with no residue
 	var fresh []classID
 	settle := func(n nodeID) {
 		if c := d.Class(n); d.residue[n] == 0 && f.waiting[n] == 0 && !paid[c] {
@@ -167,13 +170,17 @@ func (d *dual) ascend(ctx context.Context, rng *rand.Rand, effort int) {
 	}
 	var roots classQueue
 	for c := range classID(d.NumClasses()) {
-		if spread(d.Nodes(c)); d.isRoot[c] {
+		spread(d.Nodes(c))
+		if d.isRoot[c] {
 			roots.push(c, rng.Float64())
 		}
 	}
 
-	asleep, sleepers := make([]bool, d.NumClasses()), map[classID][]classID{}
-	inZone, zone, cut := newMarks(d.NumClasses()), []classID(nil), []nodeID(nil)
+	asleep := make([]bool, d.NumClasses())
+	sleepers := map[classID][]classID{}
+	inZone := newMarks(d.NumClasses())
+	zone := []classID(nil)
+	cut := []nodeID(nil)
 	var height []float64
 	leadsIn := func(n nodeID) bool {
 		for child := range d.forward(n) {
@@ -254,7 +261,8 @@ func (d *dual) ascend(ctx context.Context, rng *rand.Rand, effort int) {
 
 // heights gives each class a bound on the residues in any of its terms: those along one path down.
 func (d *dual) heights() []float64 {
-	height, f := filled(d.NumClasses(), barred), d.newFrontier()
+	height := filled(d.NumClasses(), barred)
+	f := d.newFrontier()
 	var queue classQueue
 	floor := 0.0
 	ready := func(n nodeID) { queue.relax(height, d.Class(n), floor+d.residue[n]) }
@@ -265,7 +273,8 @@ func (d *dual) heights() []float64 {
 	}
 	for len(queue) > 0 {
 		var c classID
-		if c, floor = queue.pop(); floor == height[c] {
+		c, floor = queue.pop()
+		if floor == height[c] {
 			f.reach(c, ready)
 		}
 	}
@@ -294,9 +303,12 @@ func (d *dual) depths() []float64 {
 // prune bars the e-nodes that no result below limit can use, and returns how many are left.
 // If none is, the dual must not be used again.
 func (d *dual) prune(limit float64) (left int) {
-	height, depth, loops := d.heights(), d.depths(), d.hasLoops()
+	height := d.heights()
+	depth := d.depths()
+	loops := d.hasLoops()
 	for n := range nodeID(d.NumNodes()) {
-		above, beneath := depth[d.Class(n)], 0.0
+		above := depth[d.Class(n)]
+		beneath := 0.0
 		for child := range d.forward(n) {
 			beneath = max(beneath, height[child])
 		}
@@ -307,7 +319,8 @@ func (d *dual) prune(limit float64) (left int) {
 			d.cost[n] = barred
 		}
 	}
-	if d.dropGroundless(); slices.ContainsFunc(d.roots, d.empty) {
+	d.dropGroundless()
+	if slices.ContainsFunc(d.roots, d.empty) {
 		return 0
 	}
 	d.dropUnreachable()

@@ -70,7 +70,8 @@ func (p Problem) smallestConflict() Problem {
 	var search func(kept []int, from, more int) bool
 	search = func(kept []int, from, more int) bool {
 		if more == 0 {
-			if tries--; !fails(kept) {
+			tries--
+			if !fails(kept) {
 				return false
 			}
 			minimal = kept
@@ -91,7 +92,9 @@ func (p Problem) smallestConflict() Problem {
 func (p Problem) conflict() *Conflict {
 	p = p.smallestConflict()
 	w, _ := p.network()
-	allowed, costs, needed := p.Allowed(p.Graph), p.Costs(), p.needed()
+	allowed := p.Allowed(p.Graph)
+	costs := p.Costs()
+	needed := p.needed()
 	x := &Conflict{Steering: p.Steering, Stuck: needed[slices.IndexFunc(needed, w.empty)], graph: p.Graph}
 
 	// A class without a term has, in each allowed e-node, a child without one. Breadth-first
@@ -155,7 +158,8 @@ func (x *Conflict) About(this snapshot.NodeID) string {
 	if last := len(blamed) - 1; last == 0 {
 		subject = blamed[0]
 	} else if last > 0 {
-		subject, s = strings.Join(blamed[:last], ", ")+" and "+blamed[last], ""
+		subject = strings.Join(blamed[:last], ", ") + " and " + blamed[last]
+		s = ""
 	}
 	var path strings.Builder
 	for i, n := range x.Path {

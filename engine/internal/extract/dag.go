@@ -26,14 +26,16 @@ func closed(c <-chan struct{}) bool {
 // heuristic improves both the tree and the greedy choice, and returns the better. Each stage
 // visits about effort classes at most.
 func (w *network) heuristic(hurry <-chan struct{}) []nodeID {
-	s, effort := w.newLocalSearch(), 200_000+20*w.NumNodes()
+	s := w.newLocalSearch()
+	effort := 200_000 + 20*w.NumNodes()
 	s.hurry = hurry
 	s.restart(w.cheapestTrees())
 	s.descend(effort)
 	best, least := s.choice, s.total
 	if choice, ok := w.greedy(2*effort, hurry); ok {
 		s.restart(choice)
-		if s.descend(effort); s.total < least {
+		s.descend(effort)
+		if s.total < least {
 			return s.choice
 		}
 	}
@@ -44,11 +46,13 @@ func (w *network) heuristic(hurry <-chan struct{}) []nodeID {
 // It reports false if its effort runs out first.
 func (w *network) greedy(effort int, hurry <-chan struct{}) ([]nodeID, bool) {
 	choice, alone := filled(w.NumClasses(), noNode), filled(w.NumClasses(), barred)
-	seen, growing := newMarks(w.NumClasses()), !w.hasNegativeCost()
+	seen := newMarks(w.NumClasses())
+	growing := !w.hasNegativeCost()
 	var stack []classID
 	// price is the DAG cost of n over the choices so far, or barred once that is sure to be no gain.
 	price := func(n nodeID) float64 {
-		c, total := w.Class(n), 0.0
+		c := w.Class(n)
+		total := 0.0
 		for child := range w.forward(n) {
 			if choice[child] == noNode || growing && w.cost[n]+alone[child] >= alone[c] {
 				return barred
@@ -56,7 +60,8 @@ func (w *network) greedy(effort int, hurry <-chan struct{}) ([]nodeID, bool) {
 		}
 		seen.clear()
 		for stack = stack[:0]; ; effort-- {
-			if total += w.cost[n]; growing && total >= alone[c] {
+			total += w.cost[n]
+			if growing && total >= alone[c] {
 				return barred
 			}
 			for child := range w.forward(n) {
@@ -70,12 +75,14 @@ func (w *network) greedy(effort int, hurry <-chan struct{}) ([]nodeID, bool) {
 			if len(stack) == 0 {
 				return finite(total)
 			}
-			n, stack = choice[stack[len(stack)-1]], stack[:len(stack)-1]
+			n = choice[stack[len(stack)-1]]
+			stack = stack[:len(stack)-1]
 		}
 	}
 
 	var queue []nodeID
-	queued, f := make([]bool, w.NumNodes()), w.newFrontier()
+	queued := make([]bool, w.NumNodes())
+	f := w.newFrontier()
 	for c := range classID(w.NumClasses()) {
 		for n := range w.options(c) {
 			if f.waiting[n] == 0 {
@@ -84,13 +91,15 @@ func (w *network) greedy(effort int, hurry <-chan struct{}) ([]nodeID, bool) {
 		}
 	}
 	for ; len(queue) > 0 && effort > 0 && !closed(hurry); effort-- {
-		n, c := queue[0], w.Class(queue[0])
+		n := queue[0]
+		c := w.Class(queue[0])
 		queue, queued[n] = queue[1:], false
 		if total := price(n); total < alone[c] {
 			choice[c], alone[c] = n, total
 			for _, parent := range w.Parents(c) {
 				if !queued[parent] && w.cost[parent] != barred {
-					queue, queued[parent] = append(queue, parent), true
+					queue = append(queue, parent)
+					queued[parent] = true
 				}
 			}
 		}

@@ -125,7 +125,8 @@ func (e *encoding) forbidCycles() {
 	left := slices.Sorted(maps.Keys(out))
 	for budget := 200_000; len(left) > 0; {
 		c := slices.MinFunc(left, func(a, b classID) int { return cmp.Compare(paths(a), paths(b)) })
-		if budget -= paths(c) + len(left)/20; budget < 0 {
+		budget -= paths(c) + len(left)/20
+		if budget < 0 {
 			return
 		}
 		left = slices.DeleteFunc(left, func(other classID) bool { return other == c })
@@ -156,7 +157,8 @@ func (e *encoding) decode(model sat.Model) ([]nodeID, bool) {
 			choice[e.Class(nodeID(n))], picked.cost[n] = nodeID(n), 0
 		}
 	}
-	knotted, valid := make([][]sat.Lit, e.NumClasses()), true
+	knotted := make([][]sat.Lit, e.NumClasses())
+	valid := true
 	for c, k := range picked.knots() {
 		if choice[c] != noNode {
 			knotted[k] = append(knotted[k], e.chosen[choice[c]].Not())

@@ -34,7 +34,8 @@ func parse(text string) Problem {
 			}
 			n.Children = append(n.Children, class(strings.TrimPrefix(child, "^")))
 		}
-		n.Op, nodes = b.AddOp(op), append(nodes, op.Name)
+		n.Op = b.AddOp(op)
+		nodes = append(nodes, op.Name)
 		b.AddNode(n)
 	}
 	b.SetKeys(classes, nodes)
@@ -63,7 +64,8 @@ var (
 
 func randomProblem(rng *rand.Rand, s shape) Problem {
 	var text strings.Builder
-	classes, nodes := 2+rng.IntN(s.classes-1), 0
+	classes := 2 + rng.IntN(s.classes-1)
+	nodes := 0
 	for c := range classes {
 		for range 1 + rng.IntN(3) {
 			fmt.Fprintf(&text, " c%d:n%d:%g:", c, nodes, s.costs[rng.IntN(len(s.costs))])
@@ -96,7 +98,9 @@ func randomProblem(rng *rand.Rand, s shape) Problem {
 // judge prices a choice from the definitions alone. It fails if the choice is incomplete,
 // disobeys the steering or has an ill-formed cycle.
 func judge(p Problem, roots []classID, choice []nodeID) (tree, dag float64, signature string, ok bool) {
-	g, state, ok := p.Graph, make([]byte, len(choice)), true
+	g := p.Graph
+	state := make([]byte, len(choice))
+	ok = true
 	cost := make([]float64, len(choice))
 	var loops []classID
 	var visit func(c classID) float64
@@ -129,7 +133,8 @@ func judge(p Problem, roots []classID, choice []nodeID) (tree, dag float64, sign
 
 // bruteForce lists the tree and DAG costs of every distinct result, each list in rising order.
 func bruteForce(p Problem) (trees, dags []float64) {
-	choice, seen := make([]nodeID, p.Graph.NumClasses()), map[string]bool{}
+	choice := make([]nodeID, p.Graph.NumClasses())
+	seen := map[string]bool{}
 	pinHolds := make([]bool, len(p.Pins))
 	var try func(c classID)
 	try = func(c classID) {
@@ -148,7 +153,8 @@ func bruteForce(p Problem) (trees, dags []float64) {
 			seen[signature], trees, dags = true, append(trees, tree), append(dags, dag)
 		}
 	}
-	if try(0); slices.Contains(pinHolds, false) {
+	try(0)
+	if slices.Contains(pinHolds, false) {
 		return nil, nil
 	}
 	slices.Sort(trees)
@@ -244,7 +250,8 @@ func TestConflictsInWords(t *testing.T) {
 }
 
 func TestAHurriedHeuristicStillGivesAResult(t *testing.T) {
-	p, hurry := tangle(1, 400, shape{costs: plain}), make(chan struct{})
+	p := tangle(1, 400, shape{costs: plain})
+	hurry := make(chan struct{})
 	unhurried, _ := DAG(p)
 	close(hurry)
 	p.Hurry = hurry

@@ -64,17 +64,20 @@ func (w *network) forced(example []nodeID, knot []int32) []bool {
 // forceCommonChildren marks classes, then each child that all options of a marked class share.
 // Unlike needs, it sees over back edges.
 func (w *network) forceCommonChildren(forced []bool, classes []classID) {
-	count, seen := make([]int32, w.NumClasses()), newMarks(w.NumClasses())
+	count := make([]int32, w.NumClasses())
+	seen := newMarks(w.NumClasses())
 	for stack := slices.Clone(classes); len(stack) > 0; {
 		c := stack[len(stack)-1]
-		if stack = stack[:len(stack)-1]; forced[c] {
+		stack = stack[:len(stack)-1]
+		if forced[c] {
 			continue
 		}
 		forced[c] = true
 		var options int32
 		var first []classID
 		for n := range w.options(c) {
-			if options++; options == 1 {
+			options++
+			if options == 1 {
 				first = w.Children(n)
 				for _, child := range first {
 					count[child] = 0
@@ -99,7 +102,9 @@ func (w *network) forceCommonChildren(forced []bool, classes []classID) {
 // when a class is first reached from the leaves, and only shrink.
 func (w *network) needs(bit []int, words int) [][]uint64 {
 	needs, store := make([][]uint64, w.NumClasses()), make([]uint64, words*w.NumClasses())
-	f, queued, union := w.newFrontier(), make([]bool, w.NumNodes()), make([]uint64, words)
+	f := w.newFrontier()
+	queued := make([]bool, w.NumNodes())
+	union := make([]uint64, words)
 	var queue []nodeID
 	ready := func(n nodeID) {
 		if !queued[n] && f.waiting[n] == 0 && w.cost[n] != barred {
@@ -110,7 +115,8 @@ func (w *network) needs(bit []int, words int) [][]uint64 {
 		ready(n)
 	}
 	for ; len(queue) > 0; queue = queue[1:] {
-		n, c := queue[0], w.Class(queue[0])
+		n := queue[0]
+		c := w.Class(queue[0])
 		queued[n] = false
 		clear(union)
 		if i := bit[c]; i >= 0 {

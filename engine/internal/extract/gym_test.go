@@ -41,7 +41,8 @@ func BenchmarkGym(b *testing.B) {
 			for b.Loop() {
 				ctx, cancel := context.WithTimeout(b.Context(), 5*time.Second)
 				r, err = Optimal(ctx, p, nil)
-				if cancel(); err != nil {
+				cancel()
+				if err != nil {
 					b.Fatal(err)
 				}
 			}

@@ -42,7 +42,8 @@ func (s *localSearch) recount() {
 func (s *localSearch) retain(classes []classID) {
 	s.work += len(classes)
 	for _, c := range classes {
-		if s.refs[c]++; s.refs[c] == 1 {
+		s.refs[c]++
+		if s.refs[c] == 1 {
 			s.total += s.cost[s.choice[c]]
 			s.retain(s.Children(s.choice[c]))
 		}
@@ -51,7 +52,8 @@ func (s *localSearch) retain(classes []classID) {
 
 func (s *localSearch) release(classes []classID) {
 	for _, c := range classes {
-		if s.refs[c]--; s.refs[c] == 0 {
+		s.refs[c]--
+		if s.refs[c] == 0 {
 			s.total -= s.cost[s.choice[c]]
 			s.release(s.Children(s.choice[c]))
 		}
@@ -62,7 +64,8 @@ func (s *localSearch) release(classes []classID) {
 func (s *localSearch) set(n nodeID) {
 	c := s.Class(n)
 	old := s.choice[c]
-	switch s.choice[c] = n; {
+	s.choice[c] = n
+	switch {
 	case s.refs[c] == 0:
 	case s.loops:
 		s.recount()
@@ -76,7 +79,8 @@ func (s *localSearch) set(n nodeID) {
 // try switches to n unless that closes a cycle. The switch lasts if settle keeps it.
 func (s *localSearch) try(n nodeID) bool {
 	old := s.choice[s.Class(n)]
-	if s.work++; n == old || s.closesCycle(s.choice, n) {
+	s.work++
+	if n == old || s.closesCycle(s.choice, n) {
 		return false
 	}
 	s.journal = append(s.journal, old)
@@ -106,7 +110,8 @@ func (s *localSearch) settle(before, limit float64) bool {
 func (s *localSearch) evict(c classID) {
 	for _, user := range s.Parents(c) {
 		owner := s.Class(user)
-		if s.work++; s.choice[owner] != user || s.refs[owner] == 0 {
+		s.work++
+		if s.choice[owner] != user || s.refs[owner] == 0 {
 			continue
 		}
 		best, least := noNode, barred
@@ -171,7 +176,8 @@ func (s *localSearch) descend(effort int) {
 // anneal makes random moves, and takes a loss with a chance that falls as effort runs out. It
 // ends at the best choice seen.
 func (s *localSearch) anneal(ctx context.Context, rng *rand.Rand, effort int) {
-	best, least := slices.Clone(s.choice), s.total
+	best := slices.Clone(s.choice)
+	least := s.total
 	var sizes []float64
 	for _, c := range s.used(s.choice) {
 		if cost := s.cost[s.choice[c]]; cost != 0 {
@@ -188,7 +194,8 @@ func (s *localSearch) anneal(ctx context.Context, rng *rand.Rand, effort int) {
 		s.prepareUnused()
 		used := s.used(s.choice)
 		for pause := min(end, s.work+4*s.NumNodes()); s.work < pause; s.work++ {
-			c, before := used[rng.IntN(len(used))], s.total
+			c := used[rng.IntN(len(used))]
+			before := s.total
 			if nodes := s.Nodes(c); s.refs[c] == 0 {
 				continue
 			} else if s.refs[c] > 1 && rng.IntN(4) == 0 {

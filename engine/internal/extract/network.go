@@ -100,7 +100,8 @@ func (f frontier) reach(c classID, ready func(nodeID)) {
 // back edge, that cannot be built up from leaves, and those that are their own child.
 func (w *network) dropGroundless() {
 	for again := true; again; {
-		f, grounded := w.newFrontier(), make([]bool, w.NumClasses())
+		f := w.newFrontier()
+		grounded := make([]bool, w.NumClasses())
 		var queue []classID
 		ready := func(n nodeID) {
 			if c := w.Class(n); !grounded[c] {
@@ -132,7 +133,8 @@ func (w *network) dropUnreachable() {
 	reached := make([]bool, w.NumClasses())
 	for stack := slices.Clone(w.roots); len(stack) > 0; {
 		c := stack[len(stack)-1]
-		if stack = stack[:len(stack)-1]; !reached[c] {
+		stack = stack[:len(stack)-1]
+		if !reached[c] {
 			reached[c] = true
 			for n := range w.options(c) {
 				stack = append(stack, w.Children(n)...)
@@ -225,6 +227,7 @@ func (g *cycleGuard) closesCycle(choice []nodeID, n nodeID) bool {
 		if len(g.stack) == 0 {
 			return false
 		}
-		n, g.stack = choice[g.stack[len(g.stack)-1]], g.stack[:len(g.stack)-1]
+		n = choice[g.stack[len(g.stack)-1]]
+		g.stack = g.stack[:len(g.stack)-1]
 	}
 }

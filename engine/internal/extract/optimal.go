@@ -57,7 +57,8 @@ func (w *network) optimal(hurry <-chan struct{}, progress func(*Result), s *solv
 			next.LowerBound = next.DAGCost
 		}
 		changed := next.DAGCost != best.DAGCost || next.LowerBound != best.LowerBound
-		if best = &next; changed && progress != nil {
+		best = &next
+		if changed && progress != nil {
 			progress(best)
 		}
 	}
@@ -84,7 +85,8 @@ func (s scale) cost(units float64) float64 { return finite(units * s.step / s.pe
 func (w *network) inUnits(incumbent *Result) (*part, scale) {
 	p := &part{network: &network{w.Graph, slices.Clone(w.cost), w.roots},
 		origin: make([]nodeID, w.NumNodes()), favoured: make([]bool, w.NumNodes())}
-	magnitude, negative := incumbent.DAGCost, w.hasNegativeCost()
+	magnitude := incumbent.DAGCost
+	negative := w.hasNegativeCost()
 	if negative {
 		magnitude = 0
 	}
@@ -94,7 +96,8 @@ func (w *network) inUnits(incumbent *Result) (*part, scale) {
 		switch cost := &p.cost[n]; {
 		case *cost == barred:
 		case negative:
-			magnitude, costs = finite(magnitude+math.Abs(*cost)), append(costs, cost)
+			magnitude = finite(magnitude + math.Abs(*cost))
+			costs = append(costs, cost)
 		case *cost > magnitude: // such as a huge number that stands for "never"
 			*cost = barred
 		default:
@@ -104,7 +107,8 @@ func (w *network) inUnits(incumbent *Result) (*part, scale) {
 
 	// Decimals are taken as they were written: 0.1 is one tenth. Anything else is cut at a binary digit.
 	_, exponent := math.Frexp(magnitude)
-	s, round := scale{per: math.Ldexp(maxUnits, -max(exponent, -900)), exact: true}, math.Floor
+	s := scale{per: math.Ldexp(maxUnits, -max(exponent, -900)), exact: true}
+	round := math.Floor
 	for per := 1.0; per <= 1e9 && per*magnitude <= maxUnits; per *= 10 {
 		if !slices.ContainsFunc(costs, func(cost *float64) bool { return math.Round(*cost*per)/per != *cost }) {
 			s.per, round = per, math.Round

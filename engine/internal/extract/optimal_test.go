@@ -35,7 +35,8 @@ func TestShrinkKeepsTheLeastCost(t *testing.T) {
 			small := shrink(t.Context(), whole)
 			for _, q := range small.parts {
 				picks, cost := enumerate(q)
-				small.picks, small.base = append(small.picks, picks...), small.base+cost
+				small.picks = append(small.picks, picks...)
+				small.base = small.base + cost
 			}
 			choice := filled(w.NumClasses(), noNode)
 			for _, n := range small.picks {
@@ -112,7 +113,8 @@ func TestSearchAgreesWithTheBareEncoding(t *testing.T) {
 			whole.dropGroundless()
 			bare := &task{solver: &solver{ctx: t.Context()}, part: whole, dual: whole.newDual(0), changed: func() {},
 				best: outcome{cost: barred, bound: -maxUnits}, limit: math.Round(r.DAGCost*units.per/units.step) + 1}
-			if bare.askSAT(); bare.err != nil || !near(units.cost(bare.best.cost), r.DAGCost) {
+			bare.askSAT()
+			if bare.err != nil || !near(units.cost(bare.best.cost), r.DAGCost) {
 				t.Fatalf("%+v seed %d: the search proved %g, and gophersat found %g, %v", s, seed, r.DAGCost, units.cost(bare.best.cost), bare.err)
 			}
 		}
@@ -151,7 +153,8 @@ func TestBestAgainstBruteForce(t *testing.T) {
 		byTree := method == ByTree
 		var results []*Result
 		againstBruteForce(t, shape{classes: 7, costs: plain, loops: !byTree}, 300, func(p Problem) (r *Result, err error) {
-			if results, err = Best(t.Context(), p, 6, method); err != nil {
+			results, err = Best(t.Context(), p, 6, method)
+			if err != nil {
 				return nil, err
 			}
 			return results[0], nil
@@ -159,7 +162,8 @@ func TestBestAgainstBruteForce(t *testing.T) {
 			seen := map[string]bool{}
 			for i, r := range results {
 				_, _, signature, ok := judge(p, p.Roots, r.Choice)
-				if seen[signature] = true; !ok || byTree && r.TreeCost != trees[i] || method == ByOptimum && r.DAGCost != dags[i] {
+				seen[signature] = true
+				if !ok || byTree && r.TreeCost != trees[i] || method == ByOptimum && r.DAGCost != dags[i] {
 					return false
 				}
 			}

@@ -45,7 +45,8 @@ func (s *solver) solve(p *part, limit float64, depth int, report func(outcome)) 
 		for _, t := range tasks {
 			cost, bound = cost+t.best.cost, bound+t.best.bound
 		}
-		if all.bound = bound; cost < min(all.cost, limit) {
+		all.bound = bound
+		if cost < min(all.cost, limit) {
 			all.cost, all.picks = cost, slices.Clone(small.picks)
 			for _, t := range tasks {
 				all.picks = append(all.picks, t.best.picks...)
@@ -61,7 +62,8 @@ func (s *solver) solve(p *part, limit float64, depth int, report func(outcome)) 
 	for _, stage := range []func(*task){(*task).tighten, (*task).finish} {
 		for _, t := range tasks {
 			if all.bound < limit && !s.stopped() {
-				if t.limit = min(t.limit, limit-(all.bound-t.best.bound)); t.open() {
+				t.limit = min(t.limit, limit-(all.bound-t.best.bound))
+				if t.open() {
 					stage(t)
 				}
 			}
@@ -86,7 +88,8 @@ type task struct {
 
 func (s *solver) newTask(p *part, depth int, changed func()) *task {
 	t := &task{solver: s, part: p, depth: depth, best: outcome{cost: barred, bound: math.Inf(-1)}, limit: barred, changed: func() {}, left: p.NumNodes()}
-	if p.dropGroundless(); slices.ContainsFunc(p.roots, p.empty) {
+	p.dropGroundless()
+	if slices.ContainsFunc(p.roots, p.empty) {
 		t.best.bound = barred
 		return t
 	}
@@ -155,14 +158,16 @@ func (t *task) startFrom(cost func(nodeID) float64) {
 // ascend adds landmarks, and looks for a result among the e-nodes that their tolls pay for.
 func (t *task) ascend() {
 	t.dual.ascend(t.ctx, t.rng, 10_000_000)
-	if t.raise(t.dual.bound()); t.open() {
+	t.raise(t.dual.bound())
+	if t.open() {
 		t.startFrom(func(n nodeID) float64 { return min(t.dual.residue[n], maxUnits) + max(t.part.cost[n], 0)/1000 })
 	}
 }
 
 func (t *task) prune() {
 	if t.open() {
-		if t.left = t.dual.prune(t.limit); t.left == 0 {
+		t.left = t.dual.prune(t.limit)
+		if t.left == 0 {
 			t.raise(barred)
 		}
 	}
@@ -209,7 +214,8 @@ func (t *task) finish() {
 		p := t.part
 		return &part{&network{p.Graph, slices.Clone(t.dual.cost), slices.Clone(p.roots)}, p.origin, slices.Clone(p.favoured)}
 	}
-	switch t.prune(); {
+	t.prune()
+	switch {
 	case !t.open():
 	case t.shrinks():
 		t.solve(rest(), t.limit, t.depth, t.absorb)
@@ -229,7 +235,9 @@ func (t *task) finish() {
 // split makes one copy use, and the other avoid, the class that the bound is least sure about.
 // If every class is a root already, only their order is open, and it splits on an e-node.
 func (t *task) split(with, without *part) {
-	d, best, most := t.dual, classID(-1), -1.0
+	d := t.dual
+	best := classID(-1)
+	most := -1.0
 	for c := range classID(d.NumClasses()) {
 		least := barred
 		for n := range d.options(c) {

@@ -91,7 +91,8 @@ type draft struct {
 
 // newDraft returns nil if p has no result.
 func newDraft(p *part, out *shrunk) *draft {
-	if p.dropGroundless(); slices.ContainsFunc(p.roots, p.empty) {
+	p.dropGroundless()
+	if slices.ContainsFunc(p.roots, p.empty) {
 		return nil
 	}
 	p.dropUnreachable()
@@ -109,7 +110,8 @@ func newDraft(p *part, out *shrunk) *draft {
 	d.isRoot = p.forced(trees.Node, p.knots())
 	p.roots = nil
 	for c := range classID(p.NumClasses()) {
-		if d.classes[c].owner = snapshot.NoClass; d.isRoot[c] {
+		d.classes[c].owner = snapshot.NoClass
+		if d.isRoot[c] {
 			p.roots = append(p.roots, c)
 		}
 	}
@@ -259,10 +261,12 @@ func (d *draft) dominates(a, b option) bool {
 		_, found := slices.BinarySearch(set, c)
 		return !found
 	}
-	cost, knot := a.cost, d.knot[d.Class(a.node)]
+	cost := a.cost
+	knot := d.knot[d.Class(a.node)]
 	for i, child := range a.kids {
 		if lacks(b.kids, child) {
-			if cost += d.priceOf(a.kids[i : i+1]); cost > b.cost || d.knot[child] == knot {
+			cost += d.priceOf(a.kids[i : i+1])
+			if cost > b.cost || d.knot[child] == knot {
 				return false
 			}
 		}
@@ -317,7 +321,8 @@ func (d *draft) build(classes, renamed []classID) *part {
 	var b snapshot.Builder
 	p := &part{network: &network{}}
 	for _, c := range classes {
-		if renamed[c] = b.AddClass("", snapshot.NoOrigin); d.isRoot[c] {
+		renamed[c] = b.AddClass("", snapshot.NoOrigin)
+		if d.isRoot[c] {
 			p.roots = append(p.roots, renamed[c])
 		}
 	}
@@ -333,7 +338,9 @@ func (d *draft) build(classes, renamed []classID) *part {
 				children[i] = renamed[child]
 			}
 			b.AddNode(snapshot.Node{Op: snapshot.OpID(len(o.loops)), Class: renamed[c], Children: children})
-			p.cost, p.origin, p.favoured = append(p.cost, o.cost), append(p.origin, d.origin[o.node]), append(p.favoured, d.favoured[o.node])
+			p.cost = append(p.cost, o.cost)
+			p.origin = append(p.origin, d.origin[o.node])
+			p.favoured = append(p.favoured, d.favoured[o.node])
 		}
 	}
 	p.Graph = b.Graph()

@@ -41,7 +41,9 @@ func (w *network) relax(choice []nodeID) {
 	}
 	slices.SortStableFunc(order, func(a, b classID) int { return cmp.Compare(guard.knot[a], guard.knot[b]) })
 
-	tree, settled, fresh := make([]float64, len(choice)), make([]bool, len(choice)), newMarks(len(choice))
+	tree := make([]float64, len(choice))
+	settled := make([]bool, len(choice))
+	fresh := newMarks(len(choice))
 	var treeCost func(nodeID) float64
 	treeCost = func(n nodeID) float64 {
 		total := w.cost[n]

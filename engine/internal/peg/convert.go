@@ -22,7 +22,8 @@ func (g *Graph) Entry(params []string) Frame {
 	frame := Frame{State: g.Make(Start)}
 	for _, name := range params {
 		id := g.Add(Node{Op: Param, Name: name})
-		frame.Args, g.Names[id] = append(frame.Args, id), name
+		frame.Args = append(frame.Args, id)
+		g.Names[id] = name
 	}
 	return frame
 }
@@ -66,7 +67,8 @@ func (g *Graph) convert(file *imp.File, fn *imp.Func, frame Frame, tailCalls map
 func (c *converter) body(e env) flow {
 	f := c.block(c.fn.Body, e)
 	if f.falls {
-		f.env, f.falls = c.leave(f.env, breaking, returning).env, false
+		f.env = c.leave(f.env, breaking, returning).env
+		f.falls = false
 	}
 	return f
 }
@@ -75,7 +77,8 @@ func (c *converter) body(e env) flow {
 func (c *converter) block(body []imp.Stmt, e env) flow {
 	f := flow{env: e, falls: true}
 	for _, s := range body {
-		if f = f.then(c.statement(s, f.env)); !f.falls {
+		f = f.then(c.statement(s, f.env))
+		if !f.falls {
 			break
 		}
 	}
@@ -128,7 +131,8 @@ func (c *converter) returns(x imp.Expr, e env) flow {
 }
 
 func (c *converter) assign(s *imp.Assign, e env) {
-	values, addresses := c.exprs(s.Values, e), make([]ID, len(s.Targets))
+	values := c.exprs(s.Values, e)
+	addresses := make([]ID, len(s.Targets))
 	for i, target := range s.Targets {
 		if cell, ok := target.(*imp.Load); ok {
 			addresses[i] = c.expr(cell.Addr, e)

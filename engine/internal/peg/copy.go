@@ -88,7 +88,8 @@ func (g *Graph) Depending(is func(ID) bool, roots ...ID) map[ID]bool {
 }
 
 func (g *Graph) dependingWithin(is func(ID) bool, follow func(ID, int) bool, roots ...ID) map[ID]bool {
-	order, found := g.Reach(follow, roots...), map[ID]bool{}
+	order := g.Reach(follow, roots...)
+	found := map[ID]bool{}
 	for changed := true; changed; {
 		changed = false
 		for _, id := range order {
@@ -105,7 +106,8 @@ func (g *Graph) dependingWithin(is func(ID) bool, follow func(ID, int) bool, roo
 func (g *Graph) DropIdleLoops(root ID) ID {
 	for {
 		// Each of these states is an earlier one, but for the loops that it waits for.
-		earlier, loops := map[ID]ID{}, g.Loops(root)
+		earlier := map[ID]ID{}
+		loops := g.Loops(root)
 		acts := func(id ID) bool { op := g.Nodes[id].Op; return op == Store || op == Use || op == Read || op == Call }
 		for _, loop := range loops {
 			entries := slices.DeleteFunc(slices.Clone(loop.Inputs), func(id ID) bool { return !g.IsState(id) })

@@ -106,7 +106,8 @@ func (e *Evaluator) value(id ID) value {
 	v, known := e.memo[key]
 	if !known {
 		e.burn()
-		if v = e.compute(&e.g.Nodes[id]); v.number != nil && v.number.BitLen() > maxBits {
+		v = e.compute(&e.g.Nodes[id])
+		if v.number != nil && v.number.BitLen() > maxBits {
 			panic(undefined{imp.ErrTooLong})
 		}
 		e.memo[key] = v
@@ -115,7 +116,8 @@ func (e *Evaluator) value(id ID) value {
 }
 
 func (e *Evaluator) burn() {
-	if *e.fuel--; *e.fuel < 0 {
+	*e.fuel--
+	if *e.fuel < 0 {
 		panic(undefined{imp.ErrTooLong})
 	}
 }
@@ -154,7 +156,8 @@ func (e *Evaluator) compute(n *Node) value {
 	numbers := make([]*big.Int, len(n.Args)+1)
 	for i, arg := range n.Args {
 		v := e.value(arg)
-		if numbers[i] = v.number; i == 0 {
+		numbers[i] = v.number
+		if i == 0 {
 			w = v.world
 		}
 	}
@@ -172,7 +175,8 @@ func (e *Evaluator) apply(n *Node, w *world, x []*big.Int) value {
 		return value{world: e.start}
 	case Load:
 		for ; w != nil; w = w.before {
-			if e.burn(); w.address != nil && w.address.Cmp(x[1]) == 0 {
+			e.burn()
+			if w.address != nil && w.address.Cmp(x[1]) == 0 {
 				return value{number: w.value}
 			}
 		}

@@ -71,10 +71,12 @@ func (c *converter) branch(test ID, then, otherwise flow) flow {
 
 // split parts the runs of e in which a flag is raised, which leave, from those that go on.
 func (c *converter) split(e env, flag string) flow {
-	raised, rest := c.get(e, flag), maps.Clone(e)
+	raised := c.get(e, flag)
+	rest := maps.Clone(e)
 	test := c.flagTest(raised)
 	for _, name := range flags {
-		if delete(rest, name); name == leaving || c.get(e, name) == raised {
+		delete(rest, name)
+		if name == leaving || c.get(e, name) == raised {
 			e[name] = c.Int(1)
 		}
 	}

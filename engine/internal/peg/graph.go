@@ -181,7 +181,8 @@ func (g *Graph) Variance() []Depths {
 	for changed := true; changed; {
 		changed = false
 		for id := range g.Nodes {
-			n, set := &g.Nodes[id], Depths(0)
+			n := &g.Nodes[id]
+			set := Depths(0)
 			for _, arg := range n.Args {
 				set |= varies[arg]
 			}

@@ -73,9 +73,11 @@ func (c *converter) endIteration(f flow) flow {
 	}
 	if breaks < len(f.exits) {
 		// "If this, continue, and otherwise break" is "unless this, break".
-		x, others := f.exits[breaks], c.collapse(flow{exits: f.exits[breaks+1:], env: f.env})
+		x := f.exits[breaks]
+		others := c.collapse(flow{exits: f.exits[breaks+1:], env: f.env})
 		if c.get(others, breaking) == c.Int(1) {
-			f.exits, f.env = append(f.exits[:breaks:breaks], exit{x.test, !x.when, others}), x.env
+			f.exits = append(f.exits[:breaks:breaks], exit{x.test, !x.when, others})
+			f.env = x.env
 			breaks++
 		}
 	}
@@ -89,7 +91,8 @@ func (c *converter) loop(at imp.At, changing []string, before env, iterate func(
 		return flow{env: before, falls: true}
 	}
 	c.depth++
-	depth, head := c.depth, maps.Clone(before)
+	depth := c.depth
+	head := maps.Clone(before)
 	changing = slices.DeleteFunc(slices.Clone(changing), func(name string) bool { _, has := before[name]; return !has })
 	for _, name := range changing {
 		head[name] = c.name(c.NewTheta(depth, before[name]), name)
@@ -115,7 +118,8 @@ func (c *converter) loop(at imp.At, changing []string, before env, iterate func(
 			f = flow{exits: f.exits[:last], env: f.exits[last].env}
 		}
 	}
-	pass, after := c.Add(Node{Op: Pass, Depth: depth, Args: []ID{leaves}}), c.collapse(f)
+	pass := c.Add(Node{Op: Pass, Depth: depth, Args: []ID{leaves}})
+	after := c.collapse(f)
 	for _, name := range slices.Sorted(maps.Keys(after)) {
 		if old, had := before[name]; (!had || old != after[name]) && c.Nodes[after[name]].Op != Num {
 			after[name] = c.name(c.Add(Node{Op: Eval, Depth: depth, Args: []ID{after[name], pass}}), name)

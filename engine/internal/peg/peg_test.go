@@ -142,7 +142,8 @@ func TestEachConditionIsNamed(t *testing.T) {
 			if id == root {
 				arg = 1
 			}
-			cycle, id = append(cycle, Step{n, arg}), n.Args[arg]
+			cycle = append(cycle, Step{n, arg})
+			id = n.Args[arg]
 		}
 		if got := CheckCycle(cycle); got != want {
 			t.Errorf("the cycle breaks condition %d, want %d", got, want)

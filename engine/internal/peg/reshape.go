@@ -22,7 +22,8 @@ type Loop struct {
 
 // Loops lists the loops under the roots.
 func (g *Graph) Loops(roots ...ID) (loops []*Loop) {
-	varies, byPass := g.Variance(), map[ID]*Loop{}
+	varies := g.Variance()
+	byPass := map[ID]*Loop{}
 	for _, id := range g.Reach(nil, roots...) {
 		switch n := g.Nodes[id]; n.Op {
 		case Pass:
@@ -111,7 +112,8 @@ type Peeled struct {
 
 // Peel takes out the first iteration.
 func (l *Loop) Peel() Peeled {
-	g, first := l.g, l.First()
+	g := l.g
+	first := l.First()
 	thetas := map[ID]ID{}
 	for _, id := range l.Inside {
 		if l.isTheta(id) {
@@ -127,7 +129,8 @@ func (l *Loop) Peel() Peeled {
 			p.Shifted[g.Nodes[id].Args[1]] = theta
 		}
 	}
-	leaves, early := first.Copy(l.test()), map[ID]ID{}
+	leaves := first.Copy(l.test())
+	early := map[ID]ID{}
 	for _, id := range l.Users {
 		arg := g.Nodes[id].Args[0]
 		if g.Nodes[id].Op == Eval {
@@ -162,7 +165,9 @@ func (g *Graph) Exits(test, leave, stay ID) ID {
 // and, if the loop is known to end, its final values that it did. The θs change only in
 // iterations that never run.
 func (l *Loop) Settle(ends bool) map[ID]ID {
-	g, settled, changed := l.g, map[ID]ID{}, false
+	g := l.g
+	settled := map[ID]ID{}
+	changed := false
 	for _, id := range l.Inside {
 		if l.isTheta(id) {
 			settled[id] = l.given(l.test(), false, g.Nodes[id].Args[1])
@@ -172,7 +177,8 @@ func (l *Loop) Settle(ends bool) map[ID]ID {
 	finals := map[ID]ID{}
 	for _, id := range l.Users {
 		if n := g.Nodes[id]; n.Op == Eval {
-			if finals[n.Args[0]] = n.Args[0]; ends {
+			finals[n.Args[0]] = n.Args[0]
+			if ends {
 				finals[n.Args[0]] = l.given(l.test(), true, n.Args[0])
 			}
 			changed = changed || finals[n.Args[0]] != n.Args[0]
@@ -291,7 +297,8 @@ func (l *Loop) InvariantTests() (tests []ID) {
 // Unswitch makes a φ of two loops, one for each truth of an invariant test.
 func (l *Loop) Unswitch(test ID) map[ID]ID {
 	outside := func(id ID) bool { return !l.holds(id) }
-	results, otherwise := l.copy(l.g.assuming(test, true, outside)), l.copy(l.g.assuming(test, false, outside))
+	results := l.copy(l.g.assuming(test, true, outside))
+	otherwise := l.copy(l.g.assuming(test, false, outside))
 	for _, id := range l.Users {
 		results[id] = l.g.Choose(test, results[id], otherwise[id])
 	}
@@ -317,13 +324,15 @@ func (g *Graph) assuming(test ID, truth bool, keep func(ID) bool) *Copier {
 
 // Specialise settles, in the arms of each φ, the φs that ask its question again.
 func (g *Graph) Specialise(roots ...ID) map[ID]ID {
-	varies, order := g.Variance(), g.Reach(nil, roots...)
+	varies := g.Variance()
+	order := g.Reach(nil, roots...)
 	results, byTest := map[ID]ID{}, map[Test][]ID{}
 	var tests []Test
 	for _, id := range order {
 		if n := g.Nodes[id]; n.Op == Phi {
 			t, _ := g.TestOf(n.Args[0])
-			if byTest[t] = append(byTest[t], id); len(byTest[t]) == 2 {
+			byTest[t] = append(byTest[t], id)
+			if len(byTest[t]) == 2 {
 				tests = append(tests, t)
 			}
 		}
@@ -352,7 +361,8 @@ func (g *Graph) Specialise(roots ...ID) map[ID]ID {
 
 // FixedTests lists the different tests of the φs under the roots that vary in no loop.
 func (g *Graph) FixedTests(roots ...ID) (tests []ID) {
-	varies, seen := g.Variance(), map[Test]bool{}
+	varies := g.Variance()
+	seen := map[Test]bool{}
 	for _, id := range g.Reach(nil, roots...) {
 		if n := g.Nodes[id]; n.Op == Phi && varies[n.Args[0]] == 0 {
 			if t, _ := g.TestOf(n.Args[0]); !seen[t] {

@@ -77,7 +77,8 @@ func (f *Formula) clausal() *Formula {
 // WriteDIMACS writes the formula as DIMACS CNF, after a comment line for each of comments.
 // Sums are encoded with further variables.
 func (f *Formula) WriteDIMACS(w io.Writer, comments ...string) error {
-	cnf, out := f.clausal(), bufio.NewWriter(w)
+	cnf := f.clausal()
+	out := bufio.NewWriter(w)
 	for _, c := range comments {
 		quoted := strconv.QuoteToGraphic(c) // a line break would end the comment
 		fmt.Fprintln(out, "c", quoted[1:len(quoted)-1])

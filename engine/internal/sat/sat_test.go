@@ -161,7 +161,8 @@ func TestChildEndsWhenItsParentIsGone(t *testing.T) {
 	f := pigeons(30)
 	in.Write(f.question(f.flips()))
 	in.Close()
-	if cmd.Wait(); ctx.Err() != nil {
+	cmd.Wait()
+	if ctx.Err() != nil {
 		t.Fatal("the child went on solving")
 	}
 }

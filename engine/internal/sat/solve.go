@@ -56,7 +56,8 @@ func checked(ctx context.Context, f, sent *Formula, ask func(context.Context, *F
 func askChild(ctx context.Context, f *Formula) (Model, error) {
 	self := "/proc/self/exe" // still there after the binary is upgraded or deleted
 	if _, err := os.Stat(self); err != nil || runtime.GOOS != "linux" {
-		if self, err = os.Executable(); err != nil {
+		self, err = os.Executable()
+		if err != nil {
 			return nil, fmt.Errorf("cannot start the solver: %w", err)
 		}
 	}

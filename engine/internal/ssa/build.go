@@ -25,7 +25,8 @@ func Build(fn *imp.Func, th *theory.Theory, peepholes bool) *Func {
 	for _, name := range fn.Params {
 		b.here.vars[b.slots[name]] = b.add(Value{Kind: Param, Name: name, Var: name})
 	}
-	if b.statements(fn.Body); b.here.block != NoBlock {
+	b.statements(fn.Body)
+	if b.here.block != NoBlock {
 		zero := b.constant(new(big.Int))
 		b.Blocks[b.here.block].Returns = zero
 	}
@@ -140,9 +141,11 @@ func (b *builder) statement(s imp.Stmt) []ValueID {
 	case *imp.Loop:
 		return b.loop(s)
 	case *imp.Break:
-		b.breaks, b.here = append(b.breaks, b.here), nowhere
+		b.breaks = append(b.breaks, b.here)
+		b.here = nowhere
 	case *imp.Continue:
-		b.continues, b.here = append(b.continues, b.here), nowhere
+		b.continues = append(b.continues, b.here)
+		b.here = nowhere
 	case *imp.Return:
 		value := b.expr(s.X)
 		b.Blocks[b.here.block].Returns, b.here = value, nowhere
@@ -152,7 +155,8 @@ func (b *builder) statement(s imp.Stmt) []ValueID {
 }
 
 func (b *builder) assign(s *imp.Assign) []ValueID {
-	values, addresses := b.exprs(s.Values), make([]ValueID, len(s.Targets))
+	values := b.exprs(s.Values)
+	addresses := make([]ValueID, len(s.Targets))
 	for i, target := range s.Targets {
 		if store, ok := target.(*imp.Load); ok {
 			addresses[i] = b.expr(store.Addr)
@@ -176,7 +180,8 @@ func (b *builder) diamond(at imp.At, cond imp.Expr, then, otherwise func()) {
 	b.here = b.after(fork, at)
 	otherwise()
 	both := first.block != NoBlock && b.here.block != NoBlock
-	if b.here = b.merge(at, first, b.here); both {
+	b.here = b.merge(at, first, b.here)
+	if both {
 		b.Blocks[fork.block].Join = b.here.block
 	}
 }
@@ -205,7 +210,8 @@ func (b *builder) loop(s *imp.Loop) (phis []ValueID) {
 		test()
 	}
 	b.statements(s.Body)
-	if b.here = b.merge(s.At, append(b.continues, b.here)...); s.BodyFirst {
+	b.here = b.merge(s.At, append(b.continues, b.here)...)
+	if s.BodyFirst {
 		test()
 	}
 	b.closeLoop(head, phis)
@@ -321,7 +327,8 @@ func (b *builder) dropUnusedPhis() {
 	used := make([]bool, len(b.Values))
 	var work []ValueID
 	use := func(id ValueID) {
-		if id = b.current(id); id != NoValue && !used[id] {
+		id = b.current(id)
+		if id != NoValue && !used[id] {
 			used[id], work = true, append(work, id)
 		}
 	}
@@ -338,7 +345,8 @@ func (b *builder) dropUnusedPhis() {
 			use(arg)
 		}
 	}
-	old, ids := b.Values, slices.Repeat([]ValueID{NoValue}, len(b.Values))
+	old := b.Values
+	ids := slices.Repeat([]ValueID{NoValue}, len(b.Values))
 	b.Values = nil
 	for i := range b.Blocks {
 		b.Blocks[i].Phis, b.Blocks[i].Effects = nil, nil
@@ -357,7 +365,8 @@ func (b *builder) dropUnusedPhis() {
 	all := func(list []ValueID) []ValueID {
 		var kept []ValueID
 		for _, id := range list {
-			if id = renumber(id); id != NoValue {
+			id = renumber(id)
+			if id != NoValue {
 				kept = append(kept, id)
 			}
 		}

@@ -80,7 +80,8 @@ func (x *extractor) settle() {
 		case p.effect != NoValue:
 			x.offer(&term{node: n, from: point{p.block, 1 + slices.Index(x.Blocks[p.block].Effects, p.effect)}})
 		default:
-			t, inputs := &term{node: n, cost: phiCost, from: point{block: p.block}}, g.Children(n)
+			t := &term{node: n, cost: phiCost, from: point{block: p.block}}
+			inputs := g.Children(n)
 			if len(x.flow.Blocks[p.block].Preds) == 1 || inputs[0] == inputs[1] || slices.Contains(inputs, g.Class(n)) {
 				t.cost = idlePhiCost
 			}

@@ -46,8 +46,10 @@ type place struct {
 
 // Fill adds the function's values to an empty e-graph.
 func (m *Embedding) Fill(e *saturate.Editor) {
-	m.origins, m.tied = make([]egraph.Value, len(m.Values)), map[string]place{}
-	pool, effects := e.Graph().Pool, 0
+	m.origins = make([]egraph.Value, len(m.Values))
+	m.tied = map[string]place{}
+	pool := e.Graph().Pool
+	effects := 0
 	for id, v := range m.Values {
 		class := &m.origins[id]
 		switch v.Kind {
@@ -65,7 +67,8 @@ func (m *Embedding) Fill(e *saturate.Editor) {
 			}
 		case Read, Load, Call:
 			effects++
-			label, args := effectNames[v.Kind], []egraph.Value{pool.FromInt(int64(effects))}
+			label := effectNames[v.Kind]
+			args := []egraph.Value{pool.FromInt(int64(effects))}
 			if v.Kind == Call {
 				label, args = label+" "+sexp.Quote(v.Name), slices.Insert(args, 0, pool.FromString(v.Name))
 			}
@@ -113,7 +116,8 @@ func (m *Embedding) name(e *saturate.Editor) {
 				continue
 			}
 			name := v.Var
-			if versions[v.Var]++; versions[v.Var] > 1 {
+			versions[v.Var]++
+			if versions[v.Var] > 1 {
 				name = fmt.Sprintf("%s.%d", name, versions[v.Var])
 			}
 			e.Name(m.origins[id], name)

@@ -32,7 +32,8 @@ func (p *Program) Syntax() (fn *imp.Func, kept []bool) {
 		valueOf: map[imp.Expr]ValueID{}}
 	e.chooseVariables()
 	fn = &imp.Func{Kind: p.Source.Kind, Name: p.Source.Name, Params: p.Source.Params, Body: e.from(0, scope{NoBlock, NoBlock, NoBlock})}
-	fn.Body, kept = imp.Prune(fn.Body), make([]bool, len(p.Values))
+	fn.Body = imp.Prune(fn.Body)
+	kept = make([]bool, len(p.Values))
 	imp.Walk(fn.Body, func(s imp.Stmt) {
 		for _, whole := range imp.Exprs(s) {
 			imp.WalkExpr(whole, func(x imp.Expr) {
@@ -66,7 +67,8 @@ func (e *emitter) chooseVariables() {
 			for _, arg := range v.Args {
 				operators += size[arg]
 			}
-			if e.inlined[id] = uses[id] == 1 && p.Chosen == p.Late && operators <= maxInlined; e.inlined[id] {
+			e.inlined[id] = uses[id] == 1 && p.Chosen == p.Late && operators <= maxInlined
+			if e.inlined[id] {
 				size[id] = operators
 			} else {
 				e.locals[p.Chosen] = append(e.locals[p.Chosen], ValueID(id))
@@ -99,7 +101,8 @@ func (e *emitter) from(id BlockID, in scope) (body []imp.Stmt) {
 				start, next := e.jump(nil, id, to, inner)
 				return append(start, e.from(next, inner)...)
 			}
-			body, id = append(body, &imp.If{Cond: e.use(b.Guard), Then: arm(b.Succs[0]), Else: arm(b.Succs[1])}), b.Join
+			body = append(body, &imp.If{Cond: e.use(b.Guard), Then: arm(b.Succs[0]), Else: arm(b.Succs[1])})
+			id = b.Join
 		}
 	}
 	return body
@@ -108,7 +111,8 @@ func (e *emitter) from(id BlockID, in scope) (body []imp.Stmt) {
 // jump assigns the φs at the far end of an edge. It returns the block to write next, if any.
 func (e *emitter) jump(body []imp.Stmt, from, to BlockID, in scope) ([]imp.Stmt, BlockID) {
 	if b := &e.Blocks[to]; len(b.Phis) > 0 {
-		edge, copies := e.Edge(from, to), &imp.Assign{}
+		edge := e.Edge(from, to)
+		copies := &imp.Assign{}
 		for _, phi := range b.Phis {
 			copies.Targets, copies.Values = append(copies.Targets, e.use(phi)), append(copies.Values, e.use(e.Values[phi].Args[edge]))
 		}

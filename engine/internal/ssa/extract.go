@@ -60,13 +60,15 @@ func (m *Embedding) Extract(g *snapshot.Graph, facts *analysis.Result, steering 
 	x := extractor{Embedding: m, graph: g, places: m.places(g), allowed: steering.Allowed(g),
 		costs: extract.Problem{Graph: g, Steering: steering, Cost: func(n snapshot.NodeID) float64 { return m.cost(g, n) }}.Costs(),
 		names: make([]string, g.NumClasses())}
-	if x.flow, err = m.liveFlow(g, constants, facts); err != nil {
+	x.flow, err = m.liveFlow(g, constants, facts)
+	if err != nil {
 		return nil, err
 	}
 	written := make([]bool, g.NumClasses())
 	for id, v := range m.Values {
 		if c := m.Class(g, ValueID(id)); v.HasResult() && c != snapshot.NoClass {
-			if written[c] = true; x.names[c] == "" {
+			written[c] = true
+			if x.names[c] == "" {
 				x.names[c] = v.Var
 			}
 		}
@@ -168,7 +170,8 @@ func (m *Embedding) liveFlow(g *snapshot.Graph, constants []*big.Int, facts *ana
 					continue
 				}
 			}
-			b.Succs, flow.Blocks[next].Preds = append(b.Succs, next), append(flow.Blocks[next].Preds, Edge{From: id})
+			b.Succs = append(b.Succs, next)
+			flow.Blocks[next].Preds = append(flow.Blocks[next].Preds, Edge{From: id})
 		}
 		if len(b.Succs) == 0 && b.Returns == NoValue {
 			return nil, fmt.Errorf("%w: they leave no way out of block %s", ErrUnsound, id)
@@ -183,7 +186,8 @@ func (m *Embedding) liveFlow(g *snapshot.Graph, constants []*big.Int, facts *ana
 
 func (x extractor) run() (*Program, error) {
 	x.settle()
-	x.out, x.effects = &Program{Func: &Func{Source: x.Source, Blocks: slices.Clone(x.flow.Blocks)}}, map[ValueID]ValueID{}
+	x.out = &Program{Func: &Func{Source: x.Source, Blocks: slices.Clone(x.flow.Blocks)}}
+	x.effects = map[ValueID]ValueID{}
 	for id := range x.out.Blocks {
 		b := &x.out.Blocks[id]
 		b.Phis, b.Effects, b.Guard, b.Returns = nil, nil, NoValue, NoValue
@@ -266,7 +270,9 @@ func (x *extractor) value(t *term) ValueID {
 	case p.effect != NoValue:
 		return x.effects[p.effect]
 	case p.block != NoBlock:
-		v.Kind, v.Block, x.phis = Phi, p.block, append(x.phis, t)
+		v.Kind = Phi
+		v.Block = p.block
+		x.phis = append(x.phis, t)
 	case arithmetic:
 		v.Kind, v.Op = Arith, operator
 	case op.Name == theory.Num:

@@ -47,7 +47,8 @@ func (f *Func) place() []Placement {
 		}
 		p.Early, p.Chosen = v.Block, p.Late
 		for b := p.Late; b != p.Early && f.Blocks[p.Chosen].Depth > 0; {
-			if b = f.Blocks[b].Idom; f.Blocks[b].Depth < f.Blocks[p.Chosen].Depth {
+			b = f.Blocks[b].Idom
+			if f.Blocks[b].Depth < f.Blocks[p.Chosen].Depth {
 				p.Chosen = b
 			}
 		}

@@ -70,7 +70,8 @@ func (f *Func) survey() {
 	walk = func(order []element, depth int) {
 		for _, e := range order {
 			placed++
-			if position[e.block], f.Blocks[e.block].Depth = placed, depth; e.loop {
+			position[e.block], f.Blocks[e.block].Depth = placed, depth
+			if e.loop {
 				f.Blocks[e.block].Depth++
 				walk(e.body, depth+1)
 			}
@@ -83,23 +84,27 @@ func (f *Func) survey() {
 		b := &f.Blocks[id]
 		b.Idom = NoBlock
 		for i, e := range b.Preds {
-			if b.Preds[i].Back = position[e.From] >= position[id]; !b.Preds[i].Back {
+			b.Preds[i].Back = position[e.From] >= position[id]
+			if !b.Preds[i].Back {
 				b.Idom = f.commonDominator(b.Idom, e.From)
 			}
 		}
 	}
 	for id := len(f.Blocks) - 1; id >= 0; id-- {
-		if size[id]++; f.Blocks[id].Idom != NoBlock {
+		size[id]++
+		if f.Blocks[id].Idom != NoBlock {
 			size[f.Blocks[id].Idom] += size[id]
 		}
 	}
 	for id := range f.Blocks {
 		b := &f.Blocks[id]
-		if b.enter = -1; id == 0 {
+		b.enter = -1
+		if id == 0 {
 			b.enter = 0
 		} else if b.Idom != NoBlock {
 			parent := &f.Blocks[b.Idom]
-			b.enter, parent.leave = parent.leave, parent.leave+size[id]
+			b.enter = parent.leave
+			parent.leave = parent.leave + size[id]
 		}
 		b.leave = b.enter + 1
 	}

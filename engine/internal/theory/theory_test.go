@@ -92,7 +92,8 @@ func (r trial) value(n sexp.Node, plain bool) *big.Int {
 	head := n.Head()
 	var args []*big.Int
 	for _, item := range n.Items[1:] {
-		if args = append(args, r.value(item, plain || head == Num)); args[len(args)-1] == nil {
+		args = append(args, r.value(item, plain || head == Num))
+		if args[len(args)-1] == nil {
 			return nil
 		}
 	}
@@ -126,7 +127,8 @@ func (r trial) value(n sexp.Node, plain bool) *big.Int {
 func (r trial) holds(conditions []sexp.Node) bool {
 	for _, c := range conditions {
 		if name := c.Items[1]; c.Head() == "=" && name.Kind == sexp.Atom && r.vars[name.Text] == nil {
-			if r.vars[name.Text] = r.value(c.Items[2], true); r.vars[name.Text] == nil {
+			r.vars[name.Text] = r.value(c.Items[2], true)
+			if r.vars[name.Text] == nil {
 				return false
 			}
 		} else if v := r.value(c, true); v == nil || v.Sign() == 0 {
@@ -146,7 +148,8 @@ func counterexample(th *Theory, rule sexp.Node) (vars map[string]*big.Int, appli
 	for range 1500 {
 		r := trial{th, random, map[string]*big.Int{}}
 		if left := r.value(rule.Items[1], false); r.holds(conditions) {
-			if applied++; left.Cmp(r.value(rule.Items[2], false)) != 0 {
+			applied++
+			if left.Cmp(r.value(rule.Items[2], false)) != 0 {
 				return r.vars, applied
 			}
 		}

@@ -28,7 +28,8 @@ func init() {
 	old, wasSet := os.LookupEnv(variable)
 	os.Setenv(variable, dir)
 	Release = func() {
-		if os.Unsetenv(variable); wasSet {
+		os.Unsetenv(variable)
+		if wasSet {
 			os.Setenv(variable, old)
 		}
 		if now := inventory(dir); now != before {

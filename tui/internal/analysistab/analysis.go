@@ -110,7 +110,8 @@ func (a *analysis) stepRound(env *tab.Env, by int) {
 }
 
 func (a *analysis) Draw(env *tab.Env, area kit.Area) {
-	v, mode := env.State.View, mode(env)
+	v := env.State.View
+	mode := mode(env)
 	switch {
 	case mode == "":
 		a.table.drawFacts(env, area)

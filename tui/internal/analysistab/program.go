@@ -69,7 +69,8 @@ func (p *programPanes) draw(env *tab.Env, area kit.Area) {
 			}
 		},
 		Row: func(i int) kit.Line {
-			m, block := o.Motions[i], func(b int) string { return fmt.Sprint("b", b) }
+			m := o.Motions[i]
+			block := func(b int) string { return fmt.Sprint("b", b) }
 			line := kit.Text(m.Text).Fit(names).Addf(kit.Name, " "+columns, block(m.Early), block(m.Late), block(m.Chosen))
 			if m.Hoisted > 0 {
 				line = line.Add(kit.Good, "↑ out of "+kit.Plural(m.Hoisted, "loop", "loops"))

@@ -35,7 +35,8 @@ func valueStyle(r *engine.Round) kit.Style {
 
 func (p *sourcePane) draw(env *tab.Env, area kit.Area, s scene) {
 	p.show(s.round)
-	width, digits := kit.RowWidth(area), len(strconv.Itoa(p.lines[len(p.lines)-1].Number))
+	width := kit.RowWidth(area)
+	digits := len(strconv.Itoa(p.lines[len(p.lines)-1].Number))
 	env.List(area, &p.pane, kit.List{
 		Title: kit.Text("Source"), Note: kit.Styled(valueStyle(s.round), s.round.Verdict()), Count: len(p.lines),
 		Moved: func(i int) { s.choose(env, p.lines[i].Class) },
@@ -45,9 +46,11 @@ func (p *sourcePane) draw(env *tab.Env, area kit.Area, s scene) {
 			if code := strings.TrimLeft(text, " "); width < 60 { // half the indentation leaves room for the values
 				text = text[(len(text)-len(code))/2:]
 			}
-			code, note := kit.Text(text), kit.Styled(valueStyle(s.round), line.Note)
+			code := kit.Text(text)
+			note := kit.Styled(valueStyle(s.round), line.Note)
 			if line.Unreachable {
-				if code, note = kit.Styled(kit.Dim, text), kit.Styled(kit.Bad, "✗ unreachable"); !s.round.Sound {
+				code, note = kit.Styled(kit.Dim, text), kit.Styled(kit.Bad, "✗ unreachable")
+				if !s.round.Sound {
 					note = kit.Styled(kit.Warning, "✗ not reached")
 				}
 			}
@@ -114,14 +117,16 @@ type setup struct {
 }
 
 func (p *modesPane) draw(env *tab.Env, area kit.Area) {
-	v, modes := env.State.View, engine.Modes()
+	v := env.State.View
+	modes := engine.Modes()
 	key := setup{program: v.ProgramID()}
 	for _, rule := range v.Rules {
 		if !rule.Enabled {
 			key.off += rule.Name + "\n"
 		}
 	}
-	rows, waiting := make([]kit.Line, len(modes)), false
+	rows := make([]kit.Line, len(modes))
+	waiting := false
 	for i, m := range modes {
 		answer := kit.Styled(kit.Dim, "…")
 		if !waiting { // one at a time, so that the screen keeps a core
@@ -132,14 +137,17 @@ func (p *modesPane) draw(env *tab.Env, area kit.Area) {
 				}
 				return a.Result().Returns(), nil
 			})
-			if waiting = !result.Ready; result.Ready && result.Err != nil {
+			waiting = !result.Ready
+			if result.Ready && result.Err != nil {
 				answer = kit.Styled(kit.Bad, "fails")
 			} else if result.Ready {
 				answer = kit.Styled(kit.Value, result.Value.String())
 			}
 		}
-		if rows[i] = kit.Text(string(m)).Fit(12); m == mode(env) {
-			if rows[i] = kit.Styled(kit.Bold, string(m)).Fit(12); !env.Focused(&p.pane) {
+		rows[i] = kit.Text(string(m)).Fit(12)
+		if m == mode(env) {
+			rows[i] = kit.Styled(kit.Bold, string(m)).Fit(12)
+			if !env.Focused(&p.pane) {
 				p.pane.Cursor = i
 			}
 		}

@@ -65,7 +65,8 @@ func cycleMarks(kinds engine.CycleKinds) (marks kit.Line) {
 func (t *tablePane) draw(env *tab.Env, area kit.Area, s scene, step func(by int), open func()) {
 	width := kit.RowWidth(area)
 	// The columns run back from the chosen round as far as they fit. Later rounds stay hidden.
-	first, room := s.at, width-max(22, width/4)-s.widths[s.at]
+	first := s.at
+	room := width - max(22, width/4) - s.widths[s.at]
 	for first > 0 && s.widths[first-1] <= room {
 		first--
 		room -= s.widths[first]
@@ -130,7 +131,9 @@ func standing(s scene) kit.Line {
 
 // drawClass lists each e-node's own value, and their meet.
 func drawClass(env *tab.Env, area kit.Area, pane *kit.Pane, s scene) {
-	g, c, width := s.Graph, env.Selection.Class, kit.RowWidth(area)
+	g := s.Graph
+	c := env.Selection.Class
+	width := kit.RowWidth(area)
 	if s.stale || c == engine.NoClass {
 		env.List(area, pane, kit.List{Title: kit.Text("Class"), Empty: "No class is selected."})
 		return
@@ -154,7 +157,9 @@ func drawClass(env *tab.Env, area kit.Area, pane *kit.Pane, s scene) {
 
 // drawFacts stands in for the analysis where there is no program: a rule file keeps its own lattices, in functions with :merge.
 func (t *tablePane) drawFacts(env *tab.Env, area kit.Area) {
-	v, g, width := env.State.View, env.Graph(), kit.RowWidth(area)
+	v := env.State.View
+	g := env.Graph()
+	width := kit.RowWidth(area)
 	why := kit.Text("The built-in analyses need a .imp program, open as SSA (--ir ssa) or as a PEG. Try: candler poison")
 	if v.Form != engine.FormEgglog || !slices.ContainsFunc(v.Tables, func(t *engine.Table) bool { return t.Kind == engine.FunctionTable && t.Len() > 0 }) {
 		area.Notice("Analysis", why, kit.Text("In a rule file, the values of functions with :merge appear here once they have some."))

@@ -66,9 +66,11 @@ func (p *alternativesPane) fetch(env *tab.Env, x *engine.Extraction, nodes []eng
 			return
 		}
 		batch := p.batch.Get(env, batchKey{x, missing[0]}, func(ctx context.Context) (map[engine.NodeID]price, error) {
-			prices, began := map[engine.NodeID]price{}, time.Now()
+			prices := map[engine.NodeID]price{}
+			began := time.Now()
 			for _, n := range missing {
-				if prices[n] = priceOf(ctx, x, n); time.Since(began) > batchTime || ctx.Err() != nil {
+				prices[n] = priceOf(ctx, x, n)
+				if time.Since(began) > batchTime || ctx.Err() != nil {
 					break
 				}
 			}
@@ -82,7 +84,9 @@ func (p *alternativesPane) fetch(env *tab.Env, x *engine.Extraction, nodes []eng
 }
 
 func (p *alternativesPane) draw(env *tab.Env, area kit.Area, r *result) {
-	g, at, width := env.Graph(), env.Selection, kit.RowWidth(area)
+	g := env.Graph()
+	at := env.Selection
+	width := kit.RowWidth(area)
 	list := kit.List{Title: kit.Text("Alternatives"), Empty: "The selected class has no e-node."}
 	if at.Class != engine.NoClass {
 		nodes := g.Nodes(at.Class)

@@ -72,7 +72,8 @@ func (e *extract) Keys() []tab.Key {
 
 // toggle lifts the directive of a kind that holds for the selection, or else gives one.
 func toggle(env *tab.Env, kind engine.DirectiveKind) {
-	g, at := env.Graph(), env.Selection
+	g := env.Graph()
+	at := env.Selection
 	for _, d := range env.State.Steering.Directives(g, nil) {
 		if d.Kind == kind && (slices.Contains(d.Nodes, at.Node) || d.Class == at.Class || kind == engine.BannedOp && d.Subject == g.Op(at.Node).Name) {
 			env.Run(sessions.Lift(d))

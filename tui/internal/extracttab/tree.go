@@ -59,7 +59,8 @@ func (p *treePane) refold() {
 	rows := p.result.outline.rows
 	p.visible = p.visible[:0]
 	for i := 0; i < len(rows); i++ {
-		if p.visible = append(p.visible, i); p.folded[rows[i].class] {
+		p.visible = append(p.visible, i)
+		if p.folded[rows[i].class] {
 			i = rows[i].end - 1
 		}
 	}
@@ -87,7 +88,8 @@ func (p *treePane) draw(env *tab.Env, area kit.Area, r *result, open func()) {
 		p.result = r
 		p.refold()
 	}
-	o, width := r.outline, kit.RowWidth(area)
+	o := r.outline
+	width := kit.RowWidth(area)
 	if row, used := o.first[env.Selection.Class]; used && o.rows[p.current()].class != env.Selection.Class {
 		p.reveal(row)
 	}
@@ -152,7 +154,8 @@ func (p *treePane) row(at, width int) kit.Line {
 	row := r.outline.rows[at]
 	n := r.Choice[row.class]
 	line := kit.Styled(kit.Dim, p.guides(at, max(2, width/6)))
-	cost, options := kit.Styled(kit.Value, engine.FormatCost(r.NodeCost(n))), kit.Line(nil)
+	cost := kit.Styled(kit.Value, engine.FormatCost(r.NodeCost(n)))
+	options := kit.Line(nil)
 	if row.loop {
 		line = line.Add(kit.Good, "↻ ")
 	}
@@ -191,7 +194,8 @@ func (p *treePane) guides(at, levels int) string {
 		if i == at {
 			shapes = [2]string{"├ ", "╰ "}
 		}
-		if parts = append(parts, shapes[0]); rows[i].last {
+		parts = append(parts, shapes[0])
+		if rows[i].last {
 			parts[len(parts)-1] = shapes[1]
 		}
 	}

@@ -31,7 +31,8 @@ func (c *camera) carry(from, to *render.Diagram, selected engine.ClassID) {
 				class = to.Graph.ClassOf(from.Graph.ClassOrigin(class))
 			}
 			if now := boxOf(to, class); now != nil && (shift == nil || class == selected) {
-				if shift = new(now.Bounds.Min.Sub(was.Bounds.Min)); class == selected {
+				shift = new(now.Bounds.Min.Sub(was.Bounds.Min))
+				if class == selected {
 					break
 				}
 			}
@@ -57,7 +58,8 @@ func (c *camera) reveal(box image.Rectangle, slot *render.Slot) {
 		c.origin.Y = min(max(c.origin.Y, r.Max.Y-c.size.Y), r.Min.Y)
 	}
 	show(box.Inset(-2))
-	if show(box); slot != nil {
+	show(box)
+	if slot != nil {
 		show(slot.Bounds)
 	}
 }

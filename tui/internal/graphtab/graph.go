@@ -83,7 +83,8 @@ func (t *graph) Keys() []tab.Key {
 
 // toParent prefers a user outside the class, which is somewhere new.
 func toParent(env *tab.Env) {
-	g, c := env.Graph(), env.Selection.Class
+	g := env.Graph()
+	c := env.Selection.Class
 	if c == engine.NoClass || len(g.Parents(c)) == 0 {
 		env.Show(sessions.Reply{Text: "Nothing uses this class.", Tone: sessions.Warning})
 		return
@@ -144,7 +145,10 @@ func (t *graph) update(env *tab.Env) tab.Result[*render.Diagram] {
 			result, _ = want.extractor.Result(ctx) // the Extract tab says why if there is none
 		}
 		p := render.NewPicture(state.View, state.Steering, result)
-		p.Focus, p.Show, p.Limit, p.FoldLeaves = []engine.ClassID{want.centre.Class}, []engine.NodeID{want.centre.Node}, want.limit, want.fold
+		p.Focus = []engine.ClassID{want.centre.Class}
+		p.Show = []engine.NodeID{want.centre.Node}
+		p.Limit = want.limit
+		p.FoldLeaves = want.fold
 		return p.Diagram(ctx, last)
 	})
 	fresh := layout.Ready && layout.Err == nil && layout.Value != t.diagram
@@ -232,7 +236,8 @@ func (t *graph) move(env *tab.Env, m kit.Motion) {
 	if box == nil {
 		return
 	}
-	from, least := middle(box.Bounds), -1
+	from := middle(box.Bounds)
+	least := -1
 	if slot != nil {
 		from = middle(slot.Bounds)
 	}

@@ -40,7 +40,8 @@ type workRow struct {
 }
 
 func gather(v *engine.View) *internals {
-	g, in := v.Graph, new(internals)
+	g := v.Graph
+	in := new(internals)
 	losers, unrebuilt := map[engine.Origin][]engine.Origin{}, map[engine.Origin]bool{}
 	for _, u := range v.Unions {
 		losers[u.Winner] = append(losers[u.Winner], u.Loser)
@@ -107,7 +108,8 @@ func pendingWork(v *engine.View) (work []workRow) {
 }
 
 func (p *internalsPanes) draw(env *tab.Env, area kit.Area) {
-	v, g := env.State.View, env.Graph()
+	v := env.State.View
+	g := env.Graph()
 	if v.Form == engine.FormJSON {
 		area.Notice("Internals", kit.Text("A serialized e-graph has only classes and e-nodes. Open a .egg or .imp file to see a union-find and a hash-cons at work; i returns to the picture."))
 		return

@@ -79,7 +79,8 @@ func (t *graph) paint(env *tab.Env, area kit.Area) {
 
 // describe gives the selection's term, and where Enter leads.
 func (t *graph) describe(env *tab.Env, width int) kit.Line {
-	g, at := env.Graph(), env.Selection
+	g := env.Graph()
+	at := env.Selection
 	line := kit.Styled(kit.Dim, g.ClassLabel(at.Class)+" ")
 	if at.Node == engine.NoNode {
 		return line

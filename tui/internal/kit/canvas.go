@@ -142,7 +142,8 @@ func (a Area) set(x, y int, c cell) {
 	if x < 0 || x >= a.Width || y < 0 || y >= a.Height {
 		return
 	}
-	row, x := a.canvas.cells[(a.y+y)*a.canvas.width:][:a.canvas.width], a.x+x
+	row := a.canvas.cells[(a.y+y)*a.canvas.width:][:a.canvas.width]
+	x = a.x + x
 	// Overwriting half of a wide glyph blanks its other half.
 	if x > 0 && row[x].text == "" && c.text != "" {
 		row[x-1].text = " "
@@ -217,7 +218,8 @@ func (a Area) Box(border Style, title, note Line) Area {
 		a.Paint(0, y, side)
 		a.Paint(a.Width-1, y, side)
 	}
-	top, end := a.Sub(1, 0, a.Width-2, 1), 0
+	top := a.Sub(1, 0, a.Width-2, 1)
+	end := 0
 	if len(title) > 0 {
 		end = top.Print(0, 0, padded(title.Cut(top.Width-2)))
 	}

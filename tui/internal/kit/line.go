@@ -88,7 +88,8 @@ func (l Line) FitRight(width int) Line {
 func (l Line) split(width int) (head, rest Line) {
 	for i, span := range l {
 		for g := range glyphs(span.Text) {
-			if width -= g.width; width < 0 {
+			width -= g.width
+			if width < 0 {
 				return l[:i].Add(span.Style, span.Text[:g.offset]), Styled(span.Style, span.Text[g.offset:]).Join(l[i+1:])
 			}
 		}
@@ -205,7 +206,8 @@ func Sparkline(values []int, width int) string {
 	if len(values) == 0 {
 		return ""
 	}
-	bars, top := []rune("▁▂▃▄▅▆▇█"), max(1, slices.Max(values))
+	bars := []rune("▁▂▃▄▅▆▇█")
+	top := max(1, slices.Max(values))
 	var b strings.Builder
 	for _, v := range values {
 		b.WriteRune(bars[max(0, v)*(len(bars)-1)/top])

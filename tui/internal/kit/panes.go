@@ -98,7 +98,8 @@ func (p *Panes) Custom(area Area, pane *Pane, c Custom) Area {
 		p.focus = pane
 	}
 	p.drawn = append(p.drawn, drawnPane{pane, c})
-	border, title := Dim, slices.Clone(c.Title)
+	border := Dim
+	title := slices.Clone(c.Title)
 	if p.focus == pane {
 		border = Accent
 		for i := range title {

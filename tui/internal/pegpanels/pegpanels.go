@@ -39,7 +39,8 @@ func (s *Strip) Draw(env *tab.Env, area kit.Area) kit.Area {
 		if names := v.Graph.Names(class); names != nil {
 			name = names[0]
 		}
-		switch line = line.Add(kit.Dim, " · ").Add(kit.Name, name); {
+		line = line.Add(kit.Dim, " · ").Add(kit.Name, name)
+		switch {
 		case !got.Ready:
 		case got.Err != nil:
 			line = line.Add(kit.Dim, ": "+got.Err.Error())
@@ -72,7 +73,9 @@ func (p *Program) Draw(env *tab.Env, area kit.Area, result *engine.Extraction) {
 		return
 	}
 	if got.Ready && p.shown != result {
-		p.shown, p.earlier, p.lines = result, p.lines, got.Value
+		p.shown = result
+		p.earlier = p.lines
+		p.lines = got.Value
 	}
 	before := map[string]bool{}
 	for _, line := range p.earlier {

@@ -26,7 +26,9 @@ var changeMarks = [...]kit.Line{
 }
 
 func (p *classesPane) draw(env *tab.Env, area kit.Area, open func()) {
-	v, g, width := env.State.View, env.Graph(), kit.RowWidth(area)
+	v := env.State.View
+	g := env.Graph()
+	width := kit.RowWidth(area)
 	cycles := p.cycles.Get(env, g, func(context.Context) (bool, error) { return len(g.CycleSeeds()) > 0, nil })
 	keys := 0
 	for c := max(0, g.NumClasses()-200); c < g.NumClasses(); c++ { // ids grow, so the last are the longest
@@ -89,7 +91,9 @@ func facts(v *engine.View, c engine.ClassID) (line kit.Line) {
 // ones first, and counts those that do not fit.
 func members(v *engine.View, c engine.ClassID, room int) kit.Line {
 	g := v.Graph
-	line, nodes, smallest := title(g, c, room), g.Nodes(c), g.Smallest().Node[c]
+	line := title(g, c, room)
+	nodes := g.Nodes(c)
+	smallest := g.Smallest().Node[c]
 	if smallest != engine.NoNode && v.IsNew(smallest) {
 		line[len(line)-1].Style = kit.Good
 	}
@@ -139,12 +143,17 @@ type classPane struct {
 }
 
 func (p *classPane) draw(env *tab.Env, area kit.Area) {
-	v, g, at, width := env.State.View, env.Graph(), env.Selection, kit.RowWidth(area)
+	v := env.State.View
+	g := env.Graph()
+	at := env.Selection
+	width := kit.RowWidth(area)
 	if at.Class == engine.NoClass {
 		env.List(area, &p.pane, kit.List{Title: kit.Text("Class"), Empty: "No class is selected."})
 		return
 	}
-	nodes, parents, values := g.Nodes(at.Class), g.Parents(at.Class), v.SomeFacts(at.Class, 100)
+	nodes := g.Nodes(at.Class)
+	parents := g.Parents(at.Class)
+	values := v.SomeFacts(at.Class, 100)
 	var children []engine.ClassID
 	selected, _ := slices.BinarySearch(nodes, at.Node)
 	if at.Node != engine.NoNode {
@@ -201,7 +210,8 @@ func nodeRow(v *engine.View, n engine.NodeID, width int) row {
 }
 
 func childRow(g *engine.Graph, n engine.NodeID, i, width int) row {
-	child, label := g.Children(n)[i], "  ↓ child "
+	child := g.Children(n)[i]
+	label := "  ↓ child "
 	if g.IsBackEdge(n, i) {
 		label = "  ↻ child, over a back edge, "
 	}

@@ -45,8 +45,10 @@ func toggle(rule engine.Rule) string {
 }
 
 func (p *rulesPane) draw(env *tab.Env, area kit.Area) {
-	v, rules := env.State.View, p.listed(env)
-	heading, empty := "Rules", "There are no rules. Type one at the prompt, such as :(rewrite (Add a b) (Add b a))"
+	v := env.State.View
+	rules := p.listed(env)
+	heading := "Rules"
+	empty := "There are no rules. Type one at the prompt, such as :(rewrite (Add a b) (Add b a))"
 	if p.activeOnly {
 		heading, empty = "Active rules", "No rule has matched yet. F lists them all."
 	}

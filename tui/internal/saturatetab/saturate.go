@@ -62,7 +62,8 @@ func (s *saturate) Keys() []tab.Key {
 			Do: func(*tab.Env) { s.rules.activeOnly = !s.rules.activeOnly }},
 		{Keys: []string{"P"}, Footer: "profile", Help: "which rules grew the graph", Command: "profile", Everywhere: true, Disabled: tab.NeedsRules},
 		{Keys: []string{"t"}, Footer: "tables", Help: "browse the tables, or return to the rules and classes", Disabled: tab.NeedsRules, Do: func(env *tab.Env) {
-			if s.showTables = !s.showTables; s.showTables {
+			s.showTables = !s.showTables
+			if s.showTables {
 				env.Focus(&s.tables.names)
 			} else {
 				env.Focus(&s.classes.pane)
@@ -131,7 +132,8 @@ func (s *saturate) advance(env *tab.Env, v *engine.View) {
 		env.Focus(&s.classes.pane)
 	}
 	if s.view == nil || s.view.Status.Step != v.Status.Step {
-		if s.inspecting = v.Form == engine.FormJSON; env.Focused(&s.class.pane) && !s.inspecting {
+		s.inspecting = v.Form == engine.FormJSON
+		if env.Focused(&s.class.pane) && !s.inspecting {
 			env.Focus(&s.classes.pane)
 		}
 		s.rules.follow(env, v)

@@ -31,7 +31,8 @@ func (p *sourcePane) draw(env *tab.Env, area kit.Area) {
 	}
 	next, last := lineOf(v.Status.Next), lineOf(v.Last.Place)
 	if p.state != env.State {
-		if p.state = env.State; p.text != p.state.Source(name) {
+		p.state = env.State
+		if p.text != p.state.Source(name) {
 			p.text = p.state.Source(name)
 			p.lines = strings.Split(strings.TrimSuffix(p.text, "\n"), "\n")
 		}

@@ -34,7 +34,8 @@ func where(at engine.Place) string {
 }
 
 func (p *stepPane) draw(env *tab.Env, area kit.Area) {
-	v, width := env.State.View, kit.RowWidth(area)
+	v := env.State.View
+	width := kit.RowWidth(area)
 	if p.view != v {
 		p.view = v
 		p.pane.Rewind()
@@ -90,7 +91,8 @@ func (w *stepWriter) say(style kit.Style, text string) {
 }
 
 func describeStep(v *engine.View, notes []sessions.Note, width int) []row {
-	w, last := &stepWriter{View: v, width: width}, v.Last
+	w := &stepWriter{View: v, width: width}
+	last := v.Last
 	if fault := v.Status.Fault; fault != nil {
 		w.say(kit.Bad|kit.Bold, "✗ "+fault.Error())
 	}
@@ -180,7 +182,8 @@ func (w *stepWriter) cycles() {
 			path += " → " + g.NodeText(edge.Node) + " → " + g.ClassKey(g.Children(edge.Node)[edge.Child])
 		}
 		w.add(sessions.SelectClass(g, c), kit.Styled(kit.Bad, "↯ ill-formed cycle ").Add(kit.Plain, path).Add(kit.Dim, ": "+w.Judge(cycle)))
-		if shown++; shown == 2 {
+		shown++
+		if shown == 2 {
 			return
 		}
 	}

@@ -17,8 +17,10 @@ import (
 
 // drawDetail describes the instruction at the cursor, and then its block. Enter on an operand goes to its producer.
 func (s *schedule) drawDetail(env *tab.Env, area kit.Area) {
-	t, width := &s.table, kit.RowWidth(area)
-	b, units := t.block(), t.run.Schedule.Units
+	t := &s.table
+	width := kit.RowWidth(area)
+	b := t.block()
+	units := t.run.Schedule.Units
 	var lines []kit.Line
 	producers := map[int]int{}
 	add := func(label string, text kit.Line) {
@@ -78,7 +80,8 @@ func (s *schedule) drawDetail(env *tab.Env, area kit.Area) {
 
 func (s *schedule) drawProbes(env *tab.Env, area kit.Area, run *sessions.Run) {
 	state := env.State.Scheduling
-	title, probes := kit.Styled(kit.Accent, "Probes"), state.Probes
+	title := kit.Styled(kit.Accent, "Probes")
+	probes := state.Probes
 	switch {
 	case state.Searching:
 		title = title.Add(kit.Warning, " searching; Esc cancels")
@@ -90,7 +93,8 @@ func (s *schedule) drawProbes(env *tab.Env, area kit.Area, run *sessions.Run) {
 	if len(probes) != s.probesDrawn {
 		s.probes.Cursor, s.probesDrawn = max(0, len(probes)-1), len(probes)
 	}
-	wide, several := kit.RowWidth(area) >= 56, len(probes) > 0 && probes[0].Block != probes[len(probes)-1].Block || run != nil && len(run.Schedule.Blocks) > 1
+	wide := kit.RowWidth(area) >= 56
+	several := len(probes) > 0 && probes[0].Block != probes[len(probes)-1].Block || run != nil && len(run.Schedule.Blocks) > 1
 	env.List(area, &s.probes, kit.List{Title: title, Count: len(probes), Empty: "None yet.", Row: func(i int) kit.Line {
 		p := probes[i]
 		var line kit.Line

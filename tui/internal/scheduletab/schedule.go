@@ -107,7 +107,8 @@ func (s *schedule) offerBudget(env *tab.Env) {
 	text := "budget "
 	if len(env.State.Scheduling.Runs) > 0 && s.table.run != nil {
 		blocks, i := s.table.run.Schedule.Blocks, s.table.row().block
-		if text += fmt.Sprint(max(1, blocks[i].Cycles-1)); len(blocks) > 1 {
+		text += fmt.Sprint(max(1, blocks[i].Cycles-1))
+		if len(blocks) > 1 {
 			text += fmt.Sprint(" ", i+1)
 		}
 	}
@@ -127,11 +128,14 @@ func (s *schedule) Draw(env *tab.Env, area kit.Area) {
 		return
 	}
 	if latest := runs[len(runs)-1]; s.latest != latest {
-		s.latest, s.shown, s.showInput = latest, len(runs)-1, false
+		s.latest = latest
+		s.shown = len(runs) - 1
+		s.showInput = false
 		env.Focus(&s.table.pane)
 	}
 	s.shown = min(s.shown, len(runs)-1)
-	if s.table.show(env, runs[s.shown]); s.showInput {
+	s.table.show(env, runs[s.shown])
+	if s.showInput {
 		s.drawInput(env, area)
 		return
 	}

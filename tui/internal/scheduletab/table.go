@@ -54,9 +54,14 @@ func (t *tablePane) show(env *tab.Env, run *sessions.Run) {
 	if t.run == run && t.selection == env.Selection {
 		return
 	}
-	blocks, first := run.Schedule.Blocks, t.run == nil
+	blocks := run.Schedule.Blocks
+	first := t.run == nil
 	if t.run != run {
-		t.run, t.rows, t.x, t.y, t.top = run, nil, 0, 0, 0
+		t.run = run
+		t.rows = nil
+		t.x = 0
+		t.y = 0
+		t.top = 0
 		for i := range blocks {
 			grid := run.Schedule.Grid(i)
 			if len(blocks) > 1 || len(grid) == 0 {
@@ -70,7 +75,8 @@ func (t *tablePane) show(env *tab.Env, run *sessions.Run) {
 		t.moveTo(slices.IndexFunc(blocks, func(b engine.ScheduledBlock) bool { return b.Loops == innermost.Loops }), 0)
 		t.top = max(0, t.y-1)
 	}
-	if t.selection = env.Selection; first || env.Selection.Class == engine.NoClass {
+	t.selection = env.Selection
+	if first || env.Selection.Class == engine.NoClass {
 		return
 	}
 	ref := env.Graph().ClassRef(env.Selection.Class)
@@ -152,7 +158,8 @@ func (t *tablePane) draw(env *tab.Env, area kit.Area, number int) {
 			t.selectCursor(env)
 		},
 		Enter: func() {
-			if t.selectCursor(env); t.index() >= 0 {
+			t.selectCursor(env)
+			if t.index() >= 0 {
 				env.Run("tab saturate")
 			}
 		},
@@ -160,7 +167,8 @@ func (t *tablePane) draw(env *tab.Env, area kit.Area, number int) {
 			if y := t.top + m.Y - 1; m.Wheel != 0 {
 				t.move(map[int]kit.Motion{-1: kit.Up, 1: kit.Down}[m.Wheel], page)
 			} else if m.Y > 0 && y < len(t.rows) {
-				t.y, t.x = y, min(t.left+max(0, m.X-gutter)/width, len(s.Units)-1)
+				t.y = y
+				t.x = min(t.left+max(0, m.X-gutter)/width, len(s.Units)-1)
 			}
 			t.selectCursor(env)
 		}})
@@ -181,7 +189,8 @@ func (t *tablePane) draw(env *tab.Env, area kit.Area, number int) {
 		line := inside.Sub(0, 1+y-t.top, inside.Width, 1)
 		r := t.rows[y]
 		if r.cells == nil {
-			if line.Print(0, 0, blockHeading(r.block, s.Blocks[r.block])); y == t.y {
+			line.Print(0, 0, blockHeading(r.block, s.Blocks[r.block]))
+			if y == t.y {
 				line.Highlight(kit.Selected)
 			}
 			continue
@@ -189,7 +198,8 @@ func (t *tablePane) draw(env *tab.Env, area kit.Area, number int) {
 		line.Print(0, 0, kit.Styled(kit.Dim, fmt.Sprint(r.cycle)).FitRight(3))
 		for i := range units {
 			cell := line.Sub(gutter+i*width, 0, width, 1)
-			if cell.Print(0, 0, t.cell(r, t.left+i)); y == t.y && t.left+i == t.x {
+			cell.Print(0, 0, t.cell(r, t.left+i))
+			if y == t.y && t.left+i == t.x {
 				cell.Print(0, 0, kit.Styled(kit.Accent, "▶"))
 				cell.Highlight(kit.Selected)
 			}
@@ -218,7 +228,8 @@ func (t *tablePane) cell(r row, unit int) kit.Line {
 		return kit.Styled(kit.Dim, " ·")
 	}
 	in := t.run.Schedule.Blocks[r.block].Code[r.cells[unit]]
-	text, style := strings.ReplaceAll(in.Text, ", ", ","), kit.Plain
+	text := strings.ReplaceAll(in.Text, ", ", ",")
+	style := kit.Plain
 	if in.Cycle != r.cycle {
 		text, style = "(second half)", kit.Dim
 	}

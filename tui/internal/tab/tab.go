@@ -100,7 +100,8 @@ func (s *Shared) CanReturn() bool { return len(s.trail) > 0 }
 // Return undoes the last Follow.
 func (s *Shared) Return() {
 	if n := len(s.trail); n > 0 {
-		s.Selection, s.trail = s.trail[n-1], s.trail[:n-1]
+		s.Selection = s.trail[n-1]
+		s.trail = s.trail[:n-1]
 	}
 }
 

@@ -75,7 +75,8 @@ func NewRunner(code *Code, g *egraph.Graph, before egraph.Step) *Runner {
 	n, widest := len(code.Instructions), 0
 	r := &Runner{Rows: make([]egraph.RowID, n), code: code, graph: g, before: before, tables: make([]*egraph.Table, n)}
 	for i, in := range code.Instructions {
-		if widest = max(widest, len(in.Args)); in.Function != nil {
+		widest = max(widest, len(in.Args))
+		if in.Function != nil {
 			r.tables[i] = g.Table(in.Function)
 		}
 	}
@@ -108,13 +109,15 @@ func (r *Runner) run(values []egraph.Value, why egraph.Cause) (int, error) {
 		case AddTo:
 			r.Rows[i] = g.AddTo(t, args, values[in.Out], why)
 		case Lookup:
-			if r.Rows[i] = t.Find(args); r.Rows[i] == egraph.NoRow {
+			r.Rows[i] = t.Find(args)
+			if r.Rows[i] == egraph.NoRow {
 				return i, r.noValue(in, in.Function.Name, args)
 			}
 			values[in.Out] = t.Output(r.Rows[i])
 		case Call:
 			var ok bool
-			if values[in.Out], ok = in.Primitive(g.Pool, args); !ok {
+			values[in.Out], ok = in.Primitive(g.Pool, args)
+			if !ok {
 				return i, r.noValue(in, in.Text, args)
 			}
 		case Set:
@@ -153,7 +156,8 @@ func (r *Runner) run(values []egraph.Value, why egraph.Cause) (int, error) {
 }
 
 func (r *Runner) noValue(in *Instruction, name string, args []egraph.Value) error {
-	words, sketch := []string{name}, r.graph.Sketcher()
+	words := []string{name}
+	sketch := r.graph.Sketcher()
 	for k, arg := range args {
 		words = append(words, r.graph.Pool.Show(r.code.Sorts[in.Args[k]], arg, sketch))
 	}

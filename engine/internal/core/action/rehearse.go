@@ -39,7 +39,8 @@ func (r *Runner) Rehearse(batch []egraph.Value) (idle uint64) {
 		for k := range len(batch) / width {
 			values, start := batch[k*width:], len(keys)
 			for _, v := range in.Args {
-				if keys = append(keys, values[v]); values[v] == unknown && r.code.Sorts[v].Kind == egraph.Class {
+				keys = append(keys, values[v])
+				if values[v] == unknown && r.code.Sorts[v].Kind == egraph.Class {
 					known, keys = known&^(1<<k), keys[:start]
 					if in.Op == Add {
 						values[in.Out] = unknown

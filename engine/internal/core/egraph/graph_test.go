@@ -40,7 +40,8 @@ func (n *naive) close() (nodes int) {
 			first := true
 			for b := range a {
 				if n.congruent(a, b) {
-					first, changed = false, changed || n.class[a] != n.class[b]
+					first = false
+					changed = changed || n.class[a] != n.class[b]
 					n.union(a, b)
 				}
 			}
@@ -87,7 +88,9 @@ func dump(g *Graph) (text string) {
 
 func TestRebuildingIsCongruenceClosureAndUndoRestoresEveryStep(t *testing.T) {
 	for seed := range uint64(200) {
-		random, g, fs := rand.New(rand.NewPCG(seed, 0)), New(&Pool{}), functions()
+		random := rand.New(rand.NewPCG(seed, 0))
+		g := New(&Pool{})
+		fs := functions()
 		var reference naive
 		var ids []Value
 		var marks []Mark
@@ -95,7 +98,8 @@ func TestRebuildingIsCongruenceClosureAndUndoRestoresEveryStep(t *testing.T) {
 		for step := range Step(12) {
 			g.Begin(step)
 			for range 6 {
-				f, term := fs[random.IntN(len(fs))], naiveTerm{}
+				f := fs[random.IntN(len(fs))]
+				term := naiveTerm{}
 				if len(ids) == 0 {
 					f = fs[0]
 				}
@@ -105,7 +109,8 @@ func TestRebuildingIsCongruenceClosureAndUndoRestoresEveryStep(t *testing.T) {
 					args[i] = g.Find(ids[term.args[i]])
 				}
 				term.function = int(f.ID)
-				reference.terms, reference.class = append(reference.terms, term), append(reference.class, len(ids))
+				reference.terms = append(reference.terms, term)
+				reference.class = append(reference.class, len(ids))
 				table := g.Table(f)
 				if other := random.IntN(8 * (len(ids) + 1)); other < len(ids) {
 					ids = append(ids, table.Node(g.AddTo(table, args, ids[other], FromInput)))
@@ -132,7 +137,8 @@ func TestRebuildingIsCongruenceClosureAndUndoRestoresEveryStep(t *testing.T) {
 			marks, dumps = append(marks, g.Mark()), append(dumps, dump(g))
 		}
 		for i := len(marks) - 1; i >= 0; i -= 1 + random.IntN(3) {
-			if g.Undo(marks[i]); dump(g) != dumps[i] || g.Check() != nil {
+			g.Undo(marks[i])
+			if dump(g) != dumps[i] || g.Check() != nil {
 				t.Fatalf("seed %d: step %d is not restored: %v", seed, i, g.Check())
 			}
 		}
@@ -141,7 +147,8 @@ func TestRebuildingIsCongruenceClosureAndUndoRestoresEveryStep(t *testing.T) {
 
 // A long chain merges one class a pass, which is when use lists take over from scans.
 func TestALongCascadeOfCongruences(t *testing.T) {
-	g, fs := New(&Pool{}), functions()
+	g := New(&Pool{})
+	fs := functions()
 	const length = 3000
 	var tops, leaves [2]Value
 	for side := range tops {
@@ -159,7 +166,8 @@ func TestALongCascadeOfCongruences(t *testing.T) {
 }
 
 func TestCheckFindsAStaleRow(t *testing.T) {
-	g, fs := New(&Pool{}), functions()
+	g := New(&Pool{})
+	fs := functions()
 	a, b := g.Table(fs[0]), g.Table(fs[1])
 	first, second := a.Output(g.Add(a, nil, FromInput)), b.Output(g.Add(b, nil, FromInput))
 	g.Union(first, second, FromInput)

@@ -101,7 +101,10 @@ func (g *Graph) Undo(m Mark) {
 		}
 	}
 	g.now, g.nodes, g.edits = m.Step, m.Nodes, m.Edits
-	g.trail, g.names, g.roots, g.pending = g.trail[:m.Causes], g.names[:m.names], g.roots[:m.roots], g.pending[:m.pending]
+	g.trail = g.trail[:m.Causes]
+	g.names = g.names[:m.names]
+	g.roots = g.roots[:m.roots]
+	g.pending = g.pending[:m.pending]
 	g.rebuilt, g.applied, g.rebuilds = int(m.rebuilt), int(m.applied), rebuildCache{}
 	g.Pool.undo(m.pool)
 }
@@ -117,6 +120,7 @@ func (g *Graph) Clone() *Graph {
 	}
 	c.parent, c.births, c.unions = slices.Clone(g.parent), slices.Clone(g.births), slices.Clone(g.unions)
 	c.trail, c.names, c.roots = slices.Clone(g.trail), slices.Clone(g.names), slices.Clone(g.roots)
-	c.pending, c.rebuilds = slices.Clone(g.pending), rebuildCache{}
+	c.pending = slices.Clone(g.pending)
+	c.rebuilds = rebuildCache{}
 	return &c
 }

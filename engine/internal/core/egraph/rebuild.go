@@ -136,7 +136,10 @@ func (g *Graph) rewrite(t *Table, r RowID, row []Value) error {
 	for _, i := range t.containerColumns {
 		row[i] = g.Canonical(t.Column(i), row[i])
 	}
-	args, out, tag, flags := row[:t.arity], row[t.arity], t.Node(r), *t.state(r)&subsumedBit
+	args := row[:t.arity]
+	out := row[t.arity]
+	tag := t.Node(r)
+	flags := *t.state(r) & subsumedBit
 	t.kill(g.now, r)
 	hash := Hash(args)
 	twin := t.find(args, hash)
@@ -155,7 +158,8 @@ func (g *Graph) rewrite(t *Table, r RowID, row []Value) error {
 	if flags != 0 && !t.Subsumed(twin) {
 		// The twin may be stale as well, and is about to lose its place in this pass.
 		g.markSubsumed(t, twin)
-		if twin = t.rows - 1; t.Kind == Constructor && g.Find(t.Output(twin)) != t.Output(twin) {
+		twin = t.rows - 1
+		if t.Kind == Constructor && g.Find(t.Output(twin)) != t.Output(twin) {
 			copy(row, t.Row(twin))
 			return g.rewrite(t, twin, row)
 		}

@@ -16,7 +16,8 @@ func (g *Graph) Snapshot() *snapshot.Graph {
 	sorts := make([]*Sort, len(g.parent)) // by canonical id, if anything refers to it
 	roots := make([]Value, len(g.parent))
 	for id, parent := range g.parent {
-		if roots[id] = parent; int(parent) != id {
+		roots[id] = parent
+		if int(parent) != id {
 			roots[id] = roots[parent]
 		}
 	}

@@ -110,7 +110,8 @@ func (g *Graph) shouldUseLists(unions int) bool {
 	if unions*rowsPerUnion > live {
 		return false
 	}
-	if c.wasted += live; c.wasted < unlisted*rowsPerUse {
+	c.wasted += live
+	if c.wasted < unlisted*rowsPerUse {
 		return false
 	}
 	c.wasted = 0

@@ -33,7 +33,8 @@ func TestASkewedColumnDoesNotCauseACrossProduct(t *testing.T) {
 	}
 	m, err := saturate.New(t.Context(), program, saturate.Config{})
 	for err == nil && !m.AtEnd() {
-		if _, err = m.Step(t.Context()); err == nil {
+		_, err = m.Step(t.Context())
+		if err == nil {
 			err = m.Last().Err
 		}
 	}

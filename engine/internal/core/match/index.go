@@ -50,7 +50,8 @@ func (x *index) claim(key uint32) *bucket {
 	if b.len > 0 {
 		return b
 	}
-	if x.keys++; 3*x.keys > 2*len(x.slots) {
+	x.keys++
+	if 3*x.keys > 2*len(x.slots) {
 		old := x.slots
 		x.slots = make([]bucket, 2*len(old))
 		for _, moved := range old {

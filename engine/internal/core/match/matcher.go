@@ -71,7 +71,8 @@ func (m *Matcher) Search(q *Query, w Window, poll func() error, visit func(*Matc
 	c := m.prepare(q)
 	anyNew := w.Since == 0
 	for a, t := range c.tables {
-		if c.end[a] = t.BornBefore(w.Before); c.end[a] == 0 {
+		c.end[a] = t.BornBefore(w.Before)
+		if c.end[a] == 0 {
 			return nil
 		}
 		c.old[a] = t.BornBefore(w.Since)
@@ -136,7 +137,10 @@ func (j *join) run(c *queryCache, v variant) error {
 		if s.access == byCall {
 			continue
 		}
-		s.table, s.index, s.from, s.to = c.tables[s.atom], nil, 0, c.end[s.atom]
+		s.table = c.tables[s.atom]
+		s.index = nil
+		s.from = 0
+		s.to = c.end[s.atom]
 		s.cells, s.stride = s.table.Cells()
 		if s.atom == v.fresh {
 			s.from = c.old[s.atom]
@@ -144,7 +148,9 @@ func (j *join) run(c *queryCache, v variant) error {
 			s.to = c.old[s.atom]
 		}
 	}
-	j.query, j.stages, j.Join = c, p.stages, v.fresh+1
+	j.query = c
+	j.stages = p.stages
+	j.Join = v.fresh + 1
 	j.enter(0)
 	for i := range p.stages {
 		p.stages[i].cells = nil // a table that has since grown may be freed
@@ -177,7 +183,8 @@ const everyStage = ^stages(0)
 // After a match every stage is to be tried, and after an error none.
 func (j *join) enter(i int) stages {
 	if i == len(j.stages) {
-		if j.err = j.visit(j.Match); j.err != nil {
+		j.err = j.visit(j.Match)
+		if j.err != nil {
 			return 0
 		}
 		return everyStage
@@ -204,7 +211,8 @@ func (j *join) enter(i int) stages {
 		}
 		return blamed
 	case byKey:
-		if one[0] = s.table.FindBefore(s.args, s.to); one[0] < s.from {
+		one[0] = s.table.FindBefore(s.args, s.to)
+		if one[0] < s.from {
 			return s.needs
 		}
 		rows, count = one[:], 1
@@ -212,7 +220,8 @@ func (j *join) enter(i int) stages {
 		if s.index == nil {
 			s.index = j.indexFor(s)
 		}
-		if rows = s.index.lookup(keyOf(s.args)); s.from > 0 {
+		rows = s.index.lookup(keyOf(s.args))
+		if s.from > 0 {
 			first, _ := slices.BinarySearch(rows, s.from)
 			rows = rows[first:]
 		}
@@ -223,12 +232,15 @@ next:
 	for k := range count {
 		r := s.from + egraph.RowID(k)
 		if s.access != byScan {
-			if r = rows[k]; r >= s.to {
+			r = rows[k]
+			if r >= s.to {
 				break
 			}
 		}
-		if j.fuel++; j.fuel%4096 == 0 {
-			if j.err = j.poll(); j.err != nil {
+		j.fuel++
+		if j.fuel%4096 == 0 {
+			j.err = j.poll()
+			if j.err != nil {
 				return 0
 			}
 		}

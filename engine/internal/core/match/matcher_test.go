@@ -43,10 +43,12 @@ func bruteForce(g *egraph.Graph, q *Query, bound map[Var]egraph.Value, rows []eg
 	}
 	atom := q.Atoms[len(rows)]
 	for r := range g.Table(atom.Function).Live() {
-		next, fits := maps.Clone(bound), true
+		next := maps.Clone(bound)
+		fits := true
 		for i, value := range g.Table(atom.Function).Row(r) {
 			old, known := next[atom.Vars[i]]
-			fits, next[atom.Vars[i]] = fits && (!known || old == value), value
+			fits = fits && (!known || old == value)
+			next[atom.Vars[i]] = value
 		}
 		if fits {
 			bruteForce(g, q, next, append(slices.Clip(rows), r), found)
@@ -63,7 +65,9 @@ func TestSuccessiveWindowsFindEachMatchOnce(t *testing.T) {
 	total := 0
 	for seed := range uint64(300) {
 		random, g := rand.New(rand.NewPCG(seed, 1)), egraph.New(&egraph.Pool{})
-		q, matcher, got := randomQuery(random, relations), New(g), map[string]int{}
+		q := randomQuery(random, relations)
+		matcher := New(g)
+		got := map[string]int{}
 		for step := range egraph.Step(5) {
 			g.Begin(step)
 			for range random.IntN(16) {
@@ -83,7 +87,8 @@ func TestSuccessiveWindowsFindEachMatchOnce(t *testing.T) {
 		for _, c := range q.Constants {
 			bound[c.Var] = c.Value
 		}
-		if bruteForce(g, q, bound, nil, want); !maps.Equal(got, want) {
+		bruteForce(g, q, bound, nil, want)
+		if !maps.Equal(got, want) {
 			t.Fatalf("seed %d: got %v, want %v", seed, got, want)
 		}
 		total += len(want)

@@ -209,7 +209,9 @@ func atomStage(a int, vars []Var, boundAt []int) stage {
 		case boundAt[v] != 0:
 			s.tests = append(s.tests, c)
 			if s.access != byKey && column < 64 {
-				s.access, s.key, s.keyed = byIndex, append(s.key, v), s.keyed|1<<column
+				s.access = byIndex
+				s.key = append(s.key, v)
+				s.keyed = s.keyed | 1<<column
 			}
 		case slices.Contains(vars[:column], v):
 			s.repeat = append(s.repeat, c)

@@ -68,7 +68,8 @@ func (s *stats) rowsPerKey(t *egraph.Table, bound columns) float64 {
 	slices.Sort(keys)
 	agreeing, run := 0, 0
 	for i := 1; i < len(keys); i++ {
-		if run++; keys[i] != keys[i-1] {
+		run++
+		if keys[i] != keys[i-1] {
 			run = 0
 		}
 		agreeing += run

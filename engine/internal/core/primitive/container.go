@@ -100,7 +100,9 @@ func cellAt(cells []value, i int64) (value, bool) {
 }
 
 func (f *family) addVec() {
-	s, elem, index := f.sort, f.sort.Elems[0], egraph.I64Sort
+	s := f.sort
+	elem := f.sort.Elems[0]
+	index := egraph.I64Sort
 	f.edit("vec-pop", nil, func(_ pool, cells, _ []value) ([]value, bool) { return cells[:max(0, len(cells)-1)], true })
 	splice := func(p pool, cells, rest []value) ([]value, bool) {
 		i := p.Int(rest[0])

@@ -29,7 +29,8 @@ type application struct {
 }
 
 func (m *Machine) apply(rule *egglog.Rule, nodeLimit int) error {
-	began, visit := time.Now(), m.visit(rule)
+	began := time.Now()
+	visit := m.visit(rule)
 	window := match.Window{Since: m.rules[rule.ID].since, Before: m.at.stable}
 	if rule.Naive {
 		window.Since = 0
@@ -39,7 +40,8 @@ func (m *Machine) apply(rule *egglog.Rule, nodeLimit int) error {
 	if err == nil {
 		err = a.flush()
 	}
-	visit.Spent, visit.Searched = time.Since(began), true
+	visit.Spent = time.Since(began)
+	visit.Searched = true
 	if err == errEnough {
 		m.at.limited = true
 		return nil
@@ -59,7 +61,8 @@ func (a *application) take(found *match.Match) error {
 		return a.finish(found, a.act(a.runner, a.shape, found))
 	}
 	a.values, a.rows = append(a.values, found.Values...), append(a.rows, found.Rows...)
-	if a.waiting++; a.waiting == action.BatchSize {
+	a.waiting++
+	if a.waiting == action.BatchSize {
 		return a.flush()
 	}
 	return nil
@@ -82,8 +85,12 @@ func (a *application) flush() error {
 		return nil
 	}
 	values, rows, count := a.values, a.rows, a.waiting
-	a.values, a.rows, a.waiting = values[:0], rows[:0], 0
-	idle, width, atoms := a.runner.Rehearse(values), len(values)/count, len(rows)/count
+	a.values = values[:0]
+	a.rows = rows[:0]
+	a.waiting = 0
+	idle := a.runner.Rehearse(values)
+	width := len(values) / count
+	atoms := len(rows) / count
 	for k := range count {
 		found := match.Match{Values: values[k*width:][:width], Rows: rows[k*atoms:][:atoms]}
 		if err := a.finish(&found, idle>>k&1 == 0 && a.act(a.runner, a.shape, &found)); err != nil {
@@ -95,7 +102,8 @@ func (a *application) flush() error {
 
 func (a *application) finish(found *match.Match, changed bool) error {
 	r := a.current
-	if r.Matches++; !changed && len(r.Idle) < a.config.KeepIdle {
+	r.Matches++
+	if !changed && len(r.Idle) < a.config.KeepIdle {
 		r.Idle = append(r.Idle, slices.Clone(found.Values))
 	}
 	if a.nodeLimit > 0 && a.at.graph.Nodes() >= a.nodeLimit {

@@ -31,9 +31,11 @@ func (m *Machine) ban(rule *egglog.Rule) (bool, error) {
 	}
 	state := &m.rules[rule.ID]
 	doubled := func(n int) int { return int(min(math.MaxInt32/2, math.Ldexp(float64(n), int(state.bans)))) }
-	limit, count := doubled(m.Backoff.Matches), 0
+	limit := doubled(m.Backoff.Matches)
+	count := 0
 	err := m.matcher.Search(&rule.Query, match.Window{Before: m.at.stable}, m.poll, func(*match.Match) error {
-		if count++; count > limit {
+		count++
+		if count > limit {
 			return errEnough
 		}
 		return nil
@@ -59,7 +61,8 @@ func (m *Machine) liftBans(ruleset egglog.Ruleset) {
 	shortest := math.MaxInt
 	for _, rule := range m.rulesOf(ruleset) {
 		if left := m.Banned(rule); left > 0 && !m.Disabled[rule.Name] {
-			banned, shortest = append(banned, rule), min(shortest, left)
+			banned = append(banned, rule)
+			shortest = min(shortest, left)
 		}
 	}
 	for _, rule := range banned {

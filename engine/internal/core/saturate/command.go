@@ -53,7 +53,8 @@ func (m *Machine) input(command *egglog.Command) {
 		return
 	}
 	g := m.at.graph
-	t, why := g.Table(command.Function), g.NextCause()
+	t := g.Table(command.Function)
+	why := g.NextCause()
 	g.Record(1)[0] = uint32(command.Rule.ID)
 	for _, row := range command.Rows {
 		if t.Kind != egraph.Mapping {
@@ -72,14 +73,19 @@ func (m *Machine) push() {
 }
 
 func (m *Machine) pop(command *egglog.Command) {
-	r, saved, at := m.current, m.at.pushed, &m.at
+	r := m.current
+	saved := m.at.pushed
+	at := &m.at
 	for id, state := range saved.rules {
 		if m.rules[id] != state {
 			m.visit(m.Program.Rules[id])
 			m.rules[id] = state
 		}
 	}
-	at.pushed, at.graph, at.scope, at.added = saved.outer, saved.at.graph, &command.Scope, saved.at.added
+	at.pushed = saved.outer
+	at.graph = saved.at.graph
+	at.scope = &command.Scope
+	at.added = saved.at.added
 	at.notes, at.grew, at.touched = saved.at.notes, saved.at.grew, r.Step
 	at.graph.Begin(r.Step)
 	r.From, r.base, m.matcher = at.graph.Mark(), saved.step-1, match.New(at.graph)

@@ -113,7 +113,8 @@ func (m *Machine) call(callee thread) {
 func (m *Machine) advanceFrame() error {
 	t, f := &m.at.thread, *m.at.thread.frames
 	if f.next == len(f.schedule.Body) {
-		if f.round++; f.round == f.schedule.Times || f.activity == m.at.activity {
+		f.round++
+		if f.round == f.schedule.Times || f.activity == m.at.activity {
 			t.frames = f.outer
 			return nil
 		}
@@ -121,7 +122,8 @@ func (m *Machine) advanceFrame() error {
 	}
 	part := f.schedule.Body[f.next]
 	f.next++
-	if t.frames = &f; part.Kind == egglog.Repeat {
+	t.frames = &f
+	if part.Kind == egglog.Repeat {
 		t.frames = m.enter(part, &f)
 		return nil
 	}

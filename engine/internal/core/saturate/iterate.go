@@ -24,7 +24,8 @@ func (m *Machine) iterate() error {
 	m.current.Ruleset = t.once.Ruleset.Name
 	for len(t.waiting) > 0 && !m.at.limited {
 		rule := t.waiting[0]
-		if t.waiting = t.waiting[1:]; m.Disabled[rule.Name] || m.Banned(rule) > 0 {
+		t.waiting = t.waiting[1:]
+		if m.Disabled[rule.Name] || m.Banned(rule) > 0 {
 			continue
 		}
 		if banned, err := m.ban(rule); banned || err != nil {

@@ -114,7 +114,9 @@ func (m *Machine) Scope() egglog.Scope { return m.at.scope.With(m.at.added) }
 // Snapshot pictures the graph as it stands. It gives the same picture until the graph changes.
 func (m *Machine) Snapshot() *snapshot.Graph {
 	if m.picture == nil || m.pictureAt < m.at.touched {
-		m.picture, m.pictureAt, m.cheapest = m.at.graph.Snapshot(), m.at.touched, nil
+		m.picture = m.at.graph.Snapshot()
+		m.pictureAt = m.at.touched
+		m.cheapest = nil
 	}
 	return m.picture
 }
@@ -142,7 +144,9 @@ var errNoStep = errors.New("no step")
 
 // transact makes one step of work, or undoes it if work fails.
 func (m *Machine) transact(ctx context.Context, work func() error) (*Record, error) {
-	step, began, before := egraph.Step(len(m.records)), time.Now(), m.at
+	step := egraph.Step(len(m.records))
+	began := time.Now()
+	before := m.at
 	r := &Record{Step: step, base: step - 1}
 	m.ctx, m.current = ctx, r
 	m.rules = append(m.rules, make([]ruleState, len(m.Program.Rules)-len(m.rules))...)
@@ -159,7 +163,8 @@ func (m *Machine) transact(ctx context.Context, work func() error) (*Record, err
 	}
 	m.ctx, m.current = nil, nil
 	if err != nil {
-		if m.unvisit(r); step > 0 {
+		m.unvisit(r)
+		if step > 0 {
 			m.at = before
 			m.undoGraph(r.From, step-1)
 		}
@@ -175,7 +180,8 @@ func (m *Machine) transact(ctx context.Context, work func() error) (*Record, err
 
 // noteChanges brings the control's view of the graph up to date.
 func (m *Machine) noteChanges() {
-	r, now := m.current, m.at.graph.Mark()
+	r := m.current
+	now := m.at.graph.Mark()
 	if !now.SameGraph(r.From) {
 		m.at.touched = r.Step
 	}
@@ -192,7 +198,8 @@ func (m *Machine) noteChanges() {
 func (m *Machine) Back(step egraph.Step) {
 	for i := len(m.records) - 1; i > int(step); i-- {
 		r := m.records[i]
-		if m.unvisit(r); r.base != r.Step-1 {
+		m.unvisit(r)
+		if r.base != r.Step-1 {
 			r.after.graph.Undo(r.To) // a later pop must find it as this one did
 		}
 	}
@@ -204,7 +211,8 @@ func (m *Machine) Back(step egraph.Step) {
 func (m *Machine) undoGraph(to egraph.Mark, step egraph.Step) {
 	to.Step = step
 	m.at.graph.Undo(to)
-	if m.matcher = match.New(m.at.graph); m.pictureAt > step {
+	m.matcher = match.New(m.at.graph)
+	if m.pictureAt > step {
 		m.picture = nil
 	}
 }

@@ -54,9 +54,12 @@ func (m *Machine) runPass(rule *egglog.Rule) error {
 	if err != nil {
 		return err
 	}
-	r.Note, m.at.notes = value, &note{m.at.notes, rule.Name, value}
-	if m.at.rebuildDue = m.at.graph.NeedsRebuild(); !e.more {
-		m.rules[rule.ID].since, m.at.thread.once = r.Step, nil
+	r.Note = value
+	m.at.notes = &note{m.at.notes, rule.Name, value}
+	m.at.rebuildDue = m.at.graph.NeedsRebuild()
+	if !e.more {
+		m.rules[rule.ID].since = r.Step
+		m.at.thread.once = nil
 	}
 	return nil
 }

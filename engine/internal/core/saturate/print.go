@@ -28,7 +28,8 @@ type Extracted struct {
 func (m *Machine) print(command *egglog.Command) error {
 	var values []egraph.Value
 	if command.Rule != nil {
-		if values = m.evaluate(command.Rule); m.current.Err != nil {
+		values = m.evaluate(command.Rule)
+		if m.current.Err != nil {
 			return nil
 		}
 		if err := m.restore(); err != nil {
@@ -132,7 +133,9 @@ func (p *printer) value(sort *egraph.Sort, v egraph.Value) (result Extracted) {
 
 func (p *printer) extract(values []egraph.Value) {
 	rule := p.command.Rule
-	sort, v, variants := rule.Code.Sorts[rule.Results[0]], values[rule.Results[0]], int64(0)
+	sort := rule.Code.Sorts[rule.Results[0]]
+	v := values[rule.Results[0]]
+	variants := int64(0)
 	if len(rule.Results) > 1 {
 		variants = p.at.graph.Pool.Int(values[rule.Results[1]])
 	}

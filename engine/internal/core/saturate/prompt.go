@@ -28,7 +28,9 @@ func (m *Machine) Fire(ctx context.Context, rule *egglog.Rule) (*Record, error) 
 			m.call(thread{once: &egglog.Schedule{Ruleset: egglog.Ruleset{Pass: rule}}})
 			return m.next()
 		}
-		m.current.Kind, m.current.Rule, m.at.stable = Fired, rule, m.current.Step
+		m.current.Kind = Fired
+		m.current.Rule = rule
+		m.at.stable = m.current.Step
 		err := m.apply(rule, 0)
 		m.at.rebuildDue = !m.at.graph.Mark().SameGraph(m.current.From)
 		return err

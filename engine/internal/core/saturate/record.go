@@ -117,7 +117,8 @@ func (m *Machine) layout(rule *egglog.Rule) *layout {
 			l.computed = append(l.computed, in.Out)
 		}
 	}
-	if l.size = 1 + len(rule.Query.Atoms) + len(l.rowed) + len(l.computed); rule.Kind == egglog.Pass {
+	l.size = 1 + len(rule.Query.Atoms) + len(l.rowed) + len(l.computed)
+	if rule.Kind == egglog.Pass {
 		l.size++ // its reason
 	}
 	m.layouts[rule.ID] = l
@@ -161,8 +162,10 @@ func (m *Machine) RuleOf(why egraph.Cause) *egglog.Rule {
 
 // Firing reads a record of the present graph. The cause must have a rule.
 func (m *Machine) Firing(why egraph.Cause) Firing {
-	g, rule := m.at.graph, m.RuleOf(why)
-	l, words := m.layout(rule), g.Recorded(why)[1:]
+	g := m.at.graph
+	rule := m.RuleOf(why)
+	l := m.layout(rule)
+	words := g.Recorded(why)[1:]
 	take := func() (word uint32) {
 		word, words = words[0], words[1:]
 		return word
@@ -182,7 +185,8 @@ func (m *Machine) Firing(why egraph.Cause) Firing {
 	f.Made = slices.Repeat([]egraph.RowID{egraph.NoRow}, len(rule.Code.Instructions))
 	for _, i := range l.rowed {
 		in := &rule.Code.Instructions[i]
-		if f.Made[i] = egraph.RowID(take()); f.Made[i] != egraph.NoRow && (in.Op == action.Add || in.Op == action.Lookup) {
+		f.Made[i] = egraph.RowID(take())
+		if f.Made[i] != egraph.NoRow && (in.Op == action.Add || in.Op == action.Lookup) {
 			f.Values[in.Out] = g.Table(in.Function).Output(f.Made[i])
 		}
 	}

@@ -37,7 +37,9 @@ func (b *Builder) AddClass(sort string, origin Origin) ClassID {
 
 func (b *Builder) AddNode(n Node) NodeID {
 	g := &b.g
-	g.op, g.class, g.cost = append(g.op, n.Op), append(g.class, n.Class), append(g.cost, n.Cost)
+	g.op = append(g.op, n.Op)
+	g.class = append(g.class, n.Class)
+	g.cost = append(g.cost, n.Cost)
 	g.flags, g.nodeOrigin = append(g.flags, n.Flags), append(g.nodeOrigin, n.Origin)
 	g.children.start = append(g.children.start, int32(len(g.children.items)))
 	g.children.items = append(g.children.items, n.Children...)

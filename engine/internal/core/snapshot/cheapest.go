@@ -68,7 +68,8 @@ func Cheapest(g *Graph, cost func(NodeID) float64) Choices {
 			}
 			last = n
 			if uses := g.forwardUses(n, c); uses > 0 {
-				if waiting[n] -= uses; waiting[n] == 0 {
+				waiting[n] -= uses
+				if waiting[n] == 0 {
 					offer(n)
 				}
 			}

@@ -49,7 +49,9 @@ func (g *Graph) CycleSeeds() []CycleSeed { return g.cycles().seeds }
 
 // EdgeOnCycles says which kinds of cycle pass along an edge.
 func (g *Graph) EdgeOnCycles(e Edge) (kinds CycleKinds) {
-	x, from, to := g.cycles(), g.class[e.Node], g.Children(e.Node)[e.Child]
+	x := g.cycles()
+	from := g.class[e.Node]
+	to := g.Children(e.Node)[e.Child]
 	if !g.IsBackEdge(e.Node, e.Child) && x.forward[from] == x.forward[to] {
 		kinds |= IllFormed
 	}

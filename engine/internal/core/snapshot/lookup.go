@@ -100,7 +100,8 @@ type place struct {
 
 func (g *Graph) lookupAll(term sexp.Node, bound map[string][]place) ([]place, error) {
 	x := g.lookup()
-	name, args := term.Head(), []sexp.Node(nil)
+	name := term.Head()
+	args := []sexp.Node(nil)
 	switch {
 	case term.Kind != sexp.List:
 		if found, ok := bound[term.Text]; ok {

@@ -138,7 +138,8 @@ func (g *Graph) find(ref string) (found []place, err error) {
 	bound := map[string][]place{}
 	if items := term.Items; term.Head() == "let" && len(items)%2 == 0 && strings.HasPrefix(items[1].Text, "%") {
 		for items = items[1:]; len(items) > 1; items = items[2:] {
-			if bound[items[0].Text], err = g.lookupAll(items[1], bound); err != nil {
+			bound[items[0].Text], err = g.lookupAll(items[1], bound)
+			if err != nil {
 				return nil, err
 			}
 		}

@@ -19,7 +19,8 @@ func tower(b *Builder, f OpID, leaf ClassID, levels int) (top ClassID) {
 
 func TestReferencesStayShortAndFindCongruentTwins(t *testing.T) {
 	var b Builder
-	f, leaf := b.AddOp(Op{Name: "f"}), b.AddClass("", NoOrigin)
+	f := b.AddOp(Op{Name: "f"})
+	leaf := b.AddClass("", NoOrigin)
 	b.AddNode(Node{Op: b.AddOp(Op{Name: "a"}), Class: leaf, Origin: NoOrigin})
 	tower(&b, f, leaf, 1) // as before a rebuild: the tall tower stands on this one's twin
 	top := tower(&b, f, leaf, 60)

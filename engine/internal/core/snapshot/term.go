@@ -43,7 +43,8 @@ func (g *Graph) showNode(b *strings.Builder, n NodeID, child func(i int, c Class
 }
 
 func (g *Graph) spellNode(b *strings.Builder, n NodeID, spell func(Literal) string, child func(i int, c ClassID)) {
-	op, children := g.Op(n), g.Children(n)
+	op := g.Op(n)
+	children := g.Children(n)
 	// A graph with its own ids comes from a tool whose leaves may be whole terms.
 	if op.Bare || g.nodeKeys != nil && len(children)+len(op.Literals) == 0 && isWholeTerm(op.Name) {
 		b.WriteString(op.Label())

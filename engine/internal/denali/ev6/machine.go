@@ -150,7 +150,8 @@ func (m *Machine) declare(form sexp.Node) (err error) {
 	case "cross-cluster-delay":
 		m.Delay, err = cycleCount(args[0], 0)
 	case "slotting":
-		if m.Upper, err = m.unitSet(args); err == nil && (len(m.Units) != 4 || m.Upper.Len() != 2) {
+		m.Upper, err = m.unitSet(args)
+		if err == nil && (len(m.Units) != 4 || m.Upper.Len() != 2) {
 			err = source.Errorf(form.Pos, "slotting needs four units, and names the two upper ones")
 		}
 	case "instructions":
@@ -220,7 +221,8 @@ func (m *Machine) parseTiming(options []sexp.Node) (t Timing, err error) {
 		default:
 			return t, source.Errorf(option.Pos, "expected :units, :latency, :miss, :broadcast or :split")
 		}
-		if options = options[1:]; len(options) == 0 {
+		options = options[1:]
+		if len(options) == 0 {
 			return t, source.Errorf(option.Pos, "%s needs a value", option.Text)
 		}
 		switch value := options[0]; option.Text {

@@ -58,7 +58,8 @@ func (m *Machine) CheckTiming(block Block) (cycles int, err error) {
 		for _, result := range in.Results {
 			writer[result] = in
 		}
-		if last = in; !in.Ends() {
+		last = in
+		if !in.Ends() {
 			cycles = max(cycles, in.Cycle+timing.Latency)
 		}
 	}
@@ -160,7 +161,8 @@ func (s *Simulator) step(p *processor, pc uint64) uint64 {
 	in := &s.code[pc]
 	var args [3]uint64
 	for i, arg := range in.Args {
-		if args[i] = uint64(arg.Literal); arg.IsReg() {
+		args[i] = uint64(arg.Literal)
+		if arg.IsReg() {
 			args[i] = p.regs[arg.Reg]
 		}
 	}

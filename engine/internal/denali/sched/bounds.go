@@ -147,10 +147,14 @@ func (m *model) unitBound() (best bound) {
 		}
 	}
 	for _, set := range sets {
-		count, first, rest := 0, never, never
+		count := 0
+		first := never
+		rest := never
 		for _, d := range demands {
 			if d.units&^set == 0 {
-				count, first, rest = count+1, min(first, d.first), min(rest, d.rest)
+				count = count + 1
+				first = min(first, d.first)
+				rest = min(rest, d.rest)
 			}
 		}
 		if cycles := first + (count-1)/set.Len() + rest; count > 0 && cycles > best.cycles {
@@ -184,16 +188,20 @@ func (m *model) relaxed() *model {
 				changed = true
 			}
 		}
-		p.Goals, p.Values = append(p.Goals, Goal{ValueID(len(p.Values)), Anywhere}), append(p.Values, either)
+		p.Goals = append(p.Goals, Goal{ValueID(len(p.Values)), Anywhere})
+		p.Values = append(p.Values, either)
 	}
 	for v := range m.Values {
-		terms, moves := slices.Clone(p.Values[v].Terms), false
+		terms := slices.Clone(p.Values[v].Terms)
+		moves := false
 		for i, t := range terms {
 			if t.form != ev6.ConditionalMove {
 				continue
 			}
 			plain := *t
-			plain.Op, plain.Split, moves = "bis", false, true // any operate instruction will do
+			plain.Op = "bis"
+			plain.Split = false
+			moves = true // any operate instruction will do
 			if t.Split {
 				plain.Latency = 1
 				first := plain
@@ -202,7 +210,8 @@ func (m *model) relaxed() *model {
 			}
 			terms[i] = &plain
 		}
-		p.Values[v].Terms, changed = terms, changed || moves
+		p.Values[v].Terms = terms
+		changed = changed || moves
 		if placement := m.placement(ValueID(v)); placement.Value != Fixed && !moves {
 			p.Placements = append(p.Placements, placement)
 		}

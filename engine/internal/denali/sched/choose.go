@@ -45,7 +45,9 @@ func (b *builder) build(choices []choice) bool {
 	for _, v := range b.touched {
 		b.made[v] = unmade
 	}
-	b.choices, b.touched, b.cyclic = choices, b.touched[:0], false
+	b.choices = choices
+	b.touched = b.touched[:0]
+	b.cyclic = false
 	b.steps, b.goals = b.steps[:0], b.goals[:0]
 	for _, goal := range b.Goals {
 		if slices.Contains(b.Values[goal.Value].Homes, goal.Reg) {
@@ -64,7 +66,8 @@ func (b *builder) build(choices []choice) bool {
 	hasStores := false
 	for i := range b.steps {
 		if s := &b.steps[i]; s.term != nil && s.term.form == ev6.Store {
-			s.overwrites, hasStores = s.args[s.term.consumed()].step, true
+			s.overwrites = s.args[s.term.consumed()].step
+			hasStores = true
 		}
 	}
 	if hasStores && !b.graph.sort(&b.code) {
@@ -160,7 +163,8 @@ func (b *builder) isLost(id stepID) bool {
 }
 
 func (b *builder) mayConsume(id stepID, kept ref) bool {
-	value, source := b.steps[id].value, &b.steps[kept.step]
+	value := b.steps[id].value
+	source := &b.steps[kept.step]
 	if b.choices[value].copies || b.isTuple(kept.step) || b.isLost(kept.step) || kept == b.code.tested || slices.Contains(b.goals, kept) {
 		return false
 	}
@@ -176,7 +180,8 @@ func (b *builder) readersAfter(read, other stepID) (readers []stepID) {
 	for i := range b.steps {
 		if id := stepID(i); id != other && b.steps[i].reads(read) {
 			if fresh {
-				b.follows, fresh = append(b.follows[:0], make([]uint8, len(b.steps))...), false
+				b.follows = append(b.follows[:0], make([]uint8, len(b.steps))...)
+				fresh = false
 			}
 			if b.after(id, other) {
 				readers = append(readers, id)
@@ -219,7 +224,8 @@ func (b *builder) deliver(i int, reg ev6.Reg) {
 		return
 	}
 	// Whatever needs the old contents too late reads an early copy instead.
-	late, saved := b.readersAfter(old, root), noRef
+	late := b.readersAfter(old, root)
+	saved := noRef
 	redirect := func(r *ref) {
 		if r.step == old {
 			if saved == noRef {

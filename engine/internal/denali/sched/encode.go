@@ -137,7 +137,8 @@ func (e *encoder) addLaunches(s *slot) {
 	if s.isInput {
 		return
 	}
-	value, occupant := e.Values[s.value], e.occupant(s.place)
+	value := e.Values[s.value]
+	occupant := e.occupant(s.place)
 	for _, t := range value.Terms {
 		switch {
 		case !e.allowed(t) || t.earliest+t.Latency+e.tail[s.value] > e.budget:

@@ -217,7 +217,8 @@ func (a *annealer) try(choices []choice) (energy float64, ok bool) {
 		if !a.fitsRegisters(&a.code) {
 			return 0, false
 		}
-		a.best, a.score = a.clone(), s
+		a.best = a.clone()
+		a.score = s
 	}
 	// Having fewer instructions finish last is a step towards a cycle less.
 	last := 0
@@ -238,7 +239,8 @@ func (a *annealer) anneal(ctx context.Context, choices []choice, effort int) {
 	if !ok {
 		return
 	}
-	used, cycles := slices.Clone(a.touched), a.cycles()
+	used := slices.Clone(a.touched)
+	cycles := a.cycles()
 	type undo struct {
 		value ValueID
 		was   choice

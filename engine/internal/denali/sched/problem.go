@@ -359,7 +359,8 @@ func culprit(p Problem, earliest []int, from ValueID) ValueID {
 		for _, t := range p.Values[queue[0]].Terms {
 			for _, a := range t.Args {
 				if a.Value != Fixed && earliest[a.Value] == never && !seen[a.Value] {
-					queue, seen[a.Value] = append(queue, a.Value), true
+					queue = append(queue, a.Value)
+					seen[a.Value] = true
 				}
 			}
 		}

@@ -94,7 +94,8 @@ func (f *finisher) addExit(order []stepID) []stepID {
 	t.Timing, _ = f.Machine.Timing(exit.Op)
 	s := newStep(t)
 	if t.form == ev6.Branch {
-		t.Args, s.args[0] = []Arg{exit.Tested}, f.code.tested
+		t.Args = []Arg{exit.Tested}
+		s.args[0] = f.code.tested
 	}
 	if len(order) > 0 {
 		s.cycle = f.steps[order[len(order)-1]].cycle

@@ -66,7 +66,8 @@ func (s *sketch) fitsByBruteForce(budget int, placed []Placement) bool {
 		for u, cluster := range s.Machine.Cluster {
 			here := Placement{0, cycle, ev6.Unit(u)}
 			late := slices.ContainsFunc(t.Args, func(a Arg) bool {
-				from, made := placed[a.Value], s.Values[a.Value].Terms
+				from := placed[a.Value]
+				made := s.Values[a.Value].Terms
 				return made != nil && from.Cycle+made[0].Latency+s.Machine.Crossing(made[0].Timing, from.Unit, cluster) > cycle
 			})
 			if t.Units.Has(here.Unit) && !late && !slices.Contains(placed, here) && s.fitsByBruteForce(budget, append(placed, here)) {
@@ -157,7 +158,8 @@ func TestPlacements(t *testing.T) {
 		"v2 is pinned to U0 and v3 is pin": {{2, free, u0}, {3, 1, l1}},
 	} {
 		s := newSketch()
-		s.Goals, s.Placements = []Goal{{s.add("addq", s.add("sll", 0, 1), 1), 0}}, placements
+		s.Goals = []Goal{{s.add("addq", s.add("sll", 0, 1), 1), 0}}
+		s.Placements = placements
 		search, err := s.solve(t)
 		got := fmt.Sprint(err)
 		if err == nil {

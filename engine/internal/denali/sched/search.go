@@ -115,7 +115,8 @@ func (s *Search) takeListed(scope Scope, began time.Time) (err error) {
 	if found.misplaced > 0 || s.Best != nil && !found.less(score{0, s.Best.Cycles, s.Best.Instructions}) {
 		return nil
 	}
-	if s.Best, err = s.model.finish(s.annealer.best); err != nil {
+	s.Best, err = s.model.finish(s.annealer.best)
+	if err != nil {
 		return err
 	}
 	s.report(Probe{Budget: found.cycles, Instructions: found.instructions, Scope: scope, Outcome: Listed, Elapsed: time.Since(began)})
@@ -332,7 +333,8 @@ func (m *model) checkPlacements() error {
 		var units ev6.UnitSet
 		first := never
 		for _, t := range m.Values[p.Value].Terms {
-			if units |= t.Units; !t.isProjection() && (p.Unit < 0 || t.Units.Has(p.Unit)) {
+			units |= t.Units
+			if !t.isProjection() && (p.Unit < 0 || t.Units.Has(p.Unit)) {
 				first = min(first, t.earliest)
 			}
 		}

@@ -70,17 +70,20 @@ func (c *compiler) term(whole, value sexp.Node, name *sexp.Node) error {
 	if err != nil {
 		return err
 	}
-	command, result := &Command{Kind: Term, Rule: rule}, rule.Results[0]
+	command := &Command{Kind: Term, Rule: rule}
+	result := rule.Results[0]
 	sort := rule.Code.Sorts[result]
 	if name != nil {
-		if command.Function, err = c.addFunction(*name, egraph.Global, nil, sort); err != nil {
+		command.Function, err = c.addFunction(*name, egraph.Global, nil, sort)
+		if err != nil {
 			return err
 		}
 		rule.Name = "let " + name.Text
 		rule.Code.Instructions = append(rule.Code.Instructions, action.Instruction{Op: action.Set, Function: command.Function, Out: result})
 	}
 	if sort.Kind == egraph.Class {
-		if c.terms = append(c.terms, command); name != nil {
+		c.terms = append(c.terms, command)
+		if name != nil {
 			rule.Code.Instructions = append(rule.Code.Instructions, action.Instruction{Op: action.Name, Text: name.Text, Out: result})
 		}
 	}
@@ -99,7 +102,8 @@ func (c *compiler) evaluate(whole sexp.Node, nodes []sexp.Node, second *egraph.S
 		if err != nil {
 			return nil, err
 		}
-		if u.results = append(u.results, e); i == 1 && second != nil {
+		u.results = append(u.results, e)
+		if i == 1 && second != nil {
 			u.expect(e, second, "the number of variants")
 		}
 	}
@@ -184,7 +188,8 @@ func printer(kind CommandKind) func(*compiler, form) error {
 		}
 		if f.has(":mode") && err == nil {
 			mode := f.value(":mode")
-			if command.CSV = mode.Text == "csv"; !command.CSV && mode.Text != "default" {
+			command.CSV = mode.Text == "csv"
+			if !command.CSV && mode.Text != "default" {
 				err = source.Errorf(mode.Pos, ":mode is csv or default")
 			}
 		}
@@ -251,7 +256,8 @@ func (c *compiler) input(f form) error {
 	}
 	command := &Command{Kind: Input, Function: fn, Rule: c.addRule(&Rule{Kind: TopLevel, Name: "input " + fn.Name, Text: f.String(), Pos: f.Pos, Root: NoVar})}
 	file, err := c.read(f.args[1])
-	if command.Err = err; err == nil {
+	command.Err = err
+	if err == nil {
 		command.Rows, command.Err = c.rows(file, sorts)
 	}
 	c.emit(f.Node, command)
@@ -262,10 +268,12 @@ func (c *compiler) rows(file *source.File, sorts []*egraph.Sort) (rows [][]egrap
 	offset := 0
 	for line := range strings.Lines(file.Text) {
 		start := offset
-		if offset += len(line); strings.TrimSpace(line) == "" {
+		offset += len(line)
+		if strings.TrimSpace(line) == "" {
 			continue
 		}
-		fields, row := strings.Split(line, "\t"), make([]egraph.Value, len(sorts))
+		fields := strings.Split(line, "\t")
+		row := make([]egraph.Value, len(sorts))
 		for i, sort := range sorts {
 			if sort == egraph.UnitSort {
 				continue
@@ -274,10 +282,12 @@ func (c *compiler) rows(file *source.File, sorts []*egraph.Sort) (rows [][]egrap
 				return nil, source.Errorf(file.At(start-2), "this row has too few fields; separate them with tabs")
 			}
 			var ok bool
-			if row[i], ok = c.field(sort, strings.TrimSpace(fields[0])); !ok {
+			row[i], ok = c.field(sort, strings.TrimSpace(fields[0]))
+			if !ok {
 				return nil, source.Errorf(file.At(start), "expected an %s, found %q", sort.Name, strings.TrimSpace(fields[0]))
 			}
-			start, fields = start+len(fields[0])+1, fields[1:]
+			start = start + len(fields[0]) + 1
+			fields = fields[1:]
 		}
 		if len(fields) > 0 {
 			return nil, source.Errorf(file.At(start), "this row has too many fields")

@@ -56,7 +56,8 @@ func (c *compiler) declareSort(args []sexp.Node) error {
 			return source.Errorf(args[1].Pos, "%s takes %s", head, counted(container.elems, "sort"))
 		}
 		var err error
-		if sort.Elems, err = c.sorts(args[1].Items[1:]); err != nil {
+		sort.Elems, err = c.sorts(args[1].Items[1:])
+		if err != nil {
 			return err
 		}
 		sort.Kind = container.kind
@@ -69,7 +70,8 @@ func (c *compiler) sorts(names []sexp.Node) ([]*egraph.Sort, error) {
 	sorts := make([]*egraph.Sort, len(names))
 	for i, name := range names {
 		var err error
-		if sorts[i], err = c.env.sort(name); err != nil {
+		sorts[i], err = c.env.sort(name)
+		if err != nil {
 			return nil, err
 		}
 	}

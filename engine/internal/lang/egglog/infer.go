@@ -130,7 +130,8 @@ func counted(n int, noun string) string {
 // narrowEarly checks a call as soon as it is read, so that faults are reported in source order.
 func (u *unit) narrowEarly(e *expr) error {
 	first, n := e.callees[0], len(e.args)
-	if e.callees = slices.DeleteFunc(e.callees, func(c callee) bool { return !c.takes(n) }); len(e.callees) == 0 {
+	e.callees = slices.DeleteFunc(e.callees, func(c callee) bool { return !c.takes(n) })
+	if len(e.callees) == 0 {
 		if first.function != nil {
 			return source.Errorf(e.node.Pos, "%s takes %s, not %d", e.node.Head(), counted(len(first.function.Args), "argument"), n)
 		}

@@ -53,7 +53,8 @@ func (c *compiler) queryExtract(f form) error {
 }
 
 func (c *compiler) simplify(f form) error {
-	run, goal := sexp.Call(f.Pos, "run-schedule", f.args[0]), sexp.Node{Text: "$simplified", Pos: f.Pos}
+	run := sexp.Call(f.Pos, "run-schedule", f.args[0])
+	goal := sexp.Node{Text: "$simplified", Pos: f.Pos}
 	if isLiteral(f.args[0].Text) {
 		run = sexp.Call(f.Pos, "run", f.args[0])
 	}

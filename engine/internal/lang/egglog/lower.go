@@ -110,7 +110,8 @@ func (l *lowering) fold(f match.Primitive, args []match.Var, out match.Var) bool
 	values := make([]egraph.Value, len(args))
 	for i, arg := range args {
 		var ok bool
-		if values[i], ok = l.constants[l.find(arg)]; !ok {
+		values[i], ok = l.constants[l.find(arg)]
+		if !ok {
 			return false
 		}
 	}
@@ -164,7 +165,8 @@ func (l *lowering) equate(a, b match.Var, pos source.Pos) {
 	if fixedB || !fixedA && l.rule.Vars[a].Name == "" {
 		a, b = b, a
 	}
-	if l.same[b] = a; l.rule.Vars[a].Name == "" {
+	l.same[b] = a
+	if l.rule.Vars[a].Name == "" {
 		l.rule.Vars[a] = l.rule.Vars[b]
 	}
 	if a != b {
@@ -192,7 +194,8 @@ func (l *lowering) closeQuery() error {
 			for k, v := range call.Args {
 				call.Args[k] = l.find(v)
 			}
-			if call.Out = l.find(call.Out); !bound[call.Out] && !slices.ContainsFunc(call.Args, func(v match.Var) bool { return !bound[v] }) {
+			call.Out = l.find(call.Out)
+			if !bound[call.Out] && !slices.ContainsFunc(call.Args, func(v match.Var) bool { return !bound[v] }) {
 				bound[call.Out], progress = true, true
 			}
 		}
@@ -237,7 +240,8 @@ func (l *lowering) evaluate(e *expr) match.Var {
 	case o != nil && o.Func == nil:
 		in.Op, in.Text = action.UnionCells, o.Name
 	case o != nil:
-		if in.Op, in.Primitive, in.Text = action.Call, o.Func, o.Name; l.fold(o.Func, in.Args, e.v) {
+		in.Op, in.Primitive, in.Text = action.Call, o.Func, o.Name
+		if l.fold(o.Func, in.Args, e.v) {
 			return e.v
 		}
 	case f.Kind == egraph.Mapping && l.setting == inRule:

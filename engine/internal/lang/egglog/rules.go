@@ -69,7 +69,8 @@ func (c *compiler) rewrite(f form, left, right sexp.Node, suffix string) error {
 	if err != nil {
 		return err
 	}
-	u.facts, u.root = append(u.facts, []*expr{lhs}), lhs
+	u.facts = append(u.facts, []*expr{lhs})
+	u.root = lhs
 	text := left.String() + " ⇒ " + right.String()
 	if f.has(":when") {
 		conditions, err := list(f.value(":when"), "conditions")
@@ -125,7 +126,8 @@ func (c *compiler) declareRule(f form, u *unit, text, suffix string) error {
 	}
 	if rule.Name == "" {
 		line, _ := f.Pos.LineColumn()
-		rule.Name, rule.Named = fmt.Sprintf("%s@%d", subject(rule), line), false
+		rule.Name = fmt.Sprintf("%s@%d", subject(rule), line)
+		rule.Named = false
 	}
 	rule.Name += suffix
 	for base, n := rule.Name, 2; slices.ContainsFunc(c.Scope.Rules, func(r *Rule) bool { return r.Name == rule.Name }); n++ {

@@ -71,19 +71,23 @@ func (c *compiler) repeat(pos source.Pos, times int, body []sexp.Node) (*Schedul
 
 // run reads [ruleset] [times] and the options.
 func (c *compiler) run(f form) (*Schedule, error) {
-	once, args := &Schedule{Kind: Once, Pos: f.Pos, Ruleset: c.env.rulesets[""]}, f.args
+	once := &Schedule{Kind: Once, Pos: f.Pos, Ruleset: c.env.rulesets[""]}
+	args := f.args
 	var err error
 	if len(args) == 2 || len(args) == 1 && !isLiteral(args[0].Text) {
-		if once.Ruleset, err = c.env.ruleset(args[0]); err != nil {
+		once.Ruleset, err = c.env.ruleset(args[0])
+		if err != nil {
 			return nil, err
 		}
 		args = args[1:]
 	}
-	if once.NodeLimit, err = f.count(":node-limit", 0); err != nil {
+	once.NodeLimit, err = f.count(":node-limit", 0)
+	if err != nil {
 		return nil, err
 	}
 	if until := f.options[":until"]; len(until) > 1 {
-		if once.Until, err = c.query(until[1:]); err != nil {
+		once.Until, err = c.query(until[1:])
+		if err != nil {
 			return nil, err
 		}
 	}

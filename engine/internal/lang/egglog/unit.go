@@ -91,7 +91,8 @@ func (u *unit) addFacts(facts []sexp.Node) error {
 	for _, fact := range facts {
 		sides := []sexp.Node{fact}
 		if fact.Head() == "=" {
-			if sides = fact.Items[1:]; len(sides) < 2 {
+			sides = fact.Items[1:]
+			if len(sides) < 2 {
 				return source.Errorf(fact.Pos, "= needs two sides")
 			}
 		}
@@ -125,7 +126,8 @@ func (u *unit) addAction(n sexp.Node) (err error) {
 		if err != nil {
 			return err
 		}
-		s.verb, operands = n.Head(), f.args
+		s.verb = n.Head()
+		operands = f.args
 	}
 	switch s.verb {
 	case "let":
@@ -141,7 +143,8 @@ func (u *unit) addAction(n sexp.Node) (err error) {
 	if err != nil {
 		return err
 	}
-	if s.operands, err = u.expressions(operands, false); err != nil {
+	s.operands, err = u.expressions(operands, false)
+	if err != nil {
 		return err
 	}
 	if s.verb == "set" {
@@ -189,7 +192,8 @@ func (u *unit) expressions(nodes []sexp.Node, pattern bool) ([]*expr, error) {
 	exprs := make([]*expr, len(nodes))
 	for i, n := range nodes {
 		var err error
-		if exprs[i], err = u.expression(n, pattern); err != nil {
+		exprs[i], err = u.expression(n, pattern)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -220,7 +224,8 @@ func (u *unit) expression(n sexp.Node, pattern bool) (*expr, error) {
 	}
 	e.typ, u.calls = &typeVar{}, append(u.calls, e)
 	var err error
-	if e.args, err = u.expressions(n.Items[1:], pattern); err != nil {
+	e.args, err = u.expressions(n.Items[1:], pattern)
+	if err != nil {
 		return nil, err
 	}
 	return e, u.narrowEarly(e)
@@ -244,7 +249,8 @@ func (u *unit) notCallable(n sexp.Node) error {
 
 func (u *unit) name(e *expr, pattern bool) (*expr, error) {
 	name, env := e.node.Text, u.c.env
-	if e.local = u.locals[name]; e.local != nil {
+	e.local = u.locals[name]
+	if e.local != nil {
 		e.typ = e.local.typ
 		return e, nil
 	}
@@ -258,7 +264,8 @@ func (u *unit) name(e *expr, pattern bool) (*expr, error) {
 	if sort, class := u.sourceName(name); sort != nil && u.c.late {
 		return nil, source.Errorf(e.node.Pos, "%s is a name in the program, which can stand only in the first command of a line, and not in a schedule", name)
 	} else if sort != nil {
-		e.typ, e.value = known(sort), class
+		e.typ = known(sort)
+		e.value = class
 		return e, nil
 	}
 	if pattern && name == "_" {
@@ -296,7 +303,8 @@ func (u *unit) sourceName(name string) (*egraph.Sort, egraph.Value) {
 func (u *unit) readLiteral(e *expr) bool {
 	n, pool := e.node, u.c.Pool
 	set := func(sort *egraph.Sort, v egraph.Value) bool {
-		e.typ, e.value = known(sort), v
+		e.typ = known(sort)
+		e.value = v
 		return true
 	}
 	switch {

@@ -50,7 +50,8 @@ func check(f *File) {
 		if _, taken := ev6.Lookup(op.Name); taken {
 			c.fail(op.At, "%s is a built-in operation; choose another name", quote(op.Name))
 		}
-		if c.op, c.variables = op, setOf(op.Params); op.Body != nil {
+		c.op, c.variables = op, setOf(op.Params)
+		if op.Body != nil {
 			c.expr(op.Body, c.variables)
 		}
 		c.ops[op.Name] = op
@@ -97,7 +98,8 @@ func (c *checker) statement(s Stmt, have assigned) assigned {
 	case *Eval:
 		c.expr(s.X, have)
 	case *Trust:
-		if c.expr(s.Cond, have); !Pure(s.Cond) {
+		c.expr(s.Cond, have)
+		if !Pure(s.Cond) {
 			c.fail(s.At, "a trusted condition cannot read memory or input, emit, or call a function")
 		}
 	case *If:

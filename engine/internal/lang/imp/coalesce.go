@@ -152,7 +152,8 @@ func (c *coalescer) loop(s *Loop, after varSet) varSet {
 	eachRead(s, func(v *Var) { test[c.byName[v.Name]] = true })
 	start := c.live(s.Body, maps.Clone(test), jumpTargets{after, test})
 	maps.Copy(test, start)
-	if c.grew = c.grew || len(test) > known; s.BodyFirst {
+	c.grew = c.grew || len(test) > known
+	if s.BodyFirst {
 		return start
 	}
 	return maps.Clone(test)

@@ -104,9 +104,11 @@ func (g *generator) statement(depth int, inLoop bool) {
 }
 
 func (g *generator) loop(depth int) {
-	counter, bound := fmt.Sprintf("i%d", g.loops), g.pick("0 2 3 5 (a&3)")
+	counter := fmt.Sprintf("i%d", g.loops)
+	bound := g.pick("0 2 3 5 (a&3)")
 	g.loops++
-	open, end := fmt.Sprintf("while %s < %s {", counter, bound), "}"
+	open := fmt.Sprintf("while %s < %s {", counter, bound)
+	end := "}"
 	exit := ""
 	switch g.IntN(6) {
 	case 0:
@@ -155,7 +157,8 @@ func Trials(seed uint64, params, n int) []Input {
 	values := func(n int) []int64 {
 		list := make([]int64, n)
 		for i := range list {
-			if list[i] = random.Int64N(19) - 6; random.IntN(10) == 0 {
+			list[i] = random.Int64N(19) - 6
+			if random.IntN(10) == 0 {
 				list[i] = edges[random.IntN(len(edges))]
 			}
 		}

@@ -69,10 +69,12 @@ func (p *parser) advance() {
 	case rest == "":
 		kind, size = tokenEnd, 0
 	case first == '_' || unicode.IsLetter(first) || '0' <= first && first <= '9':
-		if size = strings.IndexFunc(rest, func(r rune) bool { return !isNamePart(r) }); size < 0 {
+		size = strings.IndexFunc(rest, func(r rune) bool { return !isNamePart(r) })
+		if size < 0 {
 			size = len(rest)
 		}
-		if kind = tokenName; first <= '9' {
+		kind = tokenName
+		if first <= '9' {
 			kind = tokenNumber
 		} else if keywords[rest[:size]] {
 			kind = tokenKeyword

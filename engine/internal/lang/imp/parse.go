@@ -126,7 +126,8 @@ func (p *parser) limit(height int) int {
 // list reads items separated by commas, and then the closer.
 func (p *parser) list(closer string, item func()) {
 	for !p.is(closer) {
-		if item(); !p.accept(",") {
+		item()
+		if !p.accept(",") {
 			break
 		}
 	}
@@ -187,7 +188,8 @@ func (p *parser) params() (names []string) {
 func (p *parser) block() (body []Stmt) {
 	open := p.token.at
 	p.want("{")
-	if p.blocks++; p.blocks > maxBlocks {
+	p.blocks++
+	if p.blocks > maxBlocks {
 		p.fail(open, "blocks are nested more than %d deep", maxBlocks)
 	}
 	p.enter()
@@ -290,7 +292,8 @@ func (p *parser) assignment(at At) Stmt {
 		}
 	}
 	p.want("=")
-	if s.Values = p.exprs(); len(s.Values) != len(s.Targets) {
+	s.Values = p.exprs()
+	if len(s.Values) != len(s.Targets) {
 		p.fail(at, "%s on the left but %s on the right", count(len(s.Targets), "target"), count(len(s.Values), "value"))
 	}
 	return s
@@ -351,7 +354,8 @@ func (p *parser) binary(loosest int) (Expr, int) {
 			return left, height
 		}
 		symbol := p.token
-		if p.advance(); p.is("=") || p.is(symbol.text) && op == Add {
+		p.advance()
+		if p.is("=") || p.is(symbol.text) && op == Add {
 			p.fail(symbol.at, "there is no `%s%s`; write it out, as in `x = x %[1]s 1`", symbol.text, p.token.text)
 		}
 		right, rightHeight := p.binary(level + 1)
@@ -408,7 +412,8 @@ func (p *parser) primary() (Expr, int) {
 	call, height := &Call{At: at, Name: name}, 0
 	p.list(")", func() {
 		arg, argHeight := p.choice()
-		call.Args, height = append(call.Args, arg), max(height, argHeight)
+		call.Args = append(call.Args, arg)
+		height = max(height, argHeight)
 	})
 	return call, height + 1
 }

@@ -193,7 +193,8 @@ func (p *printer) binary(e *Binary, level int) {
 	case level == levelCompare:
 		left, right = levelSum, levelSum
 	case level < levelSum:
-		if right = levelUnary; levelOf(e.X) != level {
+		right = levelUnary
+		if levelOf(e.X) != level {
 			left = levelUnary
 		}
 	}

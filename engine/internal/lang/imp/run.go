@@ -150,7 +150,8 @@ func (r *run) giveUp(format string, args ...any) {
 }
 
 func (r *run) burn() {
-	if r.fuel--; r.fuel < 0 {
+	r.fuel--
+	if r.fuel < 0 {
 		r.giveUp("it made more than %d loop turns and calls", r.in.Fuel)
 	}
 	if r.fuel%256 == 0 && r.ctx.Err() != nil {
@@ -159,7 +160,8 @@ func (r *run) burn() {
 }
 
 func (r *run) bind(params []string, args []*big.Int) variables {
-	if r.burn(); r.nesting > maxNesting {
+	r.burn()
+	if r.nesting > maxNesting {
 		r.giveUp("its calls nest too deep")
 	}
 	vars := variables{}

@@ -127,9 +127,13 @@ func shapeLoop(s *Loop) []Stmt {
 	loop.Body = shape(trimJumps(s.Body, isContinue))
 	if last := len(loop.Body) - 1; s.Endless() && last >= 0 {
 		if cond := breaksIf(loop.Body[0]); cond != nil {
-			loop.Cond, loop.Body, loop.BodyFirst = negation(cond), loop.Body[1:], false
+			loop.Cond = negation(cond)
+			loop.Body = loop.Body[1:]
+			loop.BodyFirst = false
 		} else if cond := breaksIf(loop.Body[last]); cond != nil && countJumps(loop.Body, isContinue) == 0 {
-			loop.Cond, loop.Body, loop.BodyFirst = negation(cond), loop.Body[:last], true
+			loop.Cond = negation(cond)
+			loop.Body = loop.Body[:last]
+			loop.BodyFirst = true
 		}
 	}
 	return []Stmt{&loop}
@@ -148,7 +152,8 @@ func inSequence(s *Assign) (sequence []Stmt) {
 	rest := &Assign{}
 	for i, target := range s.Targets {
 		if !isVar(target) || !isVar(s.Values[i]) || target.(*Var).Name != s.Values[i].(*Var).Name {
-			rest.Targets, rest.Values = append(rest.Targets, target), append(rest.Values, s.Values[i])
+			rest.Targets = append(rest.Targets, target)
+			rest.Values = append(rest.Values, s.Values[i])
 		}
 	}
 	impure := slices.DeleteFunc(slices.Clone(rest.Values), Pure)
@@ -200,7 +205,8 @@ func declare(fn *Func) {
 					return !ok || first[v.Name] != Stmt(s) || last[v.Name] >= end
 				})
 			case *If:
-				if block(s.Else, next); len(s.Else) > 0 {
+				block(s.Else, next)
+				if len(s.Else) > 0 {
 					next = index[s.Else[0]]
 				}
 				block(s.Then, next)

@@ -50,7 +50,8 @@ func acts(e Expr) (acts bool) {
 // block returns a copy of the statements that are needed so far. Jumps are needed if their loop is.
 func (p *pruner) block(body []Stmt, jumps bool) (kept []Stmt) {
 	for _, s := range slices.Backward(body) {
-		if s = p.statement(s, jumps); s == nil {
+		s = p.statement(s, jumps)
+		if s == nil {
 			continue
 		}
 		kept = append(kept, s)
@@ -75,7 +76,8 @@ func (p *pruner) statement(s Stmt, jumps bool) Stmt {
 					return &Eval{X: s.Values[i]}
 				}
 			}
-			kept.Targets, kept.Values = append(kept.Targets, target), append(kept.Values, s.Values[i])
+			kept.Targets = append(kept.Targets, target)
+			kept.Values = append(kept.Values, s.Values[i])
 		}
 		if kept.Targets == nil {
 			return nil
@@ -90,7 +92,8 @@ func (p *pruner) statement(s Stmt, jumps bool) Stmt {
 	case *Loop:
 		// A loop that may end and does nothing can go; one that cannot end stays, as nothing follows it.
 		kept := *s
-		if kept.Body = p.block(s.Body, p.loops[s]); p.loops[s] {
+		kept.Body = p.block(s.Body, p.loops[s])
+		if p.loops[s] {
 			return &kept
 		}
 		if kept.Body != nil || acts(s.Cond) || s.Endless() && countJumps(s.Body, isBreak) == 0 {

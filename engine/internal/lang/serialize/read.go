@@ -51,7 +51,8 @@ type reader struct {
 // Read parses a file. Unknown keys are ignored, as the format asks.
 func Read(file *source.File) (*Document, error) {
 	r := &reader{scanner: scanner{file: file, text: file.Text}, data: map[string][]Note{}}
-	start, hasNodes := r.next(), false
+	start := r.next()
+	hasNodes := false
 	r.object("an e-graph", func(key word) {
 		switch key.text {
 		case "nodes":
@@ -89,7 +90,8 @@ func (r *reader) node(id word) {
 			r.array(`"children"`, func() { n.children = append(n.children, r.id("a node id")) })
 		case "cost":
 			if r.literal("null") { // how JSON spells an infinite cost
-				n.cost, n.flags = math.Inf(1), n.flags|snapshot.Unextractable
+				n.cost = math.Inf(1)
+				n.flags = n.flags | snapshot.Unextractable
 			} else {
 				n.cost = r.number(`a number for "cost"`)
 			}
@@ -101,7 +103,8 @@ func (r *reader) node(id word) {
 			}
 		case "back_edges":
 			r.array(`"back_edges"`, func() {
-				at, i := r.next(), r.number("a child's position")
+				at := r.next()
+				i := r.number("a child's position")
 				if i < 0 || i > 62 || i != math.Trunc(i) {
 					r.fail(at, "a back edge is a child's position, from 0 to 62")
 					return
@@ -136,7 +139,8 @@ func (r *reader) classData(class word) {
 func (r *reader) build() (*Document, error) {
 	var b snapshot.Builder
 	doc := &Document{Notes: map[snapshot.ClassID][]Note{}}
-	classes, classOf := map[string]snapshot.ClassID{}, make(map[string]snapshot.ClassID, len(r.nodes))
+	classes := map[string]snapshot.ClassID{}
+	classOf := make(map[string]snapshot.ClassID, len(r.nodes))
 	var classKeys []string
 	nodeKeys := make([]string, len(r.nodes))
 	for i, n := range r.nodes {
@@ -145,7 +149,8 @@ func (r *reader) build() (*Document, error) {
 			c = r.addClass(&b, doc, n.class.text)
 			classes[n.class.text], classKeys = c, append(classKeys, n.class.text)
 		}
-		if classOf[n.id.text], nodeKeys[i] = c, n.id.text; len(classOf) == i {
+		classOf[n.id.text], nodeKeys[i] = c, n.id.text
+		if len(classOf) == i {
 			return nil, source.Errorf(r.file.At(n.id.at), "node %s is defined twice", quote(n.id.text))
 		}
 	}
@@ -203,7 +208,8 @@ func (r *reader) addClass(b *snapshot.Builder, doc *Document, key string) snapsh
 	for _, note := range notes {
 		if note.Key == "let" {
 			for name := range strings.SplitSeq(note.Value, ",") {
-				if name = strings.TrimSpace(name); name != "" {
+				name = strings.TrimSpace(name)
+				if name != "" {
 					b.Name(c, name)
 				}
 			}

@@ -22,7 +22,8 @@ type scanner struct {
 
 func (s *scanner) fail(at int, format string, args ...any) {
 	if s.err == nil {
-		s.err, s.at = source.Errorf(s.file.At(at), format, args...), len(s.text)
+		s.err = source.Errorf(s.file.At(at), format, args...)
+		s.at = len(s.text)
 	}
 }
 

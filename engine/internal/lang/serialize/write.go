@@ -38,7 +38,8 @@ type jsonNode struct {
 
 // Write writes egraph-serialize JSON. Literal arguments become part of the operator: "Num 2".
 func Write(w io.Writer, x Excerpt) error {
-	g, out := x.Graph, bufio.NewWriter(w)
+	g := x.Graph
+	out := bufio.NewWriter(w)
 	members := func(c snapshot.ClassID) []snapshot.NodeID {
 		switch {
 		case x.Choice == nil:

@@ -32,7 +32,8 @@ func (e *Error) Error() string {
 	// A generated file can be one huge line; show only the fault's surroundings.
 	const before, after = 50, 70
 	at := min(column-1, len(text))
-	left, right := string(text[max(0, at-before):at]), string(text[at:min(len(text), at+after)])
+	left := string(text[max(0, at-before):at])
+	right := string(text[at:min(len(text), at+after)])
 	if at > before {
 		left = "…" + left
 	}

@@ -40,7 +40,8 @@ func Decode(name string, data []byte) (*File, error) {
 	}
 	if enc := detect(data); enc != nil {
 		var err error
-		if data, err = enc.NewDecoder().Bytes(data); err != nil {
+		data, err = enc.NewDecoder().Bytes(data)
+		if err != nil {
 			return nil, Errorf(Pos{File: &File{Name: name}}, "cannot decode the file: %v", err)
 		}
 	}
@@ -107,7 +108,8 @@ func (p Pos) LineColumn() (line, column int) {
 	if p.File == nil {
 		return 0, 0
 	}
-	starts, offset := p.File.starts(), min(p.Offset, len(p.File.Text))
+	starts := p.File.starts()
+	offset := min(p.Offset, len(p.File.Text))
 	line = sort.SearchInts(starts, offset+1)
 	return line, utf8.RuneCountInString(p.File.Text[starts[line-1]:offset]) + 1
 }

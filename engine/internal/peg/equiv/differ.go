@@ -72,7 +72,8 @@ func (s *Search) Continue(ctx context.Context, effort int) (*Witness, error) {
 			in.Fuel *= 50
 		}
 		w, spent := s.try(ctx, in)
-		if effort -= spent; w == nil {
+		effort -= spent
+		if w == nil {
 			continue
 		}
 		// Reads that make no difference only confuse.
@@ -90,7 +91,8 @@ func (s *Search) Continue(ctx context.Context, effort int) (*Witness, error) {
 }
 
 func (s *Search) values(n int) []*big.Int {
-	values, spread := make([]*big.Int, n), int64(min(2+s.tried/4, 40))
+	values := make([]*big.Int, n)
+	spread := int64(min(2+s.tried/4, 40))
 	for i := range values {
 		switch roll := s.random.IntN(8); {
 		case s.tried > 20 && roll < 2:

@@ -39,7 +39,9 @@ func Part(g *snapshot.Graph, first, second snapshot.ClassID) Parting {
 // operator, and as many of the same children as possible.
 func closest(g *snapshot.Graph, first, second snapshot.ClassID) (a, b snapshot.NodeID) {
 	a, b = snapshot.NoNode, snapshot.NoNode
-	best, oldestA, oldestB := -1, Oldest(g, first), Oldest(g, second)
+	best := -1
+	oldestA := Oldest(g, first)
+	oldestB := Oldest(g, second)
 	for _, n := range g.Nodes(first) {
 		for _, m := range g.Nodes(second) {
 			if g.OpID(n) != g.OpID(m) || n != oldestA && m != oldestB || g.Flags(n)|g.Flags(m) != 0 {

@@ -109,7 +109,8 @@ func (s *System) mergeLoops(ctx context.Context, e *saturate.Editor) (saturate.N
 		}
 		other := p.Children(twin)
 		claim := fmt.Sprintf("%s and %s are one sequence", p.label(p.Class(twin)), p.label(p.Class(n)))
-		if e.Because(claim); e.Union(egraph.Value(p.NodeOrigin(twin)), egraph.Value(p.NodeOrigin(n))) {
+		e.Because(claim)
+		if e.Union(egraph.Value(p.NodeOrigin(twin)), egraph.Value(p.NodeOrigin(n))) {
 			note.say("%s", claim)
 			note.inductions = append(note.inductions, Induction{claim,
 				[2]egraph.Value{origin(other[0]), origin(own[0])}, [2]egraph.Value{origin(other[1]), origin(own[1])}})

@@ -56,17 +56,20 @@ func (g *callGraph) recursive(name string) bool {
 // f(x) = f(x) + 1, so of a recursive callee only the value is taken, and only if it depends on no
 // effect. That is partial inlining: the call stays for the rest of what it does.
 func (s *System) inline(ctx context.Context, e *saturate.Editor) (saturate.Note, error) {
-	p, note := s.Picture(e.Snapshot()), resume(e, inlinePass)
+	p := s.Picture(e.Snapshot())
+	note := resume(e, inlinePass)
 	start := e.Graph().Nodes()
 	for n := range nodeID(p.NumNodes()) {
-		op, origin := p.Node(n), egraph.Value(p.NodeOrigin(n))
+		op := p.Node(n)
+		origin := egraph.Value(p.NodeOrigin(n))
 		fn := s.definition(op)
 		if fn == nil || note.seen[origin] > 0 || e.Graph().Nodes() > start+10*maxInlined || ctx.Err() != nil {
 			continue
 		}
 		note.seen[origin]++
 		g := peg.New(s.Theory.Kind)
-		in, frame := s.inserter(e, g), peg.Frame{State: g.Make(peg.Start)}
+		in := s.inserter(e, g)
+		frame := peg.Frame{State: g.Make(peg.Start)}
 		for i, child := range p.Children(n) {
 			arg := g.Add(peg.Node{Op: peg.Opaque, Name: p.ClassKey(child), Depth: min(p.levels[child], peg.MaxDepth)})
 			in.values[arg], frame.Depth = egraph.Value(p.ClassOrigin(child)), max(frame.Depth, g.Nodes[arg].Depth)
@@ -80,7 +83,9 @@ func (s *System) inline(ctx context.Context, e *saturate.Editor) (saturate.Note,
 		if err != nil {
 			continue // its loops would nest too deep here
 		}
-		state, value, call := g.Nodes[root].Args[0], g.Nodes[root].Args[1], egraph.Value(p.ClassOrigin(p.Class(n)))
+		state := g.Nodes[root].Args[0]
+		value := g.Nodes[root].Args[1]
+		call := egraph.Value(p.ClassOrigin(p.Class(n)))
 		acts := func(id peg.ID) bool { return id != frame.State && g.Nodes[id].Op != peg.Start && g.IsState(id) }
 		switch parts := g.Reach(nil, value); {
 		case op.Op == peg.Apply:
@@ -113,13 +118,15 @@ func (s *System) definition(op *peg.Node) *imp.Func {
 
 // eliminateTailCalls equates each goal with the loop that its tail calls make.
 func (s *System) eliminateTailCalls(_ context.Context, e *saturate.Editor) (saturate.Note, error) {
-	roots, note := e.Snapshot().Roots(), resume(e, tailPass)
+	roots := e.Snapshot().Roots()
+	note := resume(e, tailPass)
 	origins := make([]egraph.Value, len(roots))
 	for i, root := range roots {
 		origins[i] = egraph.Value(e.Snapshot().ClassOrigin(root))
 	}
 	for i, goal := range s.goals {
-		if note.seen[egraph.Value(i)]++; note.seen[egraph.Value(i)] > 1 || s.lockstep || len(peg.TailCalls(goal.Func)) == 0 {
+		note.seen[egraph.Value(i)]++
+		if note.seen[egraph.Value(i)] > 1 || s.lockstep || len(peg.TailCalls(goal.Func)) == 0 {
 			continue
 		}
 		g := peg.New(s.Theory.Kind)

@@ -55,7 +55,8 @@ func (g *callGraph) callCost(name string) float64 {
 // price works out what a call of each function costs, its body included. Recursion counts as a loop.
 func (g *callGraph) price() {
 	for _, op := range g.file.Ops {
-		if g.costs[op.Name] = callCost; op.Body != nil {
+		g.costs[op.Name] = callCost
+		if op.Body != nil {
 			g.costs[op.Name] = 1 + g.exprCost(op.Body)
 		}
 	}

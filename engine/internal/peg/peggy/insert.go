@@ -87,7 +87,8 @@ func (in *inserter) triggers(id peg.ID) bool {
 
 func (in *inserter) row(n *peg.Node) (name string, args []egraph.Value) {
 	pool := in.e.Graph().Pool
-	switch name = constructors[n.Op]; n.Op {
+	name = constructors[n.Op]
+	switch n.Op {
 	case peg.Num:
 		args = append(args, pool.FromBig(n.Number))
 	case peg.Param:
@@ -99,7 +100,8 @@ func (in *inserter) row(n *peg.Node) (name string, args []egraph.Value) {
 	case peg.Apply:
 		name = n.Name
 	case peg.Call:
-		if name = callPrefix + n.Name; in.inLockstep(n.Name) {
+		name = callPrefix + n.Name
+		if in.inLockstep(n.Name) {
 			name = callPrefix + in.Func().Name
 		}
 	}

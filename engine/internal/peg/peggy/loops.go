@@ -28,7 +28,8 @@ type reshaping struct {
 
 // reshape calls visit for each loop of the plain PEG, and then finish.
 func (s *System) reshape(ctx context.Context, e *saturate.Editor, pass string, visit func(*reshaping, *peg.Loop), finish func(*reshaping)) (saturate.Note, error) {
-	p, note := s.Picture(e.Snapshot()), resume(e, pass)
+	p := s.Picture(e.Snapshot())
+	note := resume(e, pass)
 	// The program as written is the surer start, and the cheapest leads on from earlier copies.
 	problem := p.oldestProblem()
 	if note.runs%2 == 0 {
@@ -130,7 +131,8 @@ func (s *System) foldLoops(ctx context.Context, e *saturate.Editor) (saturate.No
 func (s *System) peelLoops(ctx context.Context, e *saturate.Editor) (saturate.Note, error) {
 	const done = 2
 	return s.reshape(ctx, e, peelPass, func(r *reshaping, loop *peg.Loop) {
-		times, pass := r.times(loop), r.values[loop.Pass]
+		times := r.times(loop)
+		pass := r.values[loop.Pass]
 		// A proof tries every loop, once the likelier ones have had their turn.
 		if times >= done || !r.startsDifferently(loop) && (!s.proving || r.runs < 3 || times > 0) {
 			return
@@ -225,7 +227,8 @@ func (r *reshaping) splitCases(part int) {
 			parts = append(parts, n.Args[part])
 		}
 	}
-	tests, size := r.g.FixedTests(parts...), len(r.g.Reach(nil, parts...))
+	tests := r.g.FixedTests(parts...)
+	size := len(r.g.Reach(nil, parts...))
 	for len(tests) > mostTests || len(tests) > 0 && size<<len(tests) > mostNodes {
 		tests = tests[:len(tests)-1]
 	}

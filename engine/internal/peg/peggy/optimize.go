@@ -88,7 +88,8 @@ type Selection struct {
 // heuristic's choice, that of the solver's if timeLimit allows, and the input itself. A choice can
 // look cheaper than it is, since its e-nodes count once however many loops compute them.
 func (p *Picture) Optimize(ctx context.Context, steering extract.Steering, timeLimit time.Duration) (*Selection, error) {
-	s, problem := p.system, p.Problem()
+	s := p.system
+	problem := p.Problem()
 	problem.Steering = steering
 	steered := len(steering.Pins)+len(steering.Bans)+len(steering.BannedOps)+len(steering.OpCosts) > 0
 	var best *Selection
@@ -132,7 +133,8 @@ func (p *Picture) Select(ctx context.Context, problem extract.Problem, solve fun
 	result, err := solve(problem)
 	for attempt := 1; err == nil; attempt++ {
 		var fn *imp.Func
-		if fn, err = p.Revert(ctx, result.Choice, result.Used); err == nil {
+		fn, err = p.Revert(ctx, result.Choice, result.Used)
+		if err == nil {
 			return &Selection{fn, result.Proved && attempt == 1}, nil
 		}
 		unwritable, ok := errors.AsType[*Unwritable](err)

@@ -85,18 +85,21 @@ func New(task Task, open Builtin) (*System, error) {
 	}
 	s := &System{File: task.File, Theory: th, goals: task.Goals, proving: task.Proving, lockstep: task.Lockstep,
 		arithmeticFirst: task.ArithmeticFirst, calls: newCallGraph(task.File)}
-	g, roots := peg.New(first.Kind), make([]peg.ID, len(s.goals))
+	g := peg.New(first.Kind)
+	roots := make([]peg.ID, len(s.goals))
 	owners, converted := map[peg.ID]string{}, map[*imp.Func]peg.ID{}
 	for i, goal := range s.goals {
 		if _, done := converted[goal.Func]; !done {
-			if converted[goal.Func], err = g.Convert(s.File, goal.Func, g.Entry(first.Params)); err != nil {
+			converted[goal.Func], err = g.Convert(s.File, goal.Func, g.Entry(first.Params))
+			if err != nil {
 				return nil, err
 			}
 			if task.Settled {
 				converted[goal.Func] = g.Settled(converted[goal.Func])
 			}
 		}
-		if roots[i] = converted[goal.Func]; !goal.Exact {
+		roots[i] = converted[goal.Func]
+		if !goal.Exact {
 			roots[i] = g.DropIdleLoops(roots[i])
 		}
 		for id := peg.ID(len(owners)); int(id) < len(g.Nodes); id++ {
@@ -141,7 +144,8 @@ func (s *System) fill(e *saturate.Editor, g *peg.Graph, roots []peg.ID, owners m
 		s.certain = append(s.certain, in.values[pass])
 	}
 	// Parameters and loop variables get the plain names, and other values of a variable a number.
-	ids, uses := slices.Sorted(maps.Keys(in.values)), map[string]int{}
+	ids := slices.Sorted(maps.Keys(in.values))
+	uses := map[string]int{}
 	for _, plain := range []bool{true, false} {
 		for _, id := range ids {
 			n, name := &g.Nodes[id], g.Names[id]
@@ -154,7 +158,8 @@ func (s *System) fill(e *saturate.Editor, g *peg.Graph, roots []peg.ID, owners m
 			if s.proving && n.Op != peg.Param {
 				name = owners[id] + "." + name
 			}
-			if uses[name]++; uses[name] > 1 {
+			uses[name]++
+			if uses[name] > 1 {
 				name = fmt.Sprint(name, ".", uses[name])
 			}
 			e.Name(in.values[id], name)

@@ -110,7 +110,8 @@ func falsehood(s *System, m *saturate.Machine) string {
 func checkSound(t *testing.T, task Task, nodes int) (*System, *saturate.Machine) {
 	t.Helper()
 	s, m := start(t, task)
-	if finish(t, m, nodes); falsehood(s, m) == "" {
+	finish(t, m, nodes)
+	if falsehood(s, m) == "" {
 		return s, m
 	}
 	for m.Back(0); !m.AtEnd(); {
@@ -216,7 +217,8 @@ func TestTheOrderOfLoopsDoesNotMakeFacts(t *testing.T) {
 		t.Fatal(err, problem.Loops)
 	}
 	for c := range classID(p.NumClasses()) {
-		twin, value := reversed.Final.Number(c), reversed.Final.Value(c)
+		twin := reversed.Final.Number(c)
+		value := reversed.Final.Value(c)
 		if inOrder.Final.Number(twin) != inOrder.Final.Number(c) || value.Informative() && value.String() != inOrder.Final.Value(c).String() {
 			t.Errorf("%s is %s, and congruent to %s", p.label(c), value, p.label(twin))
 		}

@@ -52,11 +52,13 @@ func (s *System) decode(op *snapshot.Op) peg.Node {
 		n.Number, _ = new(big.Int).SetString(op.Literals[0].Text, 10)
 		n.Number = s.Theory.Kind.Fit(n.Number)
 	case n.Op == peg.Param:
-		if n.Name = strings.Trim(op.Literals[0].Text, `"`); !slices.Contains(s.Func().Params, n.Name) {
+		n.Name = strings.Trim(op.Literals[0].Text, `"`)
+		if !slices.Contains(s.Func().Params, n.Name) {
 			n.Op = peg.Opaque
 		}
 	case n.Op == peg.Theta, n.Op == peg.Pass, n.Op == peg.Eval, op.Name == "Sum":
-		if n.Depth, _ = strconv.Atoi(op.Literals[0].Text); n.Depth < 1 || n.Depth > peg.MaxDepth {
+		n.Depth, _ = strconv.Atoi(op.Literals[0].Text)
+		if n.Depth < 1 || n.Depth > peg.MaxDepth {
 			n.Op, n.Depth = peg.Opaque, peg.MaxDepth
 		}
 	case calls && s.File.Func(callee) != nil:
@@ -88,7 +90,8 @@ type Term struct {
 func (p *Picture) Term(choice []nodeID, used []classID) *Term {
 	t := &Term{peg.New(p.system.Theory.Kind), map[classID]peg.ID{}, map[peg.ID]nodeID{}}
 	for _, c := range used {
-		n, children := *p.Node(choice[c]), p.Children(choice[c])
+		n := *p.Node(choice[c])
+		children := p.Children(choice[c])
 		if n.Op == peg.Theta {
 			t.IDs[c] = t.NewTheta(n.Depth, t.IDs[children[0]])
 		} else {
@@ -97,7 +100,8 @@ func (p *Picture) Term(choice []nodeID, used []classID) *Term {
 			}
 			t.IDs[c] = t.Add(n)
 		}
-		if t.Chosen[t.IDs[c]] = choice[c]; len(p.Names(c)) > 0 && !p.system.proving {
+		t.Chosen[t.IDs[c]] = choice[c]
+		if len(p.Names(c)) > 0 && !p.system.proving {
 			t.Names[t.IDs[c]], _, _ = strings.Cut(p.Names(c)[0], ".")
 		}
 	}
@@ -129,7 +133,8 @@ func (p *Picture) ending(pass classID) (ending revert.Ending) {
 
 // Programs counts as the paper does: the ways to pick one e-node in every class under the root.
 func (p *Picture) Programs() *big.Int {
-	count, seen := big.NewInt(1), map[classID]bool{}
+	count := big.NewInt(1)
+	seen := map[classID]bool{}
 	for queue := slices.Clone(p.Roots()); len(queue) > 0; queue = queue[1:] {
 		if c := queue[0]; !seen[c] {
 			seen[c] = true

@@ -60,10 +60,14 @@ func (s *System) schedule(size int) string {
 	var b strings.Builder
 	line := func(format string, args ...any) { fmt.Fprintf(&b, "\n  "+format, args...) }
 	b.WriteString("; When each ruleset and pass runs. The limits grow with the size of the program.\n(run-schedule")
-	limit, stages, copying := 2*size+300, 3, []string{foldPass, peelPass}
+	limit := 2*size + 300
+	stages := 3
+	copying := []string{foldPass, peelPass}
 	facts := levelPass + " " + analysis.PassName
 	if s.proving {
-		stages, copying, facts = 5, append(copying, reshapePass), inductionPass+" "+facts
+		stages = 5
+		copying = append(copying, reshapePass)
+		facts = inductionPass + " " + facts
 	}
 	line("(repeat 8 (run %s :node-limit %d))", inlinePass, 4*limit+2000)
 	line(tailPass)

@@ -17,10 +17,12 @@ const novelty = 0.001
 
 // Problem asks for the cheapest well-formed PEG.
 func (p *Picture) Problem() extract.Problem {
-	detours, times := p.detours(), p.times()
+	detours := p.detours()
+	times := p.times()
 	allowed := make([]bool, p.NumNodes())
 	for n := range nodeID(p.NumNodes()) {
-		op, children := p.Node(n), p.Children(n)
+		op := p.Node(n)
+		children := p.Children(n)
 		allowed[n] = op.Op != peg.Opaque && p.Flags(n) == 0 && !detours[n] && p.staysInItsLoop(n) &&
 			(op.Op != peg.Load || p.isWritten(n) || times[children[1]] <= times[children[0]])
 	}
@@ -30,7 +32,8 @@ func (p *Picture) Problem() extract.Problem {
 		if !allowed[n] {
 			return math.Inf(1)
 		}
-		op, children := p.Node(n), p.Children(n)
+		op := p.Node(n)
+		children := p.Children(n)
 		cost := p.system.calls.nodeCost(op)
 		switch {
 		case op.Op == peg.Load: // of two equal loads, the earlier is in time for all their uses

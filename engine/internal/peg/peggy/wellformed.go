@@ -25,13 +25,15 @@ const (
 // rank is asked for only when its children, back edges aside, have one.
 func (p *Picture) least(rank func(n nodeID, ranks []int) int) []int {
 	ranks := slices.Repeat([]int{unranked}, p.NumClasses())
-	queue, queued := make([]nodeID, p.NumNodes()), slices.Repeat([]bool{true}, p.NumNodes())
+	queue := make([]nodeID, p.NumNodes())
+	queued := slices.Repeat([]bool{true}, p.NumNodes())
 	for n := range queue {
 		queue[n] = nodeID(n)
 	}
 next:
 	for ; len(queue) > 0; queue = queue[1:] {
-		n, c := queue[0], p.Class(queue[0])
+		n := queue[0]
+		c := p.Class(queue[0])
 		queued[n] = false
 		for i, child := range p.Children(n) {
 			if ranks[child] == unranked && !p.IsBackEdge(n, i) {
@@ -42,7 +44,8 @@ next:
 			ranks[c] = r
 			for _, parent := range p.Parents(c) {
 				if !queued[parent] {
-					queue, queued[parent] = append(queue, parent), true
+					queue = append(queue, parent)
+					queued[parent] = true
 				}
 			}
 		}
@@ -133,7 +136,8 @@ func (p *Picture) order(depth int, counts func(nodeID) bool, follows func(snapsh
 			}
 			ranks[c] = max(ranks[c], assumed[c])
 		}
-		if assumed = ranks; round > 2*maxRounds {
+		assumed = ranks
+		if round > 2*maxRounds {
 			return ranks, func(n nodeID) int { return rank(n, ranks) }
 		}
 	}
@@ -172,7 +176,8 @@ func (p *Picture) detours() []bool {
 
 // findLevels tells the axioms what is invariant in which loop.
 func (s *System) findLevels(_ context.Context, e *saturate.Editor) (saturate.Note, error) {
-	p, counts := s.Picture(e.Snapshot()), map[int]int{}
+	p := s.Picture(e.Snapshot())
+	counts := map[int]int{}
 	for c, level := range p.levels {
 		if p.Sort(classID(c)) == "Expr" && level != unranked {
 			e.Set("loop-level", e.Graph().Pool.FromInt(int64(level)), egraph.Value(p.ClassOrigin(classID(c))))

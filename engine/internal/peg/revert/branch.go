@@ -11,7 +11,8 @@ import (
 
 func (s *scope) branch(seed peg.ID) {
 	test := s.node(seed).Args[0]
-	if s.prepareBranch(test, []peg.ID{seed}); len(s.stillPending([]peg.ID{seed})) == 0 {
+	s.prepareBranch(test, []peg.ID{seed})
+	if len(s.stillPending([]peg.ID{seed})) == 0 {
 		return
 	}
 	same, _ := s.Graph.TestOf(test)
@@ -27,7 +28,8 @@ func (s *scope) branch(seed peg.ID) {
 	if s.Graph.IsState(seed) && s.writes(seed) {
 		s.finishLoads(group)
 	}
-	if group = s.stillPending(group); !slices.Contains(group, seed) {
+	group = s.stillPending(group)
+	if !slices.Contains(group, seed) {
 		return
 	}
 	variables := s.variables(group)
@@ -73,8 +75,10 @@ func (s *scope) prepareBranch(test peg.ID, group []peg.ID) {
 func (s *scope) hoistShared(test peg.ID, group []peg.ID) {
 	then, otherwise := s.arms(test, group)
 	v := s.survey()
-	later, needed := v.cone(s.goals, group), v.needed()
-	inThen, inElse := s.arm(test, true).survey().cone(then, nil), s.arm(test, false).survey().cone(otherwise, nil)
+	later := v.cone(s.goals, group)
+	needed := v.needed()
+	inThen := s.arm(test, true).survey().cone(then, nil)
+	inElse := s.arm(test, false).survey().cone(otherwise, nil)
 	var shared []peg.ID
 	v.walk(slices.Concat(then, otherwise), nil, func(id peg.ID) bool {
 		twice := inThen[id] && inElse[id] || (inThen[id] || inElse[id]) && later[id]

@@ -52,10 +52,13 @@ func threadFlags(body block) block {
 				}
 				flag := nameOf(second.Cond)
 				if first, ok := body[i-1].(*imp.If); ok && flag == nameOf(first.Cond) && !jumps(first.Then) && !jumps(first.Else) {
-					first.Then, first.Else = append(first.Then, second.Then...), append(first.Else, second.Else...)
-					body, again = slices.Delete(body, i, i+1), true
+					first.Then = append(first.Then, second.Then...)
+					first.Else = append(first.Else, second.Else...)
+					body = slices.Delete(body, i, i+1)
+					again = true
 				} else if reads[flag] == 1 && moveTest(body[i-1], second, writes[flag]) {
-					body, again = slices.Replace(body, i, i+1, second.Else...), true
+					body = slices.Replace(body, i, i+1, second.Else...)
+					again = true
 				}
 			}
 			return body

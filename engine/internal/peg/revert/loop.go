@@ -43,7 +43,8 @@ func (r *reverter) gather(evals []peg.ID) *loopBody {
 			b.inputs = append(b.inputs, id)
 			continue
 		}
-		if b.commitments = append(b.commitments, r.ownCommitments(id)...); g.IsState(id) {
+		b.commitments = append(b.commitments, r.ownCommitments(id)...)
+		if g.IsState(id) {
 			b.traits |= acts
 		}
 		switch {
@@ -74,7 +75,8 @@ type iteration struct {
 }
 
 func (s *scope) loop(seed peg.ID) {
-	depth, pass := s.node(seed).Depth, s.node(seed).Args[1]
+	depth := s.node(seed).Depth
+	pass := s.node(seed).Args[1]
 	v := s.survey()
 	s.demandAll(v.list(v.needsOnEntry(s.bodyOf(seed))))
 	if len(s.stillPending([]peg.ID{seed})) == 0 {
@@ -88,7 +90,8 @@ func (s *scope) loop(seed peg.ID) {
 	if s.Graph.IsState(seed) && s.writes(seed) {
 		s.finishLoads(group)
 	}
-	if group = s.stillPending(group); !slices.Contains(group, seed) {
+	group = s.stillPending(group)
+	if !slices.Contains(group, seed) {
 		return
 	}
 
@@ -124,7 +127,8 @@ func (r *reverter) tuple(ids []peg.ID) peg.ID {
 }
 
 func (s *scope) iterate(chain peg.ID, it *iteration) {
-	switch chain = s.settle(chain); chain {
+	chain = s.settle(chain)
+	switch chain {
 	case it.leave:
 		s.deliver(it.finals, it.outputs)
 		if !slices.Contains(it.outputs, nil) {
@@ -199,7 +203,8 @@ func (s *scope) hasWaited(pass peg.ID) bool {
 // hoistInvariants computes before a loop what it does not change, though it may not come to need it.
 func (s *scope) hoistInvariants(body *loopBody) {
 	v := s.survey()
-	invariants, needed := v.list(v.needsOnEntry(body)), v.needed()
+	invariants := v.list(v.needsOnEntry(body))
+	needed := v.needed()
 	v.walk(body.inputs, nil, func(id peg.ID) bool {
 		if has := v.traits(id); has&acts == 0 && (has&lasts == 0 || needed[id]) {
 			invariants = append(invariants, id)
@@ -217,7 +222,8 @@ func (s *scope) hoistGuarded(chain peg.ID, it *iteration, top func(...peg.ID) *s
 	if link.Op != peg.Phi || s.settle(chain) != chain {
 		return
 	}
-	test, stays := link.Args[0], link.Args[2] == it.leave
+	test := link.Args[0]
+	stays := link.Args[2] == it.leave
 	rest := link.Args[2]
 	if stays {
 		rest = link.Args[1]
@@ -231,14 +237,16 @@ func (s *scope) hoistGuarded(chain peg.ID, it *iteration, top func(...peg.ID) *s
 	if len(loops) == 0 || guard.survey().traits(test) != 0 {
 		return
 	}
-	variables, zeros := s.variables(loops), make([]imp.Expr, len(loops))
+	variables := s.variables(loops)
+	zeros := make([]imp.Expr, len(loops))
 	for i := range zeros {
 		zeros[i] = imp.Int(0)
 	}
 	statement := &imp.If{Cond: guard.demand(test)}
 	arm := guard.arm(test, stays, loops...)
 	arm.memory = slices.Clip(s.memory)
-	if arm.deliver(loops, variables); stays {
+	arm.deliver(loops, variables)
+	if stays {
 		statement.Then = arm.body
 	} else {
 		statement.Else = arm.body

@@ -111,7 +111,8 @@ func (s *scope) demand(id peg.ID) imp.Expr {
 	if value, ok := s.lookup(id); ok {
 		return value
 	}
-	if s.budget--; s.budget < 0 {
+	s.budget--
+	if s.budget < 0 {
 		s.stuck(id, "the program would repeat too much of itself")
 	}
 	if err := s.ctx.Err(); err != nil {
@@ -171,7 +172,8 @@ func (s *scope) compute(id peg.ID, args []imp.Expr) {
 func binary(op imp.Op, x, y imp.Expr, steadier bool) imp.Expr {
 	_, left := x.(*imp.Num)
 	if _, right := y.(*imp.Num); !right && (left && op.Commutes() || (left || steadier) && op.Compares()) {
-		if x, y = y, x; !op.Commutes() {
+		x, y = y, x
+		if !op.Commutes() {
 			op = map[imp.Op]imp.Op{imp.Lt: imp.Gt, imp.Gt: imp.Lt, imp.Le: imp.Ge, imp.Ge: imp.Le}[op]
 		}
 	}
@@ -223,7 +225,8 @@ func (s *scope) finishLoads(skip []peg.ID) {
 	}
 	var readers []peg.ID
 	v.walk(s.goals, skip, func(id peg.ID) bool {
-		op, has := s.node(id).Op, v.traits(id)
+		op := s.node(id).Op
+		has := v.traits(id)
 		if has&reads == 0 {
 			return false
 		}

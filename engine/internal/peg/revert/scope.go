@@ -114,7 +114,8 @@ func (s *scope) knows(test peg.ID) (truth, known bool) {
 }
 
 func (s *scope) recall(test peg.ID) (truth, known bool) {
-	if truth, known = s.Graph.Truth(test); known {
+	truth, known = s.Graph.Truth(test)
+	if known {
 		return truth, true
 	}
 	t, sense := s.Graph.TestOf(test)
@@ -217,7 +218,8 @@ func (s *scope) deliver(ids []peg.ID, variables []imp.Expr) {
 
 // variables gives each node a variable, and the one state among them nil.
 func (s *scope) variables(ids []peg.ID) []imp.Expr {
-	variables, states := make([]imp.Expr, len(ids)), 0
+	variables := make([]imp.Expr, len(ids))
+	states := 0
 	for i, id := range ids {
 		if !s.Graph.IsState(id) {
 			variables[i] = s.variable(id)
@@ -231,7 +233,8 @@ func (s *scope) variables(ids []peg.ID) []imp.Expr {
 // bind records that variables now hold the nodes.
 func (s *scope) bind(ids []peg.ID, variables []imp.Expr, wrote bool) {
 	for i, id := range ids {
-		if s.values[id] = variables[i]; variables[i] == nil {
+		s.values[id] = variables[i]
+		if variables[i] == nil {
 			s.enter(id, wrote)
 		}
 	}

@@ -18,7 +18,8 @@ func sinkExits(body block) (result block) {
 	var take func(*block) block
 	take = func(body *block) (taken block) {
 		if _, leaves := last[*imp.Break](*body); leaves {
-			taken, *body = (*body)[:len(*body)-1], block{&imp.Break{}}
+			taken = (*body)[:len(*body)-1]
+			*body = block{&imp.Break{}}
 			return taken
 		}
 		for _, s := range *body {

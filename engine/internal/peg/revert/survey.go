@@ -61,7 +61,8 @@ func (v *survey) walk(roots, skip []peg.ID, visit func(peg.ID) bool) {
 	walk = func(ids []peg.ID) {
 		for _, id := range ids {
 			if id, pending := v.pending(id); pending && !seen[id] {
-				if seen[id] = true; visit(id) {
+				seen[id] = true
+				if visit(id) {
 					walk(v.operands(id))
 				}
 			}
@@ -90,7 +91,8 @@ func (v *survey) traits(id peg.ID) traits {
 		has = reads
 	}
 	if n := v.node(id); n.Op == peg.Eval {
-		if has |= v.bodyOf(id).traits; v.Endings[n.Args[1]] != Soon && !v.hasWaited(n.Args[1]) {
+		has |= v.bodyOf(id).traits
+		if v.Endings[n.Args[1]] != Soon && !v.hasWaited(n.Args[1]) {
 			has |= lasts
 		}
 	}
@@ -216,7 +218,9 @@ func (r *reverter) ownCommitments(id peg.ID) (list []peg.ID) {
 // effect or a loop with seed it has to join. Otherwise it stays apart if it depends on a node
 // that is alike, or if joining would run a long loop that may not be needed.
 func (v *survey) partners(seed peg.ID, alike func(peg.ID) bool) []peg.ID {
-	group, own, needed := []peg.ID{seed}, map[peg.ID]bool{}, v.needed()
+	group := []peg.ID{seed}
+	own := map[peg.ID]bool{}
+	needed := v.needed()
 	for id := range v.cone(group, nil) {
 		for _, commitment := range v.commitments(id) {
 			own[commitment] = commitment != seed
@@ -242,7 +246,8 @@ func (v *survey) partners(seed peg.ID, alike func(peg.ID) bool) []peg.ID {
 			apart = apart || below != id && alike(below)
 			return fits
 		})
-		if fits = fits && (tied || !apart); fits {
+		fits = fits && (tied || !apart)
+		if fits {
 			group = append(group, id)
 		}
 		return !fits

@@ -112,7 +112,8 @@ func (l bitsLattice) reduce(a knownBits, r Interval) (knownBits, Interval) {
 			r.hi = unsigned(^a.zeros)
 		}
 	}
-	if a = l.meet(a, bitsOf(r)); a.zeros&a.ones != 0 {
+	a = l.meet(a, bitsOf(r))
+	if a.zeros&a.ones != 0 {
 		return a, nothing
 	}
 	return a, r

@@ -143,7 +143,8 @@ func (s *solver) lower(c classID, v ref) {
 	s.arrive(c)
 	root := s.find(c)
 	now := &s.cells[root]
-	if v = s.values.meet(now.value, v); v == now.value || now.falls >= maxFalls {
+	v = s.values.meet(now.value, v)
+	if v == now.value || now.falls >= maxFalls {
 		return
 	}
 	now = s.edit(root)
@@ -192,7 +193,10 @@ func (s *solver) computes(n nodeID, k key) bool {
 func (s *solver) evaluate(n nodeID) {
 	s.visits++
 	g := s.Graph
-	c, children, op, role := g.Class(n), g.Children(n), &s.ops[g.OpID(n)], s.roles[n]
+	c := g.Class(n)
+	children := g.Children(n)
+	op := &s.ops[g.OpID(n)]
+	role := s.roles[n]
 	if s.waits(n) {
 		return
 	}
@@ -204,7 +208,8 @@ func (s *solver) evaluate(n nodeID) {
 	s.args = s.args[:0]
 	for i, child := range children {
 		number := s.find(child)
-		switch s.args = append(s.args, s.cells[number].value); i {
+		s.args = append(s.args, s.cells[number].value)
+		switch i {
 		case 0:
 			k.a = int32(number)
 		case 1:
@@ -264,7 +269,8 @@ func (s *solver) choose(c classID, children []classID) bool {
 // merge evaluates a φ from the present values of its inputs on the live edges.
 func (s *solver) merge(n nodeID, live [2]bool) {
 	s.visits++
-	c, inputs := s.Graph.Class(n), s.Graph.Children(n)
+	c := s.Graph.Class(n)
+	inputs := s.Graph.Children(n)
 	a, b := inputs[0], inputs[1]
 	if !live[0] {
 		a = b

@@ -117,12 +117,14 @@ func (a Interval) widen(kind imp.Kind, b Interval, far bool) Interval {
 		return all // it will wrap in the next round anyway
 	}
 	if b.lo.less(a.lo) {
-		if a.lo = all.lo; !far && b.natural() {
+		a.lo = all.lo
+		if !far && b.natural() {
 			a.lo = small(0)
 		}
 	}
 	if a.hi.less(b.hi) {
-		if a.hi = all.hi; !far && b.hi.sign() <= 0 {
+		a.hi = all.hi
+		if !far && b.hi.sign() <= 0 {
 			a.hi = small(0)
 		}
 	}
@@ -245,15 +247,20 @@ func bitwise(op imp.Op, a, b Interval) Interval {
 }
 
 func comparison(op imp.Op, a, b Interval) Interval {
-	canBeLess, canBeGreater, canBeEqual := a.lo.less(b.hi), b.lo.less(a.hi), !a.meet(b).Empty()
+	canBeLess := a.lo.less(b.hi)
+	canBeGreater := b.lo.less(a.hi)
+	canBeEqual := !a.meet(b).Empty()
 	var canHold, canFail bool
 	switch op {
 	case imp.Eq, imp.Ne:
-		canHold, canFail = canBeEqual, canBeLess || canBeGreater
+		canHold = canBeEqual
+		canFail = canBeLess || canBeGreater
 	case imp.Lt, imp.Ge:
-		canHold, canFail = canBeLess, canBeEqual || canBeGreater
+		canHold = canBeLess
+		canFail = canBeEqual || canBeGreater
 	default:
-		canHold, canFail = canBeGreater, canBeEqual || canBeLess
+		canHold = canBeGreater
+		canFail = canBeEqual || canBeLess
 	}
 	if op == imp.Ne || op == imp.Ge || op == imp.Le {
 		canHold, canFail = canFail, canHold

@@ -63,7 +63,8 @@ func (s *solver) raise(c classID, blockOf []int, round int) bool {
 			s.args = append(s.args, s.cells[child].value)
 		}
 		v := nodeValue(s.values, s.Theory, &s.ops[g.OpID(n)], s.roles[n], s.args, s.reach, blockOf[n])
-		if meet = s.values.meet(meet, v); s.carried[n] != nil {
+		meet = s.values.meet(meet, v)
+		if s.carried[n] != nil {
 			loop = s.carried[n]
 			loop.value = v
 		}
@@ -72,8 +73,10 @@ func (s *solver) raise(c classID, blockOf []int, round int) bool {
 	if larger == now.value {
 		return false
 	}
-	if now.falls++; loop != nil && now.falls > 2 || now.falls > maxFalls {
-		if larger = s.values.widen(now.value, larger, int(now.falls), false); loop != nil {
+	now.falls++
+	if loop != nil && now.falls > 2 || now.falls > maxFalls {
+		larger = s.values.widen(now.value, larger, int(now.falls), false)
+		if loop != nil {
 			loop.widenedIn = round
 		}
 	}

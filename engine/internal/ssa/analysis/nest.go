@@ -17,7 +17,8 @@ type Loop struct {
 // layOut gives a nest a straight line of blocks, with a back edge for each loop.
 func (s *solver) layOut(loops []Loop, depth int) {
 	add := func(nodes []nodeID, open int) int {
-		s.Blocks, s.depths = append(s.Blocks, Block{[]Edge{{From: len(s.Blocks) - 1, Guard: noClass}}, nodes}), append(s.depths, open)
+		s.Blocks = append(s.Blocks, Block{[]Edge{{From: len(s.Blocks) - 1, Guard: noClass}}, nodes})
+		s.depths = append(s.depths, open)
 		return len(s.Blocks) - 1
 	}
 	for _, l := range loops {

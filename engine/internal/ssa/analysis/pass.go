@@ -74,7 +74,8 @@ func (n *Note) publish(e *saturate.Editor, c classID) {
 	if constant := v.Constant(); constant != nil {
 		before := e.Graph().Edits()
 		e.Because("the analysis found that it is always " + Brief(constant))
-		if e.AddTo(class, theory.Num, pool.FromBig(constant)); e.Graph().Edits() > before {
+		e.AddTo(class, theory.Num, pool.FromBig(constant))
+		if e.Graph().Edits() > before {
 			n.Constants++
 		}
 	} else if first := final.Number(c); first != c {

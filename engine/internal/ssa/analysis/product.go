@@ -206,7 +206,8 @@ const patience = 5
 // widen is for a value that has grown the given number of times, from a to larger.
 func (s *store) widen(a, larger ref, times int, far bool) ref {
 	for _, c := range s.columns {
-		if c.widen(a, larger); times > patience {
+		c.widen(a, larger)
+		if times > patience {
 			c.setTop()
 		}
 	}

@@ -68,7 +68,8 @@ func (s *solver) picture(round int, sound bool) *Round {
 		reach: reach{slices.Clone(s.live), slices.Clone(s.edges)}, loops: map[nodeID]loopState{}}
 	lowest := make([]classID, n) // by root, plus one
 	for c := range classID(n) {
-		if r.numbers[c] = c; s.reached(c) {
+		r.numbers[c] = c
+		if s.reached(c) {
 			root := s.find(c)
 			if lowest[root] == 0 {
 				lowest[root] = c + 1

@@ -122,7 +122,8 @@ func (s *solver) enter(b int) {
 	if !s.live[b] {
 		return
 	}
-	if s.reachDepth(b); b == 0 {
+	s.reachDepth(b)
+	if b == 0 {
 		for n := range nodeID(s.Graph.NumNodes()) {
 			s.push(n)
 		}
@@ -145,7 +146,8 @@ func (s *solver) enterLoop(v *carried) {
 	s.visits++
 	c := s.Graph.Class(v.node)
 	s.arrive(v.entry) // in a nest it may come from a later loop, and is then unknown, not impossible
-	if v.value = s.values.join(s.valueOf(v.entry), v.brings); v.steady {
+	v.value = s.values.join(s.valueOf(v.entry), v.brings)
+	if v.steady {
 		s.unite(c, v.entry)
 		return
 	}
@@ -155,7 +157,8 @@ func (s *solver) enterLoop(v *carried) {
 
 // check reports whether a loop's assumptions held in this round, and weakens those that did not.
 func (s *solver) check(l *loop, round int) (held bool) {
-	if s.edges[l.head][1] = s.passable(l.head, 1); !s.edges[l.head][1] || s.Mode == Pessimistic {
+	s.edges[l.head][1] = s.passable(l.head, 1)
+	if !s.edges[l.head][1] || s.Mode == Pessimistic {
 		return true
 	}
 	held = true
@@ -189,7 +192,8 @@ func (s *solver) grow(v *carried, round int) bool {
 	v.grown++
 	v.brings = larger
 	if counts := s.counts(v); counts || v.grown > exactGrowths {
-		if v.brings = s.values.widen(v.value, larger, v.grown, counts); v.brings != larger {
+		v.brings = s.values.widen(v.value, larger, v.grown, counts)
+		if v.brings != larger {
 			v.widenedIn = round + 1
 		}
 	}
@@ -238,7 +242,8 @@ func (s *solver) relabel(values []assumedEqual) (held bool) {
 // From ⊤, this alone is the pessimistic analysis.
 func (s *solver) narrow() {
 	for range maxNarrowings {
-		before, died := s.mark().trail, false
+		before := s.mark().trail
+		died := false
 		for b, block := range s.Blocks {
 			if !s.live[b] {
 				continue

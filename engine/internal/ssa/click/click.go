@@ -83,8 +83,10 @@ func Separate(ctx context.Context, f *ssa.Func, th *theory.Theory, trace bool) (
 		note("reachability")
 
 		congruence := newSolver(f, th)
-		congruence.given, congruence.typesGiven = &known, true
-		if found, err = congruence.solve(ctx); err != nil {
+		congruence.given = &known
+		congruence.typesGiven = true
+		found, err = congruence.solve(ctx)
+		if err != nil {
 			return nil, err
 		}
 		known.Number = found.Number
@@ -104,7 +106,8 @@ func (k *Facts) reach(f *ssa.Func) {
 	k.Live[0] = true
 	for b := range ssa.BlockID(len(f.Blocks)) {
 		for _, to := range f.Blocks[b].Succs {
-			guard, i := f.Blocks[b].Guard, f.Edge(b, to)
+			guard := f.Blocks[b].Guard
+			i := f.Edge(b, to)
 			if _, when := f.Guard(to, i); k.Live[b] && (guard == none || k.Constant[guard] == nil || (k.Constant[guard].Sign() != 0) == when) {
 				k.Live[to], k.Edges[to][i] = true, true
 			}
@@ -195,7 +198,8 @@ func (s *solver) facts() Facts {
 	f := Facts{make([]*big.Int, len(s.nodes)), make([]valueID, len(s.nodes)), slices.Clone(s.live), slices.Clone(s.edges)}
 	first := slices.Repeat([]valueID{none}, int(s.partitions))
 	for v, n := range s.nodes {
-		if f.Constant[v], f.Number[v] = n.constant, none; n.part != nil {
+		f.Constant[v], f.Number[v] = n.constant, none
+		if n.part != nil {
 			if first[n.part.id] == none {
 				first[n.part.id] = valueID(v)
 			}

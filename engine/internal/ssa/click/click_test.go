@@ -85,7 +85,8 @@ func (s *simple) inputs(x valueID) (inputs []valueID) {
 func equal(a, b *big.Int) bool { return a != nil && b != nil && a.Cmp(b) == 0 }
 
 func (s *simple) retype(x valueID) bool {
-	v, inputs := &s.Values[x], s.inputs(x)
+	v := &s.Values[x]
+	inputs := s.inputs(x)
 	if !s.live[v.Block] || !v.HasResult() || s.defined[x] && s.constant[x] == nil {
 		return false
 	}
@@ -102,7 +103,8 @@ func (s *simple) retype(x valueID) bool {
 	if s.defined[x] && equal(now, s.constant[x]) {
 		return false
 	}
-	if s.constant[x] = now; s.defined[x] {
+	s.constant[x] = now
+	if s.defined[x] {
 		s.constant[x] = nil
 	}
 	s.defined[x] = true
@@ -111,7 +113,8 @@ func (s *simple) retype(x valueID) bool {
 
 // repeats is "x is an identity on something congruent to y".
 func (s *simple) repeats(x, y valueID) bool {
-	v, in := &s.Values[x], s.inputs(x)
+	v := &s.Values[x]
+	in := s.inputs(x)
 	if v.Kind == ssa.Phi {
 		return !s.apart[in[0]][in[len(in)-1]] && !s.apart[in[0]][y]
 	}
@@ -145,7 +148,8 @@ func TestChapter4FindsWhatChapter3Does(t *testing.T) {
 	for seed := range uint64(600) {
 		file := imp.Generate(seed, shapeOf(seed, 25))
 		f, th := build(t, file, seed%5 == 0)
-		got, want := final(t, Combined, f, th), solveSimply(f, th)
+		got := final(t, Combined, f, th)
+		want := solveSimply(f, th)
 		if !slices.Equal(got.Edges, want.edges) {
 			t.Fatalf("seed %d: the live edges differ\n%s", seed, file)
 		}
@@ -196,7 +200,8 @@ func BenchmarkGrowth(b *testing.B) {
 		for seed := range uint64(5) {
 			var f *ssa.Func
 			f, th = build(b, imp.Generate(seed, imp.Shape{Statements: size}), false)
-			funcs, values = append(funcs, f), values+len(f.Values)
+			funcs = append(funcs, f)
+			values = values + len(f.Values)
 		}
 		b.Run(fmt.Sprint("statements=", size), func(b *testing.B) {
 			work := 0

@@ -28,16 +28,19 @@ func Pass(m *ssa.Embedding, method Method) saturate.Pass {
 			return nil, err
 		}
 		var n note
-		facts, g := stages[len(stages)-1], e.Graph()
+		facts := stages[len(stages)-1]
+		g := e.Graph()
 		for v := range valueID(len(m.Values)) {
 			if constant := facts.Constant[v]; constant != nil {
 				before := g.Edits()
 				e.Because("Click's analysis found that it is always " + constant.String())
-				if e.AddTo(m.Origin(v), theory.Num, g.Pool.FromBig(constant)); g.Edits() > before {
+				e.AddTo(m.Origin(v), theory.Num, g.Pool.FromBig(constant))
+				if g.Edits() > before {
 					n.constants++
 				}
 			} else if facts.Number[v] != none {
-				if e.Because("Click's analysis put them in one partition"); e.Union(m.Origin(v), m.Origin(facts.Number[v])) {
+				e.Because("Click's analysis put them in one partition")
+				if e.Union(m.Origin(v), m.Origin(facts.Number[v])) {
 					n.merges++
 				}
 			}

@@ -22,7 +22,8 @@ func (s *solver) define(b ssa.BlockID) {
 			continue
 		}
 		sig := s.signature(v)
-		if n.part = s.table[sig]; n.part == nil || n.part.signature != sig || len(n.part.leaders) == 0 {
+		n.part = s.table[sig]
+		if n.part == nil || n.part.signature != sig || len(n.part.leaders) == 0 {
 			n.part = s.newPartition(sig)
 		}
 		s.lead(v)
@@ -105,7 +106,8 @@ func (s *solver) propagate() {
 	fellTo := map[*partition]*partition{}
 	for _, v := range fallen {
 		n := &s.nodes[v]
-		if s.leave(v); fellTo[n.part] == nil {
+		s.leave(v)
+		if fellTo[n.part] == nil {
 			fellTo[n.part] = s.newPartition(signature{kind: unsettled})
 		}
 		n.part = fellTo[n.part]

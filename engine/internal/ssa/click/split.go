@@ -87,7 +87,8 @@ func (s *solver) follow(v, leader valueID) {
 }
 
 func (s *solver) leave(v valueID) {
-	list, slot := s.peers(v), s.nodes[v].slot
+	list := s.peers(v)
+	slot := s.nodes[v].slot
 	last := (*list)[len(*list)-1]
 	(*list)[slot], s.nodes[last].slot = last, slot
 	*list = (*list)[:len(*list)-1]
@@ -117,7 +118,8 @@ func (s *solver) causeSplits() {
 	for _, v := range s.touched {
 		s.work++
 		n := &s.nodes[v]
-		if n.touched = false; n.constant != nil {
+		n.touched = false
+		if n.constant != nil {
 			s.enqueue(v) // x - y may have lost its congruence
 			continue
 		}
@@ -186,7 +188,8 @@ func (s *solver) step(w *walk) bool {
 	}
 	for ; w.at < len(w.seen); w.at, w.child = w.at+1, 0 {
 		if followers := s.nodes[w.seen[w.at]].followers; w.child < len(followers) {
-			w.seen, w.child = append(w.seen, followers[w.child]), w.child+1
+			w.seen = append(w.seen, followers[w.child])
+			w.child = w.child + 1
 			return true
 		}
 	}

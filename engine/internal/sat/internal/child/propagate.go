@@ -54,7 +54,8 @@ func propagate(vars int, rows []Row) (value []int8, open []Row, ok bool) {
 	}
 
 	for _, r := range rows {
-		if r = r.without(value); r.AtLeast > 0 {
+		r = r.without(value)
+		if r.AtLeast > 0 {
 			open = append(open, r)
 		}
 	}
