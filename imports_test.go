@@ -14,10 +14,11 @@ import (
 // mayImport lists, for each top folder, the others that its code may use.
 var mayImport = map[string][]string{
 	"main.go":  {"tui"},
-	"tui":      {"sessions", "render", "engine", "samples"},
-	"sessions": {"render", "engine", "samples"},
-	"render":   {"engine"},
-	"engine":   {},
+	"tui":      {"sessions", "render", "engine", "samples", "internal"},
+	"sessions": {"render", "engine", "samples", "internal"},
+	"render":   {"engine", "internal"},
+	"engine":   {"internal"},
+	"internal": {},
 	"samples":  {},
 }
 

@@ -16,6 +16,7 @@ import (
 	"candler/engine/internal/lang/egglog"
 	"candler/engine/internal/lang/sexp"
 	"candler/engine/internal/lang/source"
+	"candler/internal/words"
 )
 
 // A BreakpointKind says what a Breakpoint waits for, and so what its Args are.
@@ -182,7 +183,7 @@ func (x *Explorer) checkBreakpoints(ctx context.Context, r *saturate.Record) boo
 			}
 		case BreakOnSize:
 			if n, _ := strconv.Atoi(b.Args[0]); r.From.Nodes <= n && r.To.Nodes > n {
-				message = "the graph passed " + counted(n, "e-node")
+				message = "the graph passed " + words.Plural(n, "e-node")
 			}
 		case BreakOnEqual, BreakOnPattern:
 			if was := w.held[i]; looks {

@@ -14,6 +14,7 @@ import (
 	"candler/engine/internal/peg/equiv"
 	"candler/engine/internal/peg/peggy"
 	"candler/engine/internal/theory"
+	"candler/internal/words"
 )
 
 // An Answer says whether two functions are equivalent.
@@ -105,7 +106,7 @@ func Equiv(ctx context.Context, in Input, first, second string) (*Equivalence, e
 	case f.Kind != g.Kind:
 		return nil, fmt.Errorf("%s is a %s and %s is a %s, so they cannot be compared", first, f.Kind, second, g.Kind)
 	case len(f.Params) != len(g.Params):
-		return nil, fmt.Errorf("%s takes %s and %s takes %d, so they cannot be compared", first, counted(len(f.Params), "argument"), second, len(g.Params))
+		return nil, fmt.Errorf("%s takes %s and %s takes %d, so they cannot be compared", first, words.Plural(len(f.Params), "argument"), second, len(g.Params))
 	}
 	e := &Equivalence{First: first, Second: second, Verdict: NotProved}
 	search := equiv.NewSearch(o.program, f, g)

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"candler/internal/words"
 )
 
 // Outline puts the verdict in words.
@@ -22,7 +24,7 @@ func (e *Equivalence) Outline() Outline {
 	}
 	o := Outline{Title: fmt.Sprintf("%s and %s are not proved equivalent.", e.First, e.Second)}
 	if e.Agreed > 0 {
-		o.add(Ordinary, "They agree on all %s on which both were run.", counted(e.Agreed, "input"))
+		o.add(Ordinary, "They agree on all %s on which both were run.", words.Plural(e.Agreed, "input"))
 	} else {
 		o.add(Ordinary, "No input was found on which both can be run.")
 	}
@@ -60,7 +62,7 @@ func (e *Equivalence) proofOutline() Outline {
 		o.add(Ordinary, "They have the same PEG.")
 		return o
 	}
-	o.add(Ordinary, "The proof uses %s.", listed(e.Axioms))
+	o.add(Ordinary, "The proof uses %s.", words.List(e.Axioms))
 	o.add(Ordinary, "")
 	o.Lines = append(o.Lines, chainLines(e.Proof.Chain)...)
 	for _, in := range e.Inductions {
@@ -80,7 +82,7 @@ func (e *Equivalence) proofOutline() Outline {
 	}
 	if e.Omitted > 0 {
 		o.add(Ordinary, "")
-		o.add(Aside, "Left out: at least %s more.", counted(e.Omitted, "induction"))
+		o.add(Aside, "Left out: at least %s more.", words.Plural(e.Omitted, "induction"))
 	}
 	return o
 }
@@ -121,5 +123,5 @@ func (o *Outcome) against(other *Outcome) string {
 	} else if at := slices.IndexFunc(other.Memory, func(c Cell) bool { return !slices.Contains(o.Memory, c) }); at >= 0 {
 		parts = append(parts, fmt.Sprintf("leaves mem[%s] = 0", other.Memory[at].Address))
 	}
-	return listed(parts)
+	return words.List(parts)
 }

@@ -12,6 +12,7 @@ import (
 	"candler/engine/internal/core/saturate"
 	"candler/engine/internal/explain"
 	"candler/engine/internal/lang/egglog"
+	"candler/internal/words"
 )
 
 // A Finding is one thing that Lint noticed.
@@ -113,7 +114,7 @@ func (x *Explorer) counterexample(rule *egglog.Rule) string {
 
 // Outline lists the findings as a compiler would.
 func (findings Findings) Outline() Outline {
-	o := Outline{Title: counted(len(findings), "finding")}
+	o := Outline{Title: words.Plural(len(findings), "finding")}
 	for _, f := range findings {
 		emphasis := Ordinary
 		if f.Kind == Unsound || f.Kind == Misspelt {

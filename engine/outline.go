@@ -78,25 +78,6 @@ func placed(name string, at Place) string {
 	return fmt.Sprintf("%s (%s:%d)", name, filepath.Base(at.File), at.Line)
 }
 
-func counted(n int, noun string) string {
-	switch last := noun[len(noun)-1]; {
-	case n == 1:
-	case last == 'h' || last == 's':
-		noun += "es"
-	default:
-		noun += "s"
-	}
-	return fmt.Sprint(n, " ", noun)
-}
-
-// listed writes "a, b and c".
-func listed(words []string) string {
-	if len(words) < 2 {
-		return strings.Join(words, "")
-	}
-	return strings.Join(words[:len(words)-1], ", ") + " and " + words[len(words)-1]
-}
-
 // brief cuts a term to a length that fits in a sentence.
 func brief(text string) string { return shorten(text, 70) }
 

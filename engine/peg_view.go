@@ -10,6 +10,7 @@ import (
 
 	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/peg"
+	"candler/internal/words"
 )
 
 // Programs counts the programs that an E-PEG represents, as Peggy's paper does: the ways to pick
@@ -44,7 +45,7 @@ func (v *View) Sequence(c ClassID, call Call, iterations int) (*Sequence, error)
 	if err := errors.Join(errArgs, errReads); err != nil {
 		return nil, err
 	} else if len(args) > len(params) {
-		return nil, fmt.Errorf("%s takes %s", m.Func().Name, counted(len(params), "argument"))
+		return nil, fmt.Errorf("%s takes %s", m.Func().Name, words.Plural(len(params), "argument"))
 	}
 	var given []string
 	for i, name := range params {

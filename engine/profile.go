@@ -13,6 +13,7 @@ import (
 	"candler/engine/internal/core/egraph"
 	"candler/engine/internal/core/saturate"
 	"candler/engine/internal/lang/egglog"
+	"candler/internal/words"
 )
 
 // A Profile is what each rule has done, in all and in each iteration.
@@ -168,17 +169,17 @@ func (p *Profile) sort(rules []RuleProfile) {
 
 // Outline puts the profile in words, tables and a chart, in 76 columns.
 func (p *Profile) Outline() Outline {
-	o := Outline{Title: fmt.Sprintf("%s after %s; rules by %s", counted(p.Nodes, "e-node"), counted(len(p.Iterations), "iteration"), p.order)}
+	o := Outline{Title: fmt.Sprintf("%s after %s; rules by %s", words.Plural(p.Nodes, "e-node"), words.Plural(len(p.Iterations), "iteration"), p.order)}
 	const shown = 15
 	rows := profileRows(p.Rules)
 	o.Lines = rows[:min(len(rows), 1+shown)]
 	if rest := rows[len(o.Lines):]; len(rest) > 0 {
-		o.Lines = append(slices.Clip(o.Lines), Line{Text: counted(len(rest), "more rule"), Emphasis: Aside, Detail: rest})
+		o.Lines = append(slices.Clip(o.Lines), Line{Text: words.Plural(len(rest), "more rule"), Emphasis: Aside, Detail: rest})
 	}
 	for _, loop := range p.Loops {
 		title := loop.Rules[0] + " feeds on its own output"
 		if len(loop.Rules) > 1 {
-			title = shorten(listed(loop.Rules), 300) + " feed on each other's output"
+			title = shorten(words.List(loop.Rules), 300) + " feed on each other's output"
 		}
 		sample := Outline{Title: fmt.Sprintf("%s: that added %d, in chains up to %d long", title, loop.Added, loop.Depth)}
 		for _, link := range loop.Chain {
@@ -193,7 +194,7 @@ func (p *Profile) Outline() Outline {
 		bans := Outline{Title: "Bans by the backoff scheduler"}
 		for _, b := range p.Bans {
 			bans.Lines = append(bans.Lines, linef(Ordinary, "  iteration %d: %s passed %s, and sits out %s",
-				b.Iteration, b.Rule, counted(b.Limit, "match"), counted(b.Iterations, "iteration")).at(b.Step))
+				b.Iteration, b.Rule, words.Plural(b.Limit, "match"), words.Plural(b.Iterations, "iteration")).at(b.Step))
 		}
 		o.section(bans)
 	}

@@ -9,6 +9,7 @@ import (
 	"candler/engine/internal/core/egraph"
 	"candler/engine/internal/core/saturate"
 	"candler/engine/internal/lang/egglog"
+	"candler/internal/words"
 )
 
 const (
@@ -125,7 +126,7 @@ func (s stepReader) notes() {
 	case r.Note != nil:
 		s.Last.Notes = slices.Clone(r.Note.Summary())
 	case r.Ban.Matches > 0:
-		say("banned for %s: it has more than %s", counted(r.Ban.Iterations, "iteration"), counted(r.Ban.Matches, "match"))
+		say("banned for %s: it has more than %s", words.Plural(r.Ban.Iterations, "iteration"), words.Plural(r.Ban.Matches, "match"))
 	case r.Expected != nil:
 		_, message, _ := ErrorPlace(r.Expected)
 		say("failed, as it should: %s", message)

@@ -12,6 +12,7 @@ import (
 
 	"candler/engine/internal/core/egraph"
 	"candler/engine/internal/explain"
+	"candler/internal/words"
 )
 
 // An Explanation is a chain of rewrites from one term to another, or the
@@ -169,7 +170,7 @@ func (e *Explanation) Outline() Outline {
 	case len(e.Chain) == 0:
 		return Outline{Title: fmt.Sprintf("%s needs no rewrite.", brief(e.From))}
 	}
-	title := fmt.Sprintf("%s = %s, by %s, as of step %d", brief(e.From), brief(e.To), counted(e.Rewrites, "rewrite"), e.Step)
+	title := fmt.Sprintf("%s = %s, by %s, as of step %d", brief(e.From), brief(e.To), words.Plural(e.Rewrites, "rewrite"), e.Step)
 	return Outline{title, chainLines(e.Chain)}
 }
 
@@ -193,7 +194,7 @@ func (l Link) justification() Line {
 	case l.Omitted:
 		line.Text = "by congruence; too long to list, so ask about its arguments"
 	case l.Congruence:
-		line.Text = "by congruence" + where + ", using " + shorten(listed(l.rules(nil)), 100)
+		line.Text = "by congruence" + where + ", using " + shorten(words.List(l.rules(nil)), 100)
 		for _, chain := range l.Arguments {
 			line.Detail = append(line.Detail, chainLines(chain)...)
 		}

@@ -14,6 +14,7 @@ import (
 	"candler/engine/internal/core/saturate"
 	"candler/engine/internal/explain"
 	"candler/engine/internal/lang/egglog"
+	"candler/internal/words"
 )
 
 // A Verdict is the first thing that kept a rule from firing.
@@ -101,7 +102,7 @@ func (q *inquiry) whyNot(rule *egglog.Rule, term string) (*Diagnosis, error) {
 	step, times := q.firings(rule, anchors)
 	switch {
 	case times > 0:
-		d.Verdict, d.Step, d.Reason = FiredAfterAll, step, fmt.Sprintf("it changed the graph %s, first at step %d", counted(times, "time"), step)
+		d.Verdict, d.Step, d.Reason = FiredAfterAll, step, fmt.Sprintf("it changed the graph %s, first at step %d", words.Plural(times, "time"), step)
 		if best.Unseen {
 			d.Notes = append(d.Notes, "It also has a new match, which waits for the next iteration.")
 		}
@@ -218,7 +219,7 @@ func (q *inquiry) heldBack(rule *egglog.Rule) (Verdict, string) {
 	case m.Disabled[rule.Name]:
 		return RuleDisabled, "the rule is switched off"
 	case m.Banned(rule) > 0:
-		return RuleBanned, "the backoff scheduler has banned it for " + counted(m.Banned(rule), "more iteration")
+		return RuleBanned, "the backoff scheduler has banned it for " + words.Plural(m.Banned(rule), "more iteration")
 	case !slices.Contains(m.Scope().Rules, rule):
 		return RulesetNeverRan, "it is not declared at this point of the file"
 	case m.Seen(rule) > 0:
@@ -319,7 +320,7 @@ func (q *inquiry) members(class egraph.Value) string {
 	if texts == nil {
 		return "nothing: its e-nodes were deleted"
 	}
-	return listed(texts)
+	return words.List(texts)
 }
 
 // subsumer names the rule that subsumed a row, as " (by RULE at step N)".

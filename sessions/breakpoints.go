@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"candler/engine"
+	"candler/internal/words"
 )
 
 func init() {
@@ -35,7 +36,7 @@ func addBreakpoint(c *call) error {
 	points := c.settings.Breakpoints
 	if len(c.args) == 0 {
 		c.recordNothing()
-		c.say("%s", plural(len(points), "breakpoint"))
+		c.say("%s", words.Plural(len(points), "breakpoint"))
 		for i, b := range points {
 			c.print("%d  %s", i+1, b)
 		}
@@ -67,7 +68,7 @@ func removeBreakpoint(c *call) error {
 	if len(kept) == len(points) {
 		return fmt.Errorf("there is no breakpoint %s; :break lists them", c.args[0])
 	}
-	c.say("Removed %s.", plural(len(points)-len(kept), "breakpoint"))
+	c.say("Removed %s.", words.Plural(len(points)-len(kept), "breakpoint"))
 	return c.setBreakpoints(kept)
 }
 
@@ -98,7 +99,7 @@ func setScheduler(c *call) error {
 	if backoff.Matches == 0 {
 		c.say("Simple scheduler: every rule runs in every iteration.")
 	} else {
-		c.say("Backoff scheduler: a rule with over %s sits out %s; each ban doubles both.", plural(backoff.Matches, "match"), plural(backoff.Iterations, "iteration"))
+		c.say("Backoff scheduler: a rule with over %s sits out %s; each ban doubles both.", words.Plural(backoff.Matches, "match"), words.Plural(backoff.Iterations, "iteration"))
 	}
 	return nil
 }

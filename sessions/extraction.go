@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"candler/engine"
+	"candler/internal/words"
 )
 
 func init() {
@@ -251,15 +252,15 @@ func listBest(c *call) error {
 	best, err := x.Best(ctx, k)
 	switch {
 	case ctx.Err() != nil:
-		c.say("The best %s seen before the search was cut short", plural(len(best), "result"))
+		c.say("The best %s seen before the search was cut short", words.Plural(len(best), "result"))
 	case err != nil:
 		return err
 	case len(best) == 1 && k > 1:
 		c.say("The only result that the graph and the steering allow")
 	case len(best) < k:
-		c.say("All %s, by %s", plural(len(best), "result"), x.Method)
+		c.say("All %s, by %s", words.Plural(len(best), "result"), x.Method)
 	default:
-		c.say("The best %s, by %s", plural(k, "result"), x.Method)
+		c.say("The best %s, by %s", words.Plural(k, "result"), x.Method)
 	}
 	for i, other := range best {
 		term, _ := other.Term(other.Choice[other.Roots[0]], termBytes)

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"candler/engine"
+	"candler/internal/words"
 )
 
 func init() {
@@ -119,7 +120,7 @@ func find(c *call) error {
 		return nil
 	}
 	c.reply.Select = nil
-	c.say("%s and %s with %q%s", plural(total, "class"), plural(rules, "rule"), text, firstOnly(total > listed))
+	c.say("%s and %s with %q%s", words.Plural(total, "class"), words.Plural(rules, "rule"), text, firstOnly(total > listed))
 	return nil
 }
 
@@ -161,7 +162,7 @@ func query(c *call) error {
 		}
 		line.Text = cmp.Or(strings.TrimSuffix(strings.Join(parts, "  "), ":"), "it holds")
 	}
-	c.say("%s of %s", plural(len(matches), "match"), c.args[0])
+	c.say("%s of %s", words.Plural(len(matches), "match"), c.args[0])
 	if more {
 		c.say("More than %d matches of %s%s", listed, c.args[0], firstOnly(true))
 	}
@@ -192,9 +193,9 @@ func listCycles(c *call) error {
 				g.ClassKey(g.Class(edge.Node)), g.NodeTerm(edge.Node, termBytes), arrow, g.ClassKey(g.Children(edge.Node)[edge.Child]))})
 		}
 	}
-	c.say("%s", plural(total, "cycle"))
+	c.say("%s", words.Plural(total, "cycle"))
 	if total > traced {
-		c.say("The first %d of %s", traced, plural(total, "cycle"))
+		c.say("The first %d of %s", traced, words.Plural(total, "cycle"))
 	}
 	return nil
 }

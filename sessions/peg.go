@@ -7,6 +7,7 @@ import (
 	"math/big"
 
 	"candler/engine"
+	"candler/internal/words"
 )
 
 func init() {
@@ -21,7 +22,7 @@ func ProgramCount(n *big.Int) string {
 	if n.BitLen() > 30 {
 		return fmt.Sprintf("about 2^%d programs", n.BitLen()-1)
 	}
-	return plural(int(n.Int64()), "program")
+	return words.Plural(int(n.Int64()), "program")
 }
 
 func countPrograms(c *call) error {

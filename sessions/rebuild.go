@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"candler/engine"
+	"candler/internal/words"
 )
 
 func init() {
@@ -86,7 +87,7 @@ func (s *Session) adopt(r *rebuilding) Reply {
 	s.exploration = r.exploration
 	reply := r.shown
 	if len(r.failed) > 0 {
-		reply.Text = fmt.Sprintf("Left out, for no longer working: %s", plural(len(r.failed), "command"))
+		reply.Text = fmt.Sprintf("Left out, for no longer working: %s", words.Plural(len(r.failed), "command"))
 		reply.Tone = Warning
 		for _, err := range r.failed {
 			reply.Lines = append(reply.Lines, textLines(Plain, err.Error())...)
@@ -160,7 +161,7 @@ func redo(c *call) error {
 
 func restart(c *call) error {
 	if c.arg(0) != "anyway" && len(c.log.work()) > 0 && c.lesson == nil {
-		c.confirm("Start again?", "restart anyway", "This drops %s that cannot be brought back.", plural(len(c.log.work()), "command"))
+		c.confirm("Start again?", "restart anyway", "This drops %s that cannot be brought back.", words.Plural(len(c.log.work()), "command"))
 		return nil
 	}
 	return c.rewind(nil)

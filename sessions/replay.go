@@ -7,6 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"candler/internal/words"
 )
 
 // ReplayOptions choose whose commands are checked, and against what.
@@ -41,7 +43,7 @@ func Replay(ctx context.Context, in Input, options ReplayOptions) ([]Check, erro
 			return nil, err
 		}
 		if len(work) != len(s.document.pages) {
-			return nil, fmt.Errorf("the session has %s, but the hand-out has %d", plural(len(work), "page"), len(s.document.pages))
+			return nil, fmt.Errorf("the session has %s, but the hand-out has %d", words.Plural(len(work), "page"), len(s.document.pages))
 		}
 	}
 	checks := []Check{}

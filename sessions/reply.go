@@ -6,9 +6,6 @@ package sessions
 import (
 	"fmt"
 	"strings"
-
-	"golang.org/x/text/language"
-	"golang.org/x/text/message"
 )
 
 // A Reply is a command's answer. The zero Reply says nothing.
@@ -100,17 +97,3 @@ func (c *call) confirm(question, command, format string, args ...any) {
 	c.print(format, args...)
 	c.reply.Choices = []Choice{{"y", "yes", command}, {"n", "no", ""}}
 }
-
-// plural writes a count with its noun.
-func plural(n int, noun string) string {
-	switch {
-	case n == 1:
-		return "1 " + noun
-	case strings.HasSuffix(noun, "s"), strings.HasSuffix(noun, "ch"):
-		noun += "e"
-	}
-	return count(n) + " " + noun + "s"
-}
-
-// count writes a number with separators, as 1,204.
-func count(n int) string { return message.NewPrinter(language.English).Sprint(n) }

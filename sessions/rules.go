@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"candler/engine"
+	"candler/internal/words"
 )
 
 // rule finds a rule by its name.
@@ -36,7 +37,7 @@ func listRules(c *call) error {
 			c.printRule(rule, "")
 		}
 	}
-	c.say("%s", plural(len(c.reply.Lines), "rule"))
+	c.say("%s", words.Plural(len(c.reply.Lines), "rule"))
 	return nil
 }
 
@@ -50,7 +51,7 @@ func showRule(c *call) error {
 		c.say("%s  %s:%d", rule.Name, filepath.Base(rule.Place.File), rule.Place.Line)
 	}
 	c.print("%s", rule.Text).Tone = Heading
-	c.print("So far: %s, %s added, %s.", plural(rule.Matches, "match"), plural(rule.Nodes, "e-node"), plural(rule.Unions, "union"))
+	c.print("So far: %s, %s added, %s.", words.Plural(rule.Matches, "match"), words.Plural(rule.Nodes, "e-node"), words.Plural(rule.Unions, "union"))
 	if rule.Ruleset != "" {
 		c.print("It is in the ruleset %s.", rule.Ruleset)
 	}

@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"candler/engine"
+	"candler/internal/words"
 )
 
 func init() {
@@ -127,7 +128,7 @@ func note(c *call) error {
 }
 
 func listNotes(c *call) error {
-	c.say("%s", plural(len(c.settings.Notes), "note"))
+	c.say("%s", words.Plural(len(c.settings.Notes), "note"))
 	for _, n := range c.settings.Notes {
 		c.print("step %d: %s", n.Step, n.Text).Command = fmt.Sprintf("goto %d", n.Step)
 	}
@@ -135,7 +136,7 @@ func listNotes(c *call) error {
 }
 
 func listLog(c *call) error {
-	c.say("%s so far", plural(len(c.log), "command"))
+	c.say("%s so far", words.Plural(len(c.log), "command"))
 	for _, e := range c.log {
 		if name, _ := splitWord(e.text); commands[name].hidden {
 			c.print("%s", brief(e.text)).Tone = Faint

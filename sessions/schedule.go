@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"candler/engine"
+	"candler/internal/words"
 	"candler/render"
 )
 
@@ -187,14 +188,14 @@ func (c *call) conditions(machine string, r engine.ScheduleRequest) string {
 	}
 	counted := func(n int, noun string) {
 		if n > 0 {
-			parts = append(parts, plural(n, noun))
+			parts = append(parts, words.Plural(n, noun))
 		}
 	}
 	counted(len(r.Placements), "place")
 	counted(len(r.Steering.Pins), "pin")
 	counted(len(r.Steering.Bans), "ban")
 	if len(c.off) > 0 {
-		parts = append(parts, plural(len(c.off), "rule")+" off")
+		parts = append(parts, words.Plural(len(c.off), "rule")+" off")
 	}
 	return strings.Join(parts, ", ")
 }

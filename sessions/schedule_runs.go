@@ -13,6 +13,7 @@ import (
 	"unicode/utf8"
 
 	"candler/engine"
+	"candler/internal/words"
 	"candler/render"
 )
 
@@ -131,7 +132,7 @@ func compareRuns(c *call) error {
 			}
 		}
 		row(Heading, "#"+strconv.Itoa(block+1), func(side int) string {
-			return plural(sides[side].Cycles, "cycle") + ", " + plural(sides[side].Instructions, "instruction")
+			return words.Plural(sides[side].Cycles, "cycle") + ", " + words.Plural(sides[side].Instructions, "instruction")
 		})
 		for cycle := range last {
 			var cells [2][]string

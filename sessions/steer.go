@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"candler/engine"
+	"candler/internal/words"
 )
 
 func init() {
@@ -84,7 +85,7 @@ func (c *call) eachNode(apply func(engine.NodeID), wait func(ref string)) (named
 		named = c.graph().NodeBrief(n)
 	}
 	if len(c.args) > 1 {
-		named = plural(len(c.args), "e-node")
+		named = words.Plural(len(c.args), "e-node")
 	}
 	return named, nil
 }

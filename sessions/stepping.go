@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"candler/engine"
+	"candler/internal/words"
 )
 
 func init() {
@@ -43,7 +44,7 @@ func (c *call) limited() (release func()) {
 		x.Limits.Time = max(x.Limits.Time, replayTime)
 	}
 	x.Progress = func(s engine.Status) {
-		c.progress("step %d · iteration %d · %s", s.Step, s.Iteration, plural(s.Nodes, "node"))
+		c.progress("step %d · iteration %d · %s", s.Step, s.Iteration, words.Plural(s.Nodes, "node"))
 	}
 	return func() { x.Progress = nil }
 }
@@ -95,9 +96,9 @@ func (c *call) sayWhyStopped(start int) {
 	c.reply.Tone = Warning
 	switch stuck := s.Step == start; {
 	case s.Stop == engine.NodeLimit && !s.AtEnd || s.Stop == engine.NodeLimit && limits.Nodes > 0 && stuck:
-		c.say("The next step would pass the limit of %s. :profile shows what grew; :limit nodes %d goes on.", plural(limits.Nodes, "e-node"), 10*limits.Nodes)
+		c.say("The next step would pass the limit of %s. :profile shows what grew; :limit nodes %d goes on.", words.Plural(limits.Nodes, "e-node"), 10*limits.Nodes)
 	case s.Stop == engine.IterationLimit:
-		c.say("Stopped after %s. Run again to go on, or change :limit iterations.", plural(limits.Iterations, "iteration"))
+		c.say("Stopped after %s. Run again to go on, or change :limit iterations.", words.Plural(limits.Iterations, "iteration"))
 	case s.Stop == engine.TimeLimit:
 		c.say("Stopped after %v. Run again to go on, or change :limit time.", limits.Time)
 	case stuck && c.engine.Form() == engine.FormJSON:
@@ -209,10 +210,10 @@ func setLimit(c *call) error {
 func DescribeLimits(limits engine.Limits) string {
 	var parts []string
 	if limits.Nodes > 0 {
-		parts = append(parts, plural(limits.Nodes, "node"))
+		parts = append(parts, words.Plural(limits.Nodes, "node"))
 	}
 	if limits.Iterations > 0 {
-		parts = append(parts, plural(limits.Iterations, "iteration"))
+		parts = append(parts, words.Plural(limits.Iterations, "iteration"))
 	}
 	if limits.Time > 0 {
 		parts = append(parts, fmt.Sprintf("%.0f s", limits.Time.Seconds()))

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"candler/engine"
+	"candler/internal/words"
 )
 
 func init() {
@@ -47,7 +48,7 @@ func writeHeld(c *call) error {
 	if c.arg(0) != "anyway" {
 		c.confirm("Write these files?", "write anyway", "The input asks for:")
 		for _, w := range held {
-			c.print("  %s %s (%s)", map[bool]string{true: "adding to", false: "writing or replacing"}[w.appending], w.path, plural(len(w.data), "byte"))
+			c.print("  %s %s (%s)", map[bool]string{true: "adding to", false: "writing or replacing"}[w.appending], w.path, words.Plural(len(w.data), "byte"))
 		}
 		return nil
 	}
@@ -67,6 +68,6 @@ func writeHeld(c *call) error {
 		}
 		c.writes.held = c.writes.held[1:]
 	}
-	c.say("Done: %s.", plural(len(held), "write"))
+	c.say("Done: %s.", words.Plural(len(held), "write"))
 	return nil
 }

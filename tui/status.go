@@ -2,6 +2,7 @@ package tui
 
 import (
 	"candler/engine"
+	"candler/internal/words"
 	"candler/sessions"
 	"candler/tui/internal/kit"
 )
@@ -22,7 +23,7 @@ func drawStatus(area kit.Area, state *sessions.State, busy bool) {
 	}
 	var line kit.Line
 	for _, middle := range []string{
-		" · iteration " + kit.Count(v.Status.Iteration) + " · " + sizes(v), " · " + sizes(v), "",
+		" · iteration " + words.Count(v.Status.Iteration) + " · " + sizes(v), " · " + sizes(v), "",
 	} {
 		line = step.Add(kit.Plain, middle).Join(stop)
 		if line.Width() < area.Width {
@@ -43,5 +44,5 @@ func drawStatus(area kit.Area, state *sessions.State, busy bool) {
 }
 
 func sizes(v *engine.View) string {
-	return kit.Plural(v.Graph.NumNodes(), "node", "nodes") + " · " + kit.Plural(v.Graph.NumClasses(), "class", "classes")
+	return words.Plural(v.Graph.NumNodes(), "node") + " · " + words.Plural(v.Graph.NumClasses(), "class")
 }

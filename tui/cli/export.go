@@ -65,8 +65,11 @@ func (o *opener) exportFile(cmd *cobra.Command, name string, step int, e session
 	var x *engine.Explorer
 	if step < 0 {
 		x, err = o.finished(cmd, name)
-	} else if x, err = o.open(cmd, name); err == nil {
-		err = cmp.Or(x.Seek(cmd.Context(), step), reached(x.Status(), step))
+	} else {
+		x, err = o.open(cmd, name)
+		if err == nil {
+			err = cmp.Or(x.Seek(cmd.Context(), step), reached(x.Status(), step))
+		}
 	}
 	if err == nil {
 		err = checkSteering(x.View(), e)

@@ -163,10 +163,14 @@ func (b *builder) assign(s *imp.Assign) []ValueID {
 		}
 	}
 	for i, target := range s.Targets {
-		if v, ok := target.(*imp.Var); !ok {
+		v, ok := target.(*imp.Var)
+		if !ok {
 			b.effect(Value{Kind: Store, Args: []ValueID{addresses[i], values[i]}})
-		} else if b.here.vars[b.slots[v.Name]] = values[i]; b.Values[values[i]].Var == "" && b.Values[values[i]].Kind != Const {
-			b.Values[values[i]].Var = v.Name
+			continue
+		}
+		b.here.vars[b.slots[v.Name]] = values[i]
+		if value := &b.Values[values[i]]; value.Var == "" && value.Kind != Const {
+			value.Var = v.Name
 		}
 	}
 	return values

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"candler/engine"
+	"candler/internal/words"
 	"candler/sessions"
 	"candler/tui/internal/kit"
 	"candler/tui/internal/tab"
@@ -73,7 +74,7 @@ func (p *programPanes) draw(env *tab.Env, area kit.Area) {
 			block := func(b int) string { return fmt.Sprint("b", b) }
 			line := kit.Text(m.Text).Fit(names).Addf(kit.Name, " "+columns, block(m.Early), block(m.Late), block(m.Chosen))
 			if m.Hoisted > 0 {
-				line = line.Add(kit.Good, "↑ out of "+kit.Plural(m.Hoisted, "loop", "loops"))
+				line = line.Add(kit.Good, "↑ out of "+words.Plural(m.Hoisted, "loop"))
 			}
 			return line
 		},

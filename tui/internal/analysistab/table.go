@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"candler/engine"
+	"candler/internal/words"
 	"candler/tui/internal/kit"
 	"candler/tui/internal/tab"
 )
@@ -146,7 +147,7 @@ func drawClass(env *tab.Env, area kit.Area, pane *kit.Pane, s scene) {
 	pane.Cursor = max(0, slices.Index(nodes, env.Selection.Node))
 	env.List(area, pane, kit.List{
 		Title: className(g, c, width).Cut(width - 12), Note: heading(s.round, false), Count: len(nodes),
-		Header: row(kit.Text("⊓ the meet of "+kit.Plural(len(nodes), "e-node", "e-nodes")), cell(g, s.round, c)),
+		Header: row(kit.Text("⊓ the meet of "+words.Plural(len(nodes), "e-node")), cell(g, s.round, c)),
 		Moved:  func(i int) { env.SelectNode(nodes[i]) },
 		Row: func(i int) kit.Line {
 			term := kit.Styled(kit.Dim, g.NodeKey(nodes[i])+" ").Add(kit.Plain, g.NodeTerm(nodes[i], width))
@@ -176,7 +177,7 @@ func (t *tablePane) drawFacts(env *tab.Env, area kit.Area) {
 	t.pane.Cursor = at
 	env.List(list, &t.pane, kit.List{
 		Title: kit.Text("The file's own lattice values"), Count: len(classes),
-		Note:  kit.Line{}.Addf(kit.Dim, "%s of %s classes", kit.Count(len(valued)), kit.Count(g.NumClasses())),
+		Note:  kit.Line{}.Addf(kit.Dim, "%s of %s classes", words.Count(len(valued)), words.Count(g.NumClasses())),
 		Moved: func(i int) { env.SelectClass(classes[i]) },
 		Row: func(i int) kit.Line {
 			line := className(g, classes[i], width).Fit(width * 2 / 5)

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"candler/engine"
+	"candler/internal/words"
 	"candler/sessions"
 	"candler/tui/internal/kit"
 	"candler/tui/internal/pegpanels"
@@ -307,7 +308,7 @@ func (e *extract) drawDetail(env *tab.Env, area kit.Area, r *result) {
 		lines = append(lines, kit.Text(term))
 	}
 	if len(r.Roots) > 4 {
-		lines = append(lines, kit.Styled(kit.Dim, "and "+kit.Plural(len(r.Roots)-4, "more root", "more roots")+": :result lists them"))
+		lines = append(lines, kit.Styled(kit.Dim, "and "+words.Plural(len(r.Roots)-4, "more root")+": :result lists them"))
 	}
 	env.Text(area, &e.detail, kit.Text("Term"), lines)
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"candler/engine"
+	"candler/internal/words"
 	"candler/sessions"
 	"candler/tui/internal/kit"
 	"candler/tui/internal/tab"
@@ -98,7 +99,7 @@ func (p *treePane) draw(env *tab.Env, area kit.Area, r *result, open func()) {
 	if term, _ := r.Term(r.Choice[r.Roots[0]], width); len(r.Roots) == 1 {
 		title = title.Add(kit.Plain, "  "+term)
 	} else {
-		title = title.Add(kit.Dim, "  "+kit.Plural(len(r.Roots), "root", "roots"))
+		title = title.Add(kit.Dim, "  "+words.Plural(len(r.Roots), "root"))
 	}
 	env.List(area, &p.pane, kit.List{
 		Title: title, Count: len(p.visible),
@@ -176,7 +177,7 @@ func (p *treePane) row(at, width int) kit.Line {
 		line = line.Addf(kit.Accent, "  … %d folded", row.end-at-1)
 	}
 	if count := len(g.Nodes(row.class)); count > 1 {
-		options = kit.Text(kit.Count(count))
+		options = kit.Text(words.Count(count))
 	}
 	return columns(line, width, cost, options)
 }
@@ -187,7 +188,7 @@ func (p *treePane) guides(at, levels int) string {
 	var parts []string
 	for i := at; rows[i].parent >= 0; i = rows[i].parent {
 		if len(parts) == levels {
-			parts = append(parts, "…"+kit.Count(rows[i].depth)+" ")
+			parts = append(parts, "…"+words.Count(rows[i].depth)+" ")
 			break
 		}
 		shapes := [2]string{"│ ", "  "}

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"candler/engine"
+	"candler/internal/words"
 	"candler/tui/internal/kit"
 	"candler/tui/internal/tab"
 )
@@ -99,7 +100,7 @@ func pendingWork(v *engine.View) (work []workRow) {
 	work = append(repairs, work...)
 	note := func(format string, count int) {
 		if count > 0 {
-			work = append(work, workRow{kit.Styled(kit.Dim, fmt.Sprintf(format, kit.Count(count))), engine.NoClass})
+			work = append(work, workRow{kit.Styled(kit.Dim, fmt.Sprintf(format, words.Count(count))), engine.NoClass})
 		}
 	}
 	note("and %s more unions", len(v.Pending.Merged)-most)
@@ -128,7 +129,7 @@ func (p *internalsPanes) draw(env *tab.Env, area kit.Area) {
 	top, bottom := area.Bottom(min(max(3, len(in.work)+2), max(4, area.Height/3)))
 	left, right := top.Left(top.Width / 2)
 	env.List(left, &p.unionFind, kit.List{
-		Title: kit.Text("Union-find"), Note: kit.Styled(kit.Dim, kit.Plural(len(v.Unions), "union", "unions")), Count: len(in.forest), Empty: "There is no class yet.",
+		Title: kit.Text("Union-find"), Note: kit.Styled(kit.Dim, words.Plural(len(v.Unions), "union")), Count: len(in.forest), Empty: "There is no class yet.",
 		Row:   func(i int) kit.Line { return in.forest[i].line(g, left.Width) },
 		Moved: func(i int) { selects(g.ClassOf(in.forest[i].id)) },
 	})

@@ -181,25 +181,6 @@ func glyphs(s string) iter.Seq[glyph] {
 	}
 }
 
-// Count writes a number with separators, as 1,204.
-func Count(n int) string {
-	if n < 0 {
-		return "-" + Count(-n)
-	}
-	if n < 1000 {
-		return fmt.Sprint(n)
-	}
-	return fmt.Sprintf("%s,%03d", Count(n/1000), n%1000)
-}
-
-// Plural writes a count with its noun, as "1 class" or "1,204 classes".
-func Plural(n int, one, many string) string {
-	if n == 1 {
-		return "1 " + one
-	}
-	return Count(n) + " " + many
-}
-
 // Sparkline charts the last width values.
 func Sparkline(values []int, width int) string {
 	values = values[max(0, len(values)-width):]

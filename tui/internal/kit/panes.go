@@ -4,7 +4,11 @@ package kit
 // the frame can route Tab, the arrows, Enter and the mouse without knowing
 // what a screen holds.
 
-import "slices"
+import (
+	"slices"
+
+	"candler/internal/words"
+)
 
 // A Motion is a request to move within a pane.
 type Motion int
@@ -170,7 +174,7 @@ func (p *Panes) List(area Area, pane *Pane, list List) {
 	}
 	if list.Count > v.rows {
 		last := min(list.Count, pane.top+v.rows)
-		area.Caption(Line{}.Addf(Dim, "%s–%s of %s", Count(pane.top+1), Count(last), Count(list.Count)))
+		area.Caption(Line{}.Addf(Dim, "%s–%s of %s", words.Count(pane.top+1), words.Count(last), words.Count(list.Count)))
 	}
 }
 

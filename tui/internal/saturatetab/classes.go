@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"candler/engine"
+	"candler/internal/words"
 	"candler/sessions"
 	"candler/tui/internal/kit"
 	"candler/tui/internal/tab"
@@ -109,7 +110,7 @@ func members(v *engine.View, c engine.ClassID, room int) kit.Line {
 		if n == 0 {
 			return nil
 		}
-		return kit.Styled(kit.Dim, " │ +"+kit.Count(n))
+		return kit.Styled(kit.Dim, " │ +"+words.Count(n))
 	}
 	for _, n := range others {
 		longer := line.Add(kit.Dim, " │ ").Add(nodeStyle(v, n), g.NodeText(n))
@@ -175,7 +176,7 @@ func (p *classPane) draw(env *tab.Env, area kit.Area) {
 		}
 		return parentRow(g, parents[i-len(values)], width)
 	}
-	note := kit.Styled(kit.Dim, kit.Plural(len(nodes), "e-node", "e-nodes")+", "+kit.Plural(len(parents), "use", "uses"))
+	note := kit.Styled(kit.Dim, words.Plural(len(nodes), "e-node")+", "+words.Plural(len(parents), "use"))
 	env.List(area, &p.pane, kit.List{
 		Title: kit.Text(g.ClassKey(at.Class) + "  ").Join(title(g, at.Class, width)).Cut(max(20, width-note.Width()-4)), Note: note,
 		Count: len(nodes) + len(children) + len(values) + len(parents),
@@ -202,7 +203,7 @@ func nodeRow(v *engine.View, n engine.NodeID, width int) row {
 		note = " subsumed"
 	}
 	if step, rule := v.Birth(n); rule != "" && step > 0 {
-		note += " step " + kit.Count(step) + ", " + rule
+		note += " step " + words.Count(step) + ", " + rule
 	}
 	tail := kit.Styled(kit.Dim, note).Cut(width * 2 / 5)
 	text := kit.Styled(kit.Dim, g.NodeKey(n)).Cut(max(10, width/5)).Add(kit.Plain, " ").Add(nodeStyle(v, n), g.NodeTerm(n, width))

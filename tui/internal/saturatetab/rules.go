@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"candler/engine"
+	"candler/internal/words"
 	"candler/sessions"
 	"candler/tui/internal/kit"
 	"candler/tui/internal/tab"
@@ -56,7 +57,7 @@ func (p *rulesPane) draw(env *tab.Env, area kit.Area) {
 	for _, rule := range rules {
 		names, most = max(names, len(rule.Name)), max(most, rule.Matches, rule.Nodes)
 	}
-	figure := max(4, len(kit.Count(most))) + 1
+	figure := max(4, len(words.Count(most))) + 1
 	room := kit.RowWidth(area) - 2*figure - 5
 	env.List(area, &p.pane, kit.List{
 		Title: kit.Text(heading), Count: len(rules),
@@ -78,7 +79,7 @@ func (p *rulesPane) draw(env *tab.Env, area kit.Area) {
 			case rule.Matches+rule.Nodes == 0:
 				return line.Join(kit.Styled(kit.Dim, "0").FitRight(figure))
 			}
-			return line.Join(kit.Text(kit.Count(rule.Matches)).FitRight(figure)).Join(kit.Styled(kit.Value, "+"+kit.Count(rule.Nodes)).FitRight(figure + 2))
+			return line.Join(kit.Text(words.Count(rule.Matches)).FitRight(figure)).Join(kit.Styled(kit.Value, "+"+words.Count(rule.Nodes)).FitRight(figure + 2))
 		},
 		Enter: func(i int) { env.Run("rule " + sessions.Quote(rules[i].Name)) },
 	})

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"candler/engine"
+	"candler/internal/words"
 	"candler/sessions"
 	"candler/tui/internal/kit"
 	"candler/tui/internal/tab"
@@ -123,7 +124,7 @@ func describeStep(v *engine.View, notes []sessions.Note, width int) []row {
 	}
 	w.effects(last.Effects, "")
 	if hidden := last.NumMatches - len(last.Matches); hidden > 0 {
-		w.say(kit.Dim, "… and "+kit.Plural(hidden, "more match", "more matches"))
+		w.say(kit.Dim, "… and "+words.Plural(hidden, "more match"))
 	} else if e := last.Effects; len(last.Matches) == 0 && (len(e.Merges) < last.NumMerges || len(e.Updates) < last.NumUpdates || len(e.Added) < last.NumAdded) {
 		w.say(kit.Dim, "… and more")
 	}
@@ -136,14 +137,14 @@ func describeStep(v *engine.View, notes []sessions.Note, width int) []row {
 func (w *stepWriter) summary() {
 	last := w.Last
 	var parts []string
-	count := func(n int, one, many string) {
+	count := func(n int, noun, verb string) {
 		if n > 0 {
-			parts = append(parts, kit.Plural(n, one, many))
+			parts = append(parts, words.Plural(n, noun)+verb)
 		}
 	}
-	count(last.NumAdded, "e-node added", "e-nodes added")
-	count(last.NumMerges, "merge", "merges")
-	count(last.NumUpdates, "row changed", "rows changed")
+	count(last.NumAdded, "e-node", " added")
+	count(last.NumMerges, "merge", "")
+	count(last.NumUpdates, "row", " changed")
 	changes := strings.Join(parts, ", ")
 	switch {
 	case last.Kind == engine.InputStep && w.Form == engine.FormJSON:
@@ -153,7 +154,7 @@ func (w *stepWriter) summary() {
 		w.add(nowhere, kit.Styled(kit.Accent, "n").Add(kit.Dim, " takes one step and ").Add(kit.Accent, "r").Add(kit.Dim, " runs. ").
 			Add(kit.Accent, "Enter").Add(kit.Dim, " opens a class, and ").Add(kit.Accent, "Tab").Add(kit.Dim, " changes pane."))
 	case last.Kind == engine.RuleStep && (last.NumMatches > 0 || len(last.Notes) == 0):
-		w.say(kit.Dim, kit.Plural(last.NumMatches, "new match", "new matches")+": "+cmp.Or(changes, "nothing changed"))
+		w.say(kit.Dim, words.Plural(last.NumMatches, "new match")+": "+cmp.Or(changes, "nothing changed"))
 	case last.Kind == engine.RebuildStep && last.NumMerges == 0:
 		w.say(kit.Plain, "Rebuilding found no two e-nodes with equal arguments in different classes.")
 		if changes != "" {

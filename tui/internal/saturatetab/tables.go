@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"candler/engine"
+	"candler/internal/words"
 	"candler/sessions"
 	"candler/tui/internal/kit"
 	"candler/tui/internal/tab"
@@ -24,7 +25,7 @@ func (p *tablesPanes) draw(env *tab.Env, left, right kit.Area, openClass func())
 		Title: kit.Text("Tables"), Note: kit.Styled(kit.Dim, "rows"), Count: len(tables), Empty: "No table is declared at this point.",
 		Row: func(i int) kit.Line {
 			t := tables[i]
-			count := kit.Text(" " + kit.Count(t.Len()) + " ")
+			count := kit.Text(" " + words.Count(t.Len()) + " ")
 			return kit.Styled(kit.Name, t.Name).Add(kit.Dim, " "+string(t.Kind)).Fit(kit.RowWidth(left) - count.Width()).Join(count)
 		},
 		Moved: func(int) { p.rows.Rewind() },

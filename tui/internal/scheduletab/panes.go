@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"candler/engine"
+	"candler/internal/words"
 	"candler/render"
 	"candler/sessions"
 	"candler/tui/internal/kit"
@@ -54,7 +55,7 @@ func (s *schedule) drawDetail(env *tab.Env, area kit.Area) {
 				text = kit.Styled(kit.Value, from.Op).Addf(kit.Plain, " at %d, %s; ready at %d", from.Cycle, units[from.Unit].Name, operand.Ready)
 			}
 			if operand.Crossing > 0 {
-				text = text.Addf(kit.Warning, " after %s between clusters", kit.Plural(operand.Crossing, "cycle", "cycles"))
+				text = text.Addf(kit.Warning, " after %s between clusters", words.Plural(operand.Crossing, "cycle"))
 			}
 			add(operand.Register, text)
 		}
@@ -106,13 +107,13 @@ func (s *schedule) drawProbes(env *tab.Env, area kit.Area, run *sessions.Run) {
 		if !wide {
 			line = line.Add(kit.Plain, strings.NewReplacer(",", "", " instr", "i").Replace(p.Question())+" ").Add(style, p.Outcome+" ").Join(took)
 			if p.Variables > 0 {
-				return line.Add(kit.Dim, " "+kit.Count(p.Variables)+" vars")
+				return line.Add(kit.Dim, " "+words.Count(p.Variables)+" vars")
 			}
 			return line.Add(kit.Dim, " "+p.Scope)
 		}
 		line = line.Join(kit.Text(p.Question()).Fit(16)).Join(kit.Styled(style, p.Outcome).Fit(7)).Join(took.FitRight(7))
 		if p.Variables > 0 {
-			line = line.Add(kit.Dim, "  "+kit.Count(p.Variables)+" variables,")
+			line = line.Add(kit.Dim, "  "+words.Count(p.Variables)+" variables,")
 		}
 		return line.Add(kit.Dim, "  "+p.Scope)
 	}})
@@ -123,7 +124,7 @@ func (s *schedule) drawRuns(env *tab.Env, area kit.Area) {
 	s.runs.Cursor = s.shown
 	env.List(area, &s.runs, kit.List{Title: kit.Styled(kit.Accent, "Runs"), Count: len(runs), Moved: func(i int) { s.shown = i },
 		Row: func(i int) kit.Line {
-			return kit.Styled(kit.Dim, fmt.Sprint(i+1, " ")).Add(kit.Value, kit.Plural(runs[i].Cycles(), "cycle", "cycles")).Add(kit.Plain, " "+runs[i].Conditions)
+			return kit.Styled(kit.Dim, fmt.Sprint(i+1, " ")).Add(kit.Value, words.Plural(runs[i].Cycles(), "cycle")).Add(kit.Plain, " "+runs[i].Conditions)
 		}})
 }
 

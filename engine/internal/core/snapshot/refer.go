@@ -34,13 +34,17 @@ func (g *Graph) NodeRef(n NodeID) string {
 	write = func(n NodeID) string {
 		var b strings.Builder
 		g.showNode(&b, n, func(i int, c ClassID) {
-			if child := g.Smallest().Node[c]; refs[c] != "" {
-			} else if child == NoNode || g.names[c] != nil || g.IsBackEdge(n, i) {
+			switch child := g.Smallest().Node[c]; {
+			case refs[c] != "": // written already
+			case child == NoNode || g.names[c] != nil || g.IsBackEdge(n, i):
 				refs[c] = g.nameOrKey(c)
-			} else if refs[c] = write(child); len(g.Children(child)) > 0 {
-				name := "%" + strconv.Itoa(len(refs))
-				fmt.Fprintf(&bindings, "%s %s ", name, refs[c])
-				refs[c] = name
+			default:
+				refs[c] = write(child)
+				if len(g.Children(child)) > 0 {
+					name := "%" + strconv.Itoa(len(refs))
+					fmt.Fprintf(&bindings, "%s %s ", name, refs[c])
+					refs[c] = name
+				}
 			}
 			b.WriteString(refs[c])
 		})

@@ -10,6 +10,7 @@ import (
 	"candler/engine/internal/core/egraph"
 	"candler/engine/internal/lang/sexp"
 	"candler/engine/internal/lang/source"
+	"candler/internal/words"
 )
 
 var constructorOptions = map[string]arity{":cost": single, ":unextractable": flag, ":literal": flag, ":back-edge": rest}
@@ -53,7 +54,7 @@ func (c *compiler) declareSort(args []sexp.Node) error {
 			return source.Errorf(args[1].Pos, "expected (Vec Sort), (Set Sort), (Map Key Value) or (Pair First Second)%s",
 				source.Suggest(head, slices.Collect(maps.Keys(containerKinds))))
 		case len(args[1].Items) != container.elems+1:
-			return source.Errorf(args[1].Pos, "%s takes %s", head, counted(container.elems, "sort"))
+			return source.Errorf(args[1].Pos, "%s takes %s", head, words.Plural(container.elems, "sort"))
 		}
 		var err error
 		sort.Elems, err = c.sorts(args[1].Items[1:])

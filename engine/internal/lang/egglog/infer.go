@@ -10,6 +10,7 @@ import (
 
 	"candler/engine/internal/core/egraph"
 	"candler/engine/internal/lang/source"
+	"candler/internal/words"
 )
 
 // typeVar is a node of a union-find. Its root holds the possible sorts; nil means any.
@@ -120,22 +121,15 @@ func (u *unit) wrapHint(e *expr, want *egraph.Sort) string {
 	return ""
 }
 
-func counted(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}
-
 // narrowEarly checks a call as soon as it is read, so that faults are reported in source order.
 func (u *unit) narrowEarly(e *expr) error {
 	first, n := e.callees[0], len(e.args)
 	e.callees = slices.DeleteFunc(e.callees, func(c callee) bool { return !c.takes(n) })
 	if len(e.callees) == 0 {
 		if first.function != nil {
-			return source.Errorf(e.node.Pos, "%s takes %s, not %d", e.node.Head(), counted(len(first.function.Args), "argument"), n)
+			return source.Errorf(e.node.Pos, "%s takes %s, not %d", e.node.Head(), words.Plural(len(first.function.Args), "argument"), n)
 		}
-		return source.Errorf(e.node.Pos, "%s takes %s, not %d", e.node.Head(), counted(len(first.overload.Args), "argument"), n)
+		return source.Errorf(e.node.Pos, "%s takes %s, not %d", e.node.Head(), words.Plural(len(first.overload.Args), "argument"), n)
 	}
 	u.narrow(e)
 	return u.err

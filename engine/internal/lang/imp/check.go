@@ -5,12 +5,12 @@
 package imp
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 
 	"candler/engine/internal/denali/ev6"
 	"candler/engine/internal/lang/source"
+	"candler/internal/words"
 )
 
 // assigned is the set of variables that have a value at a point. It is nil
@@ -179,7 +179,7 @@ func (c *checker) expr(e Expr, have assigned) {
 			}
 		case *Call:
 			if want := c.resolve(e); want != len(e.Args) {
-				c.fail(e.At, "%s takes %s, not %d", quote(e.Name), count(want, "argument"), len(e.Args))
+				c.fail(e.At, "%s takes %s, not %d", quote(e.Name), words.Plural(want, "argument"), len(e.Args))
 			}
 			if c.op != nil && !e.Pure() {
 				c.fail(e.At, "an `op` is pure, so it cannot call %s", quote(e.Name))
@@ -234,11 +234,4 @@ func (c *checker) needWords(call *Call) {
 	} else if c.fn.Kind != Words {
 		c.fail(call.At, "%s works on words, so only a proc can call it", quote(call.Name))
 	}
-}
-
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"candler/engine/internal/lang/source"
+	"candler/internal/words"
 )
 
 const (
@@ -294,7 +295,7 @@ func (p *parser) assignment(at At) Stmt {
 	p.want("=")
 	s.Values = p.exprs()
 	if len(s.Values) != len(s.Targets) {
-		p.fail(at, "%s on the left but %s on the right", count(len(s.Targets), "target"), count(len(s.Values), "value"))
+		p.fail(at, "%s on the left but %s on the right", words.Plural(len(s.Targets), "target"), words.Plural(len(s.Values), "value"))
 	}
 	return s
 }

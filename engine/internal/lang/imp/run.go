@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"candler/engine/internal/denali/ev6"
+	"candler/internal/words"
 )
 
 // ErrTooLong means that a run used up its fuel, recursed too deep or grew its
@@ -92,7 +93,7 @@ func (f *File) Run(ctx context.Context, name string, in Input) (out *Outcome, er
 		return nil, fmt.Errorf("there is no function %s", quote(name))
 	}
 	if len(in.Args) != len(fn.Params) {
-		return nil, fmt.Errorf("%s takes %s, not %d", quote(name), count(len(fn.Params), "argument"), len(in.Args))
+		return nil, fmt.Errorf("%s takes %s, not %d", quote(name), words.Plural(len(fn.Params), "argument"), len(in.Args))
 	}
 	defer catch(&err)
 	r := f.newRun(ctx, fn.Kind, in)

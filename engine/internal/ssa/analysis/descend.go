@@ -279,7 +279,10 @@ func (s *solver) merge(n nodeID, live [2]bool) {
 	}
 	if !s.reached(a) || !s.reached(b) { // in a nest, it waits for a later loop
 		s.arrive(c)
-	} else if a, b = s.find(a), s.find(b); a == b {
+		return
+	}
+	a, b = s.find(a), s.find(b)
+	if a == b {
 		s.unite(c, a)
 	} else if s.computes(n, key{op: int32(s.Graph.OpID(n)), a: int32(a), b: int32(b)}) {
 		s.lower(c, s.values.reduced(s.values.join(s.cells[a].value, s.cells[b].value)))
