@@ -43,7 +43,7 @@ func placeOf(pos source.Pos) Place {
 		return Place{}
 	}
 	line, column := pos.LineColumn()
-	return Place{pos.File.Name, line, column}
+	return Place{pos.Written().File.Name, line, column}
 }
 
 // ErrorPlace returns where a fault in an input lies, and its message alone.

@@ -5,12 +5,11 @@ package engine
 import (
 	"context"
 	"fmt"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"candler/engine/internal/core/saturate"
 	"candler/engine/internal/core/snapshot"
+	"candler/engine/internal/lang"
 	"candler/engine/internal/lang/egglog"
 	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/lang/source"
@@ -60,11 +59,12 @@ type Source struct {
 // opening is what a front end is given.
 type opening struct {
 	Input
-	ctx     context.Context
-	file    *source.File
-	program *imp.File // of a .imp file
-	fn      *imp.Func
-	sources []Source
+	ctx      context.Context
+	language *lang.Language
+	file     *source.File // in a core language
+	program  *imp.File    // of a .imp file
+	fn       *imp.Func
+	sources  []Source
 
 	overridden map[string]bool
 }
@@ -100,39 +100,29 @@ func prepare(ctx context.Context, in Input) (*opening, error) {
 	if err != nil {
 		return nil, err
 	}
-	o := &opening{Input: in, ctx: ctx, file: file, overridden: map[string]bool{}, sources: []Source{{Name: in.Name, Text: file.Text}}}
-	language := languageOf(file)
-	switch {
-	case !slices.Contains([]Form{"", FormEgglog, FormJSON, FormSSA, FormPEG, FormEV6}, in.Form):
+	if !slices.Contains([]Form{"", FormEgglog, FormJSON, FormSSA, FormPEG, FormEV6}, in.Form) {
 		return nil, fmt.Errorf("there is no form %q; a program opens as ssa, peg or ev6", in.Form)
-	case language == "" && in.Form != FormEgglog && in.Form != FormJSON:
+	}
+	o := &opening{Input: in, ctx: ctx, language: lang.Of(file), overridden: map[string]bool{}}
+	o.note(Source{Name: in.Name, Text: file.Text})
+	o.file, err = o.language.ToCore(file)
+	if err != nil {
+		return nil, err
+	}
+	only, isProgram := onlyForm[o.language.Core], o.language.Core == lang.Program
+	switch {
+	case isProgram && in.Form != FormEgglog && in.Form != FormJSON:
 		return o, o.parseProgram()
 	case in.Form == "":
-		o.Form = language
-	case in.Form != language && language != "":
+		o.Form = only
+	case in.Form != only && !isProgram:
 		return nil, fmt.Errorf("%s is not a .imp program, so it cannot open as %s", Clean(in.Name), in.Form)
 	}
 	return o, nil
 }
 
-// languageOf returns "" for a program.
-func languageOf(file *source.File) Form {
-	switch strings.ToLower(filepath.Ext(file.Name)) {
-	case ".egg":
-		return FormEgglog
-	case ".json":
-		return FormJSON
-	case ".imp":
-		return ""
-	}
-	switch text := strings.TrimSpace(file.Text); {
-	case strings.HasPrefix(text, "{"):
-		return FormJSON
-	case text == "" || text[0] == '(' || text[0] == ';':
-		return FormEgglog
-	}
-	return ""
-}
+// onlyForm is the form of what is not a program, and so has no choice of one.
+var onlyForm = map[lang.Core]Form{lang.Rules: FormEgglog, lang.Graph: FormJSON}
 
 func (o *opening) parseProgram() (err error) {
 	o.program, err = imp.Parse(o.file)

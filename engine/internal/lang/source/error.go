@@ -25,7 +25,7 @@ func (e *Error) Error() string {
 	}
 	head := e.Pos.String() + ": " + Clean(e.Message)
 	line, column := e.Pos.LineColumn()
-	text := []rune(e.Pos.File.Line(line))
+	text := []rune(e.Pos.Written().File.Line(line))
 	if len(text) == 0 {
 		return head
 	}

@@ -29,6 +29,8 @@ type File struct {
 	Name string
 	Text string
 
+	origins []origin // of a translation, in order; see Translator
+
 	once  sync.Once
 	lines []int // offset of each line's start
 }
@@ -103,8 +105,10 @@ type Pos struct {
 	Offset int
 }
 
-// LineColumn counts both from 1, and columns in characters.
+// LineColumn counts both from 1, and columns in characters. Like everything
+// that shows a position, it speaks of the text that the user wrote.
 func (p Pos) LineColumn() (line, column int) {
+	p = p.Written()
 	if p.File == nil {
 		return 0, 0
 	}
@@ -115,6 +119,7 @@ func (p Pos) LineColumn() (line, column int) {
 }
 
 func (p Pos) String() string {
+	p = p.Written()
 	if p.File == nil {
 		return ""
 	}
