@@ -32,6 +32,7 @@ type call struct {
 	screen    *Screen // nil without one
 	replaying bool    // the command comes from a log or a file
 	args      []string
+	flags     flagValues
 	reply     Reply
 
 	recorded bool // record was called, so the command is not logged as typed
@@ -51,9 +52,15 @@ func (c *call) number(i, otherwise int) (int, error) {
 	if i >= len(c.args) {
 		return otherwise, nil
 	}
-	n, err := strconv.Atoi(strings.NewReplacer(",", "", "_", "").Replace(c.args[i]))
+	return parseCount(c.args[i])
+}
+
+var digitSeparators = strings.NewReplacer(",", "", "_", "")
+
+func parseCount(text string) (int, error) {
+	n, err := strconv.Atoi(digitSeparators.Replace(text))
 	if err != nil || n < 0 {
-		return 0, fmt.Errorf("%q is not a count: give a whole number, 0 or more", c.args[i])
+		return 0, fmt.Errorf("%q is not a count: give a whole number, 0 or more", text)
 	}
 	return n, nil
 }
@@ -124,6 +131,8 @@ func (c *call) do(text string) (Reply, error) { return c.run(c.ctx, text, c.scre
 func (c *call) progress(format string, args ...any) {
 	if c.screen != nil && c.screen.Report != nil {
 		c.screen.Report(Progress{Text: fmt.Sprintf(format, args...)})
+	} else if c.headless != nil && c.headless.Progress != nil {
+		c.headless.Progress(fmt.Sprintf(format, args...))
 	}
 }
 

@@ -25,7 +25,24 @@ type command struct {
 	raw    bool // the rest of the line is one argument, whatever it holds
 	hidden bool // written by other commands into the log, and not for typing
 	run    func(*call) error
+
+	flags []Flag // run finds their values in call.flags
+
+	// These are for the command's subcommand, candler NAME FILE ARGUMENTS.
+	subcommand subcommand
+	details    string   // what --help says after help, such as when the exit status is 1
+	examples   []string // each without "candler"
 }
+
+// A subcommand says whether a command is one, and when it is asked.
+type subcommand uint8
+
+const (
+	ifItAnswers   subcommand = iota // afterRunning if its effect is answers, and otherwise noSubcommand
+	afterRunning                    // when the file has run to its end; a saved session stays where it is
+	beforeRunning                   // at step 0, for a command that needs only the sources or runs them itself
+	noSubcommand                    // it means nothing without a screen
+)
 
 // An effect is what a command may do.
 type effect uint8
@@ -54,7 +71,10 @@ const (
 	topicSessions   = "Sessions and lessons"
 )
 
-var topics = []string{topicStepping, topicLooking, topicDebugging, topicEditing, topicAnalysis, topicExtraction, topicScheduling, topicSessions}
+var topics = []string{
+	topicStepping, topicLooking, topicDebugging, topicEditing,
+	topicAnalysis, topicExtraction, topicScheduling, topicSessions,
+}
 
 // A table holds commands by name.
 type table map[string]*command
@@ -66,7 +86,7 @@ func register(list ...command) { commands.add(list) }
 
 func (t table) add(list []command) {
 	for _, c := range list {
-		name, _ := splitWord(c.usage)
+		name := c.name()
 		if t[name] != nil {
 			panic("sessions: two commands are named " + name)
 		}
@@ -78,23 +98,56 @@ func (t table) names() []string {
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(t)), func(name string) bool { return t[name].hidden })
 }
 
+// A request is a command with its arguments.
+type request struct {
+	*command
+	args  []string
+	flags flagValues
+}
+
+func (t table) find(name, kind string) (*command, error) {
+	if c := t[name]; c != nil {
+		return c, nil
+	}
+	advice := cmp.Or(engine.Suggest(name, t.names()), "; the help lists them")
+	return nil, fmt.Errorf("there is no %s %q%s", kind, name, advice)
+}
+
 // parse finds a line's command and checks the number of its arguments.
-func (t table) parse(text, kind string) (*command, []string, error) {
+func (t table) parse(text, kind string) (request, error) {
 	name, rest := splitWord(text)
-	c := t[name]
-	if c == nil {
-		return nil, nil, fmt.Errorf("there is no %s %q%s", kind, name, cmp.Or(engine.Suggest(name, t.names()), "; the help lists them"))
+	c, err := t.find(name, kind)
+	switch {
+	case err != nil:
+		return request{}, err
+	case rest == "":
+		return c.bind(nil)
+	case c.raw && len(c.flags) == 0:
+		return c.bind([]string{rest})
 	}
-	var args []string
-	if !c.raw {
-		var err error
-		args, err = splitWords(rest)
-		if err != nil {
-			return nil, nil, err
-		}
-	} else if rest != "" {
-		args = []string{rest}
+	words, err := splitWords(rest)
+	if err != nil {
+		return request{}, err
 	}
+	return c.bind(words)
+}
+
+// bind gives a command the words that follow its name.
+func (c *command) bind(words []string) (request, error) {
+	args, flags, err := c.takeFlags(words)
+	if err != nil {
+		return request{}, err
+	}
+	if c.raw && len(args) > 0 {
+		args = []string{strings.Join(args, " ")}
+	}
+	if slices.Contains(args, "") {
+		return request{}, fmt.Errorf("an argument is empty; usage: %s", c.fullUsage())
+	}
+	return request{c, slices.Clone(args), flags}, c.checkCount(len(args))
+}
+
+func (c *command) checkCount(given int) error {
 	parameters := c.parameters()
 	required := slices.IndexFunc(parameters, func(p string) bool { return p[0] == '[' })
 	if required < 0 {
@@ -103,10 +156,16 @@ func (t table) parse(text, kind string) (*command, []string, error) {
 	if c.raw {
 		required = min(required, 1)
 	}
-	if len(args) < required || len(args) > len(parameters) && !strings.Contains(c.usage, "...") {
-		return nil, nil, fmt.Errorf("usage: %s", c.usage)
+	repeats := strings.Contains(c.usage, "...") || c.raw && len(parameters) > 0
+	if given < required || given > len(parameters) && !repeats {
+		return fmt.Errorf("usage: %s", c.fullUsage())
 	}
-	return c, args, nil
+	return nil
+}
+
+func (c *command) name() string {
+	name, _ := splitWord(c.usage)
+	return name
 }
 
 func (c *command) parameters() []string { return strings.Fields(c.usage)[1:] }
@@ -125,7 +184,7 @@ func Expectations() []Help { return expectations.help() }
 func (t table) help() []Help {
 	var list []Help
 	for _, name := range t.names() {
-		list = append(list, Help{t[name].topic, t[name].usage, t[name].help})
+		list = append(list, Help{t[name].topic, t[name].fullUsage(), t[name].help})
 	}
 	slices.SortStableFunc(list, func(a, b Help) int {
 		return cmp.Compare(slices.Index(topics, a.Topic), slices.Index(topics, b.Topic))

@@ -48,6 +48,12 @@ type line struct {
 // isPlain holds for a page that is only commands, with nothing to read or do.
 func (p *page) isPlain() bool { return p.title == "" && p.task == "" && len(p.expects) == 0 }
 
+// isSaved is false for the document that stands for a rule file or a program.
+func (d *document) isSaved() bool { return d.name != "" }
+
+// openPage is the page at which the document opens.
+func (d *document) openPage() int { return max(0, d.at-1) }
+
 // inputPage finds the page whose input a page goes on from.
 func (d *document) inputPage(page int) int {
 	for d.pages[page].input == nil {
@@ -64,7 +70,10 @@ func (d *document) errorAt(l line, err error) error {
 	return fmt.Errorf("%s:%d:1: %s: %w", engine.Clean(d.name), l.number, engine.Clean(brief(l.text)), err)
 }
 
-var keywords = []string{"title", "sample", "source", "form", "function", "peepholes", "include", "rules", "page", "task", "do", "expect", "solution", "work", "at", "end"}
+var keywords = []string{
+	"title", "sample", "source", "form", "function", "peepholes", "analysis", "option", "include", "rules",
+	"page", "task", "do", "expect", "solution", "work", "at", "end",
+}
 
 type documentReader struct {
 	document
@@ -159,7 +168,7 @@ func (r *documentReader) field(keyword, rest string) error {
 	case "do":
 		p.setup = append(p.setup, here)
 	case "expect":
-		if _, _, err := expectations.parse(rest, "expectation"); err != nil {
+		if _, err := expectations.parse(rest, "expectation"); err != nil {
 			return err
 		}
 		p.expects = append(p.expects, here)
@@ -173,7 +182,7 @@ func (r *documentReader) field(keyword, rest string) error {
 			return fmt.Errorf("at needs a page number")
 		}
 		r.at = n
-	case "sample", "source", "form", "function", "peepholes", "include", "rules":
+	case "sample", "source", "form", "function", "peepholes", "analysis", "option", "include", "rules":
 		if err := r.inputField(p, keyword, rest); err != nil {
 			return err
 		}
@@ -207,6 +216,11 @@ func (r *documentReader) inputField(p *page, keyword, rest string) error {
 		p.input.function = rest
 	case "peepholes":
 		p.input.peepholes = rest == "on"
+	case "analysis":
+		p.input.mode = rest
+	case "option":
+		name, value := splitWord(rest)
+		p.input.options = append(p.input.options, Option{name, unquote(value)})
 	case "include":
 		p.input.includes = append(p.input.includes, file{name: rest, text: r.block()})
 	case "rules":
@@ -287,6 +301,10 @@ func (d *document) String() string {
 			field("function", in.function)
 			if in.peepholes {
 				field("peepholes", "on")
+			}
+			field("analysis", in.mode)
+			for _, option := range in.options {
+				field("option", option.Name+" "+Quote(option.Value))
 			}
 			files("include", in.includes...)
 			files("rules", in.rules...)

@@ -52,11 +52,11 @@ func init() {
 }
 
 func (s *Session) expect(ctx context.Context, text string) error {
-	command, args, err := expectations.parse(text, "expectation")
+	request, err := expectations.parse(text, "expectation")
 	if err != nil {
 		return err
 	}
-	return command.run(&call{Session: s, ctx: ctx, replaying: true, args: args})
+	return request.run(&call{Session: s, ctx: ctx, replaying: true, args: request.args})
 }
 
 // compare holds a value against arguments i and i+1, such as "<=" and "5".
@@ -107,7 +107,7 @@ func expectUsed(c *call) error {
 
 func expectReply(c *call) error {
 	text := strings.Join(c.args[1:], " ")
-	command, _, err := commands.parse(text, "command")
+	command, err := commands.parse(text, "command")
 	if err != nil {
 		return err
 	}

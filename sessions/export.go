@@ -27,11 +27,12 @@ func init() {
 // its own extractor, unless e asks for none. It returns the files that it wrote.
 func (s *Session) Export(ctx context.Context, e Export) ([]string, error) {
 	e.Steering = s.settings.Steering
-	if e.Method != "" {
+	if e.Method != "" && (s.headless == nil || e.Method == s.extractor().Method) {
 		e.Method, e.current = s.extractor().Method, s.extractor()
 	}
 	x := s.engine
-	if format, _ := e.Format(); e.Series || format == "html" { // going back forgets steps, so do it on a copy
+	// Going back forgets steps, so the explorer does it on a copy.
+	if format, _ := e.Format(); s.headless == nil && (e.Series || format == "html") {
 		r, err := s.rebuild(ctx, s.page, s.input, s.log.lines(), nil)
 		if err != nil {
 			return nil, err

@@ -121,7 +121,7 @@ func setMethod(c *call) (err error) {
 func (c *call) sayCosts(done string) {
 	const quickNodes = 50_000
 	c.say("%s.", done)
-	if !c.replaying && c.graph().NumNodes() <= quickNodes {
+	if !c.replaying && c.headless == nil && c.graph().NumNodes() <= quickNodes {
 		if x, err := c.result(); err == nil {
 			c.say("%s: %s.", done, x.Summary())
 		}

@@ -22,6 +22,9 @@ type Input struct {
 	// How a program opens, as in engine.Input.
 	Form, Function string
 	Peepholes      bool
+	Mode           string
+
+	Options []Option
 }
 
 // maxInput is just past the engine's limit, so that an endless stream ends in

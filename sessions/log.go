@@ -65,3 +65,9 @@ func brief(command string) string {
 	}
 	return command
 }
+
+// isMove reports whether a line of a log only goes back or forward.
+func isMove(text string) bool {
+	name, _ := splitWord(text)
+	return commands[name] != nil && commands[name].effect == moves
+}

@@ -18,8 +18,10 @@ func init() {
 		return command{usage: usage, help: help, topic: topicLooking, effect: answers, raw: raw, run: run}
 	}
 	register(
-		looking("tab "+strings.Join(tabs, "|"), "Show a tab.", false, showTab),
-		looking("select TERM", "Select a class or an e-node by its term, name or id.", true, selectTerm),
+		command{usage: "tab " + strings.Join(tabs, "|"), help: "Show a tab.",
+			topic: topicLooking, effect: answers, subcommand: noSubcommand, run: showTab},
+		command{usage: "select TERM", help: "Select a class or an e-node by its term, name or id.",
+			topic: topicLooking, effect: answers, subcommand: noSubcommand, raw: true, run: selectTerm},
 		looking("find TERM", "Search by name, id, term or pattern, or for part of an operator, a literal or a rule's name.", true, find),
 		looking("query PATTERN", "List the matches of egglog facts, such as (Add a a), with their bindings.", true, query),
 		looking("rules [WORD]", "List the rules, or those whose name, ruleset or text holds a word.", true, listRules),

@@ -24,6 +24,8 @@ type input struct {
 	form      string
 	function  string
 	peepholes bool
+	mode      string // the analysis that takes turns with the rules; optimistic if empty
+	options   []Option
 
 	// named holds if the user chose the source, and it did not come in a
 	// session file. Only then may it include files from disk.
@@ -69,41 +71,109 @@ func (in input) withSample() (input, error) {
 	return in, nil
 }
 
-// openEngine starts the exploration, whose input then holds all that was read.
-func (s *Session) openEngine(ctx context.Context, given *input) error {
-	in, err := given.withSample()
-	if err != nil {
-		return err
-	}
-	builtin := map[string]string{}
-	for _, f := range in.rules {
-		builtin[f.name] = f.text
-	}
-	in.includes, in.rules = slices.Clone(in.includes), slices.Clone(in.rules)
-	opening := true
-	writes := new(writes)
-	s.engine, err = engine.Open(ctx, engine.Input{
-		Name: in.source.name, Data: []byte(in.source.text), Form: engine.Form(in.form), Function: in.function, Peepholes: in.peepholes,
-		Builtin: builtin, Write: writes.hold,
-		Read: func(path string) ([]byte, error) {
-			if !opening {
-				return nil, errors.New("the prompt reads no files")
-			}
-			return in.read(path)
-		},
-	})
-	opening = false
-	if err != nil {
-		return err
-	}
-	for _, source := range s.engine.Sources() {
-		if _, replaced := builtin[source.Name]; source.Builtin && !replaced {
-			in.rules = append(in.rules, file{name: source.Name, text: source.Text})
+// openedAs applies what the user asked of an input, and reports whether that changes it.
+func (in *input) openedAs(asked Input) (*input, bool) {
+	changed := *in
+	changed.form = cmp.Or(asked.Form, in.form)
+	changed.function = cmp.Or(asked.Function, in.function)
+	changed.peepholes = asked.Peepholes || in.peepholes
+	changed.mode = cmp.Or(asked.Mode, in.mode)
+	for _, option := range asked.Options {
+		if !slices.Contains(in.options, option) {
+			changed.options = append(slices.Clip(changed.options), option)
 		}
 	}
-	writes.engine = s.engine
+	same := changed.form == in.form && changed.function == in.function && changed.analysis() == in.analysis() &&
+		changed.peepholes == in.peepholes && len(changed.options) == len(in.options)
+	return &changed, !same
+}
+
+// analysis is optimistic for a session saved without a mode, whatever the default has become.
+func (in *input) analysis() engine.Mode { return cmp.Or(engine.Mode(in.mode), engine.Optimistic) }
+
+// An opening is an input on its way to the engine.
+type opening struct {
+	engine.Input
+	input  input // gathers the files that are read
+	writes *writes
+	done   bool
+}
+
+func (s *Session) prepare(given *input) (*opening, error) {
+	in, err := given.withSample()
+	if err != nil {
+		return nil, err
+	}
+	in.includes = slices.Clone(in.includes)
+	o := &opening{input: in, writes: new(writes)}
+	o.Input = engine.Input{
+		Name: in.source.name, Data: []byte(in.source.text),
+		Form: engine.Form(in.form), Function: in.function, Peepholes: in.peepholes, Mode: in.analysis(),
+		Builtin: map[string]string{}, Write: o.writes.hold,
+		Read: func(path string) ([]byte, error) {
+			if o.done {
+				return nil, errors.New("the prompt reads no files")
+			}
+			return o.input.read(path)
+		},
+	}
+	for _, f := range in.rules {
+		o.Builtin[f.name] = f.text
+	}
+	if _, err := engine.ParseMode(string(o.Mode)); err != nil {
+		return nil, err
+	}
+	if s.headless != nil && s.headless.Write != nil && in.named {
+		o.Write = s.headless.Write
+	}
+	for _, option := range in.options {
+		if err := option.applyTo(&o.Input); err != nil {
+			return nil, err
+		}
+	}
+	return o, nil
+}
+
+// engineInput is the session's input, for a command that opens it afresh. What it asks to write is dropped.
+func (s *Session) engineInput() (engine.Input, error) {
+	o, err := s.prepare(s.input)
+	if err != nil {
+		return engine.Input{}, err
+	}
+	o.Write = func(string, []byte, bool) error { return nil }
+	return o.Input, nil
+}
+
+// openEngine starts the exploration, whose input then holds all that was read.
+func (s *Session) openEngine(ctx context.Context, given *input) error {
+	o, err := s.prepare(given)
+	if err != nil {
+		return err
+	}
+	x, err := engine.Open(ctx, o.Input)
+	if err != nil {
+		return err
+	}
+	o.done = true
+	o.Data = nil // the engine has its own copy
+	return s.attach(o, x)
+}
+
+// attach makes a run that has just been opened the session's own.
+func (s *Session) attach(o *opening, x *engine.Explorer) error {
+	in := o.input
+	for _, source := range x.Sources() {
+		if _, replaced := o.Builtin[source.Name]; source.Builtin && !replaced {
+			in.rules = append(slices.Clip(in.rules), file{name: source.Name, text: source.Text})
+		}
+	}
+	if x.Form() == engine.FormEgglog || x.Form() == engine.FormJSON || in.analysis() == engine.Optimistic {
+		in.mode = ""
+	}
+	o.writes.engine = x
+	s.engine = x
 	s.input = &in
-	s.writes = writes
+	s.writes = o.writes
 	s.settings.Limits = defaultLimits
 	return s.setBreakpoints(defaultBreakpoints)
 }

@@ -79,7 +79,7 @@ func Replay(ctx context.Context, in Input, options ReplayOptions) ([]Check, erro
 
 func openDocument(in Input) (*Session, error) {
 	s, err := newSession(in)
-	if err == nil && s.document.name == "" {
+	if err == nil && !s.document.isSaved() {
 		_, err = parseDocument(in.Name, s.document.pages[0].input.source.text)
 	}
 	return s, err

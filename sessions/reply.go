@@ -18,6 +18,11 @@ type Reply struct {
 	Choices []Choice // keys on offer while Lines are shown
 	Start   int      // the line to open on
 
+	// For a subcommand.
+	Data any  // what --json prints; if nil, Text and Lines are
+	No   bool // the answer is no, so the exit status is 1
+	Bare bool // Lines are a file's worth of text, to be printed without Text above them
+
 	// Requests to the screen, if there is one.
 	Tab    string     // show this tab: "saturate", "graph", "analysis", "extract" or "schedule"
 	Select *Selection // in the graph as the command leaves it

@@ -25,6 +25,8 @@ type Session struct {
 	greeting Reply
 	solver   []string // a program that the user named, so never part of a log
 
+	headless *HeadlessOptions // nil in the explorer
+
 	identity string
 	savePath string
 	owned    bool // savePath was opened or written by this session, so it may be replaced
@@ -50,22 +52,40 @@ func Open(ctx context.Context, in Input) (*Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.greeting, err = s.enterPage(ctx, max(0, s.document.at-1), nil)
-	if err != nil {
+	if _, err := s.start(ctx, in); err != nil {
 		return nil, err
 	}
 	s.refresh(ctx)
 	return s, nil
 }
 
+// start opens the page at which the document was left, and reports whether it resumes a saved
+// position. It cannot if in asks for another form or function, whose steps are different ones.
+func (s *Session) start(ctx context.Context, in Input) (resumed bool, err error) {
+	d := s.document
+	page := d.openPage()
+	source, differs := d.pages[d.inputPage(page)].input.openedAs(in)
+	work := d.pages[page].work
+	if differs {
+		work = slices.DeleteFunc(slices.Clone(work), func(l line) bool { return isMove(l.text) })
+	}
+	r, err := s.rebuild(ctx, page, source, work, nil)
+	if err != nil {
+		return false, err
+	}
+	s.greeting = s.adopt(r)
+	return d.isSaved() && !differs, nil
+}
+
 func newSession(in Input) (*Session, error) {
-	s := &Session{identity: fmt.Sprintf("%x", sha256.Sum256(in.Data))}
+	s := new(Session)
 	name := filepath.Base(in.Name)
 	if in.Path != "" {
 		name = in.Path
-		if path, err := filepath.Abs(in.Path); err == nil {
-			s.identity = path
-		}
+		s.identity, _ = filepath.Abs(in.Path) // without a working directory, the text will do
+	}
+	if s.identity == "" {
+		s.identity = fmt.Sprintf("%x", sha256.Sum256(in.Data))
 	}
 	s.savePath = strings.Trim(strings.TrimSuffix(name, filepath.Ext(name)), "<>") + Extension
 	text, err := engine.Decode(in.Name, in.Data)
@@ -73,9 +93,9 @@ func newSession(in Input) (*Session, error) {
 		return nil, err
 	}
 	if !isDocument(text) && !strings.EqualFold(filepath.Ext(in.Name), Extension) {
-		s.document = &document{pages: []page{{input: &input{
-			source: file{in.Name, text, in.Path}, form: in.Form, function: in.Function, peepholes: in.Peepholes, named: true,
-		}}}}
+		source := &input{source: file{in.Name, text, in.Path}, mode: string(engine.Modes()[0]), named: true}
+		source, _ = source.openedAs(in)
+		s.document = &document{pages: []page{{input: source}}}
 		return s, nil
 	}
 	if in.Path != "" {
@@ -100,7 +120,7 @@ func Recover(ctx context.Context, autosave Input, original *State) (*Session, er
 			in.source, in.includes, in.named = was.source, was.includes, was.named
 		}
 	}
-	s.greeting, err = s.enterPage(ctx, max(0, s.document.at-1), nil)
+	s.greeting, err = s.enterPage(ctx, s.document.openPage(), nil)
 	if err != nil {
 		return nil, err
 	}
@@ -172,25 +192,31 @@ func (s *Session) run(ctx context.Context, text string, screen *Screen, replayin
 	if strings.ContainsAny(text, "\r\n") {
 		return Reply{}, errors.New("a command is one line")
 	}
-	command, args, err := commands.parse(text, "command")
+	request, err := commands.parse(text, "command")
 	if err != nil {
 		return Reply{}, err
 	}
-	name, _ := splitWord(text)
+	return s.perform(ctx, request, screen, replaying)
+}
+
+func (s *Session) perform(ctx context.Context, r request, screen *Screen, replaying bool) (Reply, error) {
+	command := r.command
 	if replaying && command.effect == reachesOut {
-		return Reply{}, fmt.Errorf("a session file cannot run %q", name)
+		return Reply{}, fmt.Errorf("a session file cannot run %q", command.name())
 	}
-	c := &call{Session: s, ctx: ctx, screen: screen, replaying: replaying, args: args, effect: command.effect}
+	c := &call{Session: s, ctx: ctx, screen: screen, replaying: replaying, effect: command.effect}
+	c.args = r.args
+	c.flags = r.flags
 	before := choices{s.settings, s.manner()}
 	logged := len(s.log)
 	step := s.step()
-	err = command.run(c)
+	err := command.run(c)
 	switch {
 	case c.recorded:
 	case err != nil:
 		s.settings = before.settings
 	case command.effect == changes, command.effect == moves:
-		c.record("%s", strings.Join(append([]string{name}, c.args...), " "))
+		c.record("%s", strings.Join(slices.Concat([]string{command.name()}, c.args, c.flags.words(command.flags)), " "))
 	}
 	if command.effect == changes && len(s.log) == logged+1 && s.step() == step {
 		s.log[logged].before = &before // no State has this entry yet

@@ -73,7 +73,7 @@ func (s *Session) capture() *State {
 		document: s.currentDocument(), input: s.input,
 	}
 	// These take time on first use, which must not fall to a screen.
-	if g := state.View.Graph; g.NumClasses() > 0 {
+	if g := state.View.Graph; g.NumClasses() > 0 && s.headless == nil {
 		g.Smallest()
 		g.NodeOf(0)
 		state.View.Facts(0)

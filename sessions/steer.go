@@ -176,7 +176,7 @@ func setCost(c *call, s engine.Steering) (engine.Steering, string, error) {
 func addRoot(c *call, s engine.Steering) (engine.Steering, string, error) {
 	class, err := c.class(0)
 	if err != nil {
-		return s, "", err
+		return s, "", fmt.Errorf("root %w", err)
 	}
 	if logged, err := c.graph().FindClass(c.args[0]); err == nil {
 		class = logged // until a rebuild its term can be in two classes, and a replay must take the same

@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 	"time"
 
@@ -178,32 +179,44 @@ func goTo(c *call) error {
 	return err
 }
 
-func setLimit(c *call) error {
+func setLimit(c *call) (err error) {
 	limits := &c.settings.Limits
 	if len(c.args) < 2 {
 		c.recordNothing()
-	} else {
-		n := 0
-		err := error(nil)
-		c.args[1] = strings.TrimSuffix(c.args[1], "s")
-		if c.args[1] != "none" {
-			n, err = c.number(1, 0)
-		}
-		switch {
-		case err != nil:
-			return err
-		case c.args[0] == "nodes":
-			limits.Nodes = n
-		case c.args[0] == "iterations":
-			limits.Iterations = n
-		case c.args[0] == "time":
-			limits.Time = time.Duration(min(n, 1e9)) * time.Second
-		default:
-			return errors.New("the limits are nodes, iterations and time")
-		}
+		c.say("Limits: %s", DescribeLimits(*limits))
+		return nil
 	}
-	c.say("Limits: %s", DescribeLimits(*limits))
-	return nil
+	amount := c.args[1]
+	if amount == "none" {
+		amount = "0"
+	}
+	switch c.args[0] {
+	case "nodes":
+		limits.Nodes, err = parseCount(amount)
+	case "iterations":
+		limits.Iterations, err = parseCount(amount)
+	case "time":
+		limits.Time, err = parseTime(amount)
+	default:
+		err = errors.New("the limits are nodes, iterations and time")
+	}
+	if err == nil {
+		c.say("Limits: %s", DescribeLimits(*limits))
+	}
+	return err
+}
+
+// parseTime reads a number of seconds, or a time such as 500ms or 2m.
+func parseTime(text string) (time.Duration, error) {
+	const longest = 1_000_000_000 // seconds; more would not fit
+	if seconds, err := parseCount(strings.TrimSuffix(text, "s")); err == nil {
+		return time.Duration(min(seconds, longest)) * time.Second, nil
+	}
+	span, err := time.ParseDuration(text)
+	if err != nil || span < 0 {
+		return 0, fmt.Errorf("%q is not a number of seconds, or a time such as 500ms or 2m", text)
+	}
+	return span, nil
 }
 
 // DescribeLimits writes limits briefly, as "100,000 nodes, 30 s".
@@ -216,7 +229,7 @@ func DescribeLimits(limits engine.Limits) string {
 		parts = append(parts, words.Plural(limits.Iterations, "iteration"))
 	}
 	if limits.Time > 0 {
-		parts = append(parts, fmt.Sprintf("%.0f s", limits.Time.Seconds()))
+		parts = append(parts, strconv.FormatFloat(limits.Time.Seconds(), 'f', -1, 64)+" s")
 	}
 	return cmp.Or(strings.Join(parts, ", "), "none")
 }

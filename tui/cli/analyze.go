@@ -10,60 +10,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"candler/engine"
+	"candler/sessions"
 )
 
 func init() { register(analyzeCommand) }
-
-// programOpener holds the flags of the subcommands that work through a program's functions in SSA form.
-type programOpener struct {
-	function, mode string
-	disable        []string
-	peepholes      bool
-}
-
-func programFlags(cmd *cobra.Command, peepholes bool) *programOpener {
-	o := new(programOpener)
-	flags := cmd.Flags()
-	flags.StringVar(&o.mode, "mode", string(engine.Optimistic), "the analysis: optimistic, pessimistic, combined, separate or naive")
-	flags.StringVar(&o.function, "function", "", "only the fn or proc of this `NAME`")
-	flags.StringArrayVar(&o.disable, "disable", nil, "switch off a `RULE` or a ruleset; may be repeated")
-	flags.BoolVar(&o.peepholes, "peepholes", peepholes, "fold, simplify and number values while building SSA form")
-	return o
-}
-
-func (o *programOpener) input(cmd *cobra.Command, name string) (in engine.Input, err error) {
-	in, err = engineInput(cmd, name)
-	if err != nil {
-		return in, err
-	}
-	in.Form, in.Function, in.Peepholes = engine.FormSSA, o.function, o.peepholes
-	in.Mode, err = engine.ParseMode(o.mode)
-	return in, err
-}
-
-// each runs every function's schedule to its end, and shows the result to visit.
-func (o *programOpener) each(cmd *cobra.Command, in engine.Input, visit func(*engine.View) error) error {
-	// A fn and a proc have different rules, so a name need only be known to one.
-	known, unknown := map[string]bool{}, map[string]error{}
-	err := engine.EachFunction(cmd.Context(), in, func(x *engine.Explorer) error {
-		for _, rule := range o.disable {
-			unknown[rule] = x.SetEnabled(rule, false)
-			known[rule] = known[rule] || unknown[rule] == nil
-		}
-		if _, err := finish(cmd, x); engine.IsFailure(err) {
-			return answerNo(err)
-		} else if err != nil {
-			return err
-		}
-		return visit(x.View())
-	})
-	for _, rule := range o.disable {
-		if !known[rule] {
-			err = cmp.Or(err, unknown[rule])
-		}
-	}
-	return err
-}
 
 type analysisJSON struct {
 	Mode      engine.Mode    `json:"mode"`
@@ -117,14 +67,13 @@ func analyzeCommand() *cobra.Command {
 	o := programFlags(cmd, false)
 	rounds := cmd.Flags().Bool("rounds", false, "also print the value of each named class in each round")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		in, err := o.input(cmd, args[0])
-		if err != nil {
-			return err
-		}
-		result := analysisJSON{Mode: in.Mode, Sound: in.Mode.Sound()}
+		var result analysisJSON
 		var texts []string
-		err = o.each(cmd, in, func(v *engine.View) error {
-			a, err := v.Analyze(cmd.Context(), in.Mode)
+		err := o.eachState(cmd, args[0], func(state *sessions.State) error {
+			mode := cmp.Or(engine.Mode(o.mode), state.Analysis.Mode(state.View), engine.Optimistic)
+			result.Mode = mode
+			result.Sound = mode.Sound()
+			a, err := state.View.Analyze(cmd.Context(), mode)
 			if err != nil {
 				return err
 			}

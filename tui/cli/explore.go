@@ -21,7 +21,7 @@ import (
 
 func exploreCommand() *cobra.Command {
 	var options tui.Options
-	var how sessions.Input
+	var how *inputFlags
 	var noAutosave bool
 	cmd := &cobra.Command{
 		Use:   "candler [FILE]",
@@ -55,9 +55,7 @@ The exit status is 0 when done, 1 if the answer is no, and 2 for bad usage or in
 		},
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&how.Form, "ir", "", "open a program as `FORM`: ssa, peg or ev6")
-	flags.StringVar(&how.Function, "function", "", "open the fn or proc of this `NAME` (default: the last)")
-	flags.BoolVar(&how.Peepholes, "peepholes", false, "simplify a program while it is turned into SSA")
+	how = addInputFlags(flags)
 	flags.StringVar(&options.Theme, "theme", "", "the colours, by `NAME`: auto (the terminal's own), dark, light or none")
 	flags.BoolVar(&options.ASCII, "ascii", false, "draw with ASCII characters only")
 	flags.BoolVar(&options.NoMouse, "no-mouse", false, "leave the mouse to the terminal, for selecting text")
@@ -73,11 +71,11 @@ func completeWith(cmd *cobra.Command, flag string, values ...string) {
 }
 
 // openSession returns nil for the start screen.
-func openSession(cmd *cobra.Command, args []string, how sessions.Input) (*sessions.Session, error) {
+func openSession(cmd *cobra.Command, args []string, how *inputFlags) (*sessions.Session, error) {
 	if len(args) == 0 {
 		return nil, nil
 	}
-	in, err := readInput(cmd, args[0])
+	in, err := how.read(cmd, args[0])
 	if errors.Is(err, fs.ErrNotExist) {
 		known := sampleNames()
 		for _, sub := range cmd.Commands() {
@@ -92,9 +90,6 @@ func openSession(cmd *cobra.Command, args []string, how sessions.Input) (*sessio
 	progress := startProgress(cmd)
 	defer progress.stop()
 	progress.set("opening %s", engine.Clean(in.Name))
-	in.Form = cmp.Or(how.Form, in.Form)
-	in.Function = how.Function
-	in.Peepholes = how.Peepholes
 	return sessions.Open(cmd.Context(), in)
 }
 
@@ -115,6 +110,9 @@ func localeIsNotUnicode() bool {
 // stateFolder is where autosaves and the prompt's history go, or "" if nowhere.
 func stateFolder() string {
 	base := os.Getenv("XDG_STATE_HOME")
+	if !filepath.IsAbs(base) { // the XDG specification calls a relative path invalid
+		base = ""
+	}
 	var err error
 	if base == "" && (runtime.GOOS == "windows" || runtime.GOOS == "darwin") {
 		base, err = os.UserConfigDir()

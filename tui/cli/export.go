@@ -1,17 +1,13 @@
 package cli
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"candler/engine"
-	"candler/samples"
 	"candler/sessions"
 )
 
@@ -29,10 +25,10 @@ func exportCommand() *cobra.Command {
 	}
 	var e sessions.Export
 	o := openFlags(cmd, engine.Limits{})
-	steering := rootedSteeringFlags(cmd)
+	o.flagged = rootedSteeringFlags(cmd)
 	flags := cmd.Flags()
 	flags.StringVarP(&e.Path, "output", "o", "", "write to the file `OUT`")
-	step := flags.Int("step", 0, "stop at step `N` (default: the end)")
+	o.stepFlag(flags, "stop at step `N` (default: the end, or where a session was saved)")
 	flags.BoolVar(&e.Series, "series", false, "write a numbered file for each step")
 	flags.IntVar(&e.First, "from", 0, "start a series or a page at step `N`")
 	method := flags.String("method", string(engine.DAG), "mark the result of the extractor of this `NAME`: tree, dag, optimal or none")
@@ -40,18 +36,26 @@ func exportCommand() *cobra.Command {
 	flags.IntVar(&e.Limit, "max-nodes", 0, "draw about `N` e-nodes at most (default: 200 for svg and png, 60 for html and txt, all for dot)")
 	flags.BoolVar(&e.FoldLeaves, "fold", false, "write leaves inside the e-nodes that use them")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if err := checkExport(&e, args[0], *method, *step); err != nil {
+		if err := checkExport(&e, args[0], *method); err != nil {
 			return usageError{err}
 		}
-		e.Steering = *steering
-		if !flags.Changed("step") {
-			*step = -1
+		h, err := o.ready(cmd, args[0])
+		if err != nil {
+			return err
 		}
-		export := o.exportFile
-		if sample, _ := samples.Find(args[0]); strings.EqualFold(filepath.Ext(cmp.Or(sample.File, args[0])), sessions.Extension) {
-			export = exportSession
+		state := h.State()
+		if !flags.Changed("method") {
+			e.Method = state.Extractor.Method
 		}
-		files, err := export(cmd, args[0], *step, e)
+		if e.Around != "" {
+			if _, err := state.View.Graph.FindClass(e.Around); err != nil {
+				return err
+			}
+		}
+		progress := startProgress(cmd)
+		e.Progress = func(step int) { progress.set("drawing step %d", step) }
+		files, err := h.Export(cmd.Context(), e)
+		progress.stop()
 		if err != nil {
 			return err
 		}
@@ -60,60 +64,7 @@ func exportCommand() *cobra.Command {
 	return cmd
 }
 
-// exportFile runs to the end if step is negative.
-func (o *opener) exportFile(cmd *cobra.Command, name string, step int, e sessions.Export) (files []string, err error) {
-	var x *engine.Explorer
-	if step < 0 {
-		x, err = o.finished(cmd, name)
-	} else {
-		x, err = o.open(cmd, name)
-		if err == nil {
-			err = cmp.Or(x.Seek(cmd.Context(), step), reached(x.Status(), step))
-		}
-	}
-	if err == nil {
-		err = checkSteering(x.View(), e)
-	}
-	if err != nil {
-		return nil, err
-	}
-	defer showSteps(cmd, &e).stop()
-	return e.Write(cmd.Context(), x)
-}
-
-func exportSession(cmd *cobra.Command, name string, step int, e sessions.Export) ([]string, error) {
-	if !e.Steering.IsFree() || e.Steering.Roots != nil {
-		return nil, usageErrorf("a session has its own steering, so it takes no --pin, --ban, --ban-op, --cost or --root")
-	}
-	session, err := openSession(cmd, []string{name}, sessions.Input{})
-	if err == nil && step >= 0 {
-		_, err = session.Do(cmd.Context(), fmt.Sprint("goto ", step), nil)
-		err = cmp.Or(err, reached(session.State().View.Status, step))
-	}
-	if err == nil {
-		err = checkSteering(session.State().View, e)
-	}
-	if err != nil {
-		return nil, err
-	}
-	defer showSteps(cmd, &e).stop()
-	return session.Export(cmd.Context(), e)
-}
-
-func reached(status engine.Status, step int) error {
-	if status.Step != step {
-		return fmt.Errorf("there is no step %d: the run stops at %d", step, status.Step)
-	}
-	return nil
-}
-
-func showSteps(cmd *cobra.Command, e *sessions.Export) *progressLine {
-	progress := startProgress(cmd)
-	e.Progress = func(step int) { progress.set("drawing step %d", step) }
-	return progress
-}
-
-func checkExport(e *sessions.Export, input, method string, step int) (err error) {
+func checkExport(e *sessions.Export, input, method string) (err error) {
 	in, inErr := os.Stat(input)
 	out, outErr := os.Stat(e.Path)
 	switch {
@@ -121,8 +72,8 @@ func checkExport(e *sessions.Export, input, method string, step int) (err error)
 		return fmt.Errorf("name the file to write, as in -o graph.svg")
 	case inErr == nil && outErr == nil && os.SameFile(in, out) && !e.Series:
 		return fmt.Errorf("%q is the input; choose another name", e.Path)
-	case step < 0 || e.First < 0 || e.Limit < 0:
-		return fmt.Errorf("--step, --from and --max-nodes cannot be negative")
+	case e.First < 0 || e.Limit < 0:
+		return fmt.Errorf("--from and --max-nodes cannot be negative")
 	case method != "none":
 		e.Method, err = engine.ParseMethod(method)
 		if err != nil {
@@ -131,16 +82,4 @@ func checkExport(e *sessions.Export, input, method string, step int) (err error)
 	}
 	_, err = e.Format()
 	return err
-}
-
-func checkSteering(v *engine.View, e sessions.Export) error {
-	if e.Around != "" {
-		if _, err := v.Graph.FindClass(e.Around); err != nil {
-			return err
-		}
-	}
-	if err := e.Steering.Check(v.Graph); err != nil || e.Steering.IsFree() {
-		return err
-	}
-	return v.Conflict(e.Steering)
 }

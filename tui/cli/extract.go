@@ -19,7 +19,7 @@ func init() { register(extractCommand) }
 
 type extractOptions struct {
 	*opener
-	steering   *engine.Steering
+	steering   engine.Steering // the session's, with the flags'
 	method, as string
 	timeLimit  time.Duration
 	best       int
@@ -35,7 +35,8 @@ func extractCommand() *cobra.Command {
 		Example: "  candler extract sharing --method tree\n  candler extract sharing --method optimal --json\n  candler extract sharing --ban-op Shl --diff --best 3",
 		Args:    cobra.ExactArgs(1),
 	}
-	o := &extractOptions{opener: openFlags(cmd, engine.Limits{}), steering: rootedSteeringFlags(cmd)}
+	o := &extractOptions{opener: openFlags(cmd, engine.Limits{})}
+	o.flagged = rootedSteeringFlags(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&o.method, "method", string(engine.DAG), "the extractor's `NAME`: tree, dag or optimal")
 	flags.DurationVar(&o.timeLimit, "time-limit", 5*time.Second, "stop the optimal search, and that for --best, after this `TIME`; 0 for no limit")
@@ -83,15 +84,17 @@ func (o *extractOptions) run(cmd *cobra.Command, args []string) error {
 	case o.timeLimit < 0 || o.best < 0:
 		return usageErrorf("--time-limit and --best cannot be negative")
 	}
-	explorer, err := o.finished(cmd, args[0])
+	h, err := o.ready(cmd, args[0])
 	if err != nil {
 		return err
 	}
-	view := explorer.View()
-	if err := o.steering.Check(view.Graph); err != nil {
-		return err
+	state := h.State()
+	view := state.View
+	o.steering = state.Steering
+	if !cmd.Flags().Changed("method") {
+		method = state.Extractor.Method
 	}
-	x, err := o.extract(cmd, view, *o.steering, method)
+	x, err := o.extract(cmd, view, o.steering, method)
 	if err != nil {
 		return adviseRoots(view, err)
 	}
@@ -108,24 +111,6 @@ func (o *extractOptions) run(cmd *cobra.Command, args []string) error {
 		return printLines(out, lines)
 	}
 	return o.describe(cmd, view, x)
-}
-
-// finished runs a file to its end. A failed check or a limit leaves a graph that is still worth
-// looking at, so either is only mentioned.
-func (o *opener) finished(cmd *cobra.Command, name string) (*engine.Explorer, error) {
-	x, err := o.open(cmd, name)
-	if err != nil {
-		return nil, err
-	}
-	stop, err := finish(cmd, x)
-	if engine.IsFailure(err) {
-		fmt.Fprintf(cmd.ErrOrStderr(), "%v\ncandler: going on with the graph as it stood there\n", err)
-		return x, nil
-	}
-	if err == nil && !x.Status().AtEnd {
-		fmt.Fprintln(cmd.ErrOrStderr(), "candler: the rules stopped at the", stop)
-	}
-	return x, err
 }
 
 func (o *extractOptions) limited(cmd *cobra.Command) (context.Context, context.CancelFunc) {

@@ -1,113 +1,279 @@
 package cli
 
-// Opening an input in the engine, and the flags that every such subcommand has.
+// The one way in. Any input, a saved session included, is opened through sessions, and the flags
+// that subcommands share become the commands that a user would type in the explorer.
 
 import (
-	"os"
+	"cmp"
+	"context"
+	"fmt"
+	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"candler/engine"
 	"candler/sessions"
 )
 
-// engineInput reads a FILE argument as the engine takes it. The file may read
-// others, and writes none.
-func engineInput(cmd *cobra.Command, name string) (engine.Input, error) {
-	in, err := readInput(cmd, name)
-	return engine.Input{Name: in.Name, Data: in.Data, Form: engine.Form(in.Form), Read: readIncluded}, err
+// inputFlags say how an input opens.
+type inputFlags struct {
+	form, function string
+	mode           string // empty unless the flag is given
+	peepholes      bool
+	options        []sessions.Option
 }
 
-// readIncluded stops at the limit on size, even on an endless file.
-func readIncluded(path string) ([]byte, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
+func addInputFlags(flags *pflag.FlagSet) *inputFlags {
+	f := new(inputFlags)
+	flags.StringVar(&f.form, "ir", "", "open a program as `FORM`: ssa, peg or ev6")
+	flags.StringVar(&f.function, "function", "", "open the fn or proc of this `NAME` (default: the last)")
+	flags.BoolVar(&f.peepholes, "peepholes", false, "simplify a program while it is turned into SSA")
+	f.addOptions(flags)
+	return f
+}
+
+// addOptions adds --mode, and a flag for each option that sessions has registered.
+func (f *inputFlags) addOptions(flags *pflag.FlagSet) {
+	var modes []string
+	for _, mode := range engine.Modes() {
+		modes = append(modes, string(mode))
 	}
-	defer f.Close()
-	in, err := sessions.Read(path, f)
-	return in.Data, err
+	help := fmt.Sprintf("a program's analysis, by `NAME`: %s (default: %s)", strings.Join(modes, ", "), modes[0])
+	flags.StringVar(&f.mode, "mode", "", help)
+	for _, option := range sessions.InputFlags() {
+		addFlag(flags, option, func(value string) {
+			f.options = append(f.options, sessions.Option{Name: option.Name, Value: value})
+		})
+	}
+}
+
+// addFlag calls given for each use of a flag. The value of a switch is "on".
+func addFlag(flags *pflag.FlagSet, flag sessions.Flag, given func(value string)) {
+	if !flag.IsSwitch() {
+		flags.Func(flag.Name, flag.Help, func(value string) error {
+			given(value)
+			return nil
+		})
+		return
+	}
+	flags.BoolFunc(flag.Name, flag.Help, func(value string) error {
+		on, err := strconv.ParseBool(value)
+		if on {
+			given("on")
+		}
+		return err
+	})
+}
+
+// read reads a FILE argument, to be opened as the flags say.
+func (f *inputFlags) read(cmd *cobra.Command, name string) (sessions.Input, error) {
+	in, err := readInput(cmd, name)
+	in.Form = cmp.Or(f.form, in.Form)
+	in.Function = f.function
+	in.Peepholes = f.peepholes
+	in.Mode = f.mode
+	in.Options = f.options
+	return in, err
+}
+
+// engineInput reads a FILE argument for a subcommand that needs only its text, and no run.
+func engineInput(cmd *cobra.Command, name string) (engine.Input, error) {
+	in, err := readInput(cmd, name)
+	if err != nil {
+		return engine.Input{}, err
+	}
+	return in.Sources()
 }
 
 // opener holds the flags that say how a file is opened and how far it may run.
 type opener struct {
-	form, function  string
+	*inputFlags
 	disable, breaks []string
 	backoff         bool
-	points          []engine.Breakpoint
 	limits          engine.Limits
-	write           func(path string, data []byte, appending bool) error
+	step            int              // negative unless --step is given
+	flagged         *engine.Steering // nil unless the subcommand has the steering flags
+	lines           []string         // of --do
+
+	defaultForm engine.Form
+	write       func(path string, data []byte, appending bool) error
+	progress    *progressLine // of the work in hand
 }
 
-// openFlags adds the flags, with these limits as their defaults.
+// openFlags adds the flags, with these limits as their defaults. A flag that cmd has already keeps its meaning.
 func openFlags(cmd *cobra.Command, limits engine.Limits) *opener {
-	o := &opener{write: func(string, []byte, bool) error { return nil }}
-	flags := cmd.Flags()
-	flags.StringVar(&o.form, "ir", "", "open a program as `FORM`: ssa, peg or ev6")
-	flags.StringVar(&o.function, "function", "", "open the fn or proc of this `NAME` (default: the last)")
+	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
+	o := &opener{inputFlags: addInputFlags(flags), step: -1, progress: new(progressLine)}
 	flags.StringArrayVar(&o.disable, "disable", nil, "switch off a `RULE` or a ruleset; may be repeated")
-	flags.StringArrayVar(&o.breaks, "break", nil, "stop the rules at a `BREAKPOINT`: 'rule NAME', 'equal TERM TERM', 'pattern PATTERN', 'size N', cycle or contradiction")
+	flags.StringArrayVar(&o.breaks, "break", nil, "stop the rules at a `BREAKPOINT`: "+
+		"'rule NAME', 'equal TERM TERM', 'pattern PATTERN', 'size N', cycle or contradiction")
 	flags.BoolVar(&o.backoff, "backoff", false, "use egg's backoff scheduler")
 	flags.IntVar(&o.limits.Nodes, "node-limit", limits.Nodes, "stop before the graph passes `N` e-nodes; 0 for no limit")
 	flags.IntVar(&o.limits.Iterations, "iteration-limit", limits.Iterations, "stop after `N` iterations; 0 for no limit")
-	flags.DurationVar(&o.limits.Time, "run-limit", limits.Time, "stop the rules after this `TIME`, such as 10s; 0 for no limit")
+	flags.DurationVar(&o.limits.Time, "run-limit", limits.Time,
+		"stop the rules after this `TIME`, such as 10s; 0 for no limit")
+	flags.StringArrayVar(&o.lines, "do", nil, "after the rules, run a `COMMAND` as at the prompt; may be repeated")
+	cmd.Flags().AddFlagSet(flags)
 	return o
 }
 
-// open returns the file at step 0.
-func (o *opener) open(cmd *cobra.Command, name string) (*engine.Explorer, error) {
+// stepFlag adds --step.
+func (o *opener) stepFlag(flags *pflag.FlagSet, help string) {
+	flags.Func("step", help, func(text string) (err error) {
+		o.step, err = strconv.Atoi(text)
+		if err != nil || o.step < 0 {
+			return fmt.Errorf("a step is a whole number, and cannot be negative")
+		}
+		return nil
+	})
+}
+
+// working shows progress until the function that it returns is called.
+func (o *opener) working(cmd *cobra.Command) (done func()) {
+	o.progress = startProgress(cmd)
+	return o.progress.stop
+}
+
+func (o *opener) headless(cmd *cobra.Command) sessions.HeadlessOptions {
+	return sessions.HeadlessOptions{
+		JSON: wantsJSON(cmd), Write: o.write,
+		Progress: func(text string) { o.progress.set("%s", engine.Clean(text)) },
+	}
+}
+
+// open returns a file at step 0, or a saved session where it was left.
+func (o *opener) open(cmd *cobra.Command, name string) (*sessions.Headless, error) {
 	if o.limits.Nodes < 0 || o.limits.Iterations < 0 || o.limits.Time < 0 {
 		return nil, usageErrorf("a limit cannot be negative")
 	}
-	in, err := engineInput(cmd, name)
+	in, err := o.read(cmd, name)
 	if err != nil {
 		return nil, err
 	}
-	in.Function, in.Write = o.function, o.write
-	if o.form != "" {
-		in.Form = engine.Form(o.form)
+	options := o.headless(cmd)
+	if o.form == "" {
+		options.Form = o.defaultForm
 	}
-	x, err := engine.Open(cmd.Context(), in)
+	done := o.working(cmd)
+	h, err := sessions.OpenHeadless(cmd.Context(), in, options)
+	done()
 	if err != nil {
+		return nil, err
+	}
+	if err := o.configure(cmd, h); err != nil {
 		return nil, err
 	}
 	for _, rule := range o.disable {
-		if err := x.SetEnabled(rule, false); err != nil {
+		if _, err := h.Call(cmd.Context(), "disable", sessions.Quote(rule)); err != nil {
 			return nil, err
 		}
 	}
-	x.Limits = o.limits
-	if o.backoff {
-		x.SetBackoff(engine.DefaultBackoff())
-	}
-	for _, text := range o.breaks {
-		b, err := engine.ParseBreakpoint(text)
-		if err != nil {
-			return nil, err
-		}
-		o.points = append(o.points, b)
-	}
-	return x, x.SetBreakpoints(o.points)
+	return h, nil
 }
 
-// finish runs a file to its end or to a limit, showing progress, and leaves the graph rebuilt.
-func finish(cmd *cobra.Command, x *engine.Explorer) (engine.Stop, error) {
-	progress := startProgress(cmd)
-	output := x.Print
-	defer progress.stop()
-	x.Progress = func(s engine.Status) { progress.set("iteration %d, %d e-nodes", s.Iteration, s.Nodes) }
-	if output != nil {
-		x.Print = func(text string) {
-			progress.clear()
-			output(text)
+// configure sets the limits, the scheduler and the breakpoints. A saved session keeps its own
+// unless a flag says otherwise; a file gets the subcommand's in place of the explorer's.
+func (o *opener) configure(cmd *cobra.Command, h *sessions.Headless) error {
+	if greeting := h.Greeting(); greeting.Text != "" {
+		greeting.Text = "candler: " + greeting.Text
+		printReply(cmd.ErrOrStderr(), greeting)
+	}
+	var commands [][]string
+	limit := func(flag, kind string, value fmt.Stringer) {
+		if !h.Resumed() || cmd.Flags().Changed(flag) {
+			commands = append(commands, []string{"limit", kind, value.String()})
 		}
 	}
-	defer func() { x.Progress, x.Print = nil, output }()
-	err := x.Finish(cmd.Context())
-	status := x.Status()
-	if err == nil && !status.AtEnd && status.Stop != engine.AtBreakpoint {
-		x.Limits = engine.Limits{}
-		err = x.Rebuild(cmd.Context())
+	limit("node-limit", "nodes", count(o.limits.Nodes))
+	limit("iteration-limit", "iterations", count(o.limits.Iterations))
+	limit("run-limit", "time", o.limits.Time)
+	if !h.Resumed() {
+		_, _ = h.Call(cmd.Context(), "unbreak", "all") // it fails only if there is none
 	}
-	return status.Stop, err
+	if o.backoff {
+		commands = append(commands, []string{"scheduler", "backoff"})
+	}
+	for _, text := range o.breaks {
+		commands = append(commands, []string{"break", text})
+	}
+	return callEach(cmd.Context(), h, commands)
+}
+
+type count int
+
+func (n count) String() string { return strconv.Itoa(int(n)) }
+
+// callEach runs commands, each a name and its arguments, until one fails.
+func callEach(ctx context.Context, h *sessions.Headless, commands [][]string) error {
+	for _, words := range commands {
+		if _, err := h.Call(ctx, words[0], words[1:]...); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// finish runs to the end of the file or to a limit, showing progress.
+func (o *opener) finish(cmd *cobra.Command, h *sessions.Headless) (engine.Stop, error) {
+	defer o.working(cmd)()
+	return h.Finish(cmd.Context())
+}
+
+// ready opens an input and brings it to where a question is asked: a file to its end, a saved
+// session nowhere, and either to --step if that is given.
+func (o *opener) ready(cmd *cobra.Command, name string) (*sessions.Headless, error) {
+	h, err := o.open(cmd, name)
+	if err != nil {
+		return nil, err
+	}
+	if err := o.advance(cmd, h); err != nil {
+		return nil, err
+	}
+	return h, o.afterwards(cmd, h)
+}
+
+// advance only mentions a fault or a limit, since either leaves a graph that is worth looking at.
+func (o *opener) advance(cmd *cobra.Command, h *sessions.Headless) error {
+	stderr := cmd.ErrOrStderr()
+	if o.step >= 0 {
+		defer o.working(cmd)()
+		return h.Seek(cmd.Context(), o.step)
+	}
+	if status := h.Engine().Status(); h.Resumed() {
+		if status.Step == 0 && !status.AtEnd && len(o.lines) == 0 {
+			fmt.Fprintln(stderr, "candler: the session was saved at step 0; --do run runs it first")
+		}
+		return nil
+	}
+	stop, err := o.finish(cmd, h)
+	switch status := h.Engine().Status(); {
+	case err != nil && err != status.Fault:
+		return err
+	case err != nil:
+		fmt.Fprintf(stderr, "%s\ncandler: going on with the graph as it stood there\n", describe(err))
+	case !status.AtEnd && stop != engine.AtBreakpoint:
+		fmt.Fprintf(stderr, "candler: the run stopped at the %s, with %d e-nodes\n", stop, status.Nodes)
+	}
+	return nil
+}
+
+// afterwards runs the commands that name things in the graph: those of --do, then the steering.
+func (o *opener) afterwards(cmd *cobra.Command, h *sessions.Headless) error {
+	defer o.working(cmd)()
+	for _, line := range o.lines {
+		reply, err := h.Do(cmd.Context(), line)
+		if err != nil {
+			return fmt.Errorf("--do %s: %w", engine.Clean(line), err)
+		}
+		if reply.Tone == sessions.Warning || reply.Tone == sessions.Bad {
+			o.progress.clear()
+			printReply(cmd.ErrOrStderr(), reply)
+		}
+	}
+	if o.flagged == nil {
+		return nil
+	}
+	return steer(cmd.Context(), h, *o.flagged)
 }

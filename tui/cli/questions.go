@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -21,36 +20,16 @@ func init() {
 	register(lintCommand)
 }
 
-// questionLimits keep a file that blows up from running for ever before the question is asked.
-var questionLimits = engine.Limits{Nodes: 2_000_000, Time: time.Minute}
-
 // question makes cmd run its file and then call ask with the other arguments.
 func question(cmd *cobra.Command, ask func(*engine.Explorer, []string) error) *cobra.Command {
 	o := openFlags(cmd, questionLimits)
-	step := cmd.Flags().Int("step", -1, "ask about the graph after step `N`, not at the end")
-	cmd.Flags().Lookup("step").DefValue = "0" // so that the help shows no default
+	o.stepFlag(cmd.Flags(), "ask about the graph after step `N`, not at the end")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		x, err := o.open(cmd, args[0])
+		h, err := o.ready(cmd, args[0])
 		if err != nil {
 			return err
 		}
-		var stop engine.Stop
-		if *step >= 0 {
-			err = x.Seek(cmd.Context(), *step)
-		} else {
-			stop, err = finish(cmd, x)
-		}
-		switch status := x.Status(); {
-		case err != nil && err != status.Fault:
-			return err
-		case err != nil:
-			fmt.Fprintln(cmd.ErrOrStderr(), describe(err))
-		case *step > status.Step:
-			return fmt.Errorf("the run has only %d steps", status.Step)
-		case *step < 0 && !status.AtEnd && stop != engine.AtBreakpoint:
-			fmt.Fprintf(cmd.ErrOrStderr(), "candler: the run stopped at the %s, with %d e-nodes\n", stop, status.Nodes)
-		}
-		return ask(x, args[1:])
+		return ask(h.Engine(), args[1:])
 	}
 	return cmd
 }
@@ -108,7 +87,7 @@ func whyCommand() *cobra.Command {
 }
 
 func whyExtracted(cmd *cobra.Command, x *engine.Explorer) error {
-	result, err := x.View().Extract(cmd.Context(), engine.Steering{}, engine.Tree, nil)
+	result, err := x.View().Extract(cmd.Context(), engine.Steering{}, engine.DAG, nil)
 	if err != nil {
 		return err
 	}

@@ -3,6 +3,7 @@ package cli
 // The root command, and the manners that it gives to every subcommand.
 
 import (
+	"cmp"
 	"path/filepath"
 	"runtime/debug"
 	"strings"
@@ -10,6 +11,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"candler/samples"
+	"candler/sessions"
+)
+
+// The headings of the help.
+const (
+	mainGroup   = "main"
+	promptGroup = "prompt"
 )
 
 func newRoot() *cobra.Command {
@@ -19,11 +27,27 @@ func newRoot() *cobra.Command {
 	root.SilenceUsage = true
 	root.SetVersionTemplate("candler {{.Version}}\n")
 	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return usageError{err} })
-	for _, build := range subcommands {
-		cmd := build()
+	root.AddGroup(
+		&cobra.Group{ID: mainGroup, Title: "Commands:"},
+		&cobra.Group{ID: promptGroup, Title: "Questions, as at the explorer's prompt:"},
+	)
+	root.SetHelpCommandGroupID(mainGroup)
+	root.SetCompletionCommandGroupID(mainGroup)
+	taken := map[string]bool{}
+	add := func(cmd *cobra.Command) {
+		taken[cmd.Name()] = true
+		cmd.GroupID = cmp.Or(cmd.GroupID, mainGroup)
 		cmd.Flags().Bool("json", false, "print JSON")
 		root.AddCommand(cmd)
 		addManners(cmd)
+	}
+	for _, build := range subcommands {
+		add(build())
+	}
+	for _, q := range sessions.Questions() {
+		if !taken[q.Name()] {
+			add(questionCommand(q, nil))
+		}
 	}
 	addManners(root)
 	return root

@@ -19,25 +19,33 @@ func runCommand() *cobra.Command {
 		Use:   "run FILE",
 		Short: "Run a file and print what egglog prints",
 		Long: "Run follows the file's own schedule, and stops at a limit only if given one. " +
-			"The exit status is 1 if a check fails.",
+			"A saved session runs on from where it was left. The exit status is 1 if a check fails.",
 		Example: "  candler run shift\n  candler run shift --json",
 		Args:    cobra.ExactArgs(1),
 	}
 	o := openFlags(cmd, engine.Limits{})
 	o.write = writeFile
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		x, err := o.open(cmd, args[0])
+		h, err := o.open(cmd, args[0])
 		if err != nil {
 			return err
 		}
+		x := h.Engine()
 		if !wantsJSON(cmd) {
 			x.Print = func(text string) {
+				o.progress.clear()
 				for line := range strings.Lines(text) {
 					fmt.Fprintln(cmd.OutOrStdout(), engine.Clean(strings.TrimSuffix(line, "\n")))
 				}
 			}
+			if h.Resumed() {
+				for _, output := range x.View().Output {
+					x.Print(output.Text)
+				}
+			}
 		}
-		stop, err := finish(cmd, x)
+		stop, err := o.finish(cmd, h)
+		err = cmp.Or(err, x.Status().Fault, o.afterwards(cmd, h))
 		if engine.IsFailure(err) {
 			err = answerNo(err)
 		} else if err != nil {

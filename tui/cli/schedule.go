@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -87,10 +88,8 @@ func (o *scheduleOptions) check(cmd *cobra.Command) (err error) {
 	case o.steering.Costs != nil:
 		return usageErrorf("a schedule's costs are its machine's latencies; see --machine")
 	}
-	if o.form == "" {
-		o.form = string(engine.FormEV6)
-	}
-	o.request.Steering, o.request.Solver = *o.steering, strings.Fields(o.solver)
+	o.defaultForm = engine.FormEV6
+	o.request.Solver = strings.Fields(o.solver)
 	o.request.Machine, err = sessions.LoadMachine(o.machine, os.ReadFile)
 	return err
 }
@@ -99,11 +98,18 @@ func (o *scheduleOptions) run(cmd *cobra.Command, args []string) error {
 	if err := o.check(cmd); err != nil {
 		return err
 	}
-	x, err := o.open(cmd, args[0])
+	h, err := o.open(cmd, args[0])
 	if err != nil {
 		return err
 	}
-	if _, err := finish(cmd, x); err != nil {
+	x := h.Engine()
+	if !h.Resumed() || x.Status().Step == 0 {
+		_, err = o.finish(cmd, h)
+	} else {
+		_, err = h.Call(cmd.Context(), "rebuild")
+	}
+	err = cmp.Or(err, o.afterwards(cmd, h))
+	if err != nil {
 		return err
 	}
 	g := x.View().Graph
@@ -115,6 +121,7 @@ func (o *scheduleOptions) run(cmd *cobra.Command, args []string) error {
 			return err
 		}
 	}
+	o.addSaved(cmd, h.State())
 	if o.as == "dimacs" {
 		err = x.WriteDIMACS(cmd.Context(), cmd.OutOrStdout(), o.request)
 	} else {
@@ -124,6 +131,22 @@ func (o *scheduleOptions) run(cmd *cobra.Command, args []string) error {
 		return answerNo(err)
 	}
 	return err
+}
+
+// addSaved completes the request with what a session has chosen and no flag overrules.
+func (o *scheduleOptions) addSaved(cmd *cobra.Command, state *sessions.State) {
+	r, saved := &o.request, state.Scheduling
+	r.Steering = state.Steering
+	r.Steering.Pins = slices.Concat(r.Steering.Pins, o.steering.Pins)
+	r.Steering.Bans = slices.Concat(r.Steering.Bans, o.steering.Bans)
+	r.Steering.BannedOps = slices.Concat(r.Steering.BannedOps, saved.Banned, o.steering.BannedOps)
+	r.Placements = slices.Concat(saved.Placements, r.Placements)
+	if !cmd.Flags().Changed("machine") && saved.Machine.Name != "" {
+		r.Machine = saved.Machine
+	}
+	if !cmd.Flags().Changed("time-limit") {
+		r.TimeLimit = cmp.Or(saved.TimeLimit, r.TimeLimit)
+	}
 }
 
 func (o *scheduleOptions) schedule(cmd *cobra.Command, x *engine.Explorer) error {

@@ -1,0 +1,233 @@
+package sessions
+
+// A session without a screen. Every subcommand opens its input here, and turns its flags into the
+// commands that a user would type, so that it answers as the explorer would.
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"strings"
+
+	"candler/engine"
+)
+
+// A Headless is a session that pictures its graph only when asked to.
+type Headless struct {
+	session *Session
+	saved   bool
+}
+
+// HeadlessOptions connect a Headless to whoever runs it. Each may be left out.
+type HeadlessOptions struct {
+	// JSON says that the Data of a reply is wanted, and not its text.
+	JSON bool
+	// Form is the form that the subcommand works in, unless the input is a saved session in which
+	// it can be asked as well. Peepholes is its default for a program, and never holds for a session.
+	Form      engine.Form
+	Peepholes bool
+	// Progress is given news of long work.
+	Progress func(text string)
+	// Write carries out what a rule file asks to write. A saved session never gets to use it.
+	Write func(path string, data []byte, appending bool) error
+}
+
+// OpenHeadless opens any input at step 0, or a saved session where it was left.
+func OpenHeadless(ctx context.Context, in Input, options HeadlessOptions) (*Headless, error) {
+	s, err := newHeadless(in, options)
+	if err != nil {
+		return nil, err
+	}
+	return s.startHeadless(ctx, in)
+}
+
+func newHeadless(in Input, options HeadlessOptions) (*Session, error) {
+	s, err := newSession(in)
+	if err != nil {
+		return nil, err
+	}
+	s.headless = &options
+	if source := s.document.pages[0].input; !s.document.isSaved() {
+		source.form = cmp.Or(string(options.Form), source.form)
+		source.peepholes = source.peepholes || options.Peepholes
+	}
+	return s, nil
+}
+
+func (s *Session) startHeadless(ctx context.Context, in Input) (*Headless, error) {
+	if !s.document.isSaved() {
+		in = Input{} // the document has all that was asked
+	}
+	resumed, err := s.start(ctx, in)
+	if err != nil {
+		return nil, err
+	}
+	// SSA form and PEGs both have an analysis and an optimiser; only EV6 form has a schedule.
+	wanted, form := s.headless.Form, s.engine.Form()
+	if wanted != "" && (wanted == engine.FormEV6) != (form == engine.FormEV6) {
+		in.Form = string(wanted)
+		resumed, err = s.start(ctx, in)
+	}
+	return &Headless{s, resumed}, err
+}
+
+// EachFunction opens each fn and proc of a program in turn, or only the input's Function. A saved
+// session is about one function, so it is visited once.
+func EachFunction(ctx context.Context, in Input, options HeadlessOptions, visit func(*Headless) error) error {
+	s, err := newHeadless(in, options)
+	if err != nil {
+		return err
+	}
+	if s.document.isSaved() {
+		h, err := s.startHeadless(ctx, in)
+		if err != nil {
+			return err
+		}
+		return visit(h)
+	}
+	o, err := s.prepare(s.document.pages[0].input)
+	if err != nil {
+		return err
+	}
+	return engine.EachFunction(ctx, o.Input, func(x *engine.Explorer) error {
+		one := *s
+		if err := one.attach(o, x); err != nil {
+			return err
+		}
+		return visit(&Headless{session: &one})
+	})
+}
+
+// Sources returns what the engine would be given for an input: for a saved session, its embedded files.
+func (in Input) Sources() (engine.Input, error) {
+	s, err := newSession(in)
+	if err != nil {
+		return engine.Input{}, err
+	}
+	d := s.document
+	source, _ := d.pages[d.inputPage(d.openPage())].input.openedAs(in)
+	o, err := s.prepare(source)
+	if err != nil {
+		return engine.Input{}, err
+	}
+	o.Write = nil
+	return o.Input, nil
+}
+
+// Resumed reports whether the input is a saved session, standing where it was left.
+func (h *Headless) Resumed() bool { return h.saved }
+
+// Greeting lists the commands of a saved session that no longer work.
+func (h *Headless) Greeting() Reply { return h.session.greeting }
+
+// State pictures the session as it stands.
+func (h *Headless) State() *State { return h.session.capture() }
+
+// Engine is for looking at the run. Moving it or changing it would go behind the log's back.
+func (h *Headless) Engine() *engine.Explorer { return h.session.engine }
+
+// Do runs a line as typed at the prompt.
+func (h *Headless) Do(ctx context.Context, line string) (Reply, error) {
+	reply, err := h.session.run(ctx, line, nil, false)
+	return reply, nameLookalike(line, err)
+}
+
+// Call runs a command on arguments that a shell has already told apart.
+func (h *Headless) Call(ctx context.Context, name string, args ...string) (Reply, error) {
+	c, err := commands.find(name, "command")
+	if err != nil {
+		return Reply{}, err
+	}
+	request, err := c.bind(args)
+	if err != nil {
+		return Reply{}, err
+	}
+	reply, err := h.session.perform(ctx, request, nil, false)
+	return reply, nameLookalike(strings.Join(args, " "), err)
+}
+
+// Finish runs to the end of the file and no further, as egglog does, and says why it stopped.
+// The error may be the file's own fault, such as a failed check. If a limit cuts an iteration
+// short, the graph is rebuilt.
+func (h *Headless) Finish(ctx context.Context) (engine.Stop, error) {
+	c := h.moving(ctx)
+	err := c.travel(c.engine.Finish)
+	status := c.engine.Status()
+	if err == nil && !status.AtEnd && status.Stop != engine.AtBreakpoint {
+		limits := c.settings.Limits
+		c.settings.Limits = engine.Limits{} // a rebuild only shrinks the graph
+		_, err = c.do("rebuild")
+		c.settings.Limits = limits
+	}
+	return status.Stop, err
+}
+
+// Seek goes to a step, past faults and breakpoints.
+func (h *Headless) Seek(ctx context.Context, step int) error {
+	c := h.moving(ctx)
+	var err error
+	if step <= c.tape.end() {
+		_, err = c.do(fmt.Sprint("goto ", step))
+	} else {
+		err = c.travel(func(ctx context.Context) error { return c.engine.Seek(ctx, step) })
+	}
+	if err == nil && c.step() != step {
+		return fmt.Errorf("there is no step %d: the run has only %d steps", step, c.step())
+	}
+	return err
+}
+
+func (h *Headless) moving(ctx context.Context) *call {
+	return &call{Session: h.session, ctx: ctx, effect: moves}
+}
+
+// travel moves forward, and logs the steps that were taken.
+func (c *call) travel(move func(context.Context) error) error {
+	defer c.limited()()
+	start := c.step()
+	err := move(c.ctx)
+	if c.step() > start {
+		c.record("step %d", c.step()-start)
+	}
+	c.tape = c.tape.add(c.Session, start, nil)
+	return err
+}
+
+// Export is Session.Export.
+func (h *Headless) Export(ctx context.Context, e Export) ([]string, error) {
+	return h.session.Export(ctx, e)
+}
+
+// wantsText is false when only the reply's Data will be shown, which should then hold no timings.
+func (c *call) wantsText() bool { return c.headless == nil || !c.headless.JSON }
+
+// A Question is a command that is also a subcommand: candler NAME FILE ARGUMENTS.
+type Question struct {
+	Help
+	Arguments string   // as in "RULE [TERM]"
+	Details   string   // more than Help.Text says
+	Examples  []string // each without "candler"
+	Flags     []Flag
+	AtStart   bool // it is asked without running the file first
+}
+
+// Questions describes the commands that are also subcommands.
+func Questions() []Question {
+	var list []Question
+	for _, name := range commands.names() {
+		c := commands[name]
+		if c.subcommand == noSubcommand || c.subcommand == ifItAnswers && c.effect != answers {
+			continue
+		}
+		list = append(list, Question{
+			Help: Help{c.topic, c.usage, c.help}, Arguments: strings.Join(c.parameters(), " "),
+			Details: c.details, Examples: c.examples, Flags: c.flags, AtStart: c.subcommand == beforeRunning,
+		})
+	}
+	return list
+}
+
+// CheckArguments says what is wrong with the number of arguments, before any input is run.
+func (q Question) CheckArguments(args []string) error {
+	return commands[q.Name()].checkCount(len(args))
+}
