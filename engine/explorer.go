@@ -43,9 +43,10 @@ type Explorer struct {
 
 // Limits bound a run. A zero field is no limit.
 type Limits struct {
-	Nodes      int           // e-nodes in the graph; the step that would pass it is undone
+	Nodes      int           // e-nodes that a rebuild would leave; the step that would pass it is undone
 	Iterations int           // iterations begun by one call
 	Time       time.Duration // spent by one call
+	Memory     int64         // bytes held by the whole process; the step that would pass it is undone
 }
 
 // A Stop says why a run is not going on. It is empty between ordinary steps.
@@ -58,15 +59,11 @@ const (
 	NodeLimit      Stop = "node limit"
 	IterationLimit Stop = "iteration limit"
 	TimeLimit      Stop = "time limit"
+	MemoryLimit    Stop = "memory limit"
 	Cancelled      Stop = "cancelled"
 	AtBreakpoint   Stop = "breakpoint"
 	Failed         Stop = "failed" // the last step raised Status.Fault
 )
-
-// limitReached is how a limit interrupts a step.
-type limitReached Stop
-
-func (l limitReached) Error() string { return string(l) }
 
 // Status is where a run stands.
 type Status struct {
@@ -293,15 +290,19 @@ func (x *Explorer) move(ctx context.Context, step stepper, done func(*saturate.R
 	x.changed()
 	x.armBreakpoints(ctx)
 	m.Poll = x.poller()
-	defer func() { m.Poll = nil }()
+	m.Limits = saturate.Limits{Nodes: x.Limits.Nodes, Memory: x.Limits.Memory}
+	defer func() {
+		m.Poll = nil
+		m.Limits = saturate.Limits{}
+	}()
 	for {
 		if most := x.Limits.Iterations; most > 0 && m.Last().Iteration-firstIteration >= most && m.StartsIteration() && !(m.AtEnd() && m.Saturated()) {
 			x.stop = IterationLimit
 			return nil
 		}
 		r, err := step(ctx)
-		if limit, ok := errors.AsType[limitReached](err); ok {
-			x.stop = Stop(limit)
+		if stop := limitStop(err); stop != "" {
+			x.stop = stop
 			return nil
 		}
 		if err != nil && ctx.Err() != nil {
@@ -331,12 +332,9 @@ func (x *Explorer) poller() func() error {
 	began := time.Now()
 	reported := time.Duration(0)
 	return func() error {
-		if most := x.Limits.Nodes; most > 0 && x.machine.Graph().Nodes() > max(most, x.machine.Last().To.Nodes) {
-			return limitReached(NodeLimit)
-		}
 		spent := time.Since(began)
 		if x.Limits.Time > 0 && spent > x.Limits.Time {
-			return limitReached(TimeLimit)
+			return errTimeLimit
 		}
 		if x.Progress != nil && spent-reported > interval {
 			reported = spent

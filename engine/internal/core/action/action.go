@@ -29,6 +29,9 @@ const (
 	Root                 // make class Out a root
 )
 
+// Effect is a primitive that changes the graph.
+const Effect = UnionCells
+
 // Instruction is one action, or one operator inside an action.
 type Instruction struct {
 	Op        Op

@@ -15,7 +15,7 @@ func (g *Graph) Check() error {
 			return fmt.Errorf("union %v no longer holds", u)
 		}
 	}
-	nodes := 0
+	nodes, facts := 0, 0
 	for _, t := range g.tables {
 		if t == nil {
 			continue
@@ -23,9 +23,15 @@ func (g *Graph) Check() error {
 		if err := g.checkTable(t); err != nil {
 			return fmt.Errorf("%s: %w", t.Name, err)
 		}
-		if t.Kind == Constructor {
+		switch t.Kind {
+		case Constructor:
 			nodes += t.live
+		case Relation, Mapping:
+			facts += t.live
 		}
+	}
+	if facts != g.facts {
+		return fmt.Errorf("%d facts counted as %d", facts, g.facts)
 	}
 	if nodes != g.nodes {
 		return fmt.Errorf("%d e-nodes counted as %d", nodes, g.nodes)

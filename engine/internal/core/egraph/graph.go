@@ -7,11 +7,13 @@ import "slices"
 type Graph struct {
 	Pool *Pool
 
-	tables []*Table
-	parent []Value // the union-find
-	now    Step
-	nodes  int // live rows of constructors
-	edits  int // rows added or improved, and unions
+	tables  []*Table
+	parent  []Value // the union-find
+	now     Step
+	nodes   int // live rows of constructors
+	facts   int // live rows of relations and functions
+	written int // all rows, dead ones too
+	edits   int // rows added or improved, and unions
 
 	births  []Birth
 	unions  []Union
@@ -19,6 +21,9 @@ type Graph struct {
 	names   []Name
 	roots   []Value
 	pending []deferred
+	changes []change
+
+	withContainers []*Table // those with a container of classes in some column
 
 	rebuilt  int // how many unions the tables reflect
 	applied  int // how many of pending have been carried out
@@ -33,7 +38,10 @@ type Name struct {
 }
 
 // New returns an empty graph at step 0.
-func New(pool *Pool) *Graph { return &Graph{Pool: pool, trail: make([]uint32, firstCause)} }
+func New(pool *Pool) *Graph {
+	pool.graph = &Graph{Pool: pool, trail: make([]uint32, firstCause)}
+	return pool.graph
+}
 
 // Table returns a function's table, which is empty at first.
 func (g *Graph) Table(f *Function) *Table {
@@ -46,18 +54,30 @@ func (g *Graph) Table(f *Function) *Table {
 }
 
 func (g *Graph) addTable(f *Function) *Table {
-	for int(f.ID) >= len(g.tables) {
+	t := newTable(g, f)
+	g.enter(t)
+	return t
+}
+
+func (g *Graph) enter(t *Table) {
+	for int(t.ID) >= len(g.tables) {
 		g.tables = append(g.tables, nil)
 	}
-	g.tables[f.ID] = newTable(f)
-	return g.tables[f.ID]
+	g.tables[t.ID] = t
+	if t.containerColumns != nil {
+		g.withContainers = append(g.withContainers, t)
+	}
 }
+
+func (g *Graph) budget() *Budget { return &g.Pool.Budget }
 
 // TableByID returns a table that has had a row.
 func (g *Graph) TableByID(id TableID) *Table { return g.tables[id] }
 
 // Begin stamps the changes that follow. Steps only go up, until Undo.
-func (g *Graph) Begin(step Step) { g.now, g.earlier = step, [2]Value{} }
+func (g *Graph) Begin(step Step) {
+	g.now, g.earlier = step, [2]Value{}
+}
 
 // BeginJoin says that the changes that follow come from a new join, in an
 // iteration that began when there were this many ids.
@@ -69,6 +89,9 @@ func (g *Graph) FromEarlierJoin(id Value) bool { return g.earlier[0] <= id && id
 
 // Nodes counts the e-nodes.
 func (g *Graph) Nodes() int { return g.nodes }
+
+// Facts counts the rows of relations and functions.
+func (g *Graph) Facts() int { return g.facts }
 
 // Edits grows whenever the graph gains a row, a better value or a union.
 func (g *Graph) Edits() int { return g.edits }
@@ -95,8 +118,8 @@ func (g *Graph) Union(a, b Value, why Cause) bool {
 	if loser < winner {
 		winner, loser = loser, winner
 	}
+	g.unions = push(g.budget(), g.unions, Union{a, b, winner, loser, why})
 	g.parent[loser] = winner
-	g.unions = push(g.unions, Union{a, b, winner, loser, why})
 	g.edits++
 	return true
 }
@@ -110,7 +133,8 @@ func (g *Graph) Add(t *Table, args []Value, why Cause) RowID {
 	}
 	if t.Kind == Relation {
 		g.edits++
-		return t.add(g.now, args, hash, 0, Value(why), 0, NoRow)
+		g.facts++
+		return t.add(args, hash, 0, Value(why), 0, NoRow)
 	}
 	return g.addNode(t, args, hash, Value(len(g.parent)), why)
 }
@@ -129,9 +153,9 @@ func (g *Graph) AddTo(t *Table, args []Value, class Value, why Cause) RowID {
 
 func (g *Graph) addNode(t *Table, args []Value, hash uint32, home Value, why Cause) RowID {
 	id := Value(len(g.parent))
-	r := t.add(g.now, args, hash, home, id, 0, NoRow)
-	g.parent = push(g.parent, home)
-	g.births = push(g.births, Birth{t.ID, r, home, why})
+	r := t.add(args, hash, home, id, 0, NoRow)
+	g.parent = push(g.budget(), g.parent, home)
+	g.births = push(g.budget(), g.births, Birth{t.ID, r, home, why})
 	g.nodes++
 	g.edits++
 	return r
@@ -141,8 +165,8 @@ func (g *Graph) addNode(t *Table, args []Value, hash uint32, home Value, why Cau
 // a child, then Define it.
 func (g *Graph) Placeholder() Value {
 	id := Value(len(g.parent))
-	g.parent = push(g.parent, id)
-	g.births = push(g.births, Birth{Row: NoRow, Home: id})
+	g.parent = push(g.budget(), g.parent, id)
+	g.births = push(g.budget(), g.births, Birth{Row: NoRow, Home: id})
 	return id
 }
 
@@ -153,7 +177,7 @@ func (g *Graph) Define(id Value, t *Table, args []Value, why Cause) {
 		g.Union(id, t.Output(r), why)
 		return
 	}
-	g.births[id] = Birth{t.ID, t.add(g.now, args, hash, g.Find(id), id, 0, NoRow), id, why}
+	g.births[id] = Birth{t.ID, t.add(args, hash, g.Find(id), id, 0, NoRow), id, why}
 	g.nodes++
 	g.edits++
 }
@@ -170,7 +194,7 @@ func (c *Clash) Error() string { return "two values for " + c.Table.Name }
 // Set gives a Mapping or a Global a value, merging it with any present one.
 func (g *Graph) Set(t *Table, args []Value, value Value, why Cause) error {
 	if t.DeferSets {
-		g.pending = append(g.pending, deferred{kind: deferredSet, table: t.ID, why: why, row: append(slices.Clone(args), value)})
+		g.pending = push(g.budget(), g.pending, deferred{kind: deferredSet, table: t.ID, why: why, row: append(slices.Clone(args), value)})
 		return nil
 	}
 	return g.set(t, args, value, why, why)
@@ -181,7 +205,8 @@ func (g *Graph) set(t *Table, args []Value, value Value, added, merged Cause) er
 	hash := Hash(args)
 	r := t.find(args, hash)
 	if r == NoRow {
-		t.add(g.now, args, hash, value, Value(added), 0, NoRow)
+		t.add(args, hash, value, Value(added), 0, NoRow)
+		g.count(t, +1)
 		g.edits++
 		return nil
 	}
@@ -198,8 +223,8 @@ func (g *Graph) set(t *Table, args []Value, value Value, added, merged Cause) er
 	}
 	value, err := t.Merge(g, old, value, merged)
 	if err == nil && value != old {
-		t.kill(g.now, r)
-		t.add(g.now, args, hash, value, Value(merged), 0, r)
+		t.kill(r)
+		t.add(args, hash, value, Value(merged), 0, r)
 		g.edits++
 	}
 	return err
@@ -207,13 +232,13 @@ func (g *Graph) set(t *Table, args []Value, value Value, added, merged Cause) er
 
 // Delete removes a row at the next rebuild.
 func (g *Graph) Delete(t *Table, r RowID, why Cause) {
-	g.pending = append(g.pending, deferred{kind: deferredDelete, table: t.ID, target: r, why: why})
+	g.pending = push(g.budget(), g.pending, deferred{kind: deferredDelete, table: t.ID, target: r, why: why})
 }
 
 // Subsume hides a row from rules and extraction at the next rebuild.
 func (g *Graph) Subsume(t *Table, r RowID, why Cause) {
 	if !t.Subsumed(r) {
-		g.pending = append(g.pending, deferred{kind: deferredSubsume, table: t.ID, target: r, why: why})
+		g.pending = push(g.budget(), g.pending, deferred{kind: deferredSubsume, table: t.ID, target: r, why: why})
 	}
 }
 
@@ -227,7 +252,7 @@ func (g *Graph) Canonical(sort *Sort, v Value) Value {
 	}
 	cells := slices.Clone(g.Pool.Cells(v))
 	for i, cell := range cells {
-		cells[i] = g.Canonical(sort.Elem(i), cell)
+		cells[i] = g.Canonical(g.Pool.Layout(sort, v).Elem(i), cell)
 	}
 	if slices.Equal(cells, g.Pool.Cells(v)) {
 		return v

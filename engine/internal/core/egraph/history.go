@@ -2,7 +2,11 @@ package egraph
 
 // Why each row and union exists, and the way back to an earlier step.
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+	"sort"
+)
 
 // Cause is the reason for a change: one of the constants, or a record that the
 // caller gave to Record.
@@ -49,7 +53,7 @@ func (g *Graph) NextCause() Cause { return Cause(len(g.trail)) }
 
 // Record stores a reason of n words, and returns them to be filled in.
 func (g *Graph) Record(n int) []uint32 {
-	g.trail = extend(g.trail, n)
+	g.trail = grow(g.budget(), g.trail, n)[:len(g.trail)+n]
 	return g.trail[len(g.trail)-n:]
 }
 
@@ -62,7 +66,9 @@ type Mark struct {
 	IDs, Unions  int32
 	Causes       Cause
 	Nodes, Edits int
+	Facts        int // rows of relations and functions
 
+	written                                 int
 	names, roots, pending, rebuilt, applied int32
 	pool                                    poolMark
 }
@@ -71,7 +77,8 @@ type Mark struct {
 func (g *Graph) Mark() Mark {
 	return Mark{
 		Step: g.now, IDs: int32(len(g.births)), Unions: int32(len(g.unions)), Causes: g.NextCause(),
-		Nodes: g.nodes, Edits: g.edits, names: int32(len(g.names)), roots: int32(len(g.roots)),
+		Nodes: g.nodes, Edits: g.edits, Facts: g.facts, written: g.written,
+		names: int32(len(g.names)), roots: int32(len(g.roots)),
 		pending: int32(len(g.pending)), rebuilt: int32(g.rebuilt), applied: int32(g.applied), pool: g.Pool.mark(),
 	}
 }
@@ -82,17 +89,44 @@ func (m Mark) SameGraph(other Mark) bool {
 	return m == other
 }
 
+// change says that rows of a table were born or died in a step. With these,
+// going back need not look at the tables that stood still.
+type change struct {
+	table TableID
+	step  Step
+}
+
+func (g *Graph) changesAfter(step Step) []change {
+	return g.changes[sort.Search(len(g.changes), func(i int) bool { return g.changes[i].step > step }):]
+}
+
+// ChangedAfter lists the tables in which a row was born or died after a step.
+func (g *Graph) ChangedAfter(step Step) (tables []*Table) {
+	for _, c := range g.changesAfter(step) {
+		tables = append(tables, g.tables[c.table])
+	}
+	slices.SortFunc(tables, func(a, b *Table) int { return cmp.Compare(a.ID, b.ID) })
+	return slices.Compact(tables)
+}
+
 // Undo returns the graph and its pool to a mark taken at the end of a step.
 func (g *Graph) Undo(m Mark) {
-	for _, t := range g.tables {
-		if t != nil {
-			t.undo(m.Step)
-		}
+	g.rewind(m)
+	g.Pool.undo(m.pool)
+}
+
+func (g *Graph) rewind(m Mark) {
+	g.forgetUses()
+	for _, t := range g.ChangedAfter(m.Step) {
+		t.undo(m.Step)
 	}
-	g.parent, g.births = g.parent[:m.IDs], g.births[:m.IDs]
-	if int(m.Unions) < len(g.unions) {
+	g.changes = g.changes[:len(g.changes)-len(g.changesAfter(m.Step))]
+	g.parent = g.parent[:m.IDs]
+	g.births = g.births[:m.IDs]
+	mergedOlder := slices.ContainsFunc(g.unions[m.Unions:], func(u Union) bool { return int32(u.Loser) < m.IDs })
+	g.unions = g.unions[:m.Unions]
+	if mergedOlder {
 		// Path compression hides which links came later, so link afresh.
-		g.unions = g.unions[:m.Unions]
 		for id, birth := range g.births {
 			g.parent[id] = birth.Home
 		}
@@ -100,27 +134,19 @@ func (g *Graph) Undo(m Mark) {
 			g.parent[u.Loser] = u.Winner
 		}
 	}
-	g.now, g.nodes, g.edits = m.Step, m.Nodes, m.Edits
 	g.trail = g.trail[:m.Causes]
 	g.names = g.names[:m.names]
 	g.roots = g.roots[:m.roots]
 	g.pending = g.pending[:m.pending]
-	g.rebuilt, g.applied, g.rebuilds = int(m.rebuilt), int(m.applied), rebuildCache{}
-	g.Pool.undo(m.pool)
+	g.restoreCounts(m)
 }
 
-// Clone returns an independent graph that shares the pool.
-func (g *Graph) Clone() *Graph {
-	c := *g
-	c.tables = slices.Clone(g.tables)
-	for i, t := range c.tables {
-		if t != nil {
-			c.tables[i] = t.clone()
-		}
-	}
-	c.parent, c.births, c.unions = slices.Clone(g.parent), slices.Clone(g.births), slices.Clone(g.unions)
-	c.trail, c.names, c.roots = slices.Clone(g.trail), slices.Clone(g.names), slices.Clone(g.roots)
-	c.pending = slices.Clone(g.pending)
-	c.rebuilds = rebuildCache{}
-	return &c
+func (g *Graph) restoreCounts(m Mark) {
+	g.now = m.Step
+	g.nodes = m.Nodes
+	g.facts = m.Facts
+	g.written = m.written
+	g.edits = m.Edits
+	g.rebuilt = int(m.rebuilt)
+	g.applied = int(m.applied)
 }

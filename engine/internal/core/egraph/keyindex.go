@@ -1,5 +1,7 @@
 package egraph
 
+import "math/bits"
+
 // Hash mixes a row's key.
 func Hash(values []Value) uint32 {
 	var h uint64
@@ -19,18 +21,28 @@ type keySlot struct {
 	end  RowID // the row plus one; 0 in an empty slot
 }
 
-// insert adds the row that brings the set to the given size.
-func (x *keyIndex) insert(hash uint32, r RowID, size int) {
+// reserve makes room for a set of the given size.
+func (x *keyIndex) reserve(b *Budget, size int) {
 	if 2*size > len(x.slots) {
-		old := x.slots
-		x.slots = allocate[keySlot](max(2, 2*len(old)), max(2, 2*len(old)))
-		for _, s := range old {
-			if s.end != 0 {
-				x.place(s)
-			}
+		x.resize(b, max(2, 2*len(x.slots)))
+	}
+}
+
+// shrink gives back room, if most of it is unused.
+func (x *keyIndex) shrink(size int) {
+	if slots := 4 << bits.Len(uint(size)); slots < len(x.slots) {
+		x.resize(&Budget{}, slots)
+	}
+}
+
+func (x *keyIndex) resize(b *Budget, slots int) {
+	old := x.slots
+	x.slots = allocate[keySlot](b, slots, slots)
+	for _, s := range old {
+		if s.end != 0 {
+			x.place(s)
 		}
 	}
-	x.place(keySlot{hash, r + 1})
 }
 
 func (x *keyIndex) place(s keySlot) {

@@ -1,33 +1,89 @@
 package egraph
 
-// The graph's large arrays.
+// The graph's large arrays, and the budget that they and large literals draw on.
 
 import "unsafe"
+
+// A Budget is asked before much memory is taken. A primitive has no way to
+// return an error, so a refusal is a panic with an Overdrawn. It comes before
+// the change that needed the memory, so the graph can still be undone.
+type Budget struct {
+	// Allow returns an error if so many more bytes are too many. If it is nil, all are allowed.
+	Allow func(bytes int64) error
+
+	unasked int64 // reserved since Allow was last called
+}
+
+// Overdrawn is the panic of a Budget, with the error that Allow gave.
+type Overdrawn struct{ Err error }
+
+// Reserve announces that so many bytes are about to be allocated.
+func (b *Budget) Reserve(bytes int64) {
+	const worthAsking = 1 << 20
+	if b.Allow == nil {
+		return
+	}
+	if bytes < worthAsking-b.unasked {
+		b.unasked += bytes
+		return
+	}
+	b.unasked = 0
+	if err := b.Allow(bytes); err != nil {
+		panic(Overdrawn{err})
+	}
+}
 
 // hugeBytes is the size from which an array is worth huge pages.
 const hugeBytes = 4 << 20
 
 // allocate makes a slice. A large one is read at random, so most of the time
 // of a big run would go to page faults and TLB misses without huge pages.
-func allocate[T any](length, capacity int) []T {
+func allocate[T any](b *Budget, length, capacity int) []T {
+	bytes := capacity * int(unsafe.Sizeof(*new(T)))
+	b.Reserve(int64(bytes))
 	s := make([]T, length, capacity)
-	if bytes := capacity * int(unsafe.Sizeof(*new(T))); bytes >= hugeBytes {
+	if bytes >= hugeBytes {
 		adviseHugePages(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), bytes))
 	}
 	return s
 }
 
-// extend lengthens s by n. It doubles, where append would copy a large slice
-// five times as often.
-func extend[T any](s []T, n int) []T {
-	if len(s)+n > cap(s) {
-		s = append(allocate[T](0, 2*len(s)+n), s...)
+// grow makes room in s for n more. It doubles, where append would copy a large
+// slice five times as often.
+func grow[T any](b *Budget, s []T, n int) []T {
+	if len(s)+n <= cap(s) {
+		return s
 	}
-	return s[:len(s)+n]
+	return append(allocate[T](b, 0, 2*len(s)+n), s...)
 }
 
-func push[T any](s []T, item T) []T {
-	s = extend(s, 1)
-	s[len(s)-1] = item
-	return s
+func push[T any](b *Budget, s []T, item T) []T {
+	if len(s) == cap(s) {
+		s = grow(b, s, 1)
+	}
+	return append(s, item)
+}
+
+// trimmed lets go of an array that is mostly unused.
+func trimmed[T any](s []T) []T {
+	if cap(s) <= 2*len(s) {
+		return s
+	}
+	return append([]T(nil), s...)
+}
+
+// Trim gives back the room that undone steps had taken.
+func (g *Graph) Trim() {
+	g.parent = trimmed(g.parent)
+	g.births = trimmed(g.births)
+	g.unions = trimmed(g.unions)
+	g.trail = trimmed(g.trail)
+	g.pending = trimmed(g.pending)
+	for _, t := range g.tables {
+		if t != nil {
+			t.cells = trimmed(t.cells)
+			t.keys.shrink(t.live)
+		}
+	}
+	g.Pool.trim()
 }

@@ -23,6 +23,9 @@ type Pool struct {
 	// PlainNumbers makes Format write a BigInt as digits, for a program in
 	// which a bare integer may stand for one.
 	PlainNumbers bool
+	// Budget is drawn on by the pool, and by the graph that uses it. A primitive
+	// whose result can be far larger than its arguments reserves that first.
+	Budget
 
 	ints    interner[int64, int64]
 	floats  interner[uint64, float64]
@@ -30,6 +33,9 @@ type Pool struct {
 	bigs    interner[string, *big.Int]
 	rats    interner[string, *big.Rat]
 	lists   interner[string, []Value]
+	callees interner[string, *Callee]
+
+	graph *Graph // whose literals these are
 }
 
 type interner[K comparable, V any] struct {
@@ -60,11 +66,24 @@ func (in *interner[K, V]) truncate(n int32) {
 	}
 }
 
-type poolMark [6]int32
+// trim lets go of what truncate cut off, which the old arrays still hold.
+func (p *Pool) trim() {
+	p.strings.trim()
+	p.bigs.trim()
+	p.rats.trim()
+	p.lists.trim()
+}
+
+func (in *interner[K, V]) trim() {
+	in.keys = slices.Clone(in.keys)
+	in.values = slices.Clone(in.values)
+}
+
+type poolMark [7]int32
 
 func (p *Pool) mark() poolMark {
 	return poolMark{int32(len(p.ints.keys)), int32(len(p.floats.keys)), int32(len(p.strings.keys)),
-		int32(len(p.bigs.keys)), int32(len(p.rats.keys)), int32(len(p.lists.keys))}
+		int32(len(p.bigs.keys)), int32(len(p.rats.keys)), int32(len(p.lists.keys)), int32(len(p.callees.keys))}
 }
 
 func (p *Pool) undo(m poolMark) {
@@ -74,6 +93,7 @@ func (p *Pool) undo(m poolMark) {
 	p.bigs.truncate(m[3])
 	p.rats.truncate(m[4])
 	p.lists.truncate(m[5])
+	p.callees.truncate(m[6])
 }
 
 // Checkpoint returns a function that forgets whatever is interned meanwhile.
@@ -88,6 +108,7 @@ func (p *Pool) Frozen() *Pool {
 	f := &Pool{PlainNumbers: p.PlainNumbers}
 	f.ints.values, f.floats.values, f.strings.values = p.ints.values, p.floats.values, p.strings.values
 	f.bigs.values, f.rats.values, f.lists.values = p.bigs.values, p.rats.values, p.lists.values
+	f.callees.values = p.callees.values
 	return f
 }
 
@@ -124,15 +145,20 @@ func (p *Pool) FromFloat(f float64) Value {
 	return p.floats.intern(key, f)
 }
 
-func (p *Pool) Float(v Value) float64     { return p.floats.values[v] }
-func (p *Pool) FromString(s string) Value { return p.strings.intern(s, s) }
-func (p *Pool) Text(v Value) string       { return p.strings.values[v] }
+func (p *Pool) Float(v Value) float64 { return p.floats.values[v] }
+func (p *Pool) Text(v Value) string   { return p.strings.values[v] }
+
+func (p *Pool) FromString(s string) Value {
+	p.Reserve(int64(len(s)))
+	return p.strings.intern(s, s)
+}
 
 // FromBig keeps n, which the caller must not change afterwards.
 func (p *Pool) FromBig(n *big.Int) Value {
 	if n.IsUint64() && n.Uint64() < boxed {
 		return Value(n.Uint64())
 	}
+	p.Reserve(int64(n.BitLen() / 4)) // its key, and the bytes that is made from
 	return boxed | p.bigs.intern(string(append(n.Bytes(), byte(n.Sign()))), n)
 }
 
@@ -144,6 +170,7 @@ func (p *Pool) Big(v Value) *big.Int {
 }
 
 func (p *Pool) FromRat(r *big.Rat) Value {
+	p.Reserve(int64((r.Num().BitLen() + r.Denom().BitLen()) / 4))
 	num := r.Num().Bytes()
 	key := binary.AppendVarint(nil, int64(len(num)*r.Sign()))
 	return p.rats.intern(string(append(append(key, num...), r.Denom().Bytes()...)), r)
@@ -153,18 +180,21 @@ func (p *Pool) Rat(v Value) *big.Rat { return p.rats.values[v] }
 
 // FromCells interns a container, and keeps cells. A Set's cells are sorted and
 // distinct; a Map's are key, value, key, value, sorted by distinct key, and the
-// last value given for a key wins.
+// last value given for a key wins. A MultiSet's are sorted, and repeat.
 func (p *Pool) FromCells(kind SortKind, cells []Value) Value {
 	switch kind {
 	case Set:
 		slices.Sort(cells)
 		cells = slices.Compact(cells)
+	case MultiSet:
+		slices.Sort(cells)
 	case Map:
 		entries := slices.Collect(slices.Chunk(cells, 2))
 		slices.Reverse(entries)
 		slices.SortStableFunc(entries, func(a, b []Value) int { return slices.Compare(a[:1], b[:1]) })
 		cells = slices.Concat(slices.CompactFunc(entries, func(a, b []Value) bool { return a[0] == b[0] })...)
 	}
+	p.Reserve(8 * int64(len(cells))) // its key, and the bytes that is made from
 	key := make([]byte, 0, 4*len(cells))
 	for _, cell := range cells {
 		key = binary.LittleEndian.AppendUint32(key, uint32(cell))
@@ -176,8 +206,13 @@ func (p *Pool) Cells(v Value) []Value { return p.lists.values[v] }
 
 // ContainerOp is the primitive that builds a container from n cells.
 func ContainerOp(kind SortKind, n int) string {
-	if kind == Pair {
+	switch kind {
+	case Pair:
 		return "pair"
+	case MultiSet:
+		return "multiset-of"
+	case Func:
+		return "unstable-fn"
 	}
 	prefix := map[SortKind]string{Vec: "vec", Set: "set", Map: "map"}[kind]
 	if n == 0 {
@@ -196,10 +231,10 @@ func (p *Pool) Show(sort *Sort, v Value, class func(Value) string) string {
 	return p.write(sort, v, class, true)
 }
 
-// spellings is Show and Format of a value that holds no class. Only big numbers make them differ.
+// spellings is Show and Format of a value that holds no class. Only big numbers and callees differ.
 func (p *Pool) spellings(sort *Sort, v Value) (shown, source string) {
 	shown = p.Show(sort, v, nil)
-	if sort.Kind == BigInt && !p.PlainNumbers || sort.Kind == BigRat || sort.IsContainer() {
+	if sort.Kind == BigInt && !p.PlainNumbers || sort.Kind == BigRat || sort.Kind == Target || sort.IsContainer() {
 		return shown, p.Format(sort, v, nil)
 	}
 	return shown, shown
@@ -218,7 +253,15 @@ func (p *Pool) write(sort *Sort, v Value, class func(Value) string, plain bool) 
 	case Bool:
 		return strconv.FormatBool(v != 0)
 	case String:
+		if sort == SymbolSort {
+			return p.Text(v)
+		}
 		return sexp.Quote(p.Text(v))
+	case Target:
+		if f := p.Callee(v).Function; f != nil && f.Declared != "" && !plain {
+			return sexp.Quote(f.Declared)
+		}
+		return sexp.Quote(p.Callee(v).Name)
 	case BigInt:
 		if plain || p.PlainNumbers {
 			return p.Big(v).String()
@@ -236,7 +279,7 @@ func (p *Pool) write(sort *Sort, v Value, class func(Value) string, plain bool) 
 	}
 	words := []string{ContainerOp(sort.Kind, len(p.Cells(v)))}
 	for i, cell := range p.Cells(v) {
-		words = append(words, p.write(sort.Elem(i), cell, class, plain))
+		words = append(words, p.write(p.Layout(sort, v).Elem(i), cell, class, plain))
 	}
 	return "(" + strings.Join(words, " ") + ")"
 }
@@ -262,6 +305,9 @@ func FormatFloat(f float64) string {
 
 // Cost is egglog's cost of a value that holds no class: 1 for each literal.
 func (p *Pool) Cost(sort *Sort, v Value) (cost float64) {
+	if sort.Kind == Target {
+		return 0
+	}
 	if !sort.IsContainer() {
 		return 1
 	}

@@ -104,6 +104,8 @@ func (g *Graph) applyDeferred() (fault error) {
 			if err := g.set(t, d.row[:t.arity], d.row[t.arity], d.why, d.why); fault == nil {
 				fault = err
 			}
+		case d.kind == deferredSubsume && t.Find(t.Row(d.target)[:t.arity]) == NoRow:
+			g.reviveSubsumed(t, d.target)
 		case !t.isAlive(d.target):
 		case d.kind == deferredDelete:
 			g.drop(t, d.target)
@@ -116,16 +118,33 @@ func (g *Graph) applyDeferred() (fault error) {
 }
 
 func (g *Graph) drop(t *Table, r RowID) {
-	t.kill(g.now, r)
-	if t.Kind == Constructor {
-		g.nodes--
+	t.kill(r)
+	g.count(t, -1)
+}
+
+// count notes that a table has gained or lost live rows.
+func (g *Graph) count(t *Table, rows int) {
+	switch t.Kind {
+	case Constructor:
+		g.nodes += rows
+	case Relation, Mapping:
+		g.facts += rows
 	}
+}
+
+// reviveSubsumed puts back a row that was deleted and subsumed at once. To
+// egglog subsuming is an insertion, and insertions follow deletions.
+func (g *Graph) reviveSubsumed(t *Table, r RowID) {
+	args := t.Row(r)[:t.arity]
+	t.add(args, Hash(args), t.Output(r), t.Node(r), subsumedBit, NoRow)
+	g.count(t, +1)
+	g.edits++
 }
 
 func (g *Graph) markSubsumed(t *Table, r RowID) {
 	args := t.Row(r)[:t.arity]
-	t.kill(g.now, r)
-	t.add(g.now, args, Hash(args), t.Output(r), t.Node(r), subsumedBit, NoRow)
+	t.kill(r)
+	t.add(args, Hash(args), t.Output(r), t.Node(r), subsumedBit, NoRow)
 }
 
 // rewrite replaces row r, of which row is a copy, by its canonical form.
@@ -140,20 +159,19 @@ func (g *Graph) rewrite(t *Table, r RowID, row []Value) error {
 	out := row[t.arity]
 	tag := t.Node(r)
 	flags := *t.state(r) & subsumedBit
-	t.kill(g.now, r)
+	t.kill(r)
 	hash := Hash(args)
 	twin := t.find(args, hash)
-	switch {
-	case twin == NoRow:
-		t.add(g.now, args, hash, out, tag, flags, NoRow)
+	if twin == NoRow {
+		t.add(args, hash, out, tag, flags, NoRow)
 		return nil
-	case t.Kind == Mapping:
+	}
+	g.count(t, -1)
+	if t.Kind == Mapping {
 		return g.set(t, args, out, Cause(tag), ByCongruence)
-	case t.Kind == Constructor:
-		g.nodes--
-		if t.Output(twin) != out {
-			g.Union(t.Node(twin), tag, ByCongruence)
-		}
+	}
+	if t.Kind == Constructor && t.Output(twin) != out {
+		g.Union(t.Node(twin), tag, ByCongruence)
 	}
 	if flags != 0 && !t.Subsumed(twin) {
 		// The twin may be stale as well, and is about to lose its place in this pass.

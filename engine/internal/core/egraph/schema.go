@@ -38,10 +38,13 @@ const (
 	String
 	BigInt
 	BigRat
+	Target // values are Callees
 	Vec
 	Set
 	Map
 	Pair
+	MultiSet
+	Func // see Pool.Layout
 )
 
 // Sort is a type. Sorts are compared by pointer.
@@ -60,9 +63,11 @@ var (
 	StringSort = &Sort{Name: "String", Kind: String}
 	BigIntSort = &Sort{Name: "BigInt", Kind: BigInt}
 	BigRatSort = &Sort{Name: "BigRat", Kind: BigRat}
+	// SymbolSort holds egg's symbols: strings that are written without quotes.
+	SymbolSort = &Sort{Name: "Symbol", Kind: String}
 )
 
-// IsContainer holds for vectors, sets, maps and pairs.
+// IsContainer holds for vectors, sets, maps, pairs, multisets and function values.
 func (s *Sort) IsContainer() bool { return s.Kind >= Vec }
 
 // Elem is the sort of a container's cell i.
@@ -75,7 +80,7 @@ func (s *Sort) HoldsClasses() bool {
 			return true
 		}
 	}
-	return s.Kind == Class
+	return s.Kind == Class || s.Kind == Func
 }
 
 // FunctionKind says what a table's rows are.
@@ -96,11 +101,15 @@ type Function struct {
 	Args []*Sort
 	Out  *Sort
 	Pos  source.Pos
+	// Declared is the name in the egglog source, if Name is a shorter one for people.
+	Declared string
 
 	Cost          float64
 	Unextractable bool
 	Literal       bool   // written as its one argument alone
 	BackEdges     uint64 // bit i is set if argument i is a back edge
+	// Prices is the constructor whose e-nodes cost what this Mapping says, in place of its Cost.
+	Prices *Function
 
 	// Merge combines a Mapping's two values for one key. If nil, they clash.
 	Merge func(g *Graph, old, new Value, why Cause) (Value, error)

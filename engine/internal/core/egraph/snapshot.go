@@ -27,7 +27,7 @@ func (g *Graph) Snapshot() *snapshot.Graph {
 			sorts[roots[v]] = sort
 		} else if sort.HoldsClasses() {
 			for i, cell := range g.Pool.Cells(v) {
-				note(sort.Elem(i), cell)
+				note(g.Pool.Layout(sort, v).Elem(i), cell)
 			}
 		}
 	}
@@ -61,6 +61,12 @@ func (g *Graph) Snapshot() *snapshot.Graph {
 			s.classes[id] = snapshot.NoClass
 		default:
 			s.classes[id] = s.AddClass(sorts[id].Name, snapshot.Origin(id))
+		}
+	}
+	s.prices = make([]*Table, len(g.tables))
+	for _, t := range g.tables {
+		if t != nil && t.Prices != nil && t.Len() > 0 && int(t.Prices.ID) < len(g.tables) {
+			s.prices[t.Prices.ID] = t
 		}
 	}
 	plain := make([]snapshot.OpID, len(g.tables)) // plus one, for operators without literals
@@ -97,6 +103,7 @@ type snapshotter struct {
 	classes    []snapshot.ClassID
 	ops        map[string]snapshot.OpID // by table and literals
 	containers map[container]snapshot.ClassID
+	prices     []*Table // by constructor: the costs of single e-nodes
 	queue      []container
 	children   []snapshot.ClassID
 	key        []byte
@@ -111,6 +118,11 @@ func (s *snapshotter) addNode(t *Table, r RowID, id Value, plain []snapshot.OpID
 		node.Flags |= snapshot.Unextractable
 	}
 	args := t.Row(r)[:t.arity]
+	if prices := s.prices[t.ID]; prices != nil {
+		if row := prices.Find(args); row != NoRow {
+			node.Cost = float64(s.g.Pool.Int(prices.Output(row)))
+		}
+	}
 	if op := plain[t.ID]; op != 0 {
 		s.children = s.children[:0]
 		for _, arg := range args {
@@ -119,7 +131,7 @@ func (s *snapshotter) addNode(t *Table, r RowID, id Value, plain []snapshot.OpID
 		node.Op, node.Children = op-1, s.children
 	} else {
 		s.key = binary.LittleEndian.AppendUint32(append(s.key[:0], 't'), uint32(t.ID))
-		s.describe(&node, snapshot.Op{Name: t.Name, Bare: t.Literal}, t.BackEdges, args, t.Column)
+		s.describe(&node, snapshot.Op{Name: t.Name, Declared: t.Declared, Bare: t.Literal}, t.BackEdges, args, t.Column)
 		if len(t.classColumns) == t.arity+1 {
 			plain[t.ID] = node.Op + 1
 		}
@@ -132,7 +144,7 @@ func (s *snapshotter) addContainer(c container) {
 	node := snapshot.Node{Class: s.containers[c], Origin: snapshot.NoOrigin}
 	op := snapshot.Op{Name: ContainerOp(c.sort.Kind, len(cells)), Container: true}
 	s.key = append(append(append(append(s.key[:0], 'c'), op.Name...), c.sort.Name...), 0)
-	s.describe(&node, op, 0, cells, c.sort.Elem)
+	s.describe(&node, op, 0, cells, s.g.Pool.Layout(c.sort, c.value).Elem)
 	s.AddNode(node)
 }
 

@@ -20,8 +20,9 @@ type rebuildCache struct {
 
 	firstUse []int32 // by id, into uses; 0 ends a list
 	uses     []use
-	listed   []RowID // by table, how many rows uses covers
-	wasted   int     // rows scanned where uses would have served
+	changes  int // how many of the graph's changes uses covers whole
+	written  int // the graph's count of rows when uses was last brought up to date
+	wasted   int // rows scanned where uses would have served
 }
 
 type use struct {
@@ -42,13 +43,16 @@ func (g *Graph) staleRows(merged []Union) []rowRef {
 		c.merged[u.Loser/64] |= 1 << (u.Loser % 64)
 	}
 	c.stale = c.stale[:0]
-	listed := g.shouldUseLists(len(merged))
-	for _, t := range g.tables {
-		if t != nil && t.live > 0 && (t.containerColumns != nil || t.classColumns != nil && !listed) {
+	if !g.shouldUseLists(len(merged)) {
+		for _, t := range g.tables {
+			if t != nil && t.live > 0 && (t.containerColumns != nil || t.classColumns != nil) {
+				g.scan(t)
+			}
+		}
+	} else {
+		for _, t := range g.withContainers { // the lists do not see into containers
 			g.scan(t)
 		}
-	}
-	if listed {
 		g.listUses()
 		for _, u := range merged {
 			for at := c.firstUse[u.Loser]; at != 0; at = c.uses[at].next {
@@ -81,7 +85,7 @@ func (g *Graph) scan(t *Table) {
 			}
 		}
 		if hit&1 != 0 {
-			c.stale = push(c.stale, ref(t, r))
+			c.stale = push(g.budget(), c.stale, ref(t, r))
 		}
 	}
 }
@@ -89,7 +93,7 @@ func (g *Graph) scan(t *Table) {
 func (g *Graph) holdsMerged(sort *Sort, v Value) bool {
 	if sort.IsContainer() {
 		for i, cell := range g.Pool.Cells(v) {
-			if g.holdsMerged(sort.Elem(i), cell) {
+			if g.holdsMerged(g.Pool.Layout(sort, v).Elem(i), cell) {
 				return true
 			}
 		}
@@ -99,14 +103,8 @@ func (g *Graph) holdsMerged(sort *Sort, v Value) bool {
 
 func (g *Graph) shouldUseLists(unions int) bool {
 	c := &g.rebuilds
-	c.listed = append(c.listed, make([]RowID, len(g.tables)-len(c.listed))...)
-	live, unlisted := 0, 0
-	for id, t := range g.tables {
-		if t != nil && t.classColumns != nil {
-			live += t.live
-			unlisted += min(t.live, int(t.rows-c.listed[id]))
-		}
-	}
+	live := g.nodes + g.facts + len(g.tables) // an empty table takes time to pass over, too
+	unlisted := min(g.nodes+g.facts, g.written-c.written)
 	if unions*rowsPerUnion > live {
 		return false
 	}
@@ -124,19 +122,29 @@ func (g *Graph) listUses() {
 	if c.uses == nil {
 		c.uses = []use{{}}
 	}
-	for id, t := range g.tables {
-		if t == nil || t.classColumns == nil {
-			continue
-		}
-		for r := c.listed[id]; r < t.rows; r++ {
-			if t.isAlive(r) {
+	for _, change := range g.changes[c.changes:] {
+		t := g.tables[change.table]
+		for ; t.listed < t.rows; t.listed++ {
+			if r := t.listed; t.isAlive(r) {
 				for _, i := range t.classColumns {
 					class := t.Row(r)[i]
-					c.uses = push(c.uses, use{t.ID, r, c.firstUse[class]})
+					c.uses = push(g.budget(), c.uses, use{t.ID, r, c.firstUse[class]})
 					c.firstUse[class] = int32(len(c.uses) - 1)
 				}
 			}
 		}
-		c.listed[id] = t.rows
 	}
+	// A table that has changed in this step may get more rows without a new entry.
+	c.changes = len(g.changes) - len(g.changesAfter(g.now-1))
+	c.written = g.written
+}
+
+// forgetUses empties the cache, before the graph is taken back.
+func (g *Graph) forgetUses() {
+	if g.rebuilds.uses != nil {
+		for _, change := range g.changes {
+			g.tables[change.table].listed = 0
+		}
+	}
+	g.rebuilds = rebuildCache{}
 }

@@ -4,7 +4,6 @@ import (
 	"iter"
 	"math"
 	"math/bits"
-	"slices"
 	"sort"
 )
 
@@ -20,17 +19,20 @@ const (
 // Table holds the rows of one function.
 type Table struct {
 	*Function
+	graph         *Graph
 	arity, stride int
 
-	cells     []Value
-	rows      RowID
-	live      int
-	alive     []uint64 // a bit for each row, so that scans skip the dead quickly
-	keys      keyIndex // the hash-cons: live rows by arguments
-	replaced  []RowID  // of a Mapping: the row whose value each row replaced
-	births    []firstRow
-	lastDeath Step
-	warm      Value // keeps the compiler from dropping FindMany's loads
+	cells    []Value
+	rows     RowID
+	live     int
+	alive    []uint64 // a bit for each row, so that scans skip the dead quickly
+	keys     keyIndex // the hash-cons: live rows by arguments
+	replaced []RowID  // of a Mapping: the row whose value each row replaced
+	births   []firstRow
+	dead     []RowID // in order of death
+	changed  Step    // the last step that Graph.changes lists for it
+	listed   RowID   // how many rows the lists of uses cover
+	warm     Value   // keeps the compiler from dropping FindMany's loads
 
 	classColumns, containerColumns []int // the columns that a union can change
 }
@@ -41,8 +43,8 @@ type firstRow struct {
 	row  RowID
 }
 
-func newTable(f *Function) *Table {
-	t := &Table{Function: f, arity: len(f.Args), stride: len(f.Args) + rowExtra}
+func newTable(g *Graph, f *Function) *Table {
+	t := &Table{Function: f, graph: g, changed: -1, arity: len(f.Args), stride: len(f.Args) + rowExtra}
 	for i := range t.arity + 1 {
 		if sort := f.Column(i); sort.Kind == Class {
 			t.classColumns = append(t.classColumns, i)
@@ -81,7 +83,10 @@ func (t *Table) state(r RowID) *Value { return &t.cells[int(r)*t.stride+t.arity+
 func (t *Table) Subsumed(r RowID) bool { return *t.state(r)&subsumedBit != 0 }
 
 // AliveBefore reports whether a row born before a step lived to see it begin.
-func (t *Table) AliveBefore(r RowID, step Step) bool { return Step(*t.state(r)&^subsumedBit) >= step }
+func (t *Table) AliveBefore(r RowID, step Step) bool { return t.died(r) >= step }
+
+// died is the step at which a row died, or stillAlive.
+func (t *Table) died(r RowID) Step { return Step(*t.state(r) &^ subsumedBit) }
 
 // Visible is AliveBefore on a row's state. Unless withSubsumed, it also hides
 // subsumed rows, whose state is negative.
@@ -102,7 +107,17 @@ func (t *Table) BornBefore(step Step) RowID {
 	if n := len(t.births); n == 0 || t.births[n-1].step < step {
 		return t.rows
 	}
-	return t.births[sort.Search(len(t.births), func(i int) bool { return t.births[i].step >= step })].row
+	return t.births[t.stepsUpTo(step-1)].row
+}
+
+// stepsUpTo counts the entries of births up to and including a step.
+func (t *Table) stepsUpTo(step Step) int {
+	return sort.Search(len(t.births), func(i int) bool { return t.births[i].step > step })
+}
+
+// deathsUpTo counts the rows that had died by the end of a step.
+func (t *Table) deathsUpTo(step Step) int {
+	return sort.Search(len(t.dead), func(i int) bool { return t.died(t.dead[i]) > step })
 }
 
 // Born is the step that made a row.
@@ -187,15 +202,21 @@ probe:
 }
 
 // add appends a row whose arguments no live row has.
-func (t *Table) add(now Step, args []Value, hash uint32, out, tag, flags Value, replaced RowID) RowID {
-	r := t.rows
-	if n := len(t.births); n == 0 || t.births[n-1].step != now {
-		t.births = append(t.births, firstRow{now, r})
+func (t *Table) add(args []Value, hash uint32, out, tag, flags Value, replaced RowID) RowID {
+	r, at := t.rows, len(t.cells)
+	if at+t.stride > cap(t.cells) || 2*t.live >= len(t.keys.slots) {
+		t.cells = grow(t.graph.budget(), t.cells, t.stride)
+		t.keys.reserve(t.graph.budget(), t.live+1)
 	}
-	at := len(t.cells)
-	t.cells = extend(t.cells, t.stride)
+	if n := len(t.births); n == 0 || t.births[n-1].step != t.graph.now {
+		t.noteChange()
+		t.births = append(t.births, firstRow{t.graph.now, r})
+	}
+	t.cells = t.cells[:at+t.stride]
 	row := t.cells[at:]
-	copy(row, args)
+	for i, arg := range args {
+		row[i] = arg
+	}
 	row[t.arity], row[t.arity+1], row[t.arity+2] = out, tag, stillAlive|flags
 	if r%64 == 0 {
 		t.alive = append(t.alive, 0)
@@ -204,14 +225,22 @@ func (t *Table) add(now Step, args []Value, hash uint32, out, tag, flags Value, 
 		t.replaced = append(t.replaced, replaced)
 	}
 	t.rows++
+	t.graph.written++
 	t.link(r, hash)
 	return r
+}
+
+func (t *Table) noteChange() {
+	if g := t.graph; t.changed != g.now {
+		t.changed = g.now
+		g.changes = append(g.changes, change{t.ID, g.now})
+	}
 }
 
 func (t *Table) link(r RowID, hash uint32) {
 	t.alive[r/64] |= 1 << (r % 64)
 	t.live++
-	t.keys.insert(hash, r, t.live)
+	t.keys.place(keySlot{hash, r + 1})
 }
 
 func (t *Table) unlink(r RowID) {
@@ -220,11 +249,23 @@ func (t *Table) unlink(r RowID) {
 	t.keys.remove(Hash(t.Row(r)[:t.arity]), r)
 }
 
-func (t *Table) kill(now Step, r RowID) {
+func (t *Table) kill(r RowID) {
+	t.dead = push(t.graph.budget(), t.dead, r)
+	t.noteChange()
+	t.bury(r, t.graph.now)
+}
+
+func (t *Table) bury(r RowID, step Step) {
 	state := t.state(r)
-	*state = *state&subsumedBit | Value(now)
-	t.lastDeath = now
+	*state = *state&subsumedBit | Value(step)
 	t.unlink(r)
+}
+
+// revive is for going back, which no budget may refuse.
+func (t *Table) revive(r RowID) {
+	*t.state(r) |= stillAlive
+	t.keys.reserve(&Budget{}, t.live+1)
+	t.link(r, Hash(t.Row(r)[:t.arity]))
 }
 
 // undo forgets everything that happened after a step.
@@ -235,28 +276,19 @@ func (t *Table) undo(step Step) {
 			t.unlink(r)
 		}
 	}
-	t.rows, t.cells, t.alive = end, t.cells[:int(end)*t.stride], t.alive[:(end+63)/64]
+	deaths := t.deathsUpTo(step)
+	for _, r := range t.dead[deaths:] {
+		if r < end {
+			t.revive(r)
+		}
+	}
+	t.dead = t.dead[:deaths]
+	t.rows = end
+	t.cells = t.cells[:int(end)*t.stride]
+	t.alive = t.alive[:(end+63)/64]
+	t.births = t.births[:t.stepsUpTo(step)]
 	if t.Kind == Mapping {
 		t.replaced = t.replaced[:end]
 	}
-	for n := len(t.births); n > 0 && t.births[n-1].step > step; n-- {
-		t.births = t.births[:n-1]
-	}
-	if t.lastDeath <= step {
-		return
-	}
-	t.lastDeath = step
-	for r := range end {
-		if state := t.state(r); !t.isAlive(r) && Step(*state&^subsumedBit) > step {
-			*state |= stillAlive
-			t.link(r, Hash(t.Row(r)[:t.arity]))
-		}
-	}
-}
-
-func (t *Table) clone() *Table {
-	c := *t
-	c.cells, c.alive, c.keys.slots = slices.Clone(t.cells), slices.Clone(t.alive), slices.Clone(t.keys.slots)
-	c.replaced, c.births = slices.Clone(t.replaced), slices.Clone(t.births)
-	return &c
+	t.changed = -1
 }

@@ -14,6 +14,7 @@ type index struct {
 	keys    int
 	rows    []egraph.RowID // the buckets' storage
 	end     egraph.RowID   // rows before this have been considered
+	before  egraph.Step    // the step at whose beginning they were
 	entries int
 }
 
@@ -70,6 +71,7 @@ func (x *index) update(t *egraph.Table, end egraph.RowID, before egraph.Step) {
 	if x.slots != nil && end <= x.end {
 		return
 	}
+	x.before = before
 	key := make([]egraph.Value, len(x.columns))
 	each := func(from egraph.RowID, visit func(r egraph.RowID, key uint32)) {
 		for r := from; r < end; r++ {
@@ -89,7 +91,7 @@ func (x *index) update(t *egraph.Table, end egraph.RowID, before egraph.Step) {
 		return
 	}
 	// Much is new or dead: lay the buckets out afresh, each with just enough room.
-	*x = index{columns: x.columns, slots: make([]bucket, max(4, len(x.slots))), end: end}
+	*x = index{columns: x.columns, slots: make([]bucket, max(4, len(x.slots))), end: end, before: before}
 	each(0, func(_ egraph.RowID, key uint32) { x.claim(key).len++ })
 	for i := range x.slots {
 		b := &x.slots[i]

@@ -1,17 +1,19 @@
 package match
 
 import (
+	"maps"
 	"slices"
 
 	"candler/engine/internal/core/egraph"
 )
 
 // Matcher searches one graph, and caches indexes and plans for it. It must be
-// replaced after the graph is undone, and windows must not go back in time.
+// told when the graph is undone, and otherwise windows must not go back in time.
 type Matcher struct {
 	graph   *egraph.Graph
 	tables  map[*egraph.Table]*tableCache
 	queries map[*Query]*queryCache
+	work    Work // of the last search
 }
 
 type tableCache struct {
@@ -35,7 +37,24 @@ type variant struct {
 
 // New returns a matcher with nothing cached.
 func New(g *egraph.Graph) *Matcher {
-	return &Matcher{g, map[*egraph.Table]*tableCache{}, map[*Query]*queryCache{}}
+	return &Matcher{graph: g, tables: map[*egraph.Table]*tableCache{}, queries: map[*Query]*queryCache{}}
+}
+
+// Forget drops what will not hold once the graph has gone back to the end of a step.
+func (m *Matcher) Forget(step egraph.Step) {
+	m.queries = map[*Query]*queryCache{}
+	for _, t := range m.graph.ChangedAfter(step) {
+		cache := m.tables[t]
+		rows := t.BornBefore(step + 1)
+		if cache == nil || rows == 0 {
+			delete(m.tables, t)
+			continue
+		}
+		if cache.stats != nil && cache.stats.prefix > rows {
+			cache.stats = nil
+		}
+		maps.DeleteFunc(cache.indexes, func(_ columns, x *index) bool { return x.before > step+1 })
+	}
 }
 
 func (m *Matcher) prepare(q *Query) *queryCache {
@@ -68,6 +87,7 @@ func (m *Matcher) prepare(q *Query) *queryCache {
 // Search calls visit with every match in the window, and poll every few
 // thousand rows. It stops at the first error from either, and returns it.
 func (m *Matcher) Search(q *Query, w Window, poll func() error, visit func(*Match) error) error {
+	m.work = Work{}
 	c := m.prepare(q)
 	anyNew := w.Since == 0
 	for a, t := range c.tables {
@@ -82,7 +102,7 @@ func (m *Matcher) Search(q *Query, w Window, poll func() error, visit func(*Matc
 		return nil
 	}
 	c.refreshStats()
-	j := &join{Window: w, Match: &c.match, pool: m.graph.Pool, poll: poll, visit: visit}
+	j := &join{Window: w, Match: &c.match, pool: m.graph.Pool, work: &m.work, poll: poll, visit: visit}
 	if w.Since == 0 {
 		return j.run(c, variant{fresh: -1})
 	}
@@ -121,6 +141,7 @@ type join struct {
 	visit  func(*Match) error
 	query  *queryCache
 	stages []stage
+	work   *Work
 	fuel   int
 	err    error
 }
@@ -134,6 +155,7 @@ func (j *join) run(c *queryCache, v variant) error {
 	}
 	for i := range p.stages {
 		s := &p.stages[i]
+		s.tried = 0
 		if s.access == byCall {
 			continue
 		}
@@ -152,6 +174,7 @@ func (j *join) run(c *queryCache, v variant) error {
 	j.stages = p.stages
 	j.Join = v.fresh + 1
 	j.enter(0)
+	j.work.add(c.q, p)
 	for i := range p.stages {
 		p.stages[i].cells = nil // a table that has since grown may be freed
 	}
@@ -198,6 +221,7 @@ func (j *join) enter(i int) stages {
 	count := int(s.to - s.from)
 	switch s.access {
 	case byCall:
+		s.tried++
 		result, ok := s.call.Func(j.pool, s.args)
 		if s.binds {
 			values[s.call.Out] = result
@@ -248,6 +272,7 @@ next:
 		if !egraph.Visible(row[len(row)-1], j.Before, j.WithSubsumed) {
 			continue
 		}
+		s.tried++
 		for _, c := range s.tests {
 			if row[c.column] != values[c.v] {
 				continue next

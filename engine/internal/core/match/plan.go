@@ -46,6 +46,7 @@ type stage struct {
 	stride   int
 	from, to egraph.RowID
 	args     []egraph.Value
+	tried    int
 }
 
 // stages is a set of a plan's stages. The last bit stands for all from 63 on.

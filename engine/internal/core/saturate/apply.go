@@ -28,6 +28,9 @@ type application struct {
 	waiting int
 }
 
+// manyRows is the work from which a search's plan is worth keeping.
+const manyRows = 1000
+
 func (m *Machine) apply(rule *egglog.Rule, nodeLimit int) error {
 	began := time.Now()
 	visit := m.visit(rule)
@@ -36,12 +39,18 @@ func (m *Machine) apply(rule *egglog.Rule, nodeLimit int) error {
 		window.Since = 0
 	}
 	a := &application{Machine: m, rule: rule, nodeLimit: nodeLimit, join: -1}
+	m.applying = rule
+	defer func() { // also when memory runs out
+		visit.Spent = time.Since(began)
+		visit.Searched = true
+		if work := m.matcher.Work(); work.Tried >= manyRows {
+			visit.Work = new(work)
+		}
+	}()
 	err := m.matcher.Search(&rule.Query, window, m.poll, a.take)
 	if err == nil {
 		err = a.flush()
 	}
-	visit.Spent = time.Since(began)
-	visit.Searched = true
 	if err == errEnough {
 		m.at.limited = true
 		return nil

@@ -3,8 +3,6 @@ package saturate
 // Top-level commands, each of which is a step.
 
 import (
-	"slices"
-
 	"candler/engine/internal/core/action"
 	"candler/engine/internal/core/egraph"
 	"candler/engine/internal/core/match"
@@ -63,30 +61,4 @@ func (m *Machine) input(command *egglog.Command) {
 			m.fault(m.describe(err, command.Pos))
 		}
 	}
-}
-
-// push goes on with a copy, and leaves the graph itself for the pop.
-func (m *Machine) push() {
-	m.at.pushed = &pushed{outer: m.at.pushed, at: m.at, step: m.current.Step, rules: slices.Clone(m.rules)}
-	m.at.graph, m.at.added = m.at.graph.Clone(), m.at.added.Unnamed()
-	m.matcher = match.New(m.at.graph)
-}
-
-func (m *Machine) pop(command *egglog.Command) {
-	r := m.current
-	saved := m.at.pushed
-	at := &m.at
-	for id, state := range saved.rules {
-		if m.rules[id] != state {
-			m.visit(m.Program.Rules[id])
-			m.rules[id] = state
-		}
-	}
-	at.pushed = saved.outer
-	at.graph = saved.at.graph
-	at.scope = &command.Scope
-	at.added = saved.at.added
-	at.notes, at.grew, at.touched = saved.at.notes, saved.at.grew, r.Step
-	at.graph.Begin(r.Step)
-	r.From, r.base, m.matcher = at.graph.Mark(), saved.step-1, match.New(at.graph)
 }

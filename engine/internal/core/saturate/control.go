@@ -50,14 +50,6 @@ type frame struct {
 	activity    int // when the round began
 }
 
-// pushed is what a pop returns to.
-type pushed struct {
-	outer *pushed
-	at    control
-	step  egraph.Step
-	rules []ruleState
-}
-
 func (m *Machine) enter(s *egglog.Schedule, outer *frame) *frame {
 	if s.Kind == egglog.Once {
 		s = &egglog.Schedule{Kind: egglog.Repeat, Pos: s.Pos, Times: 1, Body: []*egglog.Schedule{s}}

@@ -9,6 +9,7 @@
 package saturate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -16,8 +17,10 @@ import (
 
 	"candler/engine/internal/core/egraph"
 	"candler/engine/internal/core/match"
+	"candler/engine/internal/core/memory"
 	"candler/engine/internal/core/snapshot"
 	"candler/engine/internal/lang/egglog"
+	"candler/engine/internal/lang/source"
 )
 
 // Config is what a front end adds to a program.
@@ -31,8 +34,12 @@ type Config struct {
 	RepeatSchedule bool
 	// Write carries out output and :file. If nil, they are refused.
 	Write func(path string, data []byte, appending bool) error
+	// Prove explains the match that a prove command found. If nil, prove is only a check.
+	Prove func(ctx context.Context, facts *egglog.Rule, found *match.Match) (string, error)
 	// KeepIdle is how many of a step's matches that changed nothing are kept.
 	KeepIdle int
+	// Memory limits step 0, in bytes. By default the limit is taken from the machine.
+	Memory int64
 }
 
 // Machine is a run of a program. It is not safe for concurrent use.
@@ -46,6 +53,8 @@ type Machine struct {
 	// Poll is called every few thousand rows. If it gives an error, the step
 	// in progress is undone and ends with that error.
 	Poll func() error
+	// Limits undo the step that would pass them, which ends with ErrNodes or ErrMemory.
+	Limits Limits
 
 	config  Config
 	records []*Record
@@ -54,8 +63,12 @@ type Machine struct {
 	layouts []*layout   // by RuleID
 	matcher *match.Matcher
 
-	ctx     context.Context // of the step in progress
-	current *Record
+	ctx      context.Context // of the step in progress
+	current  *Record
+	applying *egglog.Rule // the last rule that the step has searched for
+	census   census
+	measured time.Time // when memory was last measured
+	undone   *Undone
 
 	picture   *snapshot.Graph
 	pictureAt egraph.Step
@@ -74,7 +87,13 @@ type ruleState struct {
 func New(ctx context.Context, p *egglog.Program, config Config) (*Machine, error) {
 	g := egraph.New(p.Pool)
 	m := &Machine{Program: p, Disabled: map[string]bool{}, config: config, matcher: match.New(g)}
+	m.Limits.Memory = cmp.Or(config.Memory, memory.Default())
 	m.at = control{graph: g, scope: &p.End, thread: thread{commands: p.Commands, isFile: true}}
+	for _, rule := range p.Rules {
+		if rule.Off != "" {
+			m.Disabled[rule.Name] = true
+		}
+	}
 	record, err := m.transact(ctx, func() error {
 		m.current.Kind = Input
 		if config.Fill != nil {
@@ -93,6 +112,10 @@ func New(ctx context.Context, p *egglog.Program, config Config) (*Machine, error
 		}
 		return nil
 	})
+	if err == ErrMemory {
+		err = source.Errorf(m.Position(), "this would take more memory than the limit of %d MiB", m.Limits.Memory>>20)
+	}
+	m.Limits = Limits{}
 	if err != nil {
 		return nil, err
 	}
@@ -122,7 +145,7 @@ func (m *Machine) Snapshot() *snapshot.Graph {
 }
 
 // Step takes the next step. It returns nil if there is nothing left to do. A
-// fault of the program is the Record's Err; the error is ctx's or Poll's, and
+// fault of the program is the Record's Err; the error is ctx's, Poll's or a limit's, and
 // then nothing has changed.
 func (m *Machine) Step(ctx context.Context) (*Record, error) {
 	if m.AtEnd() && !m.hasWork(m.again()) {
@@ -148,34 +171,60 @@ func (m *Machine) transact(ctx context.Context, work func() error) (*Record, err
 	began := time.Now()
 	before := m.at
 	r := &Record{Step: step, base: step - 1}
-	m.ctx, m.current = ctx, r
+	m.ctx = ctx
+	m.current = r
+	m.applying = nil
 	m.rules = append(m.rules, make([]ruleState, len(m.Program.Rules)-len(m.rules))...)
 	m.at.graph.Begin(step)
 	r.From = m.at.graph.Mark()
-	err := work()
-	if err == nil {
-		err = m.poll()
-	}
-	if err == nil {
+	err := m.withinMemory(func() error {
+		if err := work(); err != nil {
+			return err
+		}
+		if err := m.check(exactly); err != nil {
+			return err
+		}
 		m.noteChanges()
 		m.forgive()
-		err = m.advance()
-	}
+		return m.advance()
+	})
 	m.ctx, m.current = nil, nil
+	r.Iteration = m.at.iterations
+	r.Spent = time.Since(began)
 	if err != nil {
-		m.unvisit(r)
-		if step > 0 {
-			m.at = before
-			m.undoGraph(r.From, step-1)
-		}
-		if err == errNoStep {
-			err = nil
-		}
-		return nil, err
+		return nil, m.abandon(r, before, err)
 	}
-	r.To, r.Iteration, r.Spent, r.after = m.at.graph.Mark(), m.at.iterations, time.Since(began), m.at
+	r.To = m.at.graph.Mark()
+	r.after = m.at
 	m.records = append(m.records, r)
+	if m.undone != nil && m.undone.Rule == r.Rule && m.undone.Kind == r.Kind {
+		m.undone = nil // it has now had its turn
+	}
 	return r, nil
+}
+
+// abandon undoes the step in progress, and returns the error to report.
+func (m *Machine) abandon(r *Record, before control, err error) error {
+	if r.Step == 0 {
+		return err
+	}
+	if err != errNoStep {
+		m.noteUndone(r, err)
+	}
+	m.unvisit(r)
+	if r.cut != nil {
+		m.reopenScope(r)
+	}
+	m.at = before
+	m.undoGraph(m.Last().To, r.Step-1)
+	if err == ErrMemory {
+		m.at.graph.Trim()
+		m.matcher = match.New(m.at.graph)
+	}
+	if err == errNoStep {
+		return nil
+	}
+	return err
 }
 
 // noteChanges brings the control's view of the graph up to date.
@@ -196,22 +245,31 @@ func (m *Machine) noteChanges() {
 
 // Back returns to the end of an earlier step, and forgets the later ones.
 func (m *Machine) Back(step egraph.Step) {
-	for i := len(m.records) - 1; i > int(step); i-- {
-		r := m.records[i]
+	for _, r := range slices.Backward(m.records[step+1:]) {
 		m.unvisit(r)
-		if r.base != r.Step-1 {
-			r.after.graph.Undo(r.To) // a later pop must find it as this one did
+	}
+	// Only the scopes that were open at that step need to be opened again.
+	for r := m.Last(); r.Step > step; {
+		if r.cut != nil && r.base < step {
+			m.reopenScope(r)
+			r = m.records[r.Step-1]
+		} else {
+			r = m.records[r.base]
 		}
 	}
+	m.undone = nil
 	m.records = slices.Delete(m.records, int(step)+1, len(m.records))
+	g := m.at.graph
 	m.at = m.Last().after
+	m.at.graph = g // a fork has its own
 	m.undoGraph(m.Last().To, step)
 }
 
 func (m *Machine) undoGraph(to egraph.Mark, step egraph.Step) {
 	to.Step = step
+	m.matcher.Forget(step)
 	m.at.graph.Undo(to)
-	m.matcher = match.New(m.at.graph)
+	m.census = census{}
 	if m.pictureAt > step {
 		m.picture = nil
 	}
@@ -223,7 +281,20 @@ func (m *Machine) unvisit(r *Record) {
 	}
 }
 
-func (m *Machine) poll() error {
+func (m *Machine) poll() error { return m.check(roughly) }
+
+// check returns the reason, if there is one, to give up the step in progress.
+func (m *Machine) check(p precision) error {
+	if err := m.pollCaller(); err != nil {
+		return err
+	}
+	if err := m.checkMemory(); err != nil {
+		return err
+	}
+	return m.checkNodes(p)
+}
+
+func (m *Machine) pollCaller() error {
 	if err := m.ctx.Err(); err != nil || m.Poll == nil {
 		return err
 	}

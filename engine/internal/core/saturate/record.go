@@ -52,7 +52,8 @@ type Record struct {
 	Culprit  egraph.Cause  // the match that raised it, if any
 
 	after control
-	base  egraph.Step // the step whose graph this one went on from
+	cut   *egraph.Branch // what a pop took from the graph
+	base  egraph.Step    // the step whose graph this one went on from
 }
 
 // Visit is a rule's turn in an iteration.
@@ -60,6 +61,7 @@ type Visit struct {
 	Rule     *egglog.Rule
 	Searched bool
 	Spent    time.Duration
+	Work     *match.Work // of the search, if it tried many rows
 	before   ruleState
 }
 
@@ -113,7 +115,7 @@ func (m *Machine) layout(rule *egglog.Rule) *layout {
 		switch in.Op {
 		case action.Add, action.AddTo, action.Lookup, action.Subsume:
 			l.rowed = append(l.rowed, i)
-		case action.Call, action.UnionCells:
+		case action.Call, action.Effect:
 			l.computed = append(l.computed, in.Out)
 		}
 	}

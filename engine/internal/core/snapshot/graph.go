@@ -32,6 +32,7 @@ const (
 // (Num 2) are two leaf operators with one Name.
 type Op struct {
 	Name      string
+	Declared  string // the name in egglog source, if Name is a shorter one for people
 	Literals  []Literal
 	BackEdges uint64 // bit i is set if child i is reached over a back edge
 	Bare      bool   // written as its one literal alone: 5, not (Num 5)

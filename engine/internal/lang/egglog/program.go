@@ -102,6 +102,8 @@ type Rule struct {
 	Ruleset string
 	Pos     source.Pos
 	Naive   bool // matches everything afresh in every iteration
+	// Off is why the rule starts switched off, if it does.
+	Off string
 
 	Query match.Query
 	Code  action.Code
