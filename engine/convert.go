@@ -3,12 +3,14 @@ package engine
 import (
 	"context"
 	"fmt"
+
+	"candler/engine/internal/lang"
 )
 
 // Convert returns an input as the engine reads it: egglog for a set of rules,
 // and .imp for a program.
 func Convert(ctx context.Context, in Input) (string, error) {
-	o, err := prepare(ctx, in)
+	o, err := prepareFor(ctx, in, lang.Options{Portable: true})
 	if err != nil {
 		return "", err
 	}

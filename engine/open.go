@@ -40,6 +40,10 @@ type Input struct {
 	Peepholes bool
 	// Mode is the analysis that takes turns with the rules of an SSA e-graph; by default, Optimistic.
 	Mode Mode
+	// Terms are what a rule set of egg's starts from.
+	Terms []string
+	// Companion is the path of an egglog file that goes with a rule set of egg's. Read supplies it.
+	Companion string
 	// Builtin replaces built-in rule files, by the names that Sources gives them.
 	Builtin map[string]string
 
@@ -61,6 +65,7 @@ type opening struct {
 	Input
 	ctx      context.Context
 	language *lang.Language
+	written  *source.File // as the user wrote it
 	file     *source.File // in a core language
 	program  *imp.File    // of a .imp file
 	fn       *imp.Func
@@ -96,6 +101,10 @@ func Open(ctx context.Context, in Input) (*Explorer, error) {
 
 // prepare decodes an input, parses it if it is a program, and settles its Form.
 func prepare(ctx context.Context, in Input) (*opening, error) {
+	return prepareFor(ctx, in, lang.Options{})
+}
+
+func prepareFor(ctx context.Context, in Input, options lang.Options) (*opening, error) {
 	file, err := source.Decode(in.Name, in.Data)
 	if err != nil {
 		return nil, err
@@ -103,9 +112,9 @@ func prepare(ctx context.Context, in Input) (*opening, error) {
 	if !slices.Contains([]Form{"", FormEgglog, FormJSON, FormSSA, FormPEG, FormEV6}, in.Form) {
 		return nil, fmt.Errorf("there is no form %q; a program opens as ssa, peg or ev6", in.Form)
 	}
-	o := &opening{Input: in, ctx: ctx, language: lang.Of(file), overridden: map[string]bool{}}
+	o := &opening{Input: in, ctx: ctx, language: lang.Of(file), written: file, overridden: map[string]bool{}}
 	o.note(Source{Name: in.Name, Text: file.Text})
-	o.file, err = o.language.ToCore(file)
+	err = o.translate(options)
 	if err != nil {
 		return nil, err
 	}
@@ -121,6 +130,37 @@ func prepare(ctx context.Context, in Input) (*opening, error) {
 	return o, nil
 }
 
+// TakesTerms reports whether an input is a set of rules that Input.Terms can start.
+func TakesTerms(in Input) bool {
+	file, err := source.Decode(in.Name, in.Data)
+	return err == nil && lang.Of(file).TakesTerms
+}
+
+// translate puts the input into its core language.
+func (o *opening) translate(options lang.Options) (err error) {
+	if (len(o.Terms) > 0 || o.Companion != "") && !o.language.TakesTerms {
+		return fmt.Errorf("--term and --with are for egg's rule sets (.rs and .rules), and %s is %s",
+			Clean(o.Name), o.language.Name)
+	}
+	options.Terms = o.Terms
+	options.Read = o.reader()
+	if o.Companion != "" {
+		if options.Read == nil {
+			return fmt.Errorf("cannot read %s: this input may not read other files", Clean(o.Companion))
+		}
+		data, err := options.Read(o.Companion)
+		if err != nil {
+			return err
+		}
+		options.Companion, err = source.Decode(o.Companion, data)
+		if err != nil {
+			return err
+		}
+	}
+	o.file, err = o.language.ToCore(o.written, options)
+	return err
+}
+
 // onlyForm is the form of what is not a program, and so has no choice of one.
 var onlyForm = map[lang.Core]Form{lang.Rules: FormEgglog, lang.Graph: FormJSON}
 
@@ -131,6 +171,9 @@ func (o *opening) parseProgram() (err error) {
 	}
 	var names []string
 	for _, fn := range o.program.Funcs {
+		if fn.Helper {
+			continue
+		}
 		names = append(names, fn.Name)
 		if o.Function == "" || fn.Name == o.Function {
 			o.fn = fn

@@ -11,7 +11,9 @@ import (
 	"strings"
 )
 
-//go:embed *.egg *.imp lessons/*.candler
+// The first pattern takes every file but the Go ones, whatever languages there are samples in.
+//
+//go:embed *.*[^o] lessons/*.candler
 var files embed.FS
 
 // A Sample is one embedded file.

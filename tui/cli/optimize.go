@@ -42,7 +42,7 @@ func optimizeCommand() *cobra.Command {
 			return usageErrorf("the naive mode is unsound, so it cannot optimise")
 		case in.Form == engine.FormSSA:
 			program, err = optimizeEach(cmd, o, in, *steering, func(v *engine.View) (*engine.Optimized, error) { return v.Optimize(*steering) })
-		case in.Form == engine.FormPEG && in.Mode != engine.Optimistic:
+		case in.Form == engine.FormPEG && in.Mode != engine.Optimistic && in.Mode != "flow":
 			return usageErrorf("--ir peg always uses the optimistic analysis")
 		case in.Form == engine.FormPEG:
 			program, err = optimizeEach(cmd, o, in, *steering, func(v *engine.View) (*engine.Optimized, error) {

@@ -32,7 +32,19 @@ type Language struct {
 	// extension several languages share, or none has. It may be nil.
 	Recognises func(text string) bool
 	// Translate turns a file into the core language. It is nil for a core language.
-	Translate func(*source.File) (*source.File, error)
+	Translate func(*source.File, Options) (*source.File, error)
+	// TakesTerms says that a file has rules alone, so that Options may give it terms and a companion.
+	TakesTerms bool
+}
+
+// Options are what a translation may need besides the file.
+type Options struct {
+	Terms     []string     // to start a rule set from
+	Companion *source.File // egglog text that goes with a rule set, or nil
+	// Portable asks for text that other tools can read: egglog without Candler's extensions.
+	Portable bool
+	// Read supplies the files that this one includes. If nil, they are refused.
+	Read func(path string) ([]byte, error)
 }
 
 var (
@@ -70,9 +82,9 @@ func Of(file *source.File) *Language {
 }
 
 // ToCore returns a file's text in the language's core.
-func (l *Language) ToCore(file *source.File) (*source.File, error) {
+func (l *Language) ToCore(file *source.File, options Options) (*source.File, error) {
 	if l.Translate == nil {
 		return file, nil
 	}
-	return l.Translate(file)
+	return l.Translate(file, options)
 }

@@ -37,6 +37,9 @@ type File struct {
 	Funcs  []*Func
 	Ops    []*OpDecl
 	Rules  []Rules
+
+	Globals []*Global
+	Target  Target // from `@target(bril);`, or ""
 }
 
 // Func returns the function called name, or nil.
@@ -67,6 +70,25 @@ type Func struct {
 	Name   string
 	Params []string
 	Body   []Stmt
+
+	// Types has the parameters and variables that were given one.
+	Types  map[string]Type
+	Result Type
+	// Restrict lists the parameters marked `@restrict`. While the function runs, memory that is
+	// stored to, and is reached through an address computed from one, is reached in no other way.
+	Restrict []string
+	// Opaque says that a call may do anything, as far as an optimiser or a proof knows.
+	Opaque bool
+	// Helper says that a translation wrote the function, and that it is none of the user's.
+	Helper bool
+}
+
+// SetType gives a parameter or a variable its type.
+func (fn *Func) SetType(name string, t Type) {
+	if fn.Types == nil {
+		fn.Types = map[string]Type{}
+	}
+	fn.Types[name] = t
 }
 
 // OpDecl is a program's own pure operator: `op carry(a, b);`, or with a
@@ -151,12 +173,16 @@ type Expr interface {
 type Num struct {
 	At
 	Value *big.Int
+	// Symbol is the name in `&name`. Value is then that global's address in the interpreter.
+	Symbol string
 }
 
 // Var reads or names a variable.
 type Var struct {
 	At
 	Name string
+	// Typed says that the variable's type is written here, where it is assigned.
+	Typed bool
 }
 
 // Unary applies Neg, Not or Complement.

@@ -43,11 +43,19 @@ type checker struct {
 	loop      *loopExits
 }
 
+// yielding has the builtins that are no instructions of the machine, whose names an op may take.
+var yielding = map[string]bool{"sextl": true, "divq": true, "remq": true}
+
 func check(f *File) {
-	c := &checker{reporter: reporter{f.Source}, funcs: map[string]*Func{}, ops: map[string]*OpDecl{}, wordOnly: map[*OpDecl]bool{}}
+	c := &checker{
+		reporter: reporter{f.Source},
+		funcs:    map[string]*Func{},
+		ops:      map[string]*OpDecl{},
+		wordOnly: map[*OpDecl]bool{},
+	}
 	for _, op := range f.Ops {
 		c.declare(op.At, op.Name)
-		if _, taken := ev6.Lookup(op.Name); taken {
+		if _, taken := ev6.Lookup(op.Name); taken && !yielding[op.Name] {
 			c.fail(op.At, "%s is a built-in operation; choose another name", quote(op.Name))
 		}
 		c.op, c.variables = op, setOf(op.Params)
@@ -168,7 +176,8 @@ func (c *checker) expr(e Expr, have assigned) {
 		switch e := e.(type) {
 		case *Var:
 			if !c.variables[e.Name] {
-				c.fail(e.At, "unknown variable %s%s", quote(e.Name), source.Suggest(e.Name, slices.Sorted(maps.Keys(c.variables))))
+				known := slices.Sorted(maps.Keys(c.variables))
+				c.fail(e.At, "unknown variable %s%s", quote(e.Name), source.Suggest(e.Name, known))
 			}
 			if have != nil && !have[e.Name] {
 				c.fail(e.At, "%s is not assigned on every path to here", quote(e.Name))

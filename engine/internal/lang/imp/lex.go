@@ -58,6 +58,33 @@ var lookalikes = map[rune]string{
 
 func isNamePart(r rune) bool { return r == '_' || unicode.IsLetter(r) || unicode.IsDigit(r) }
 
+func continuesName(r rune) bool { return isNamePart(r) || r == '.' }
+
+// Names hands out names that the scanner reads back, each once.
+type Names map[string]bool
+
+// Fresh returns wanted, or else the nearest name to it that is legal and not yet taken.
+func (taken Names) Fresh(wanted string) string {
+	base := strings.Map(func(r rune) rune {
+		if continuesName(r) {
+			return r
+		}
+		return '_'
+	}, wanted)
+	if first, _ := utf8.DecodeRuneInString(base); first != '_' && !unicode.IsLetter(first) {
+		base = "_" + base
+	}
+	if keywords[base] || base == "for" {
+		base += "_"
+	}
+	name := base
+	for n := 2; taken[name]; n++ {
+		name = fmt.Sprint(base, ".", n)
+	}
+	taken[name] = true
+	return name
+}
+
 // advance moves p.token to the next token.
 func (p *parser) advance() {
 	p.previousEnd = p.token.at + At(len(p.token.text))
@@ -68,15 +95,13 @@ func (p *parser) advance() {
 	switch {
 	case rest == "":
 		kind, size = tokenEnd, 0
-	case first == '_' || unicode.IsLetter(first) || '0' <= first && first <= '9':
-		size = strings.IndexFunc(rest, func(r rune) bool { return !isNamePart(r) })
-		if size < 0 {
-			size = len(rest)
-		}
+	case '0' <= first && first <= '9':
+		kind = tokenNumber
+		size = len(rest) - len(strings.TrimLeftFunc(rest, isNamePart))
+	case first == '_' || first == '$' || unicode.IsLetter(first):
 		kind = tokenName
-		if first <= '9' {
-			kind = tokenNumber
-		} else if keywords[rest[:size]] {
+		size = len(rest) - len(strings.TrimLeftFunc(strings.TrimPrefix(rest, "$"), continuesName))
+		if keywords[rest[:size]] {
 			kind = tokenKeyword
 		}
 	case len(rest) >= 2 && isPair(rest[:2]):

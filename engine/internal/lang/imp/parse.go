@@ -69,6 +69,8 @@ func (r reporter) fail(at At, format string, args ...any) {
 
 type parser struct {
 	reporter
+	parsed      *File
+	fn          *Func // being read, or nil
 	text        string
 	token       token
 	next        At  // where scanning goes on
@@ -137,8 +139,16 @@ func (p *parser) list(closer string, item func()) {
 
 func (p *parser) program() *File {
 	f := &File{Source: p.file}
+	p.parsed = f
 	for p.token.kind != tokenEnd {
-		switch {
+		switch at := p.token.at; {
+		case p.accept("@"):
+			p.topMark(f, at)
+		case p.accept("global"):
+			p.global(f, false)
+		case p.accept("const"):
+			p.want("global")
+			p.global(f, true)
 		case p.accept("fn"):
 			f.Funcs = append(f.Funcs, p.function(Integers))
 		case p.accept("proc"):
@@ -167,8 +177,11 @@ func (p *parser) program() *File {
 func (p *parser) function(kind Kind) *Func {
 	fn := &Func{At: p.token.at, Kind: kind}
 	fn.Name = p.name("the function's name")
+	p.fn = fn
 	fn.Params = p.params()
+	fn.Result, _ = p.typeMark()
 	fn.Body = p.block()
+	p.fn = nil
 	fn.End = p.previousEnd - 1
 	return fn
 }
@@ -177,11 +190,16 @@ func (p *parser) params() (names []string) {
 	p.want("(")
 	seen := map[string]bool{}
 	p.list(")", func() {
+		if p.fn != nil && p.accept("@") {
+			p.want("restrict")
+			p.fn.Restrict = append(p.fn.Restrict, p.token.text)
+		}
 		if seen[p.token.text] {
 			p.fail(p.token.at, "there are two parameters called %s", p.token)
 		}
 		seen[p.token.text] = true
 		names = append(names, p.name("a parameter's name"))
+		p.variableType(names[len(names)-1])
 	})
 	return names
 }
@@ -277,7 +295,13 @@ func (p *parser) annotated(at At) Stmt {
 // assignment reads an assignment or a call, up to the semicolon.
 func (p *parser) assignment(at At) Stmt {
 	s := &Assign{At: at, Let: p.accept("let")}
-	s.Targets = p.exprs()
+	for more := true; more; more = p.accept(",") {
+		target := p.expr()
+		if v, ok := target.(*Var); ok {
+			v.Typed = p.variableType(v.Name)
+		}
+		s.Targets = append(s.Targets, target)
+	}
 	if call, ok := s.Targets[0].(*Call); ok && len(s.Targets) == 1 && !s.Let && !p.is("=") {
 		return &Eval{at, call}
 	}
@@ -295,7 +319,8 @@ func (p *parser) assignment(at At) Stmt {
 	p.want("=")
 	s.Values = p.exprs()
 	if len(s.Values) != len(s.Targets) {
-		p.fail(at, "%s on the left but %s on the right", words.Plural(len(s.Targets), "target"), words.Plural(len(s.Values), "value"))
+		p.fail(at, "%s on the left but %s on the right",
+			words.Plural(len(s.Targets), "target"), words.Plural(len(s.Values), "value"))
 	}
 	return s
 }
@@ -380,8 +405,8 @@ func (p *parser) unary() (Expr, int) {
 	defer p.leave()
 	op := Neg + Op(prefix)
 	operand, height := p.unary()
-	if n, ok := operand.(*Num); ok && op == Neg {
-		return &Num{at, new(big.Int).Neg(n.Value)}, height
+	if n, ok := operand.(*Num); ok && op == Neg && n.Symbol == "" {
+		return &Num{At: at, Value: new(big.Int).Neg(n.Value)}, height
 	}
 	return &Unary{at, op, operand}, height + 1
 }
@@ -391,6 +416,8 @@ func (p *parser) primary() (Expr, int) {
 	switch {
 	case p.token.kind == tokenNumber:
 		return p.number(), 0
+	case p.accept("&"):
+		return p.address(at), 0
 	case p.accept("("):
 		e, height := p.choice()
 		p.want(")")
@@ -408,7 +435,7 @@ func (p *parser) primary() (Expr, int) {
 	}
 	name := p.name("an expression")
 	if !p.accept("(") {
-		return &Var{at, name}, 0
+		return &Var{At: at, Name: name}, 0
 	}
 	call, height := &Call{At: at, Name: name}, 0
 	p.list(")", func() {
@@ -427,7 +454,7 @@ func (p *parser) number() *Num {
 	if !ok {
 		p.fail(p.token.at, "%s is not a number; write decimal digits, or hex digits after `0x`", p.token)
 	}
-	n := &Num{p.token.at, value}
+	n := &Num{At: p.token.at, Value: value}
 	p.advance()
 	return n
 }

@@ -5,38 +5,41 @@ package imp
 import (
 	"fmt"
 	"math/big"
+	"slices"
 	"strings"
+
+	"candler/engine/internal/lang/source"
 )
 
 // String returns the whole program as source text, without its comments.
 func (f *File) String() string {
-	var parts []string
-	var ops strings.Builder
-	for _, op := range f.Ops {
-		fmt.Fprintf(&ops, "op %s(%s)", op.Name, strings.Join(op.Params, ", "))
-		if op.Body != nil {
-			ops.WriteString(" = " + ExprString(op.Body))
-		}
-		ops.WriteString(";\n")
+	var p printer
+	p.file(f)
+	return p.String()
+}
+
+// Translation prints a tree that was made from another language. Its offsets are those of the
+// written file, and every position in the result leads back there.
+func (f *File) Translation(written *source.File) *source.File {
+	p := printer{marking: true}
+	p.file(f)
+	text := p.String()
+	var t source.Translator
+	done := 0
+	for _, m := range p.marks {
+		t.Printf("%s", text[done:m.printed])
+		t.From(written.At(int(m.written)))
+		done = m.printed
 	}
-	if ops.Len() > 0 {
-		parts = append(parts, ops.String())
-	}
-	for _, rules := range f.Rules {
-		parts = append(parts, "rules {"+rules.Text+"}\n")
-	}
-	for _, fn := range f.Funcs {
-		parts = append(parts, fn.String())
-	}
-	return strings.Join(parts, "\n")
+	t.Printf("%s", text[done:])
+	return t.File(written)
 }
 
 // String returns the function as source text.
 func (fn *Func) String() string {
 	var p printer
-	fmt.Fprintf(&p, "%s %s(%s) ", fn.Kind, fn.Name, strings.Join(fn.Params, ", "))
-	p.block(fn.Body)
-	return p.String() + "\n"
+	p.function(fn)
+	return p.String()
 }
 
 // ExprString returns e as source text.
@@ -49,11 +52,122 @@ func ExprString(e Expr) string {
 type printer struct {
 	strings.Builder
 	indent int
+	fn     *Func // being printed, or nil
+
+	marking bool
+	marks   []mark
+}
+
+// A mark ties an offset in the printed text to the At of the node printed there.
+type mark struct {
+	printed int
+	written At
+}
+
+func (p *printer) mark(at At) {
+	if p.marking && at != 0 {
+		p.marks = append(p.marks, mark{p.Len(), at})
+	}
+}
+
+// paragraph leaves a blank line after what has been written.
+func (p *printer) paragraph() {
+	if p.Len() > 0 {
+		p.WriteString("\n")
+	}
+}
+
+func (p *printer) file(f *File) {
+	if f.Target != "" {
+		fmt.Fprintf(p, "@target(%s);\n", f.Target)
+	}
+	for _, g := range f.Globals {
+		p.global(g)
+	}
+	for _, op := range f.Ops {
+		fmt.Fprintf(p, "op %s(%s)", op.Name, strings.Join(op.Params, ", "))
+		if op.Body != nil {
+			p.around(" = ", op.Body, "")
+		}
+		p.WriteString(";\n")
+	}
+	for _, rules := range f.Rules {
+		p.paragraph()
+		p.WriteString("rules {" + rules.Text + "}\n")
+	}
+	for _, fn := range f.Funcs {
+		p.paragraph()
+		p.function(fn)
+	}
+}
+
+func (p *printer) global(g *Global) {
+	const wordsInALine = 5
+	p.mark(g.At)
+	if g.Const {
+		p.WriteString("const ")
+	}
+	fmt.Fprintf(p, "global %s[%d]", g.Name, g.Bytes)
+	for i, word := range g.Words {
+		switch {
+		case i == 0:
+			p.WriteString(" = {")
+		case i%wordsInALine == 0:
+			p.WriteString(",\n    ")
+		default:
+			p.WriteString(", ")
+		}
+		p.expr(word, levelChoice)
+	}
+	if len(g.Words) > 0 {
+		p.WriteString("}")
+	}
+	p.WriteString(";\n")
+}
+
+func (p *printer) function(fn *Func) {
+	p.fn = fn
+	p.mark(fn.At)
+	if fn.Helper {
+		p.WriteString("@helper ")
+	}
+	if fn.Opaque {
+		p.WriteString("@opaque ")
+	}
+	fmt.Fprintf(p, "%s %s(", fn.Kind, fn.Name)
+	for i, name := range fn.Params {
+		if i > 0 {
+			p.WriteString(", ")
+		}
+		if slices.Contains(fn.Restrict, name) {
+			p.WriteString("@restrict ")
+		}
+		p.WriteString(name)
+		p.typeMark(fn.Types[name])
+	}
+	p.WriteString(")")
+	p.typeMark(fn.Result)
+	p.WriteString(" ")
+	p.open(fn.Body)
+	p.mark(fn.End)
+	p.WriteString("}\n")
+}
+
+func (p *printer) typeMark(t Type) {
+	if t != (Type{}) {
+		p.WriteString(": " + t.String())
+	}
 }
 
 func (p *printer) newline() { p.WriteString("\n" + strings.Repeat("    ", p.indent)) }
 
 func (p *printer) block(body []Stmt) {
+	p.open(body)
+	p.WriteString("}")
+}
+
+// open writes a block, all but its closing brace.
+func (p *printer) open(body []Stmt) {
 	p.WriteString("{")
 	p.indent++
 	for _, s := range body {
@@ -62,7 +176,6 @@ func (p *printer) block(body []Stmt) {
 	}
 	p.indent--
 	p.newline()
-	p.WriteString("}")
 }
 
 // around writes e between two pieces of text.
@@ -73,6 +186,7 @@ func (p *printer) around(before string, e Expr, after string) {
 }
 
 func (p *printer) statement(s Stmt) {
+	p.mark(s.Offset())
 	switch s := s.(type) {
 	case *Assign:
 		if s.Let {
@@ -152,9 +266,16 @@ func (p *printer) expr(e Expr, loosest int) {
 	}
 	switch e := e.(type) {
 	case *Num:
-		p.WriteString(FormatNumber(e.Value))
+		if e.Symbol != "" {
+			p.WriteString("&" + e.Symbol)
+		} else {
+			p.WriteString(FormatNumber(e.Value))
+		}
 	case *Var:
 		p.WriteString(e.Name)
+		if e.Typed && p.fn != nil {
+			p.typeMark(p.fn.Types[e.Name])
+		}
 	case *Unary:
 		p.WriteString(e.Op.String())
 		p.expr(e.X, levelUnary)
@@ -205,7 +326,8 @@ func (p *printer) binary(e *Binary, level int) {
 
 // FormatNumber writes n in decimal, or in hex if it is large and looks like a mask.
 func FormatNumber(n *big.Int) string {
-	if hex := n.Text(16); n.Sign() > 0 && n.BitLen() > 15 && 2*(strings.Count(hex, "0")+strings.Count(hex, "f")) > len(hex) {
+	hex := n.Text(16)
+	if n.Sign() > 0 && n.BitLen() > 15 && 2*(strings.Count(hex, "0")+strings.Count(hex, "f")) > len(hex) {
 		return "0x" + hex
 	}
 	return n.String()

@@ -18,6 +18,9 @@ import (
 // numbers past all reason. It says nothing about what the program would do.
 var ErrTooLong = errors.New("the run did not finish")
 
+// ErrFault means that a program for the Bril target divided by zero, or loaded what nothing had stored.
+var ErrFault = errors.New("the run failed")
+
 // maxNesting bounds the interpreter's own recursion, well inside Go's stack.
 const maxNesting = 400_000
 
@@ -45,7 +48,7 @@ func (m Memory) Store(addr, value *big.Int) {
 type Input struct {
 	Args   []*big.Int
 	Reads  []*big.Int // what read() returns, in order
-	Memory Memory     // not changed by the run
+	Memory Memory     // laid over the globals; not changed by the run
 	Fuel   int        // loop turns and calls allowed; 0 means 10,000
 
 	// Op, if set, gives a meaning to ops declared without one; it returns nil if it has none.
@@ -97,6 +100,14 @@ func (f *File) Run(ctx context.Context, name string, in Input) (out *Outcome, er
 	}
 	defer catch(&err)
 	r := f.newRun(ctx, fn.Kind, in)
+	if fn.Kind == Words {
+		r.out.Memory = f.InitialMemory()
+	}
+	if f.Target == Bril {
+		r.stored = map[string]bool{}
+	}
+	maps.Copy(r.out.Memory, in.Memory)
+	maps.DeleteFunc(r.out.Memory, func(_ string, value *big.Int) bool { return value.Sign() == 0 })
 	r.out.Value = r.call(fn, in.Args)
 	return r.out, nil
 }
@@ -130,6 +141,7 @@ type run struct {
 	maxBits  int
 	nesting  int
 	returned *big.Int
+	stored   map[string]bool // addresses; kept only if loads can fail
 }
 
 func (f *File) newRun(ctx context.Context, kind Kind, in Input) *run {
@@ -138,11 +150,6 @@ func (f *File) newRun(ctx context.Context, kind Kind, in Input) *run {
 	}
 	r := &run{ctx: ctx, file: f, kind: kind, in: in, out: &Outcome{Memory: Memory{}}, fuel: in.Fuel}
 	r.maxBits = min(in.Fuel/20+512, 1<<20)
-	for addr, value := range in.Memory {
-		if value.Sign() != 0 {
-			r.out.Memory[addr] = value
-		}
-	}
 	return r
 }
 
@@ -240,9 +247,23 @@ func (r *run) assign(s *Assign, vars variables) {
 		if v, ok := target.(*Var); ok {
 			vars[v.Name] = values[i]
 		} else {
-			r.out.Memory.Store(addrs[i], values[i])
+			r.store(addrs[i], values[i])
 		}
 	}
+}
+
+func (r *run) store(addr, value *big.Int) {
+	r.out.Memory.Store(addr, value)
+	if r.stored != nil {
+		r.stored[addr.String()] = true
+	}
+}
+
+func (r *run) load(addr *big.Int) *big.Int {
+	if r.stored != nil && !r.stored[addr.String()] && r.in.Memory[addr.String()] == nil {
+		panic(bailout{fmt.Errorf("%w: it loaded a cell before any store", ErrFault)})
+	}
+	return r.out.Memory.Load(addr)
 }
 
 func (r *run) holds(e Expr, vars variables) bool { return r.expr(e, vars).Sign() != 0 }
@@ -309,7 +330,7 @@ func (r *run) evaluate(e Expr, vars variables) *big.Int {
 		return r.expr(e.Else, vars)
 	case *Load:
 		r.out.Work += 3
-		return r.out.Memory.Load(r.expr(e.Addr, vars))
+		return r.load(r.expr(e.Addr, vars))
 	}
 	call := e.(*Call)
 	return r.apply(call, r.exprs(call.Args, vars))
@@ -332,18 +353,22 @@ func (r *run) apply(call *Call, args []*big.Int) *big.Int {
 		return r.call(r.file.Func(call.Name), args)
 	}
 	r.out.Work++
+	if r.file.Target == Bril && call.Name == "divq" && args[1].Sign() == 0 {
+		panic(bailout{fmt.Errorf("%w: it divided by zero", ErrFault)})
+	}
 	return r.pure(call.At, call.Name, args)
 }
 
 func (r *run) pure(at At, name string, args []*big.Int) *big.Int {
-	if builtin, ok := ev6.Lookup(name); ok && r.kind == Words {
+	op := r.file.Op(name)
+	if builtin, ok := ev6.Lookup(name); ok && r.kind == Words && op == nil {
 		var words [3]uint64
 		for i, arg := range args {
 			words[i] = Words.Fit(arg).Uint64()
 		}
 		return new(big.Int).SetUint64(builtin.Eval(words[0], words[1], words[2]))
 	}
-	if op := r.file.Op(name); op != nil && op.Body != nil {
+	if op != nil && op.Body != nil {
 		return r.expr(op.Body, r.bind(op.Params, args))
 	}
 	if r.in.Op != nil {
@@ -351,6 +376,7 @@ func (r *run) pure(at At, name string, args []*big.Int) *big.Int {
 			return r.kind.Fit(value)
 		}
 	}
-	reporter{r.file.Source}.fail(at, "%s has no definition, so it cannot be run; give it one with `op %s(...) = ...;`", quote(name), name)
+	reporter{r.file.Source}.fail(at,
+		"%s has no definition, so it cannot be run; give it one with `op %s(...) = ...;`", quote(name), name)
 	return nil
 }

@@ -1,0 +1,116 @@
+// Parsing what translations add to the core: types, globals and the marks on functions.
+
+package imp
+
+// topMark reads what follows an `@` outside a function.
+func (p *parser) topMark(f *File, at At) {
+	if p.accept("target") {
+		p.want("(")
+		p.want(string(Bril))
+		p.want(")")
+		p.want(";")
+		f.Target = Bril
+		return
+	}
+	var opaque, helper bool
+	for more := true; more; more = p.accept("@") {
+		switch {
+		case p.accept("opaque"):
+			opaque = true
+		case p.accept("helper"):
+			helper = true
+		default:
+			p.fail(at, "a function can be marked `@opaque` or `@helper`, and a file `@target(bril);`")
+		}
+	}
+	kind := Integers
+	if !p.accept("fn") {
+		p.want("proc")
+		kind = Words
+	}
+	fn := p.function(kind)
+	fn.Opaque = opaque
+	fn.Helper = helper
+	f.Funcs = append(f.Funcs, fn)
+}
+
+// global reads `name[bytes] = {words};`, in which the words are optional.
+func (p *parser) global(f *File, constant bool) {
+	g := &Global{At: p.token.at, Const: constant}
+	g.Name = p.name("the global's name")
+	if f.Global(g.Name) != nil {
+		p.fail(g.At, "%s is defined twice", quote(g.Name))
+	}
+	p.want("[")
+	size := p.constant()
+	if !size.Value.IsInt64() || size.Value.Int64() < 1 || size.Value.Int64() > MaxGlobalBytes {
+		p.fail(size.At, "a global takes from 1 to %d bytes", int64(MaxGlobalBytes))
+	}
+	g.Bytes = size.Value.Int64()
+	p.want("]")
+	f.AddGlobal(g)
+	if p.accept("=") {
+		p.want("{")
+		p.list("}", func() {
+			if 8*int64(len(g.Words)) >= g.Bytes {
+				p.fail(p.token.at, "%s has no room for this quadword", quote(g.Name))
+			}
+			g.Words = append(g.Words, p.constant())
+		})
+	}
+	p.want(";")
+}
+
+func (p *parser) constant() *Num {
+	at := p.token.at
+	n, ok := p.expr().(*Num)
+	if !ok {
+		p.fail(at, "expected a number")
+	}
+	return n
+}
+
+// address reads the name after an `&`.
+func (p *parser) address(at At) *Num {
+	g := p.parsed.Global(p.token.text)
+	if g == nil {
+		p.fail(at, "expected an expression, found `&`; only a global declared earlier has an address")
+	}
+	p.advance()
+	n := g.Num()
+	n.At = at
+	return n
+}
+
+// typeMark reads a `: type`, if there is one.
+func (p *parser) typeMark() (Type, bool) {
+	at := p.token.at
+	if !p.accept(":") {
+		return Type{}, false
+	}
+	if p.fn == nil || p.fn.Kind != Words {
+		p.fail(at, "unexpected `:`; only the words of a proc have types")
+	}
+	stars := 0
+	for p.accept("*") {
+		stars++
+	}
+	t, ok := namedType(p.token.text)
+	if !ok {
+		p.fail(p.token.at, "expected a type such as `i32`, `u8`, `bool` or `*i64`, found %s", p.token)
+	}
+	p.advance()
+	for range stars {
+		t = t.Pointer()
+	}
+	return t, true
+}
+
+// variableType reads the type of a variable, and reports whether there was one.
+func (p *parser) variableType(name string) bool {
+	t, ok := p.typeMark()
+	if ok {
+		p.fn.SetType(name, t)
+	}
+	return ok
+}
