@@ -66,8 +66,9 @@ var forms = func() map[string]Form {
 		forms["cmov"+suffix], forms["b"+suffix] = ConditionalMove, Branch
 	}
 	forms["lda"], forms["ldah"] = Address, Address
-	delete(forms, "selectb")
-	delete(forms, "storeb")
+	for _, name := range mathematical {
+		delete(forms, name)
+	}
 	return forms
 }()
 

@@ -27,8 +27,11 @@ func (op Op) Apply(args ...uint64) uint64 {
 	return op.Eval(all[0], all[1], all[2])
 }
 
-// Lookup finds a register-to-register instruction, or one of Denali's
-// mathematical functions selectb(w, i) and storeb(w, i, x).
+// mathematical lists the functions that no one instruction computes: Denali's selectb(w, i) and
+// storeb(w, i, x), and C's conversion to int and its signed division.
+var mathematical = []string{"selectb", "storeb", "sextl", "divq", "remq"}
+
+// Lookup finds a register-to-register instruction, or a mathematical function.
 func Lookup(name string) (Op, bool) {
 	op, ok := ops[name]
 	return op, ok
@@ -105,6 +108,20 @@ func (t table) arithmetic() {
 	t.binary("umulh", func(a, b uint64) uint64 { high, _ := bits.Mul64(a, b); return high })
 	t.binary("lda", func(base, offset uint64) uint64 { return base + uint64(int16(offset)) })
 	t.binary("ldah", func(base, offset uint64) uint64 { return base + uint64(int16(offset))<<16 })
+	t.unary("sextl", func(a uint64) uint64 { return uint64(int32(a)) })
+	// Like the unsigned operators, these are total. Go's least int64 over -1 wraps, as it should here.
+	t.binary("divq", func(a, b uint64) uint64 {
+		if b == 0 {
+			return 0
+		}
+		return uint64(int64(a) / int64(b))
+	})
+	t.binary("remq", func(a, b uint64) uint64 {
+		if b == 0 {
+			return a
+		}
+		return uint64(int64(a) % int64(b))
+	})
 
 	t.compare("cmpeq", func(a, b uint64) bool { return a == b })
 	t.compare("cmplt", func(a, b uint64) bool { return int64(a) < int64(b) })
