@@ -3,6 +3,8 @@ package sessions
 // The rule author's questions.
 
 import (
+	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"strings"
@@ -11,26 +13,49 @@ import (
 )
 
 func init() {
-	question := func(usage, help string, run func(*call) error) command {
-		return command{usage: usage, help: help, topic: topicDebugging, effect: answers, run: run}
+	question := func(c command) {
+		c.topic = topicDebugging
+		c.effect = answers
+		register(c)
 	}
-	register(
-		question("why [TERM] [TERM]", "Say why two terms are equal, or why one exists. Alone, explain the stop or the selection.", why),
-		question("why-extracted", "List only the rewrites behind the extracted term.", whyExtracted),
-		question("why-not RULE [TERM]", "Show a rule's closest match on a term, and the first thing that fails.", whyNot),
-		question("derive TERM TERM...", "Check a derivation of your own, and find its first missing link.", derive),
-		question("profile [added|matches|share|unions|time|rule]", "Show what each rule has added, and which rules feed on their own output.", profile),
-		question("contradiction", "Explain a contradiction in the graph, and name the likely guilty rule.", contradiction),
-		question("lint", "Look for rules that are misspelt, unsound, redundant or never used.", lint),
-	)
+	question(command{usage: "why [TERM] [TERM]", run: why,
+		help: "Say why two terms are equal, or why one exists. Alone, explain the stop or the selection.",
+		details: "With two terms, why prints a chain of rewrites from one to the other. With one, it traces that " +
+			"e-node or row back to the input. With none, it runs to the first contradiction or failed check and " +
+			"explains that. The exit status is 1 if the terms are not equal, the term does not exist, or something " +
+			"went wrong.",
+		examples: []string{`why shift '$start' '(Var "a")'`, "why shift --extracted", "why bug-unsound"}})
+	question(command{usage: "why-extracted", run: whyExtracted,
+		help: "List only the rewrites behind the extracted term."})
+	question(command{usage: "why-not RULE [TERM]", run: whyNot,
+		help:     "Show a rule's closest match on a term, and the first thing that fails.",
+		details:  "With no term it looks anywhere. RULE is a rule's name or its line in the file.",
+		examples: []string{`why-not bug-silent cancel '(Sub (Mul (Var "x") (Num 2)) (Mul (Num 2) (Var "x")))'`}})
+	question(command{usage: "derive TERM TERM...", run: derive,
+		help:     "Check a derivation of your own, and find its first missing link.",
+		details:  "The exit status is 1 if there is one.",
+		examples: []string{`derive shift '$start' '(Mul (Var "a") (Num 1))' '(Var "a")'`}})
+	question(command{usage: "profile [added|matches|share|unions|time|rule]", run: profile,
+		help: "Show what each rule has added, and which rules feed on their own output.",
+		flags: []Flag{
+			{"sort", fmt.Sprintf("sort the rules by a `COLUMN`: %v", engine.ProfileOrders())},
+			{"by-iteration", "print the table for every iteration too"},
+			{"timings", "put times in the JSON too"},
+		},
+		examples: []string{"profile bug-blowup", "profile bug-blowup --backoff --sort matches"}})
+	question(command{usage: "contradiction", run: contradiction,
+		help:    "Explain a contradiction in the graph, and name the likely guilty rule.",
+		details: "The exit status is 1 if there is one."})
 }
 
 // outlined is any of the engine's answers.
 type outlined interface{ Outline() engine.Outline }
 
+// answer makes a the reply, in words and as JSON.
 func (c *call) answer(a outlined, err error) error {
 	if err == nil {
 		c.show(a.Outline())
+		c.reply.Data = a
 	}
 	return err
 }
@@ -60,9 +85,16 @@ func replyLines(outline []engine.Line) (lines []Line) {
 func why(c *call) error {
 	switch len(c.args) {
 	case 2:
-		return c.answer(c.engine.Why(c.ctx, c.args[0], c.args[1]))
+		e, err := c.engine.Why(c.ctx, c.args[0], c.args[1])
+		c.reply.No = err == nil && !e.Equal
+		return c.answer(e, err)
 	case 1:
-		return c.answer(c.engine.WhyExists(c.ctx, c.args[0]))
+		p, err := c.engine.WhyExists(c.ctx, c.args[0])
+		c.reply.No = err == nil && !p.Exists
+		return c.answer(p, err)
+	}
+	if c.headless != nil { // there is no selection to fall back on
+		return whatWentWrong(c)
 	}
 	if stopped, ok, err := c.engine.WhyStopped(c.ctx); ok || err != nil {
 		c.show(stopped)
@@ -83,6 +115,33 @@ func why(c *call) error {
 	return errors.Join(err, c.answer(c.engine.WhyExists(c.ctx, g.NodeKey(n))))
 }
 
+// whatWentWrong explains the stop, or else a contradiction, or says that there is neither.
+func whatWentWrong(c *call) error {
+	contradiction, err := c.engine.Contradiction(c.ctx)
+	if err != nil {
+		return err
+	}
+	outline, stopped, err := c.engine.WhyStopped(c.ctx)
+	if err != nil {
+		return err
+	}
+	status := c.engine.Status()
+	_, fault, _ := engine.ErrorPlace(status.Fault)
+	if !stopped && contradiction != nil {
+		outline = contradiction.Outline()
+	} else if !stopped {
+		outline.Title = cmp.Or(fault, "No check failed, and no contradiction arose.")
+	}
+	c.show(outline)
+	c.reply.No = contradiction != nil || status.Fault != nil
+	c.reply.Data = struct {
+		Step          int                   `json:"step"`
+		Fault         string                `json:"fault,omitempty"`
+		Contradiction *engine.Contradiction `json:"contradiction"`
+	}{status.Step, fault, contradiction}
+	return nil
+}
+
 func whyExtracted(c *call) error {
 	result, err := c.extractor().Result(c.ctx)
 	if err != nil {
@@ -92,6 +151,7 @@ func whyExtracted(c *call) error {
 	for _, chain := range chains {
 		c.show(chain.Outline())
 	}
+	c.reply.Data = chains
 	return err
 }
 
@@ -105,7 +165,11 @@ func whyNot(c *call) error {
 	return c.answer(c.engine.WhyNot(c.ctx, c.arg(0), term))
 }
 
-func derive(c *call) error { return c.answer(c.engine.Derive(c.ctx, c.args...)) }
+func derive(c *call) error {
+	d, err := c.engine.Derive(c.ctx, c.args...)
+	c.reply.No = err == nil && !d.Holds
+	return c.answer(d, err)
+}
 
 func profile(c *call) error {
 	for _, order := range engine.ProfileOrders() {
@@ -115,16 +179,24 @@ func profile(c *call) error {
 		}
 		c.reply.Choices = append(c.reply.Choices, Choice{key, string(order), "profile " + string(order)})
 	}
-	return c.answer(c.engine.Profile(c.ctx, engine.ProfileOrder(strings.ToLower(c.arg(0))), c.screen != nil))
+	order := engine.ProfileOrder(strings.ToLower(cmp.Or(c.arg(0), c.flags.value("sort"))))
+	printed := c.headless != nil && c.wantsText() && !c.replaying
+	p, err := c.engine.Profile(c.ctx, order, c.screen != nil || printed || c.flags.has("timings"))
+	if err == nil && printed && !c.flags.has("by-iteration") { // on a screen these are folded away
+		for i := range p.Iterations {
+			p.Iterations[i].Rules = nil
+		}
+	}
+	return c.answer(p, err)
 }
 
 func contradiction(c *call) error {
 	found, err := c.engine.Contradiction(c.ctx)
+	c.reply.No = found != nil
 	if found == nil {
+		c.reply.Data = json.RawMessage("null")
 		c.say("The graph holds no contradiction of the kinds that candler can see.")
 		return err
 	}
 	return c.answer(found, err)
 }
-
-func lint(c *call) error { return c.answer(c.engine.Lint(c.ctx)) }
