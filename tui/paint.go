@@ -161,7 +161,7 @@ func (x *explorer) hints() []hint {
 	var stepping, others []hint
 	taken := map[string]bool{}
 	for _, b := range x.bindings() {
-		if b.Footer != "" && !taken[b.Keys[0]] && b.disabled() == "" {
+		if b.Footer != "" && len(b.Keys) > 0 && !taken[b.Keys[0]] && b.disabled() == "" {
 			if h := (hint{keyName(b.Keys[0]), b.Footer}); b.Command == "step" || b.Command == "run" || b.Command == "back" || b.Command == "why" && x.current == 0 {
 				stepping = append(stepping, h)
 			} else {

@@ -24,10 +24,10 @@ type Tab interface {
 	Draw(env *Env, area kit.Area)
 }
 
-// A Key is one row of the key table, which feeds the footer, the help and the
-// key reference. A tab's own key hides a global one.
+// A Key is one row of the key table, which feeds the footer, the menu of actions, the help and the
+// key reference. A key has one meaning: only those in SharedKeys may be bound by several tabs.
 type Key struct {
-	Keys       []string // as Bubble Tea names them: "n", "ctrl+s", "backspace"
+	Keys       []string // as Bubble Tea names them: "n", "ctrl+s"; none for an action that is only in the menu
 	Footer     string   // a word or two for the footer, or empty to stay out of it
 	Help       string   // a phrase for the help
 	Everywhere bool     // it works on the other tabs too
@@ -38,6 +38,20 @@ type Key struct {
 	// A key runs Command, or calls Do if it needs more than fixed text.
 	Command string
 	Do      func(*Env)
+}
+
+// SharedKeys are the keys that each tab may bind for itself, and the one thing that each means.
+var SharedKeys = map[string]string{
+	"v": "the next view of this tab",
+	"M": "the next method: a mode of analysis, or an extractor",
+	"d": "the difference between two results",
+	"i": "inspect: what lies behind the screen, or the screen again",
+	"E": "export what this tab shows",
+	"p": "pin the selected e-node",
+	"x": "ban the selected e-node",
+	"X": "ban the selected operator",
+	",": "the result before this one: a round, or a schedule",
+	".": "the result after this one",
 }
 
 // A Host is the frame, as a tab sees it. Call it only from Draw, from a key,

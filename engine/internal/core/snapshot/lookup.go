@@ -42,11 +42,14 @@ func (g *Graph) indexTerms() *lookupIndex {
 	return x
 }
 
-// ClassByKey is the inverse of ClassKey. The id of a class that has since been
+// ClassByKey is the inverse of ClassKey and of ClassLabel. The id of a class that has since been
 // merged gives the class it is now part of.
 func (g *Graph) ClassByKey(key string) (ClassID, bool) {
 	if g.classKeys != nil {
 		c, ok := g.lookup().classes[key]
+		if !ok {
+			c, ok = g.lookup().classes[strings.TrimPrefix(key, "#")]
+		}
 		return c, ok
 	}
 	c := NoClass

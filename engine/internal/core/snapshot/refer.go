@@ -119,9 +119,6 @@ func (g *Graph) FindClass(ref string) (ClassID, error) {
 	if c, ok := byKey(ref, g.ClassByKey); ok && g.HasKeys() {
 		return c, nil
 	}
-	if c, ok := g.ClassByKey(strings.TrimPrefix(ref, "#")); ok && g.HasKeys() {
-		return c, nil
-	}
 	found, err := g.find(ref)
 	if err != nil {
 		return NoClass, err
@@ -152,7 +149,7 @@ func (g *Graph) find(ref string) (found []place, err error) {
 	return g.lookupAll(term, bound)
 }
 
-// ClassLabel is ClassKey for use among terms, where an id that looks like a number gets a #.
+// ClassLabel is ClassKey for people to read: an id that looks like a number gets a #.
 func (g *Graph) ClassLabel(c ClassID) string {
 	key := g.ClassKey(c)
 	if key != "" && unicode.IsDigit(rune(key[0])) {

@@ -74,8 +74,13 @@ func isWholeTerm(label string) bool {
 
 // NodeText writes an e-node over its children's ids: (+ c3 c1).
 func (g *Graph) NodeText(n NodeID) string {
+	return NodeOver(g, n, func(i int) string { return g.ClassLabel(g.Children(n)[i]) })
+}
+
+// NodeOver writes an e-node over the caller's text for each child.
+func NodeOver(g *Graph, n NodeID, child func(i int) string) string {
 	var b strings.Builder
-	g.showNode(&b, n, func(_ int, c ClassID) { b.WriteString(g.ClassKey(c)) })
+	g.showNode(&b, n, func(i int, _ ClassID) { b.WriteString(child(i)) })
 	return b.String()
 }
 
@@ -136,7 +141,7 @@ func (g *Graph) nameOrKey(c ClassID) string {
 	if names := g.names[c]; names != nil {
 		return names[0]
 	}
-	return g.ClassKey(c)
+	return g.ClassLabel(c)
 }
 
 // ChosenTerm writes the whole term that choices (an e-node for each class)
