@@ -133,8 +133,9 @@ func TestALimitUndoesTheStepThatWouldPassIt(t *testing.T) {
 	x, free := openRules(t, sums(7)), openRules(t, sums(7))
 	x.Limits.Nodes = 500
 	must(t, x.Run(t.Context()))
-	if s := x.Status(); s.Stop != NodeLimit || s.Nodes > 500 {
-		t.Fatalf("stopped as %q with %d e-nodes", s.Stop, s.Nodes)
+	nodes, err := x.machine.Graph().RebuiltNodes(t.Context().Err)
+	if stop := x.Status().Stop; stop != NodeLimit || nodes > 500 || err != nil {
+		t.Fatalf("stopped as %q with %d e-nodes: %v", stop, nodes, err)
 	}
 	x.Limits = Limits{Iterations: 1}
 	must(t, x.Run(t.Context()))
