@@ -150,7 +150,7 @@ func (j *join) run(c *queryCache, v variant) error {
 	p := c.plans[v]
 	if p == nil {
 		c.fresh, c.share = v.fresh, 1/float64(max(1, v.share))
-		p = c.plan()
+		p = build(c.q, c.bestOrder())
 		c.plans[v] = p
 	}
 	for i := range p.stages {

@@ -1,11 +1,8 @@
 package match
 
-// Ordering a query's atoms. The planner is greedy: it takes next the atom that
-// is expected to multiply the partial matches least, and every primitive as
-// soon as its arguments are known.
+// A join plan: nested loops, each of which finds an atom's rows or calls a primitive.
 
 import (
-	"math"
 	"slices"
 
 	"candler/engine/internal/core/egraph"
@@ -54,129 +51,62 @@ type stages uint64
 
 func stageBit(i int) stages { return 1 << min(i, 63) }
 
-type plan struct {
-	stages []stage
-	cost   float64
-}
+type plan struct{ stages []stage }
 
-// planner holds what the choice of a plan depends on.
-type planner struct {
-	q      *Query
-	tables []*egraph.Table
-	stats  []*stats
-	uses   [][]int // by variable, the atoms that mention it
-	fresh  int     // the atom that is confined to new rows, or -1
-	share  float64 // the fraction of its rows that are new
-}
-
-// plan tries starting from the new rows and from the smallest table.
-func (p *planner) plan() *plan {
-	best := p.greedy(-1)
-	if p.fresh >= 0 {
-		if other := p.greedy(p.fresh); other.cost <= best.cost {
-			return other
-		}
-	}
-	return best
-}
-
-func (p *planner) greedy(first int) *plan {
-	q := p.q
-	boundAt := make([]int, q.NumVars) // a stage plus one; -1 for a constant
-	for _, c := range q.Constants {
-		boundAt[c.Var] = -1
-	}
-	fanOut := make([]float64, len(q.Atoms)) // +Inf once placed
-	for a := range fanOut {
-		fanOut[a] = p.estimate(a, boundAt)
-	}
-	called := make([]bool, len(q.Calls))
-	result := &plan{}
+// build makes the loops for an order of the atoms. Each primitive is called as
+// soon as its arguments are known.
+func build(q *Query, order []int) *plan {
+	b := newBindings(q)
+	result := &plan{stages: make([]stage, 0, len(q.Atoms)+len(q.Calls))}
 	add := func(s stage) {
 		result.stages = append(result.stages, s)
 		for _, set := range s.sets {
-			boundAt[set.v] = len(result.stages)
-		}
-		for _, set := range s.sets {
-			for _, a := range p.uses[set.v] {
-				if !math.IsInf(fanOut[a], 1) {
-					fanOut[a] = p.estimate(a, boundAt)
-				}
-			}
+			b.boundAt[set.v] = len(result.stages)
 		}
 	}
-	partial := 1.0
-	for placed := 0; ; placed++ {
-		for again := true; again; {
-			again = false
-			for i := range q.Calls {
-				call := &q.Calls[i]
-				if !called[i] && !slices.ContainsFunc(call.Args, func(v Var) bool { return boundAt[v] == 0 }) {
-					called[i], again = true, true
-					add(callStage(call, boundAt))
-				}
-			}
-		}
-		if placed == len(q.Atoms) {
-			return result
-		}
-		next := first
-		if placed > 0 || first < 0 {
-			next = p.cheapest(fanOut, boundAt)
-		}
-		result.cost += partial * (1 + fanOut[next])
-		partial = min(partial*fanOut[next], 1e100)
-		fanOut[next] = math.Inf(1)
-		add(atomStage(next, q.Atoms[next].Vars, boundAt))
+	call := func(c *Call) { add(callStage(c, b.boundAt)) }
+	b.eachReadyCall(call)
+	for _, a := range order {
+		add(atomStage(a, q.Atoms[a].Vars, b.boundAt))
+		b.eachReadyCall(call)
+	}
+	return result
+}
+
+// bindings is what the stages so far have settled.
+type bindings struct {
+	q       *Query
+	boundAt []int // by variable: a stage plus one; -1 for a constant; 0 if it is free
+	called  []bool
+}
+
+func newBindings(q *Query) bindings {
+	b := bindings{q, make([]int, q.NumVars), make([]bool, len(q.Calls))}
+	b.reset()
+	return b
+}
+
+func (b *bindings) reset() {
+	clear(b.boundAt)
+	clear(b.called)
+	for _, c := range b.q.Constants {
+		b.boundAt[c.Var] = -1
 	}
 }
 
-// cheapest passes over an atom that shares no variable with those placed, unless it is tiny. A
-// skewed column has a large fan-out for a few keys only, but a cross product pays for every row.
-func (p *planner) cheapest(fanOut []float64, boundAt []int) int {
-	const tiny = 8
-	best := slices.Index(fanOut, slices.Min(fanOut))
-	if fanOut[best] <= tiny {
-		return best
-	}
-	joined := -1
-	for a, atom := range p.q.Atoms {
-		if !math.IsInf(fanOut[a], 1) && (joined < 0 || fanOut[a] < fanOut[joined]) &&
-			slices.ContainsFunc(atom.Vars, func(v Var) bool { return boundAt[v] > 0 }) {
-			joined = a
+// eachReadyCall visits the calls whose arguments are known. The visitor binds the result.
+func (b *bindings) eachReadyCall(visit func(*Call)) {
+	isFree := func(v Var) bool { return b.boundAt[v] == 0 }
+	for again := true; again; {
+		again = false
+		for i := range b.q.Calls {
+			if call := &b.q.Calls[i]; !b.called[i] && !slices.ContainsFunc(call.Args, isFree) {
+				b.called[i] = true
+				again = true
+				visit(call)
+			}
 		}
 	}
-	if joined < 0 {
-		return best
-	}
-	return joined
-}
-
-// estimate guesses how many rows of an atom fit one partial match.
-func (p *planner) estimate(a int, boundAt []int) float64 {
-	vars := p.q.Atoms[a].Vars
-	var bound columns
-	free, freeArgs := 0, 0
-	for column, v := range vars {
-		if boundAt[v] != 0 {
-			bound |= 1 << column
-		} else if free++; column < len(vars)-1 {
-			freeArgs++
-		}
-	}
-	rows := 0.0
-	switch {
-	case free == 0:
-		rows = 0.25 // only a filter
-	case freeArgs == 0:
-		rows = 0.9
-	default:
-		rows = p.stats[a].rowsPerKey(p.tables[a], bound)
-	}
-	if a == p.fresh {
-		rows *= p.share
-	}
-	return rows
 }
 
 func needs(vars []Var, boundAt []int) (set stages) {
