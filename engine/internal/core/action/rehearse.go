@@ -5,7 +5,6 @@ package action
 // Looking up a batch of matches side by side lets those waits overlap.
 
 import (
-	"math/bits"
 	"slices"
 
 	"candler/engine/internal/core/egraph"
@@ -16,13 +15,15 @@ const (
 	BatchSize = 64
 	// cachedRows is the size below which a table stays in the processor's cache.
 	cachedRows = 1 << 14
-	unknown    = ^egraph.Value(0)
+	// unknown stands for the class of an e-node that is not there yet.
+	unknown = ^egraph.Value(0)
 )
 
 // WorthRehearsing holds for code that only adds and merges, in a large table.
 func (r *Runner) WorthRehearsing() bool {
-	return !slices.ContainsFunc(r.code.Instructions, func(in Instruction) bool { return in.Op != Add && in.Op != AddTo && in.Op != Union }) &&
-		slices.ContainsFunc(r.tables, func(t *egraph.Table) bool { return t != nil && t.Len() > cachedRows })
+	doesMore := func(in Instruction) bool { return in.Op != Add && in.Op != AddTo && in.Op != Union }
+	isLarge := func(t *egraph.Table) bool { return t != nil && t.Len() > cachedRows }
+	return !slices.ContainsFunc(r.code.Instructions, doesMore) && slices.ContainsFunc(r.tables, isLarge)
 }
 
 // Rehearse does the lookups of several matches, whose values lie end to end,
@@ -30,42 +31,29 @@ func (r *Runner) WorthRehearsing() bool {
 // even after running the others; their values are then as Run would leave them.
 func (r *Runner) Rehearse(batch []egraph.Value) (idle uint64) {
 	width := len(r.code.Sorts)
-	all := uint64(1)<<(len(batch)/width) - 1
-	idle = all
+	count := len(batch) / width
+	idle = uint64(1)<<count - 1
 	var rows [BatchSize]egraph.RowID
+	var classes [BatchSize]egraph.Value
 	for i := range r.code.Instructions {
-		in, t := &r.code.Instructions[i], r.tables[i]
-		known, keys := all, r.keys[:0]
-		for k := range len(batch) / width {
-			values, start := batch[k*width:], len(keys)
-			for _, v := range in.Args {
-				keys = append(keys, values[v])
-				if values[v] == unknown && r.code.Sorts[v].Kind == egraph.Class {
-					known, keys = known&^(1<<k), keys[:start]
-					if in.Op == Add {
-						values[in.Out] = unknown
-					}
-					break
-				}
-			}
-		}
-		r.keys, idle = keys, idle&known
+		in := &r.code.Instructions[i]
+		keys := r.gather(in, batch, count)
 		if in.Op != Union {
-			t.FindMany(keys, rows[:bits.OnesCount64(known)])
+			r.tables[i].FindMany(keys, rows[:count], classes[:])
 		}
-		for n := 0; known != 0; n, known = n+1, known&(known-1) {
-			k := bits.TrailingZeros64(known)
-			values, same := batch[k*width:], false
+		for k := range count {
+			out := &batch[k*width+int(in.Out)]
+			var same bool
 			switch {
 			case in.Op == Union:
-				same = r.graph.Find(keys[2*n]) == r.graph.Find(keys[2*n+1])
-			case in.Op == Add && rows[n] == egraph.NoRow:
-				values[in.Out] = unknown
-			case in.Op == Add:
-				values[in.Out], same = t.Output(rows[n]), true
-			case rows[n] != egraph.NoRow && values[in.Out] != unknown:
-				class := t.Output(rows[n])
-				same = class == values[in.Out] || r.graph.Find(class) == r.graph.Find(values[in.Out])
+				same = r.same(keys[2*k], keys[2*k+1])
+			case in.Op == AddTo:
+				same = rows[k] != egraph.NoRow && r.same(classes[k], *out)
+			case rows[k] == egraph.NoRow: // as for any key that holds an unknown class
+				*out = unknown
+			default:
+				*out = classes[k]
+				same = true
 			}
 			if !same {
 				idle &^= 1 << k
@@ -73,4 +61,21 @@ func (r *Runner) Rehearse(batch []egraph.Value) (idle uint64) {
 		}
 	}
 	return idle
+}
+
+// gather lays an instruction's arguments for all the matches end to end.
+func (r *Runner) gather(in *Instruction, batch []egraph.Value, count int) []egraph.Value {
+	width, arity := len(r.code.Sorts), len(in.Args)
+	r.keys = slices.Grow(r.keys[:0], count*arity)
+	keys := r.keys[:count*arity]
+	for column, v := range in.Args {
+		for k := range count {
+			keys[k*arity+column] = batch[k*width+int(v)]
+		}
+	}
+	return keys
+}
+
+func (r *Runner) same(a, b egraph.Value) bool {
+	return a != unknown && b != unknown && r.graph.SurelySame(a, b)
 }

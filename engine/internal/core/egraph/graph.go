@@ -106,6 +106,23 @@ func (g *Graph) Find(id Value) Value {
 	return id
 }
 
+// SurelySame reports that two ids are in one class, if a short walk shows it.
+// Unlike Find, it only reads.
+func (g *Graph) SurelySame(a, b Value) bool {
+	const shortWalk = 16
+	for walked := 0; a != b; walked++ {
+		// A parent is older than its child, so the younger of the two cannot be where they meet.
+		if a < b {
+			a, b = b, a
+		}
+		if g.parent[a] == a || walked == shortWalk {
+			return false
+		}
+		a = g.parent[a]
+	}
+	return true
+}
+
 // Union merges two classes, and reports whether they were apart.
 func (g *Graph) Union(a, b Value, why Cause) bool {
 	if a == b {

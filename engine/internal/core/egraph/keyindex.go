@@ -45,6 +45,9 @@ func (x *keyIndex) resize(b *Budget, slots int) {
 	}
 }
 
+// home is where the search for a hash begins.
+func (x *keyIndex) home(hash uint32) *keySlot { return &x.slots[hash&uint32(len(x.slots)-1)] }
+
 func (x *keyIndex) place(s keySlot) {
 	mask := uint32(len(x.slots) - 1)
 	i := s.hash & mask

@@ -34,7 +34,7 @@ func (b *Budget) Reserve(bytes int64) {
 }
 
 // hugeBytes is the size from which an array is worth huge pages.
-const hugeBytes = 4 << 20
+const hugeBytes = 2 << 20
 
 // allocate makes a slice. A large one is read at random, so most of the time
 // of a big run would go to page faults and TLB misses without huge pages.

@@ -77,7 +77,11 @@ func (g *Graph) Rebuild(poll func() error) (fault, stopped error) {
 	for g.rebuilt < len(g.unions) {
 		merged := g.Unrebuilt()
 		g.rebuilt = len(g.unions)
-		for i, stale := range g.staleRows(merged) {
+		rows := g.staleRows(merged)
+		for i, stale := range rows {
+			if i%prefetchRows == 0 && len(rows) > 1000 {
+				g.prefetch(rows[i:min(i+prefetchRows, len(rows))])
+			}
 			if i%4096 == 0 {
 				if err := poll(); err != nil {
 					return nil, err
@@ -92,6 +96,29 @@ func (g *Graph) Rebuild(poll func() error) (fault, stopped error) {
 		}
 	}
 	return fault, nil
+}
+
+const prefetchRows = 32
+
+// prefetch loads the places in the hash-cons that rewriting some rows will use:
+// their old keys' and their new ones'. Side by side, the waits for memory overlap.
+func (g *Graph) prefetch(rows []rowRef) {
+	var places [2 * prefetchRows]*keySlot
+	var buffer [8]Value
+	for i, stale := range rows {
+		t := g.tables[stale.table()]
+		row := append(buffer[:0], t.Row(stale.row())...)
+		places[2*i] = t.keys.home(Hash(row[:t.arity]))
+		for _, column := range t.classColumns {
+			row[column] = g.Find(row[column])
+		}
+		places[2*i+1] = t.keys.home(Hash(row[:t.arity]))
+	}
+	var sum uint32
+	for _, slot := range places[:2*len(rows)] {
+		sum += slot.hash
+	}
+	g.rebuilds.warm = Value(sum)
 }
 
 func (g *Graph) applyDeferred() (fault error) {

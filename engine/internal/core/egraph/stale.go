@@ -5,7 +5,11 @@ package egraph
 // to build, so they are built once scans have wasted as much time. Both ways
 // give the same rows in the same order, so the choice never shows.
 
-import "slices"
+import (
+	"math/bits"
+	"slices"
+	"sync"
+)
 
 // rowRef orders rows by table, then by birth.
 type rowRef uint64
@@ -17,6 +21,8 @@ func (r rowRef) row() RowID        { return RowID(uint32(r)) }
 type rebuildCache struct {
 	merged []uint64 // a bit for each id that lost a union; clear between passes
 	stale  []rowRef
+	later  []rowRef // what the second core found
+	warm   Value    // keeps the compiler from dropping the loads of prefetch
 
 	firstUse []int32 // by id, into uses; 0 ends a list
 	uses     []use
@@ -70,24 +76,53 @@ func (g *Graph) staleRows(merged []Union) []rowRef {
 	return c.stale
 }
 
+// scan notes a table's stale rows. The second core takes half of a large table.
 func (g *Graph) scan(t *Table) {
+	const worthSharing = 1 << 15 // live rows
 	c := &g.rebuilds
-	cells, merged := t.cells, c.merged
-	for r := range t.Live() {
-		row := cells[int(r)*t.stride:]
-		var hit uint64
-		for _, i := range t.classColumns {
-			hit |= merged[row[i]/64] >> (row[i] % 64)
-		}
-		for _, i := range t.containerColumns {
-			if g.holdsMerged(t.Column(i), row[i]) {
-				hit = 1
+	words := len(t.alive)
+	if t.live < worthSharing {
+		c.stale = g.scanWords(c.stale, t, 0, words)
+		return
+	}
+	var helper sync.WaitGroup
+	middle := t.middleWord()
+	helper.Go(func() { c.later = g.scanWords(c.later[:0], t, middle, words) })
+	c.stale = g.scanWords(c.stale, t, 0, middle)
+	helper.Wait()
+	c.stale = append(c.stale, c.later...)
+}
+
+// middleWord is the word of alive that has half of the live rows before it.
+func (t *Table) middleWord() (w int) {
+	for before := 0; before < t.live/2; w++ {
+		before += bits.OnesCount64(t.alive[w])
+	}
+	return w
+}
+
+// scanWords appends the stale rows among those that some words of alive stand for.
+func (g *Graph) scanWords(stale []rowRef, t *Table, from, to int) []rowRef {
+	cells, merged := t.cells, g.rebuilds.merged
+	for w := from; w < to; w++ {
+		for word := t.alive[w]; word != 0; word &= word - 1 {
+			r := w*64 + bits.TrailingZeros64(word)
+			row := cells[r*t.stride:]
+			var hit uint64
+			for _, i := range t.classColumns {
+				hit |= merged[row[i]/64] >> (row[i] % 64)
+			}
+			for _, i := range t.containerColumns {
+				if g.holdsMerged(t.Column(i), row[i]) {
+					hit = 1
+				}
+			}
+			if hit&1 != 0 {
+				stale = append(stale, ref(t, RowID(r)))
 			}
 		}
-		if hit&1 != 0 {
-			c.stale = push(g.budget(), c.stale, ref(t, r))
-		}
 	}
+	return stale
 }
 
 func (g *Graph) holdsMerged(sort *Sort, v Value) bool {

@@ -4,6 +4,7 @@ import (
 	"iter"
 	"math"
 	"math/bits"
+	"slices"
 	"sort"
 )
 
@@ -32,7 +33,6 @@ type Table struct {
 	dead     []RowID // in order of death
 	changed  Step    // the last step that Graph.changes lists for it
 	listed   RowID   // how many rows the lists of uses cover
-	warm     Value   // keeps the compiler from dropping FindMany's loads
 
 	classColumns, containerColumns []int // the columns that a union can change
 }
@@ -154,26 +154,42 @@ func (t *Table) FindBefore(args []Value, end RowID) RowID {
 	return r
 }
 
-// FindMany is Find for up to 64 keys that lie end to end. Its first two loops
-// do nothing but load what the third will need, so that the loads overlap.
-func (t *Table) FindMany(keys []Value, rows []RowID) {
+// FindMany is Find for up to 64 keys that lie end to end, and gives each row's
+// output too. It loads all the slots, then all the rows, so that the waits for
+// memory overlap. It only reads.
+func (t *Table) FindMany(keys []Value, rows []RowID, outputs []Value) {
 	var hashes [64]uint32
 	var first [64]keySlot
+	slots, cells, arity := t.keys.slots, t.cells, t.arity
+	mask := uint32(len(slots) - 1)
 	for i := range rows {
-		hashes[i] = Hash(keys[i*t.arity:][:t.arity])
+		hashes[i] = Hash(keys[i*arity:][:arity])
 	}
-	if slots := t.keys.slots; len(slots) > 0 {
+	if t.live > 0 {
 		for i := range rows {
-			first[i] = slots[hashes[i]&uint32(len(slots)-1)]
+			first[i] = slots[hashes[i]&mask]
 		}
-		for i := range rows {
-			if first[i].hash == hashes[i] && first[i].end != 0 {
-				t.warm += t.cells[int(first[i].end-1)*t.stride]
+	}
+	for i := range rows {
+		s := first[i]
+		for at := hashes[i]; s.hash != hashes[i] && s.end != 0; s = slots[at&mask] {
+			at++
+		}
+		rows[i] = s.end - 1
+	}
+	for i, r := range rows {
+		if r != NoRow {
+			outputs[i] = cells[int(r)*t.stride+arity]
+		}
+	}
+	for i, r := range rows {
+		key := keys[i*arity:][:arity]
+		if r != NoRow && !slices.Equal(key, cells[int(r)*t.stride:][:arity]) { // another key has the same hash
+			rows[i] = t.find(key, hashes[i])
+			if rows[i] != NoRow {
+				outputs[i] = t.Output(rows[i])
 			}
 		}
-	}
-	for i := range rows {
-		rows[i] = t.find(keys[i*t.arity:][:t.arity], hashes[i])
 	}
 }
 

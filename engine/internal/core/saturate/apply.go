@@ -3,17 +3,17 @@ package saturate
 // Applying one rule's matches.
 
 import (
+	"runtime"
 	"slices"
 	"time"
 
 	"candler/engine/internal/core/action"
-	"candler/engine/internal/core/egraph"
 	"candler/engine/internal/core/match"
 	"candler/engine/internal/lang/egglog"
 )
 
 // application is a rule's turn. Its matches are acted on in the order found,
-// at once or, in a large graph, a batch at a time.
+// at once or, in a large graph, a round at a time.
 type application struct {
 	*Machine
 	rule      *egglog.Rule
@@ -21,11 +21,8 @@ type application struct {
 	runner    *action.Runner
 	shape     *layout
 
-	join    int
-	batched bool
-	values  []egraph.Value
-	rows    []egraph.RowID
-	waiting int
+	join  int
+	round *round // nil while matches are acted on at once
 }
 
 // manyRows is the work from which a search's plan is worth keeping.
@@ -41,6 +38,9 @@ func (m *Machine) apply(rule *egglog.Rule, nodeLimit int) error {
 	a := &application{Machine: m, rule: rule, nodeLimit: nodeLimit, join: -1}
 	m.applying = rule
 	defer func() { // also when memory runs out
+		if a.round != nil {
+			a.round.close(a.runner)
+		}
 		visit.Spent = time.Since(began)
 		visit.Searched = true
 		if work := m.matcher.Work(); work.Tried >= manyRows {
@@ -65,16 +65,25 @@ func (a *application) take(found *match.Match) error {
 			return err
 		}
 	}
-	if !a.batched {
-		a.batched = a.current.Matches%1024 == 1023 && a.runner.WorthRehearsing()
-		return a.finish(found, a.act(a.runner, a.shape, found))
+	if a.round != nil {
+		if a.round.add(found) {
+			return a.flush()
+		}
+		return nil
 	}
-	a.values, a.rows = append(a.values, found.Values...), append(a.rows, found.Rows...)
-	a.waiting++
-	if a.waiting == action.BatchSize {
-		return a.flush()
+	if a.current.Matches%1024 == 1023 && a.runner.WorthRehearsing() {
+		a.beginRounds()
 	}
-	return nil
+	return a.finish(found, a.act(a.runner, a.shape, found))
+}
+
+func (a *application) beginRounds() {
+	var helper *action.Runner
+	// A primitive may shorten paths in the union-find, which the helper reads.
+	if len(a.rule.Query.Calls) == 0 && runtime.GOMAXPROCS(0) > 1 {
+		helper = action.NewRunner(&a.rule.Code, a.at.graph, a.at.stable)
+	}
+	a.round = newRound(helper)
 }
 
 func (a *application) beginJoin(join int) error {
@@ -90,19 +99,32 @@ func (a *application) beginJoin(join int) error {
 }
 
 func (a *application) flush() error {
-	if a.waiting == 0 {
+	if a.round == nil {
 		return nil
 	}
-	values, rows, count := a.values, a.rows, a.waiting
-	a.values = values[:0]
-	a.rows = rows[:0]
-	a.waiting = 0
-	idle := a.runner.Rehearse(values)
-	width := len(values) / count
-	atoms := len(rows) / count
+	for _, b := range a.round.take(a.runner) {
+		if err := a.runBatch(b); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (a *application) runBatch(b *batch) error {
+	r := a.current
+	width, atoms := len(b.values)/matchesPerBatch, len(b.rows)/matchesPerBatch
+	count := b.count
+	b.count = 0
+	var found match.Match
 	for k := range count {
-		found := match.Match{Values: values[k*width:][:width], Rows: rows[k*atoms:][:atoms]}
-		if err := a.finish(&found, idle>>k&1 == 0 && a.act(a.runner, a.shape, &found)); err != nil {
+		idle := b.idle[k/action.BatchSize]>>(k%action.BatchSize)&1 != 0
+		if idle && len(r.Idle) >= a.config.KeepIdle {
+			r.Matches++
+			continue
+		}
+		found.Values = b.values[k*width:][:width]
+		found.Rows = b.rows[k*atoms:][:atoms]
+		if err := a.finish(&found, !idle && a.act(a.runner, a.shape, &found)); err != nil {
 			return err
 		}
 	}

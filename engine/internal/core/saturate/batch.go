@@ -1,0 +1,116 @@
+package saturate
+
+// In a large graph most matches find that their result is there already, and
+// finding that out only reads the graph. So a rule's matches are applied in
+// rounds. While the search fills a round's batches, a second core rehearses
+// them. Then the matches that may change something are run, in the order found.
+// The graph comes out the same as if each match had been run at once.
+
+import (
+	"runtime"
+	"sync/atomic"
+
+	"candler/engine/internal/core/action"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/match"
+)
+
+const (
+	groupsPerBatch  = 4 // a group is what one call of Rehearse takes
+	matchesPerBatch = groupsPerBatch * action.BatchSize
+	batchesPerRound = 32
+)
+
+// batch holds matches end to end.
+type batch struct {
+	values []egraph.Value
+	rows   []egraph.RowID
+	count  int
+	idle   [groupsPerBatch]uint64 // a bit for each match that will change nothing
+}
+
+func (b *batch) rehearse(runner *action.Runner) {
+	width := len(b.values) / matchesPerBatch
+	for first := 0; first < b.count; first += action.BatchSize {
+		end := min(first+action.BatchSize, b.count)
+		b.idle[first/action.BatchSize] = runner.Rehearse(b.values[first*width : end*width])
+	}
+}
+
+// round is the matches that have been found and not yet run.
+type round struct {
+	batches []*batch
+	full    int // how many have been handed over for rehearsal
+
+	queue      chan *batch
+	unfinished atomic.Int32 // handed over and not yet rehearsed
+}
+
+// newRound starts the second core's helper, if it is given a runner of its own.
+func newRound(helper *action.Runner) *round {
+	r := &round{queue: make(chan *batch, batchesPerRound)}
+	if helper != nil {
+		go func() {
+			for b := range r.queue {
+				b.rehearse(helper)
+				r.unfinished.Add(-1)
+			}
+		}()
+	}
+	return r
+}
+
+// add reports whether the round is complete.
+func (r *round) add(found *match.Match) bool {
+	width, atoms := len(found.Values), len(found.Rows)
+	if r.full == len(r.batches) {
+		r.batches = append(r.batches, &batch{
+			values: make([]egraph.Value, matchesPerBatch*width),
+			rows:   make([]egraph.RowID, matchesPerBatch*atoms),
+		})
+	}
+	b := r.batches[r.full]
+	values, rows := b.values[b.count*width:][:width], b.rows[b.count*atoms:][:atoms]
+	for i, v := range found.Values { // faster than copy, at this length
+		values[i] = v
+	}
+	for i, row := range found.Rows {
+		rows[i] = row
+	}
+	b.count++
+	if b.count == matchesPerBatch {
+		r.handOver()
+	}
+	return r.full == batchesPerRound
+}
+
+func (r *round) handOver() {
+	r.unfinished.Add(1)
+	r.queue <- r.batches[r.full]
+	r.full++
+}
+
+// take finishes the rehearsals, and returns the batches. The caller empties them.
+func (r *round) take(runner *action.Runner) []*batch {
+	if r.full < len(r.batches) && r.batches[r.full].count > 0 {
+		r.handOver()
+	}
+	for r.unfinished.Load() > 0 {
+		select {
+		case b := <-r.queue:
+			b.rehearse(runner)
+			r.unfinished.Add(-1)
+		default:
+			runtime.Gosched() // the helper is within microseconds of the end of its batch
+		}
+	}
+	taken := r.batches[:r.full]
+	r.full = 0
+	return taken
+}
+
+// close returns once the helper has stopped reading the graph.
+func (r *round) close(runner *action.Runner) {
+	r.take(runner)
+	close(r.queue)
+}
