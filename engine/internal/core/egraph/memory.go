@@ -48,13 +48,17 @@ func allocate[T any](b *Budget, length, capacity int) []T {
 	return s
 }
 
-// grow makes room in s for n more. It doubles, where append would copy a large
-// slice five times as often.
+// grow makes room in s for n more. Copying a large slice is dear, and room
+// costs nothing until it is touched, so it grows much faster than append would.
 func grow[T any](b *Budget, s []T, n int) []T {
 	if len(s)+n <= cap(s) {
 		return s
 	}
-	return append(allocate[T](b, 0, 2*len(s)+n), s...)
+	factor := 2
+	if bytes := len(s) * int(unsafe.Sizeof(s[0])); hugeBytes/16 <= bytes && bytes < 2*hugeBytes {
+		factor = 6
+	}
+	return append(allocate[T](b, 0, factor*len(s)+n), s...)
 }
 
 func push[T any](b *Budget, s []T, item T) []T {
