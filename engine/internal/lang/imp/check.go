@@ -41,6 +41,31 @@ type checker struct {
 	op        *OpDecl // the op being checked, or nil in a function
 	variables assigned
 	loop      *loopExits
+	// unassigned, if not nil, collects the variables read too early, and nothing else is checked.
+	unassigned assigned
+}
+
+// Declare finishes a function that a translation built. A variable that some path reads before any
+// assignment starts as 0, and each variable's type is written where it is first assigned.
+func (fn *Func) Declare() {
+	c := &checker{unassigned: assigned{}, loop: &loopExits{}}
+	c.block(fn.Body, setOf(fn.Params))
+	var zeros []Stmt
+	for _, name := range slices.Sorted(maps.Keys(c.unassigned)) {
+		zeros = append(zeros, Set(&Var{Name: name}, Int(0)))
+	}
+	fn.Body = append(zeros, fn.Body...)
+	declared := setOf(fn.Params)
+	Walk(fn.Body, func(s Stmt) {
+		a, ok := s.(*Assign)
+		if !ok {
+			return
+		}
+		if v, ok := a.Targets[0].(*Var); ok && !declared[v.Name] {
+			declared[v.Name] = true
+			a.Targets[0] = &Var{Name: v.Name, Typed: true}
+		}
+	})
 }
 
 // yielding has the builtins that are no instructions of the machine, whose names an op may take.
@@ -172,6 +197,14 @@ func (c *checker) loopStatement(s *Loop, have assigned) assigned {
 }
 
 func (c *checker) expr(e Expr, have assigned) {
+	if c.unassigned != nil {
+		eachVar(e, func(v *Var) {
+			if have != nil && !have[v.Name] {
+				c.unassigned[v.Name] = true
+			}
+		})
+		return
+	}
 	WalkExpr(e, func(e Expr) {
 		switch e := e.(type) {
 		case *Var:

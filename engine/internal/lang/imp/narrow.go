@@ -15,10 +15,19 @@ var fieldSizes = map[string]int{"bl": 1, "wl": 2, "ll": 4}
 func (a Access) operation(stem string, x Expr) *Call {
 	for suffix, bytes := range fieldSizes {
 		if bytes == a.Bytes {
-			return Builtin(stem+suffix, x, a.Addr)
+			return Builtin(stem+suffix, x, a.index())
 		}
 	}
 	panic("imp: an access is 1, 2 or 4 bytes wide")
+}
+
+// index is the place in the quadword. Its mask says that the access is aligned, which tells it from
+// one half of the Alpha's idiom for an unaligned one.
+func (a Access) index() Expr {
+	if a.Bytes == 1 {
+		return a.Addr
+	}
+	return &Binary{Op: And, X: a.Addr, Y: Int(int64(8 - a.Bytes))}
 }
 
 func (a Access) quadword() *Load { return &Load{Addr: &Binary{Op: And, X: a.Addr, Y: Int(-8)}} }
@@ -66,9 +75,15 @@ func fieldOperation(e Expr, stem string) (a Access, operand Expr, ok bool) {
 		return Access{}, nil, false
 	}
 	for suffix, bytes := range fieldSizes {
-		if call.Name == stem+suffix {
-			return Access{Addr: call.Args[1], Bytes: bytes}, call.Args[0], Pure(call.Args[1])
+		if call.Name != stem+suffix {
+			continue
 		}
+		index := call.Args[1]
+		a = Access{Addr: index, Bytes: bytes}
+		if masked, ok := index.(*Binary); ok && bytes > 1 {
+			a.Addr = masked.X
+		}
+		return a, call.Args[0], Pure(index) && ExprString(a.index()) == ExprString(index)
 	}
 	return Access{}, nil, false
 }

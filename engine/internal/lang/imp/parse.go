@@ -69,8 +69,8 @@ func (r reporter) fail(at At, format string, args ...any) {
 
 type parser struct {
 	reporter
-	parsed      *File
-	fn          *Func // being read, or nil
+	addresses   []*Num // each `&name`
+	fn          *Func  // being read, or nil
 	text        string
 	token       token
 	next        At  // where scanning goes on
@@ -139,7 +139,6 @@ func (p *parser) list(closer string, item func()) {
 
 func (p *parser) program() *File {
 	f := &File{Source: p.file}
-	p.parsed = f
 	for p.token.kind != tokenEnd {
 		switch at := p.token.at; {
 		case p.accept("@"):
@@ -168,6 +167,7 @@ func (p *parser) program() *File {
 			p.fail(p.token.at, "expected `fn`, `proc`, `op` or `rules`, found %s", p.token)
 		}
 	}
+	p.resolveAddresses(f)
 	if len(f.Funcs) == 0 {
 		p.fail(p.previousEnd, "the file has no function; write one such as `fn f(x) { return x; }`")
 	}

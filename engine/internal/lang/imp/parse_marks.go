@@ -2,6 +2,8 @@
 
 package imp
 
+import "math/big"
+
 // topMark reads what follows an `@` outside a function.
 func (p *parser) topMark(f *File, at At) {
 	if p.accept("target") {
@@ -34,7 +36,7 @@ func (p *parser) topMark(f *File, at At) {
 	f.Funcs = append(f.Funcs, fn)
 }
 
-// global reads `name[bytes] = {words};`, in which the words are optional.
+// global reads `name[bytes]: type = {words};`, in which the type and the words are optional.
 func (p *parser) global(f *File, constant bool) {
 	g := &Global{At: p.token.at, Const: constant}
 	g.Name = p.name("the global's name")
@@ -48,6 +50,7 @@ func (p *parser) global(f *File, constant bool) {
 	}
 	g.Bytes = size.Value.Int64()
 	p.want("]")
+	g.Type, _ = p.typeMark()
 	f.AddGlobal(g)
 	if p.accept("=") {
 		p.want("{")
@@ -70,16 +73,24 @@ func (p *parser) constant() *Num {
 	return n
 }
 
-// address reads the name after an `&`.
+// address reads the name after an `&`. The global may be declared later.
 func (p *parser) address(at At) *Num {
-	g := p.parsed.Global(p.token.text)
-	if g == nil {
-		p.fail(at, "expected an expression, found `&`; only a global declared earlier has an address")
+	if p.token.kind != tokenName {
+		p.fail(at, "expected an expression, found `&`")
 	}
-	p.advance()
-	n := g.Num()
-	n.At = at
+	n := &Num{At: at, Value: new(big.Int), Symbol: p.name("a global")}
+	p.addresses = append(p.addresses, n)
 	return n
+}
+
+func (p *parser) resolveAddresses(f *File) {
+	for _, n := range p.addresses {
+		g := f.Global(n.Symbol)
+		if g == nil {
+			p.fail(n.At, "expected an expression, found `&`; only a global has an address, and %s is none", quote(n.Symbol))
+		}
+		n.Value = g.Num().Value
+	}
 }
 
 // typeMark reads a `: type`, if there is one.
@@ -88,7 +99,7 @@ func (p *parser) typeMark() (Type, bool) {
 	if !p.accept(":") {
 		return Type{}, false
 	}
-	if p.fn == nil || p.fn.Kind != Words {
+	if p.fn != nil && p.fn.Kind != Words {
 		p.fail(at, "unexpected `:`; only the words of a proc have types")
 	}
 	stars := 0
@@ -109,7 +120,7 @@ func (p *parser) typeMark() (Type, bool) {
 // variableType reads the type of a variable, and reports whether there was one.
 func (p *parser) variableType(name string) bool {
 	t, ok := p.typeMark()
-	if ok {
+	if ok && p.fn != nil {
 		p.fn.SetType(name, t)
 	}
 	return ok

@@ -108,6 +108,7 @@ func (p *printer) global(g *Global) {
 		p.WriteString("const ")
 	}
 	fmt.Fprintf(p, "global %s[%d]", g.Name, g.Bytes)
+	p.typeMark(g.Type)
 	for i, word := range g.Words {
 		switch {
 		case i == 0:

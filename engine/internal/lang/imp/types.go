@@ -121,6 +121,7 @@ type Global struct {
 	Address uint64
 	Words   []*Num // what its first quadwords start as; the others start as zero
 	Const   bool   // nothing stores to it
+	Type    Type   // of its elements; zero for memory that only a translation knows of
 }
 
 const (

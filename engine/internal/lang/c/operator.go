@@ -1,0 +1,170 @@
+package c
+
+// What C's operators compute.
+
+import (
+	"slices"
+
+	"modernc.org/cc/v4"
+
+	"candler/engine/internal/lang/imp"
+)
+
+// operatorOf finds the binary operator that a token such as + or += stands for.
+func operatorOf(symbol string) imp.Op {
+	for op := range imp.Neg {
+		if symbol == op.String() || !op.Compares() && symbol == op.String()+"=" {
+			return op
+		}
+	}
+	panic("c: no operator " + symbol)
+}
+
+func (t *translator) operate(n cc.Node, op imp.Op, a, b value) value {
+	switch pointers := a.typ.cell != nil || b.typ.cell != nil; {
+	case pointers && !op.Compares():
+		return t.pointerArithmetic(n, op, a, b)
+	case op == imp.Shl || op == imp.Shr:
+		return shift(op, a.convert(a.typ.promoted()), b.exact())
+	}
+	typ := common(a.typ, b.typ)
+	a, b = a.convert(typ), b.convert(typ)
+	switch {
+	case op.Compares():
+		return compare(op, a.exact(), b.exact())
+	case op == imp.Div || op == imp.Rem:
+		return divide(op, a.exact(), b.exact())
+	}
+	return value{binary(op, a.x, b.x), typ, spanOf(op, a.span, b.span)}
+}
+
+// spanOf covers the results of +, -, *, &, | and ^.
+func spanOf(op imp.Op, a, b span) span {
+	switch {
+	case op == imp.And && a.lo >= 0 && (b.lo < 0 || a.hi < b.hi):
+		return span{0, a.hi}
+	case op == imp.And && b.lo >= 0:
+		return span{0, b.hi}
+	case op == imp.And || op == imp.Or || op == imp.Xor:
+		return a.envelope(b)
+	case !a.small() || !b.small():
+		return unknown
+	case op == imp.Add:
+		return span{a.lo + b.lo, a.hi + b.hi}
+	case op == imp.Sub:
+		return span{a.lo - b.hi, a.hi - b.lo}
+	}
+	corners := []int64{a.lo * b.lo, a.lo * b.hi, a.hi * b.lo, a.hi * b.hi}
+	return span{slices.Min(corners), slices.Max(corners)}
+}
+
+// mayBeNegative is false if the unsigned operators give the right answer for an exact value.
+func (v value) mayBeNegative() bool { return v.typ.Signed && v.span.lo < 0 }
+
+func shift(op imp.Op, a, count value) value {
+	places, known := count.literal()
+	places %= 64
+	if op == imp.Shl {
+		shifted := value{binary(op, a.x, count.x), a.typ, unknown}
+		if known && places < 32 && a.span.small() {
+			shifted.span = span{a.span.lo << places, a.span.hi << places}
+		}
+		return shifted
+	}
+	a = a.exact()
+	shifted := value{binary(op, a.x, count.x), a.typ, span{min(a.span.lo, 0), max(a.span.hi, 0)}}
+	if a.mayBeNegative() {
+		shifted.x = imp.Builtin("sra", a.x, count.x)
+	}
+	switch arithmetic := a.typ.Signed || a.span.lo >= 0; {
+	case known && arithmetic:
+		shifted.span = span{a.span.lo >> places, a.span.hi >> places}
+	case known && places > 0:
+		shifted.span = span{0, int64(^uint64(0) >> places)}
+	case !arithmetic:
+		shifted.span = unknown
+	}
+	return shifted
+}
+
+func compare(op imp.Op, a, b value) value {
+	if op == imp.Eq || op == imp.Ne || !a.mayBeNegative() && !b.mayBeNegative() {
+		return truth(binary(op, a.x, b.x))
+	}
+	if op == imp.Gt || op == imp.Ge {
+		a, b = b, a // C leaves the order of the operands open
+	}
+	if op == imp.Lt || op == imp.Gt {
+		return truth(imp.Builtin("cmplt", a.x, b.x))
+	}
+	return truth(imp.Builtin("cmple", a.x, b.x))
+}
+
+func divide(op imp.Op, a, b value) value {
+	result := valueOf(binary(op, a.x, b.x), a.typ)
+	if a.mayBeNegative() || b.mayBeNegative() {
+		result.x = imp.Builtin(map[imp.Op]string{imp.Div: "divq", imp.Rem: "remq"}[op], a.x, b.x)
+	}
+	switch {
+	case op == imp.Div && b.mayBeNegative():
+		result.span = unknown // the least number over -1 wraps
+	case op == imp.Rem && b.span.lo > 0 && a.mayBeNegative():
+		result.span = span{1 - b.span.hi, b.span.hi - 1}
+	case op == imp.Rem && b.span.lo > 0:
+		result.span = span{0, b.span.hi - 1}
+	}
+	return result
+}
+
+func (t *translator) pointerArithmetic(n cc.Node, op imp.Op, a, b value) value {
+	if a.typ.cell == nil && op == imp.Add {
+		a, b = b, a
+	}
+	if a.typ.cell == nil || op != imp.Sub && (op != imp.Add || b.typ.cell != nil) {
+		t.fail(n, "`%s` cannot be applied to a pointer in this way", op)
+	}
+	size := t.sizeOf(n, a.typ.cell)
+	if b.typ.cell != nil {
+		bytes := valueOf(binary(imp.Sub, a.x, b.x), long)
+		if size == 1 {
+			return bytes
+		}
+		return divide(imp.Div, bytes, constant(size, long))
+	}
+	offset := b.convert(long)
+	switch index, known := offset.literal(); {
+	case known && index == 0:
+		return a
+	case known:
+		offset = constant(index*size, long)
+	case size != 1:
+		offset.x = binary(imp.Mul, offset.x, constant(size, long).x)
+	}
+	return valueOf(binary(op, a.x, offset.x), a.typ)
+}
+
+func (t *translator) sizeOf(n cc.Node, typ cc.Type) uint64 {
+	array, isArray := typ.(*cc.ArrayType)
+	switch {
+	case typ.Kind() == cc.Void:
+		return 1
+	case isArray && array.IsVLA():
+		t.refuse(n, "the size of an array of variable length")
+	case typ.IsIncomplete() || typ.Size() < 0:
+		t.fail(n, "the size of `%s` is not known", typ)
+	case isArray:
+		return uint64(array.Len()) * t.sizeOf(n, array.Elem())
+	}
+	return uint64(typ.Size())
+}
+
+func negate(v value) value {
+	if n, ok := v.literal(); ok {
+		return constant(-n, v.typ)
+	}
+	return value{&imp.Unary{Op: imp.Neg, X: v.x}, v.typ, spanOf(imp.Sub, span{}, v.span)}
+}
+
+func complement(v value) value {
+	return value{&imp.Unary{Op: imp.Complement, X: v.x}, v.typ, span{^v.span.hi, ^v.span.lo}}
+}

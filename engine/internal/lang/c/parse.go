@@ -1,0 +1,170 @@
+package c
+
+// Running the front end, with headers of our own, and rewording what it reports.
+
+import (
+	"embed"
+	"fmt"
+	"io/fs"
+	"path"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing/fstest"
+
+	"modernc.org/cc/v4"
+
+	"candler/engine/internal/lang/source"
+)
+
+//go:embed include
+var headers embed.FS
+
+const (
+	// builtIn is the folder that our headers seem to lie in.
+	builtIn = "<built-in>"
+
+	// The front end recurses without a limit of its own, so these keep it within the stack.
+	maxBytes   = 1 << 20
+	maxNesting = 400
+	// maxExpansion is the number of tokens that macros may produce.
+	maxExpansion = 5_000_000
+)
+
+// includes is all that #include can reach.
+type includes struct {
+	read  func(path string) ([]byte, error)
+	files map[string]*source.File // the user's, by name
+}
+
+func (in *includes) Open(name string) (fs.File, error) {
+	if header, ok := strings.CutPrefix(name, builtIn+"/"); ok {
+		return headers.Open(path.Join("include", header))
+	}
+	if in.read == nil {
+		return nil, fs.ErrNotExist
+	}
+	name = filepath.FromSlash(name)
+	data, err := in.read(name)
+	if err != nil {
+		return nil, err
+	}
+	file, err := source.Decode(name, data)
+	if err != nil {
+		return nil, err
+	}
+	if err := checkSize(file); err != nil {
+		return nil, err
+	}
+	in.files[name] = file
+	return fstest.MapFS{"header": {Data: []byte(file.Text)}}.Open("header")
+}
+
+// unit is a parsed and checked file.
+type unit struct {
+	*cc.AST
+	file  *source.File
+	files map[string]*source.File
+}
+
+func parse(file *source.File, read func(string) ([]byte, error)) (u *unit, err error) {
+	if err := checkSize(file); err != nil {
+		return nil, err
+	}
+	abi, err := cc.NewABI("linux", "amd64") // for integers and pointers, the Alpha's too
+	if err != nil {
+		return nil, err
+	}
+	u = &unit{file: file, files: map[string]*source.File{file.Name: file}}
+	config := &cc.Config{
+		ABI:                        abi,
+		FS:                         &includes{read, u.files},
+		FSOnly:                     true,
+		IncludePaths:               []string{"@", builtIn},
+		SysIncludePaths:            []string{builtIn},
+		UnsignedEnums:              true,
+		IgnoreNegativeShiftAmounts: true,
+		ExpansionLimit:             maxExpansion,
+	}
+	defer func() {
+		if recover() != nil {
+			err = source.Errorf(file.At(0), "the C front end cannot read this file; does it compile?")
+		}
+	}()
+	u.AST, err = cc.Translate(config, []cc.Source{{Name: builtIn + "/prelude.h"}, {Name: file.Name, Value: file.Text}})
+	if err != nil {
+		return nil, u.reword(err)
+	}
+	return u, nil
+}
+
+func checkSize(file *source.File) error {
+	if len(file.Text) > maxBytes {
+		return source.Errorf(file.At(0), "a C file may hold at most %d MiB", maxBytes>>20)
+	}
+	depth := 0
+	for at, r := range file.Text {
+		switch r {
+		case '(', '[', '{':
+			depth++
+		case ')', ']', '}':
+			depth = max(depth-1, 0)
+		}
+		if depth > maxNesting {
+			return source.Errorf(file.At(at), "brackets are nested more than %d deep", maxNesting)
+		}
+	}
+	return nil
+}
+
+var (
+	placed = regexp.MustCompile(`^(.*?):(\d+):(\d+): (.*)`)
+	// ownPlace is where in its own source the front end found the fault.
+	ownPlace = regexp.MustCompile(`\s*\(\w+\.go:\d+:.*$`)
+)
+
+// reword turns the front end's first complaint into an error like any other.
+func (u *unit) reword(err error) error {
+	first, _, _ := strings.Cut(err.Error(), "\n")
+	message := ownPlace.ReplaceAllString(first, "")
+	at := u.file.At(0)
+	if parts := placed.FindStringSubmatch(message); parts != nil {
+		message = parts[4]
+		line, _ := strconv.Atoi(parts[2])
+		column, _ := strconv.Atoi(parts[3])
+		if file := u.files[parts[1]]; file != nil {
+			at = file.At(offsetOf(file, line, column))
+		}
+	}
+	if name, ok := strings.CutPrefix(message, "include file not found: <"); ok {
+		message = fmt.Sprintf("there is no header <%s here; there are %s", name, headerNames())
+	}
+	if name, ok := strings.CutPrefix(message, "undefined: "); ok {
+		message = fmt.Sprintf("`%s` is not declared", name)
+	}
+	if strings.HasPrefix(message, "TODO") || strings.HasPrefix(message, "internal error") {
+		message = "the C front end cannot make sense of this; does it compile?"
+	}
+	return source.Errorf(at, "%s", message)
+}
+
+// offsetOf takes a column in bytes.
+func offsetOf(file *source.File, line, column int) int {
+	offset := 0
+	for n := 1; n < line; n++ {
+		offset += len(file.Line(n)) + 1
+	}
+	return min(offset+max(column-1, 0), len(file.Text))
+}
+
+func headerNames() string {
+	paths, _ := fs.Glob(headers, "include/*.h") // the pattern is well formed
+	var names []string
+	for _, header := range paths {
+		if name := path.Base(header); name != "prelude.h" {
+			names = append(names, name)
+		}
+	}
+	return strings.Join(names, ", ")
+}
