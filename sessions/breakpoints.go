@@ -42,7 +42,7 @@ func addBreakpoint(c *call) error {
 		}
 		return nil
 	}
-	b, err := engine.ParseBreakpoint(withoutIDs(c.graph(), c.args[0]))
+	b, err := engine.ParseBreakpoint(c.withoutIDs(c.args[0]))
 	if err != nil {
 		return err
 	}

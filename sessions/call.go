@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"candler/engine"
+	"candler/internal/shell"
 )
 
 // A Screen is what a command may know of whoever runs it.
@@ -28,12 +29,13 @@ type Progress struct {
 
 type call struct {
 	*Session
-	ctx       context.Context
-	screen    *Screen // nil without one
-	replaying bool    // the command comes from a log or a file
-	args      []string
-	flags     flagValues
-	reply     Reply
+	ctx        context.Context
+	screen     *Screen // nil without one
+	replaying  bool    // the command comes from a log or a file
+	args       []string
+	flags      flagValues
+	parameters []string // of the usage
+	reply      Reply
 
 	recorded bool // record was called, so the command is not logged as typed
 	effect   effect
@@ -43,6 +45,9 @@ type call struct {
 func (c *call) arg(i int) string {
 	if i >= len(c.args) {
 		return ""
+	}
+	if i < len(c.parameters) && strings.Contains(c.parameters[i], "FILE") {
+		return shell.UnquotePath(c.args[i])
 	}
 	return unquote(c.args[i])
 }
@@ -67,6 +72,14 @@ func parseCount(text string) (int, error) {
 
 // graph returns the e-graph as it stands.
 func (c *call) graph() *engine.Graph { return c.view().Graph }
+
+// withoutIDs pictures the graph only for a text that may hold an id.
+func (c *call) withoutIDs(text string) string {
+	if !idLike.MatchString(text) {
+		return text
+	}
+	return withoutIDs(c.graph(), text)
+}
 
 // selection is what stands in for a TERM or a NODE that is left out.
 func (c *call) selection() (Selection, error) {

@@ -7,10 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
-
-	"candler/engine"
 )
 
 func init() {
@@ -31,10 +28,9 @@ func (c *call) insert(line string, steps func(context.Context) error) error {
 	start := c.step()
 	err := steps(c.ctx)
 	status := c.engine.Status()
-	cutShort := slices.Contains([]engine.Stop{engine.TimeLimit, engine.Cancelled}, status.Stop)
-	if cutShort || err != nil && err != status.Fault { // a log could not repeat part of it
-		if cutShort && err == nil {
-			err = errors.New("that took longer than the time limit, and was undone")
+	if isUnrepeatable(status.Stop) || err != nil && err != status.Fault { // a log could not repeat part of it
+		if err == nil {
+			err = fmt.Errorf("that passed the %s, and was undone. %s", status.Stop, c.engine.UndoneStep())
 		}
 		return errors.Join(err, c.engine.Seek(c.ctx, start))
 	}
@@ -96,10 +92,8 @@ func setEnabled(c *call, on bool) error {
 }
 
 func add(c *call) error {
-	x, text := c.engine, c.args[0]
-	if idLike.MatchString(text) {
-		text = withoutIDs(c.graph(), text)
-	}
+	x := c.engine
+	text := c.withoutIDs(c.args[0])
 	start := c.step()
 	if err := c.insert("add "+text, func(ctx context.Context) error { return x.Exec(ctx, text) }); err != nil || c.replaying || c.step() == start {
 		return err

@@ -6,16 +6,15 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 
 	"candler/engine"
+	"candler/internal/safefile"
 	"candler/render"
 )
 
@@ -169,8 +168,5 @@ func writeWhole(path string, write func(io.Writer) error) error {
 	if err := write(&b); err != nil {
 		return err
 	}
-	if err := os.WriteFile(path, b.Bytes(), 0o666); err != nil {
-		return fmt.Errorf("cannot write %q: %w", path, errors.Unwrap(err))
-	}
-	return nil
+	return safefile.Write(path, b.Bytes())
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"candler/engine"
+	"candler/internal/shell"
 )
 
 // A Flag is a named option: --NAME alone, or --NAME VALUE.
@@ -26,6 +27,13 @@ func (f Flag) usage() string {
 		return "[--" + f.Name + "]"
 	}
 	return "[--" + f.Name + " " + strings.Split(f.Help, "`")[1] + "]"
+}
+
+func (f Flag) unquote(value string) string {
+	if strings.Contains(f.Help, "`FILE`") {
+		return shell.UnquotePath(value)
+	}
+	return unquote(value)
 }
 
 // flagValues holds the values given for each flag, in order. A switch has an empty one.
@@ -67,7 +75,7 @@ func (c *command) takeFlags(words []string) (args []string, values flagValues, e
 			i++
 			value = words[i]
 		}
-		values[name] = append(values[name], unquote(value))
+		values[name] = append(values[name], c.flags[at].unquote(value))
 	}
 	return args, values, nil
 }

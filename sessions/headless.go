@@ -26,6 +26,8 @@ type HeadlessOptions struct {
 	// it can be asked as well. Peepholes is its default for a program, and never holds for a session.
 	Form      engine.Form
 	Peepholes bool
+	// Terms are those that the question is about. A rule set that has none of its own starts from them.
+	Terms []string
 	// Progress is given news of long work.
 	Progress func(text string)
 	// Write carries out what a rule file asks to write. A saved session never gets to use it.
@@ -48,6 +50,11 @@ func newHeadless(in Input, options HeadlessOptions) (*Session, error) {
 	}
 	s.headless = &options
 	if source := s.document.pages[0].input; !s.document.isSaved() {
+		if len(options.Terms) > 0 && engine.TakesTerms(engine.Input{Name: in.Name, Data: in.Data}) {
+			for _, term := range options.Terms {
+				source.options = append(source.options, Option{"term", term})
+			}
+		}
 		source.form = cmp.Or(string(options.Form), source.form)
 		source.peepholes = source.peepholes || options.Peepholes
 	}
@@ -146,20 +153,23 @@ func (h *Headless) Call(ctx context.Context, name string, args ...string) (Reply
 	return reply, nameLookalike(strings.Join(args, " "), err)
 }
 
-// Finish runs to the end of the file and no further, as egglog does, and says why it stopped.
+// Finish runs to the end of the file and no further, as egglog does, and says why it stopped; if
+// a limit undid a step, undone says what that step was doing.
 // The error may be the file's own fault, such as a failed check. If a limit cuts an iteration
 // short, the graph is rebuilt.
-func (h *Headless) Finish(ctx context.Context) (engine.Stop, error) {
+func (h *Headless) Finish(ctx context.Context) (stop engine.Stop, undone string, err error) {
 	c := h.moving(ctx)
-	err := c.travel(c.engine.Finish)
+	err = c.travel(c.engine.Finish)
 	status := c.engine.Status()
+	undone = c.engine.UndoneStep()
 	if err == nil && !status.AtEnd && status.Stop != engine.AtBreakpoint {
 		limits := c.settings.Limits
-		c.settings.Limits = engine.Limits{} // a rebuild only shrinks the graph
-		_, err = c.do("rebuild")
+		c.settings.Limits = engine.Limits{Memory: limits.Memory} // a rebuild only shrinks the graph
+		_, _ = c.do("rebuild")                                   // if it does not fit in memory, the graph can still be looked at
 		c.settings.Limits = limits
+		err = ctx.Err()
 	}
-	return status.Stop, err
+	return status.Stop, undone, err
 }
 
 // Seek goes to a step, past faults and breakpoints.
@@ -172,6 +182,9 @@ func (h *Headless) Seek(ctx context.Context, step int) error {
 		err = c.travel(func(ctx context.Context) error { return c.engine.Seek(ctx, step) })
 	}
 	if err == nil && c.step() != step {
+		if undone := c.engine.UndoneStep(); undone != "" {
+			return fmt.Errorf("the run stopped at step %d, before step %d. %s", c.step(), step, undone)
+		}
 		return fmt.Errorf("there is no step %d: the run has only %d steps", step, c.step())
 	}
 	return err
@@ -225,6 +238,18 @@ func Questions() []Question {
 		})
 	}
 	return list
+}
+
+// Terms picks out the arguments that are terms, and not ids or names of egglog's.
+func (q Question) Terms(args []string) (terms []string) {
+	parameters := strings.Fields(q.Arguments)
+	for i, arg := range args {
+		isTerm := strings.Trim(parameters[min(i, len(parameters)-1)], "[].") == "TERM"
+		if isTerm && !commands[q.Name()].raw && !strings.HasPrefix(arg, "$") && idLike.FindString(arg) != arg {
+			terms = append(terms, arg)
+		}
+	}
+	return terms
 }
 
 // CheckArguments says what is wrong with the number of arguments, before any input is run.

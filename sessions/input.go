@@ -25,6 +25,9 @@ type Input struct {
 	Mode           string
 
 	Options []Option
+
+	// MemoryLimit is in bytes, and holds until a command sets another. 0 leaves it to the machine.
+	MemoryLimit int64
 }
 
 // maxInput is just past the engine's limit, so that an endless stream ends in

@@ -78,6 +78,7 @@ func find(c *call) error {
 	switch {
 	case err == nil:
 		c.say("Found %s", describe(g, c.reply.Select.Class))
+		c.reply.Data = foundData{Classes: []classData{dataOfClass(g, c.reply.Select.Class)}, Rules: []ruleData{}}
 		return nil
 	case text[0] == '(' && c.engine.Form() == engine.FormJSON:
 		return err
@@ -90,6 +91,8 @@ func find(c *call) error {
 		wanted[i] = holds(op.Label())
 	}
 	total := 0
+	found := &foundData{Classes: []classData{}, Rules: []ruleData{}}
+	c.reply.Data = found
 	for class := range engine.ClassID(g.NumClasses()) {
 		at := SelectClass(g, class)
 		if i := slices.IndexFunc(g.Nodes(class), func(n engine.NodeID) bool { return wanted[g.OpID(n)] }); i >= 0 {
@@ -105,12 +108,15 @@ func find(c *call) error {
 				line.Text += "  holds " + g.NodeTerm(at.Node, termBytes)
 			}
 			c.reply.Select = &at
+			found.Classes = append(found.Classes, dataOfClass(g, class))
 		}
 	}
+	found.More = total > listed
 	classes := len(c.reply.Lines)
 	for _, rule := range c.view().Rules {
 		if holds(rule.Name) && !strings.Contains(rule.Name, "@") {
 			c.printRule(rule, "rule ")
+			found.Rules = append(found.Rules, dataOfRule(rule))
 		}
 	}
 	rules := len(c.reply.Lines) - classes
@@ -141,7 +147,7 @@ func query(c *call) error {
 	more := false
 	err := errors.New("not tried")
 	if words, _ := splitWords(text); len(words) == 1 && !strings.HasPrefix(text, "(=") {
-		matches, more, err = c.engine.Query(c.ctx, "(= match "+text+")", listed)
+		matches, more, err = c.engine.Query(c.ctx, "(= "+matchedName+" "+text+")", listed)
 	}
 	if err != nil {
 		matches, more, err = c.engine.Query(c.ctx, text, listed)
@@ -149,11 +155,12 @@ func query(c *call) error {
 			return err
 		}
 	}
+	c.reply.Data = dataOfMatches(g, matches, more)
 	for _, match := range matches {
 		var parts []string
 		line := c.print("")
 		for _, b := range match.Bindings {
-			if b.Name == "match" && b.Class != engine.NoClass {
+			if b.Name == matchedName && b.Class != engine.NoClass {
 				parts, line.Command = slices.Insert(parts, 0, describe(g, b.Class)+":"), "select "+g.ClassKey(b.Class)
 			} else if b.Text != "()" {
 				parts = append(parts, b.Name+" = "+b.Text)
@@ -176,6 +183,7 @@ func listCycles(c *call) error {
 	v := c.view()
 	g := c.graph()
 	cycles, total := v.Cycles(traced)
+	c.reply.Data = dataOfCycles(v, cycles, total)
 	for _, cycle := range cycles {
 		through := describe(g, g.Class(cycle.Edges[0].Node))
 		if v.Form == engine.FormPEG { // its terms are long, and the reason must stay in sight
@@ -239,12 +247,15 @@ func showSource(c *call) error {
 
 func showOutput(c *call) error {
 	c.say("The file has printed nothing so far.")
+	data := []stepText{}
 	for _, output := range c.view().Output {
+		data = append(data, stepText(output))
 		c.say("Output")
 		for _, line := range textLines(Plain, output.Text) {
 			line.Command = fmt.Sprint("goto ", output.Step)
 			c.reply.Lines = append(c.reply.Lines, line)
 		}
 	}
+	c.reply.Data = data
 	return nil
 }

@@ -36,7 +36,7 @@ func (s *Session) rebuild(ctx context.Context, page int, in *input, work []line,
 	if in == nil {
 		in = pages[first].input
 	}
-	r := &rebuilding{Session: &Session{document: s.document, headless: s.headless, exploration: exploration{page: page}}}
+	r := &rebuilding{Session: &Session{document: s.document, surroundings: s.surroundings, exploration: exploration{page: page}}}
 	if err := r.openEngine(ctx, in); err != nil {
 		return nil, err
 	}

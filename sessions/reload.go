@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"candler/engine"
+	"candler/internal/safefile"
 )
 
 func init() {
@@ -68,7 +69,7 @@ func edit(c *call) error {
 			c.confirm("Edit a copy?", "edit "+Quote(c.arg(0))+" copy", "%s is not a file on disk. A copy would be written to %s, and used in its place.", f.name, f.path)
 			return nil
 		}
-		if err := os.WriteFile(f.path, []byte(f.text), 0o666); err != nil {
+		if err := safefile.Write(f.path, []byte(f.text)); err != nil {
 			return err
 		}
 		if err := c.follow(f.name, f.path); err != nil {

@@ -25,13 +25,20 @@ type Session struct {
 	greeting Reply
 	solver   []string // a program that the user named, so never part of a log
 
-	headless *HeadlessOptions // nil in the explorer
+	surroundings
 
 	identity string
 	savePath string
 	owned    bool // savePath was opened or written by this session, so it may be replaced
 
 	revision, workRevision, savedRevision int
+}
+
+// surroundings are what a session is opened in. They are no part of it, and are never saved.
+type surroundings struct {
+	headless *HeadlessOptions // nil in the explorer
+	marking  *ReplayOptions   // nil unless its expectations are being checked
+	memory   int64            // Input.MemoryLimit
 }
 
 // An exploration is the part of a Session that a replay builds afresh.
@@ -41,6 +48,7 @@ type exploration struct {
 	engine   *engine.Explorer
 	settings Settings
 	tape     tape
+	story    story    // the timeline
 	off      []string // the rules that are switched off
 	writes   *writes
 	log      log // after the page's own setup
@@ -79,6 +87,7 @@ func (s *Session) start(ctx context.Context, in Input) (resumed bool, err error)
 
 func newSession(in Input) (*Session, error) {
 	s := new(Session)
+	s.memory = in.MemoryLimit
 	name := filepath.Base(in.Name)
 	if in.Path != "" {
 		name = in.Path
@@ -207,6 +216,7 @@ func (s *Session) perform(ctx context.Context, r request, screen *Screen, replay
 	c := &call{Session: s, ctx: ctx, screen: screen, replaying: replaying, effect: command.effect}
 	c.args = r.args
 	c.flags = r.flags
+	c.parameters = command.parameters()
 	before := choices{s.settings, s.manner()}
 	logged := len(s.log)
 	step := s.step()

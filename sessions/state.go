@@ -10,7 +10,8 @@ type State struct {
 	View *engine.View
 	Settings
 	Extractor *Extractor
-	Lesson    *Lesson // nil unless there is narration or a task
+	Notation  *engine.Notation // in which a screen shows terms; nil is egglog's own
+	Lesson    *Lesson          // nil unless there is narration or a task
 
 	Files    []string // on disk, from which the input was read
 	Identity string   // the same whenever this input is opened
@@ -40,7 +41,8 @@ type Settings struct {
 
 	Scheduling Scheduling
 
-	answer string // to the lesson's question
+	notation string // as the user chose it, or "" for the input's usual one
+	answer   string // to the lesson's question
 }
 
 // A Note is a remark that the user left at a step.
@@ -72,6 +74,7 @@ func (s *Session) capture() *State {
 		Files: s.input.paths(), Identity: s.identity, SavePath: s.savePath, Revision: s.revision,
 		document: s.currentDocument(), input: s.input,
 	}
+	state.Notation, _ = s.engine.Notation(s.settings.notation) // a name that a reload has outdated gives egglog's
 	// These take time on first use, which must not fall to a screen.
 	if g := state.View.Graph; g.NumClasses() > 0 && s.headless == nil {
 		g.Smallest()

@@ -1,15 +1,11 @@
 package sessions
 
-// Moving through the run, and the limits on it.
+// Moving through the run.
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"strconv"
 	"strings"
-	"time"
 
 	"candler/engine"
 	"candler/internal/words"
@@ -26,32 +22,11 @@ func init() {
 		stepping("back [N]", "Go back a step.", back),
 		stepping("forward [N]", "Go forward again, the way you came.", forward),
 		stepping("goto N", "Go back or forward to a step.", goTo),
-		command{usage: "limit [nodes|iterations|time] [N|none]", help: "Show or set a limit on running: e-nodes in the graph, or iterations or seconds in one go.",
-			topic: topicStepping, effect: changes, run: setLimit},
 	)
 }
 
-var defaultLimits = engine.Limits{Nodes: 100_000, Iterations: 1000, Time: 30 * time.Second}
-
-// replayTime replaces the time limit in a replay, which must reach the same
-// step on a slower machine, and still end.
-const replayTime = 10 * time.Minute
-
-// limited sets the engine to work within the limits, and to report progress.
-func (c *call) limited() (release func()) {
-	x := c.engine
-	x.Limits = c.settings.Limits
-	if c.replaying {
-		x.Limits.Time = max(x.Limits.Time, replayTime)
-	}
-	x.Progress = func(s engine.Status) {
-		c.progress("step %d · iteration %d · %s", s.Step, s.Iteration, words.Plural(s.Nodes, "node"))
-	}
-	return func() { x.Progress = nil }
-}
-
 // advance makes a move some number of times. It logs the moves that ended by
-// themselves as they are, and one that the clock or the user cut short as steps.
+// themselves as they are, and one that the clock, the memory or the user cut short as steps.
 func (c *call) advance(verb string, move func(context.Context) error) error {
 	times, err := c.number(0, 1)
 	if err != nil {
@@ -64,10 +39,10 @@ func (c *call) advance(verb string, move func(context.Context) error) error {
 	for whole < times {
 		err = move(c.ctx)
 		s := c.engine.Status()
-		if s.Stop == engine.TimeLimit || err != nil && err != s.Fault || s.Step == reached {
+		if isUnrepeatable(s.Stop) || err != nil && err != s.Fault || s.Step == reached {
 			break
 		}
-		whole = whole + 1
+		whole++
 		reached = s.Step
 		err = nil
 		// In a log, one line stands for several presses of a key, which no stop ends.
@@ -97,11 +72,14 @@ func (c *call) sayWhyStopped(start int) {
 	c.reply.Tone = Warning
 	switch stuck := s.Step == start; {
 	case s.Stop == engine.NodeLimit && !s.AtEnd || s.Stop == engine.NodeLimit && limits.Nodes > 0 && stuck:
-		c.say("The next step would pass the limit of %s. :profile shows what grew; :limit nodes %d goes on.", words.Plural(limits.Nodes, "e-node"), 10*limits.Nodes)
+		c.say("The next step would pass the limit of %s. :profile shows what grew; :limit nodes %d goes on.",
+			words.Plural(limits.Nodes, "e-node"), 10*limits.Nodes)
+	case s.Stop == engine.MemoryLimit:
+		c.sayMemoryLimit()
 	case s.Stop == engine.IterationLimit:
 		c.say("Stopped after %s. Run again to go on, or change :limit iterations.", words.Plural(limits.Iterations, "iteration"))
 	case s.Stop == engine.TimeLimit:
-		c.say("Stopped after %v. Run again to go on, or change :limit time.", limits.Time)
+		c.say("Stopped after %v. Run again to go on, or change :limit time. %s", limits.Time, c.engine.UndoneStep())
 	case stuck && c.engine.Form() == engine.FormJSON:
 		c.say("A serialized e-graph has no rules to step. Its Graph and Extract tabs work.")
 	case stuck:
@@ -116,7 +94,7 @@ func (c *call) sayWhyStopped(start int) {
 		if hit.Kind == engine.BreakOnContradiction || hit.Kind == engine.BreakOnEqual {
 			c.reply.Text += " Press w to see why."
 		}
-	case len(c.writes.since(start)) > 0:
+	case !c.replaying && len(c.writes.since(start)) > 0:
 		c.say("The file asks to write %s. Nothing is written until you type :write.", c.writes.since(start)[0].path)
 	}
 }
@@ -177,59 +155,4 @@ func goTo(c *call) error {
 		c.reply.Tab = "saturate" // the others do not show a step
 	}
 	return err
-}
-
-func setLimit(c *call) (err error) {
-	limits := &c.settings.Limits
-	if len(c.args) < 2 {
-		c.recordNothing()
-		c.say("Limits: %s", DescribeLimits(*limits))
-		return nil
-	}
-	amount := c.args[1]
-	if amount == "none" {
-		amount = "0"
-	}
-	switch c.args[0] {
-	case "nodes":
-		limits.Nodes, err = parseCount(amount)
-	case "iterations":
-		limits.Iterations, err = parseCount(amount)
-	case "time":
-		limits.Time, err = parseTime(amount)
-	default:
-		err = errors.New("the limits are nodes, iterations and time")
-	}
-	if err == nil {
-		c.say("Limits: %s", DescribeLimits(*limits))
-	}
-	return err
-}
-
-// parseTime reads a number of seconds, or a time such as 500ms or 2m.
-func parseTime(text string) (time.Duration, error) {
-	const longest = 1_000_000_000 // seconds; more would not fit
-	if seconds, err := parseCount(strings.TrimSuffix(text, "s")); err == nil {
-		return time.Duration(min(seconds, longest)) * time.Second, nil
-	}
-	span, err := time.ParseDuration(text)
-	if err != nil || span < 0 {
-		return 0, fmt.Errorf("%q is not a number of seconds, or a time such as 500ms or 2m", text)
-	}
-	return span, nil
-}
-
-// DescribeLimits writes limits briefly, as "100,000 nodes, 30 s".
-func DescribeLimits(limits engine.Limits) string {
-	var parts []string
-	if limits.Nodes > 0 {
-		parts = append(parts, words.Plural(limits.Nodes, "node"))
-	}
-	if limits.Iterations > 0 {
-		parts = append(parts, words.Plural(limits.Iterations, "iteration"))
-	}
-	if limits.Time > 0 {
-		parts = append(parts, strconv.FormatFloat(limits.Time.Seconds(), 'f', -1, 64)+" s")
-	}
-	return cmp.Or(strings.Join(parts, ", "), "none")
 }

@@ -8,6 +8,7 @@ package sessions
 import (
 	"context"
 	"slices"
+	"sort"
 
 	"candler/engine"
 )
@@ -53,7 +54,9 @@ func (t tape) add(s *Session, from int, redo func(context.Context) error) tape {
 	if s.step() == from {
 		return t
 	}
-	t = slices.DeleteFunc(slices.Clone(t), func(old stretch) bool { return old.from >= from })
+	for len(t) > 0 && t[len(t)-1].from >= from { // in place: no State holds the tape
+		t = t[:len(t)-1]
+	}
 	if last := len(t) - 1; last >= 0 {
 		t[last].to = from
 		if redo == nil && t[last].redo == nil && t[last].equal(s.manner()) {
@@ -63,14 +66,15 @@ func (t tape) add(s *Session, from int, redo func(context.Context) error) tape {
 	return append(t, stretch{from, s.step(), s.manner(), redo})
 }
 
-// retrace goes forward along the tape. Its steps were once taken, so no limit holds.
+// retrace goes forward along the tape. Its steps were once taken, so only memory is limited.
 func (c *call) retrace(target int) (err error) {
 	defer c.limited()()
-	c.engine.Limits = engine.Limits{}
+	c.engine.Limits = engine.Limits{Memory: c.engine.Limits.Memory}
 	defer c.setManner(c.manner())
-	for _, s := range c.tape {
-		if s.to <= c.step() || s.from >= target {
-			continue
+	first := sort.Search(len(c.tape), func(i int) bool { return c.tape[i].to > c.step() })
+	for _, s := range c.tape[first:] {
+		if s.from >= target {
+			break
 		}
 		c.setManner(s.manner)
 		if s.redo != nil {
@@ -86,14 +90,22 @@ func (c *call) retrace(target int) (err error) {
 		if err != nil {
 			return err
 		}
+		if c.engine.Status().Stop == engine.MemoryLimit {
+			c.sayMemoryLimit()
+			break
+		}
 	}
 	return nil
 }
 
 // switchOff makes these the only rules that are off.
 func (s *Session) switchOff(off []string) {
-	for _, name := range slices.Concat(s.off, off) {
-		_ = s.engine.SetEnabled(name, !slices.Contains(off, name)) // a rule from the prompt may be yet to come
+	// A rule from the prompt may be yet to come, so an unknown name is no error.
+	for _, name := range s.off {
+		_ = s.engine.SetEnabled(name, true)
+	}
+	for _, name := range off {
+		_ = s.engine.SetEnabled(name, false)
 	}
 	s.off = off
 }

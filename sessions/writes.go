@@ -4,10 +4,10 @@ package sessions
 
 import (
 	"errors"
-	"os"
 	"slices"
 
 	"candler/engine"
+	"candler/internal/safefile"
 	"candler/internal/words"
 )
 
@@ -30,7 +30,10 @@ type writes struct {
 // hold is the engine's Write. A step that is taken again replaces its first try.
 func (w *writes) hold(path string, data []byte, appending bool) error {
 	step := w.engine.Status().Step + 1
-	w.held = append(slices.DeleteFunc(w.held, func(old write) bool { return old.step >= step }), write{step, path, data, appending})
+	for len(w.held) > 0 && w.held[len(w.held)-1].step >= step {
+		w.held = w.held[:len(w.held)-1]
+	}
+	w.held = append(w.held, write{step, path, data, appending})
 	return nil
 }
 
@@ -48,22 +51,20 @@ func writeHeld(c *call) error {
 	if c.arg(0) != "anyway" {
 		c.confirm("Write these files?", "write anyway", "The input asks for:")
 		for _, w := range held {
-			c.print("  %s %s (%s)", map[bool]string{true: "adding to", false: "writing or replacing"}[w.appending], w.path, words.Plural(len(w.data), "byte"))
+			verb := "writing or replacing"
+			if w.appending {
+				verb = "adding to"
+			}
+			c.print("  %s %s (%s)", verb, w.path, words.Plural(len(w.data), "byte"))
 		}
 		return nil
 	}
 	for _, w := range held {
-		flag := os.O_TRUNC
+		put := safefile.Write
 		if w.appending {
-			flag = os.O_APPEND
+			put = safefile.Append
 		}
-		f, err := os.OpenFile(w.path, os.O_WRONLY|os.O_CREATE|flag, 0o666)
-		if err != nil {
-			return err
-		}
-		_, err = f.Write(w.data)
-		err = errors.Join(err, f.Close())
-		if err != nil {
+		if err := put(w.path, w.data); err != nil {
 			return err
 		}
 		c.writes.held = c.writes.held[1:]

@@ -46,7 +46,7 @@ func run(ctx context.Context, session *sessions.Session, options Options, settin
 	m.first = session
 	settings = append(settings, tea.WithAltScreen(), tea.WithContext(ctx), tea.WithoutSignalHandler())
 	if !options.NoMouse {
-		settings = append(settings, tea.WithMouseCellMotion())
+		settings = append(settings, tea.WithMouseCellMotion(), tea.WithFilter(restoreMouse))
 	}
 	program = tea.NewProgram(m, settings...)
 	_, err = program.Run()
@@ -58,4 +58,12 @@ func run(ctx context.Context, session *sessions.Session, options Options, settin
 		return context.Canceled
 	}
 	return err
+}
+
+// restoreMouse asks for the mouse again after Ctrl-Z and fg. Bubble Tea gives it up, and forgets to.
+func restoreMouse(_ tea.Model, msg tea.Msg) tea.Msg {
+	if _, resumed := msg.(tea.ResumeMsg); resumed {
+		return tea.EnableMouseCellMotion()
+	}
+	return msg
 }

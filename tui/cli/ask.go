@@ -62,6 +62,7 @@ func questionCommand(q sessions.Question, reword rewording) *cobra.Command {
 				return err
 			}
 		}
+		o.terms = q.Terms(args[1:])
 		h, err := open(cmd, args[0])
 		if err == nil && q.AtStart {
 			err = o.afterwards(cmd, h)

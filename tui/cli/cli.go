@@ -4,6 +4,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,7 +13,9 @@ import (
 	"os/signal"
 	"regexp"
 	"strings"
+	"sync/atomic"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -43,11 +46,42 @@ var subcommands []func() *cobra.Command
 // register adds a subcommand. Call it from init.
 func register(build func() *cobra.Command) { subcommands = append(subcommands, build) }
 
+// grace is how long work has to notice a signal. What does not, such as a read from a stalled pipe,
+// is ended with the process. Files are replaced whole and solvers end with us, so that is safe.
+const grace = 300 * time.Millisecond
+
+// explorerIsOpen spares the explorer, which must restore the terminal and finish its autosave.
+var explorerIsOpen atomic.Bool
+
+func interrupted(stderr io.Writer) int {
+	fmt.Fprintln(stderr, "candler: interrupted")
+	return exitInterrupted
+}
+
+// A checkedWriter remembers its first error, so that no subcommand can lose output unnoticed.
+type checkedWriter struct {
+	io.Writer
+	err error
+}
+
+func (w *checkedWriter) Write(data []byte) (int, error) {
+	n, err := w.Writer.Write(data)
+	w.err = cmp.Or(w.err, err)
+	return n, err
+}
+
 // Main runs the command line of this process, and returns its exit status.
 func Main() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	defer stop()
-	context.AfterFunc(ctx, stop) // so that a second Ctrl-C ends even work that ignores the first
+	disarm := context.AfterFunc(ctx, func() {
+		stop() // so that a second Ctrl-C ends even the explorer at once
+		time.Sleep(grace)
+		if !explorerIsOpen.Load() {
+			os.Exit(interrupted(os.Stderr))
+		}
+	})
+	defer disarm()
 	return execute(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr)
 }
 
@@ -55,17 +89,20 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 	root := newRoot()
 	root.SetArgs(append([]string{}, args...)) // given nil, cobra would read os.Args
 	root.SetIn(stdin)
-	root.SetOut(stdout)
+	out := &checkedWriter{Writer: stdout}
+	root.SetOut(out)
 	root.SetErr(stderr)
 	cmd, err := root.ExecuteContextC(ctx)
 	switch {
+	case out.err != nil:
+		fmt.Fprintln(stderr, "candler: the output is incomplete:", out.err)
+		return exitBadInput
 	case err == nil:
 		return exitDone
 	case err == errNo:
 		return exitNo
 	case ctx.Err() != nil, errors.Is(err, context.Canceled):
-		fmt.Fprintln(stderr, "candler: interrupted")
-		return exitInterrupted
+		return interrupted(stderr)
 	}
 	fmt.Fprintln(stderr, describe(err))
 	if errors.Is(err, errNo) {

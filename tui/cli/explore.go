@@ -51,6 +51,7 @@ The exit status is 0 when done, 1 if the answer is no, and 2 for bad usage or in
 			if !cmd.Flags().Changed("ascii") {
 				options.ASCII = localeIsNotUnicode()
 			}
+			explorerIsOpen.Store(true)
 			return tui.Run(cmd.Context(), session, options)
 		},
 	}

@@ -23,6 +23,7 @@ type inputFlags struct {
 	mode           string // empty unless the flag is given
 	peepholes      bool
 	options        []sessions.Option
+	memory         int64
 }
 
 func addInputFlags(flags *pflag.FlagSet) *inputFlags {
@@ -34,7 +35,7 @@ func addInputFlags(flags *pflag.FlagSet) *inputFlags {
 	return f
 }
 
-// addOptions adds --mode, and a flag for each option that sessions has registered.
+// addOptions adds --mode, --memory-limit, and a flag for each option that sessions has registered.
 func (f *inputFlags) addOptions(flags *pflag.FlagSet) {
 	var modes []string
 	for _, mode := range engine.Modes() {
@@ -42,6 +43,11 @@ func (f *inputFlags) addOptions(flags *pflag.FlagSet) {
 	}
 	help := fmt.Sprintf("a program's analysis, by `NAME`: %s (default: %s)", strings.Join(modes, ", "), modes[0])
 	flags.StringVar(&f.mode, "mode", "", help)
+	help = "undo a step that takes memory past this `SIZE`, such as 300MiB; 0 for no limit (default: half the machine's)"
+	flags.Func("memory-limit", help, func(text string) (err error) {
+		f.memory, err = sessions.ParseMemoryLimit(text)
+		return err
+	})
 	for _, option := range sessions.InputFlags() {
 		addFlag(flags, option, func(value string) {
 			f.options = append(f.options, sessions.Option{Name: option.Name, Value: value})
@@ -75,6 +81,7 @@ func (f *inputFlags) read(cmd *cobra.Command, name string) (sessions.Input, erro
 	in.Peepholes = f.peepholes
 	in.Mode = f.mode
 	in.Options = f.options
+	in.MemoryLimit = f.memory
 	return in, err
 }
 
@@ -98,6 +105,7 @@ type opener struct {
 	lines           []string         // of --do
 
 	defaultForm engine.Form
+	terms       []string // that the question is about
 	write       func(path string, data []byte, appending bool) error
 	progress    *progressLine // of the work in hand
 }
@@ -138,7 +146,7 @@ func (o *opener) working(cmd *cobra.Command) (done func()) {
 
 func (o *opener) headless(cmd *cobra.Command) sessions.HeadlessOptions {
 	return sessions.HeadlessOptions{
-		JSON: wantsJSON(cmd), Write: o.write,
+		JSON: wantsJSON(cmd), Write: o.write, Terms: o.terms,
 		Progress: func(text string) { o.progress.set("%s", engine.Clean(text)) },
 	}
 }
@@ -215,10 +223,15 @@ func callEach(ctx context.Context, h *sessions.Headless, commands [][]string) er
 	return nil
 }
 
-// finish runs to the end of the file or to a limit, showing progress.
+// finish runs to the end of the file or to a limit, showing progress. It names the rule that met a limit.
 func (o *opener) finish(cmd *cobra.Command, h *sessions.Headless) (engine.Stop, error) {
-	defer o.working(cmd)()
-	return h.Finish(cmd.Context())
+	done := o.working(cmd)
+	stop, undone, err := h.Finish(cmd.Context())
+	done()
+	if undone != "" {
+		fmt.Fprintln(cmd.ErrOrStderr(), "candler:", undone)
+	}
+	return stop, err
 }
 
 // ready opens an input and brings it to where a question is asked: a file to its end, a saved

@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"candler/engine"
+	"candler/internal/safefile"
 )
 
 func init() { register(runCommand) }
@@ -18,8 +18,9 @@ func runCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "run FILE",
 		Short: "Run a file and print what egglog prints",
-		Long: "Run follows the file's own schedule, and stops at a limit only if given one. " +
-			"A saved session runs on from where it was left. The exit status is 1 if a check fails.",
+		Long: "Run follows the file's own schedule, and stops at a limit only if given one, or if memory runs short. " +
+			"A saved session runs on from where it was left. " +
+			"The exit status is 1 if a check fails, or if the machine's memory limit ends the run.",
 		Example: "  candler run shift\n  candler run shift --json",
 		Args:    cobra.ExactArgs(1),
 	}
@@ -51,10 +52,14 @@ func runCommand() *cobra.Command {
 		} else if err != nil {
 			return err
 		}
+		if err == nil && stop == engine.MemoryLimit && o.memory == 0 {
+			err = errNo // nobody asked for this stop, and the checks after it have not run
+		}
 		summary := x.Summary()
 		summary.Stop = cmp.Or(stop, summary.Stop)
 		return cmp.Or(report(cmd, outcome{summary, x.Hit()}, func(w io.Writer) {
-			line := fmt.Sprintf("%s: %d e-nodes in %d classes after %d iterations", summary.Stop, summary.Nodes, summary.Classes, summary.Iterations)
+			line := fmt.Sprintf("%s: %d e-nodes in %d classes after %d iterations",
+				summary.Stop, summary.Nodes, summary.Classes, summary.Iterations)
 			if hit := x.Hit(); hit != nil {
 				fmt.Fprintf(w, "Stopped at step %d: %s.\n", hit.Step, engine.Clean(hit.Message))
 				if outline, ok, _ := x.WhyStopped(cmd.Context()); ok {
@@ -76,13 +81,8 @@ type outcome struct {
 }
 
 func writeFile(path string, data []byte, appending bool) error {
-	if !appending {
-		return os.WriteFile(path, data, 0o666)
+	if appending {
+		return safefile.Append(path, data)
 	}
-	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
-	if err != nil {
-		return err
-	}
-	_, err = f.Write(data)
-	return cmp.Or(err, f.Close())
+	return safefile.Write(path, data)
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"candler/engine"
+	"candler/internal/shell"
 	"candler/render"
 	"candler/sessions"
 )
@@ -89,7 +90,10 @@ func (o *scheduleOptions) check(cmd *cobra.Command) (err error) {
 		return usageErrorf("a schedule's costs are its machine's latencies; see --machine")
 	}
 	o.defaultForm = engine.FormEV6
-	o.request.Solver = strings.Fields(o.solver)
+	o.request.Solver, err = shell.Split(o.solver)
+	if err != nil {
+		return usageError{err}
+	}
 	o.request.Machine, err = sessions.LoadMachine(o.machine, os.ReadFile)
 	return err
 }

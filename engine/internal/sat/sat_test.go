@@ -252,7 +252,9 @@ func TestOutsideSolver(t *testing.T) {
 		{"c hello\r\ns SATISFIABLE\r\nv 1\r\nv -2 0\r\n", true, ""},
 		{"s UNSATISFIABLE\n", false, ""},
 		{"s SATISFIABLE\nv 1 2 0\n", false, "breaks a constraint"},
-		{"s UNKNOWN\n", false, "printed neither"},
+		{"s UNKNOWN\n", false, context.DeadlineExceeded.Error()},
+		{"c UNKNOWN\n", false, context.DeadlineExceeded.Error()},
+		{"hello\n", false, "printed neither"},
 	} {
 		_, ok, err := Solver{Command: []string{os.Args[0], "pretend", c.reply}}.Solve(t.Context(), f)
 		if ok != c.ok || (err == nil) != (c.failure == "") || err != nil && !strings.Contains(err.Error(), c.failure) {

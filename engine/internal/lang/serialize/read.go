@@ -78,6 +78,16 @@ func Read(file *source.File) (*Document, error) {
 	return r.build()
 }
 
+func (r *reader) boolean() bool {
+	if r.literal("true") {
+		return true
+	}
+	if !r.literal("false") {
+		r.unexpected("true or false")
+	}
+	return false
+}
+
 func (r *reader) node(id word) {
 	n := rawNode{id: id, cost: 1}
 	r.object("an e-node", func(key word) {
@@ -90,16 +100,17 @@ func (r *reader) node(id word) {
 			r.array(`"children"`, func() { n.children = append(n.children, r.id("a node id")) })
 		case "cost":
 			if r.literal("null") { // how JSON spells an infinite cost
-				n.cost = math.Inf(1)
-				n.flags = n.flags | snapshot.Unextractable
+				n.flags |= snapshot.Unextractable
 			} else {
 				n.cost = r.number(`a number for "cost"`)
 			}
 		case "subsumed":
-			if r.literal("true") {
+			if r.boolean() {
 				n.flags |= snapshot.Subsumed
-			} else if !r.literal("false") {
-				r.unexpected("true or false")
+			}
+		case "unextractable":
+			if r.boolean() {
+				n.flags |= snapshot.Unextractable
 			}
 		case "back_edges":
 			r.array(`"back_edges"`, func() {
@@ -115,6 +126,9 @@ func (r *reader) node(id word) {
 			r.skip(0)
 		}
 	})
+	if n.flags&snapshot.Unextractable != 0 {
+		n.cost = math.Inf(1)
+	}
 	switch {
 	case n.op.at == 0:
 		r.fail(id.at, `node %s has no "op"`, quote(id.text))

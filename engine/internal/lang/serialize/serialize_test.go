@@ -36,7 +36,7 @@ func TestReadKeepsWhatTheFileSays(t *testing.T) {
 	if !slices.Equal(g.Roots(), []snapshot.ClassID{root, root}) || g.Sort(root) != "Math" || !slices.Equal(g.Names(root), []string{"$a", "$b"}) {
 		t.Errorf("roots %v, sort %q, names %q", g.Roots(), g.Sort(root), g.Names(root))
 	}
-	if g.Cost(0) != 1 || g.Cost(1) != -0.5 || g.NodeText(1) != "(f X 7)" || g.Flags(2) != snapshot.Subsumed || !g.IsBackEdge(2, 0) || g.Flags(3) != snapshot.CutOff {
+	if g.Cost(0) != 1 || g.Cost(1) != -0.5 || g.NodeText(1) != "(f X #7)" || g.Flags(2) != snapshot.Subsumed || !g.IsBackEdge(2, 0) || g.Flags(3) != snapshot.CutOff {
 		t.Error(written(doc))
 	}
 	if len(doc.MissingRoots) != 1 || !strings.HasPrefix(doc.MissingRoots[0].Error(), `g.json:6:30: root class "f" does not exist; it is a node of class "R"`) {
@@ -75,4 +75,16 @@ func FuzzRoundTrip(f *testing.F) {
 			t.Fatalf("%v\n%s", err, first)
 		}
 	})
+}
+
+func TestAnUnextractableNodeHasANumberForItsCostAndStaysSo(t *testing.T) {
+	doc, err := read(`{"nodes": {"a": {"op": "a", "children": [], "eclass": "A", "cost": null}}}`)
+	if err != nil {
+		t.Fatal(err)
+	}
+	text := written(doc)
+	again, err := read(text)
+	if err != nil || strings.Contains(text, "null") || again.Graph.Flags(0) != snapshot.Unextractable {
+		t.Errorf("%s%v", text, err)
+	}
 }

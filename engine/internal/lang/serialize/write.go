@@ -28,13 +28,20 @@ type Excerpt struct {
 }
 
 type jsonNode struct {
-	Op        string   `json:"op"`
-	Children  []string `json:"children"`
-	Class     string   `json:"eclass"`
-	Cost      *float64 `json:"cost"`
-	Subsumed  bool     `json:"subsumed"`
-	BackEdges []int    `json:"back_edges,omitempty"` // our one addition; other tools ignore it
+	Op       string   `json:"op"`
+	Children []string `json:"children"`
+	Class    string   `json:"eclass"`
+	Cost     float64  `json:"cost"`
+	Subsumed bool     `json:"subsumed"`
+
+	// Our additions, which other tools ignore.
+	Unextractable bool  `json:"unextractable,omitempty"`
+	BackEdges     []int `json:"back_edges,omitempty"`
 }
+
+// prohibitiveCost keeps other tools from an e-node that must not be chosen, since the format has
+// no infinite cost. It is still below 1e20, which ILP solvers take for infinity and refuse.
+const prohibitiveCost = 1e18
 
 // Write writes egraph-serialize JSON. Literal arguments become part of the operator: "Num 2".
 func Write(w io.Writer, x Excerpt) error {
@@ -71,9 +78,13 @@ func Write(w io.Writer, x Excerpt) error {
 		if x.Costs != nil {
 			cost = x.Costs[n]
 		}
-		node := jsonNode{Op: g.Op(n).Label(), Children: []string{}, Class: g.ClassKey(g.Class(n)), Subsumed: g.Flags(n)&snapshot.Subsumed != 0}
-		if g.Flags(n)&^snapshot.Subsumed == 0 && !math.IsInf(cost, 0) {
-			node.Cost = &cost
+		node := jsonNode{
+			Op: g.Op(n).Label(), Children: []string{}, Class: g.ClassKey(g.Class(n)), Cost: cost,
+			Subsumed: g.Flags(n)&snapshot.Subsumed != 0,
+		}
+		if g.Flags(n)&^snapshot.Subsumed != 0 || math.IsInf(cost, 0) {
+			node.Cost = prohibitiveCost
+			node.Unextractable = true
 		}
 		for _, child := range g.Children(n) {
 			node.Children = append(node.Children, standIn(child))
@@ -85,7 +96,9 @@ func Write(w io.Writer, x Excerpt) error {
 	}
 	for c := range snapshot.ClassID(g.NumClasses()) {
 		if len(g.Nodes(c)) == 0 && x.Choice == nil {
-			entry(standIn(c), encode(jsonNode{Op: cutOff, Children: []string{}, Class: g.ClassKey(c)}))
+			entry(standIn(c), encode(jsonNode{
+				Op: cutOff, Children: []string{}, Class: g.ClassKey(c), Cost: prohibitiveCost, Unextractable: true,
+			}))
 		}
 	}
 
