@@ -23,6 +23,7 @@ type Derivation struct {
 	// Diagnosis is of a rule that rewrites the term before into it, if there is one.
 	Diagnosis *Diagnosis `json:"diagnosis,omitempty"`
 	Hint      string     `json:"hint,omitempty"`
+	When      *Moment    `json:"when,omitempty"` // if the answer is about an earlier step
 }
 
 // A DerivedTerm is one term of a Derivation.
@@ -36,33 +37,48 @@ type DerivedTerm struct {
 
 // Derive says which of some terms are in the graph, which are equal, and where the first link is missing.
 func (x *Explorer) Derive(ctx context.Context, terms ...string) (*Derivation, error) {
-	return inquire(ctx, x, func(q *inquiry) (*Derivation, error) {
-		d := &Derivation{Terms: []DerivedTerm{}, Holds: true, Break: -1}
-		for i, text := range terms {
-			entry := DerivedTerm{Term: text, EqualTo: -1}
-			t, err := q.term(text)
-			if reason, ok := errors.AsType[absent](err); ok {
-				entry.Missing = string(reason)
-			} else if err != nil {
-				return nil, err
-			} else {
-				entry.InGraph, entry.Class = true, q.picture.ClassKey(q.classOf(t))
-			}
-			for k, earlier := range d.Terms {
-				if entry.InGraph && earlier.Class == entry.Class {
-					entry.EqualTo = k
-				}
-			}
-			d.Terms = append(d.Terms, entry)
-			if d.Holds && (!entry.InGraph || entry.EqualTo != i-1) {
-				d.Holds, d.Break = false, i
-			}
+	d, when, err := inquireBack(ctx, x, terms, func(q *inquiry) (*Derivation, sense, error) {
+		d, err := q.derive(terms)
+		switch {
+		case err != nil || d.Break == 0:
+			return d, noSense, err
+		case d.Holds:
+			return d, fullSense, nil
 		}
-		if d.Break < 1 {
-			return d, nil
-		}
-		return d, q.findRule(d, q.spelled(terms[d.Break-1]), q.spelled(terms[d.Break]))
+		return d, someSense, nil
 	})
+	if err == nil {
+		d.When = when
+	}
+	return d, err
+}
+
+func (q *inquiry) derive(terms []string) (*Derivation, error) {
+	d := &Derivation{Terms: []DerivedTerm{}, Holds: true, Break: -1}
+	for i, text := range terms {
+		entry := DerivedTerm{Term: text, EqualTo: -1}
+		t, err := q.term(text)
+		if reason, ok := errors.AsType[absent](err); ok {
+			entry.Missing = string(reason)
+		} else if err != nil {
+			return nil, err
+		} else {
+			entry.InGraph, entry.Class = true, q.picture.ClassKey(q.classOf(t))
+		}
+		for k, earlier := range d.Terms {
+			if entry.InGraph && earlier.Class == entry.Class {
+				entry.EqualTo = k
+			}
+		}
+		d.Terms = append(d.Terms, entry)
+		if d.Holds && (!entry.InGraph || entry.EqualTo != i-1) {
+			d.Holds, d.Break = false, i
+		}
+	}
+	if d.Break < 1 {
+		return d, nil
+	}
+	return d, q.findRule(d, q.spelled(terms[d.Break-1]), q.spelled(terms[d.Break]))
 }
 
 // spelled reads a term that is known to parse, and writes a lone name out.
@@ -116,7 +132,8 @@ func (q *inquiry) findRule(d *Derivation, from, to sexp.Node) (err error) {
 			}
 		}
 	}
-	d.Hint = fmt.Sprintf("No one rewrite takes %s to %s: a rule is missing, or a term between them is.", brief(places[0][0].String()), brief(places[0][1].String()))
+	d.Hint = fmt.Sprintf("No one rewrite takes %s to %s: try a term between them.",
+		brief(places[0][0].String()), brief(places[0][1].String()))
 	return nil
 }
 
@@ -128,6 +145,7 @@ func (d *Derivation) Outline() Outline {
 	} else if !d.Holds {
 		o.Title = fmt.Sprintf("The derivation breaks between terms %d and %d.", d.Break, d.Break+1)
 	}
+	o.Lines = d.When.note()
 	for i, t := range d.Terms {
 		state, emphasis := "in class "+t.Class, Aside
 		switch {

@@ -146,9 +146,19 @@ func (q *inquiry) classText(id egraph.Value) string {
 
 // valueText writes a value, and a class as its smallest term.
 func (q *inquiry) valueText(sort *egraph.Sort, v egraph.Value) string {
+	return q.writeValue(sort, v, termBytes)
+}
+
+// briefValue is valueText for a part of a sentence.
+func (q *inquiry) briefValue(sort *egraph.Sort, v egraph.Value) string {
+	const width = 44
+	return q.writeValue(sort, v, width)
+}
+
+func (q *inquiry) writeValue(sort *egraph.Sort, v egraph.Value, limit int) string {
 	return q.rules.Pool.Show(sort, v, func(id egraph.Value) string {
 		if c := q.picture.ClassOf(Origin(id)); c != NoClass {
-			return q.picture.Subterm(c, termBytes)
+			return q.picture.Subterm(c, limit)
 		}
 		return classKey(id)
 	})

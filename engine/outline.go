@@ -5,7 +5,10 @@ package engine
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
+
+	"candler/internal/words"
 )
 
 // An Outline is an answer for people: a sentence, then lines that may unfold.
@@ -20,6 +23,7 @@ type Line struct {
 	Emphasis Emphasis
 	Step     int    // that the line speaks of, or 0
 	Detail   []Line // may be kept folded
+	Folded   bool   // Detail is for those who ask: Brief leaves it out
 }
 
 // Emphasis says how much a Line matters.
@@ -46,6 +50,64 @@ func (o Outline) String() string {
 	write([]Line{{Text: o.Title}}, "")
 	write(o.Lines, "")
 	return b.String()
+}
+
+// Brief cuts an outline to a number of lines. It leaves out what is Folded, then the
+// deepest details, then the middle. It reports whether it left anything out.
+func (o Outline) Brief(most int) (short Outline, cut bool) {
+	short.Title = o.Title
+	short.Lines = unfolded(o.Lines, 0)
+	for depth := 1; ; depth++ {
+		deeper := unfolded(o.Lines, depth)
+		if size := countLines(deeper); size > most || size == countLines(short.Lines) {
+			break
+		}
+		short.Lines = deeper
+	}
+	if lines := short.Lines; len(lines) > most {
+		tail := most / 8 * 2
+		head := most - tail - 1
+		gap := linef(Aside, "… %s …", words.Plural(len(lines)-head-tail, "more line"))
+		short.Lines = slices.Concat(lines[:head], []Line{gap}, lines[len(lines)-tail:])
+	}
+	return short, countLines(short.Lines) < countLines(o.Lines)
+}
+
+// unfolded copies lines with their details to some depth.
+func unfolded(lines []Line, depth int) []Line {
+	lines = slices.Clone(lines)
+	for i, line := range lines {
+		lines[i].Detail = nil
+		if depth > 0 && !line.Folded {
+			lines[i].Detail = unfolded(line.Detail, depth-1)
+		}
+	}
+	return lines
+}
+
+func countLines(lines []Line) int {
+	n := len(lines)
+	for _, line := range lines {
+		n += countLines(line.Detail)
+	}
+	return n
+}
+
+func indented(lines []Line) []Line {
+	for i := range lines {
+		lines[i].Text = "  " + lines[i].Text
+	}
+	return lines
+}
+
+// sentence starts a clause with a capital, unless it starts with a name or a term.
+func sentence(clause string) string {
+	for _, word := range []string{"no ", "the ", "there ", "it "} {
+		if strings.HasPrefix(clause, word) {
+			return strings.ToUpper(clause[:1]) + clause[1:]
+		}
+	}
+	return clause
 }
 
 func linef(emphasis Emphasis, format string, args ...any) Line {

@@ -3,9 +3,11 @@ package engine
 // Why an e-node or a row exists.
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"candler/engine/internal/core/egraph"
@@ -28,13 +30,17 @@ type Provenance struct {
 	// Omitted stands for Premises that are listed earlier, or past the length of an answer.
 	Omitted bool `json:"omitted,omitempty"`
 
+	When *Moment `json:"when,omitempty"` // if the answer is about an earlier step
+
 	bindings string // in the rule's order
+	short    string // What, cut to a line
+	trivial  bool   // a leaf that tells a reader nothing
 }
 
 // WhyExists traces an e-node, given as a term or an id, or a row of a relation
 // or function, written as it is looked up.
 func (x *Explorer) WhyExists(ctx context.Context, what string) (*Provenance, error) {
-	return inquire(ctx, x, func(q *inquiry) (*Provenance, error) {
+	p, when, err := inquireBack(ctx, x, []string{what}, func(q *inquiry) (*Provenance, sense, error) {
 		row, isRow, err := q.row(what)
 		if err == nil && !isRow {
 			var t *explain.Term
@@ -47,18 +53,25 @@ func (x *Explorer) WhyExists(ctx context.Context, what string) (*Provenance, err
 			}
 		}
 		if reason, ok := errors.AsType[absent](err); ok {
-			return &Provenance{What: what, Reason: string(reason)}, nil
+			return &Provenance{What: what, Reason: string(reason)}, noSense, nil
 		} else if err != nil {
-			return nil, err
+			return nil, noSense, err
 		}
-		return q.provenance(row, map[explain.Row]bool{}), nil
+		return q.provenance(row, map[explain.Row]bool{}), fullSense, nil
 	})
+	if err == nil {
+		p.When = when
+	}
+	return p, err
 }
 
 func (q *inquiry) provenance(row explain.Row, seen map[explain.Row]bool) *Provenance {
 	again := seen[row]
 	seen[row] = true
-	return q.describeOrigin(q.history.RowText(row), q.history.OriginOf(row), again, seen)
+	p := q.describeOrigin(q.history.RowText(row), q.history.OriginOf(row), again, seen)
+	p.short = q.history.ShortRow(row)
+	p.trivial = isTrivial(row) && (len(row.Table.Args) == 0 || p.Reason == "the input")
+	return p
 }
 
 func (q *inquiry) describeOrigin(what string, o explain.Origin, again bool, seen map[explain.Row]bool) *Provenance {
@@ -99,7 +112,7 @@ func (p *Provenance) Outline() Outline {
 	if !p.Exists {
 		return Outline{Title: p.Reason}
 	}
-	o := Outline{Title: fmt.Sprintf("Why %s exists", brief(p.What))}
+	o := Outline{Title: fmt.Sprintf("Why %s exists", brief(cmp.Or(p.short, p.What))), Lines: p.When.note()}
 	p.write(&o, 0)
 	return o
 }
@@ -116,15 +129,18 @@ func (p *Provenance) write(o *Outline, depth int) {
 	case p.Reason != "" && p.Reason != p.Rule:
 		how += ": " + p.Reason
 	case p.bindings != "":
-		how += ", with " + p.bindings
+		how += ", with " + shorten(p.bindings, 120)
 	}
+	premises := slices.DeleteFunc(slices.Clone(p.Premises), func(premise *Provenance) bool { return premise.trivial })
 	if p.Omitted {
 		how += "; what that used is listed above, or left out for length"
-	} else if len(p.Premises) > 0 {
+	} else if len(premises) > 0 {
 		how += ", from:"
 	}
-	o.Lines = append(o.Lines, linef(Ordinary, "%s%s", indent, p.What).at(p.Step), linef(Aside, "%s    %s", indent, how).at(p.Step))
-	for _, premise := range p.Premises {
+	o.Lines = append(o.Lines,
+		linef(Ordinary, "%s%s", indent, cmp.Or(p.short, p.What)).at(p.Step),
+		linef(Aside, "%s    %s", indent, how).at(p.Step))
+	for _, premise := range premises {
 		premise.write(o, depth+1)
 	}
 }

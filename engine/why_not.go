@@ -47,8 +47,10 @@ type Diagnosis struct {
 	Matched  []string          `json:"matched"`        // the rows of the closest partial match
 	Bindings map[string]string `json:"bindings"`
 	Notes    []string          `json:"notes,omitempty"`
+	When     *Moment           `json:"when,omitempty"` // if the answer is about an earlier step
 
 	text     string
+	found    []string // Matched, without trivia
 	bindings []string // in the rule's order
 }
 
@@ -62,7 +64,26 @@ func (x *Explorer) WhyNot(ctx context.Context, rule, term string) (*Diagnosis, e
 	if found.Kind == egglog.Pass {
 		return nil, fmt.Errorf("%s is a built-in pass, and has no pattern", Clean(rule))
 	}
-	return inquire(ctx, x, func(q *inquiry) (*Diagnosis, error) { return q.whyNot(found, term) })
+	d, when, err := inquireBack(ctx, x, []string{term}, func(q *inquiry) (*Diagnosis, sense, error) {
+		found, _ := q.rule(rule) // each scope may declare its own of that name
+		if found == nil || q.Explorer != x && !slices.Contains(q.machine.Scope().Rules, found) {
+			return nil, noSense, nil
+		}
+		d, err := q.whyNot(found, term)
+		switch {
+		case err != nil || d.Verdict == TermAbsent || !slices.Contains(q.machine.Scope().Rules, found):
+			return d, noSense, err
+		case d.Verdict == FiredAfterAll:
+			return d, fullSense, nil
+		case q.machine.Seen(found) > 0 || q.Explorer != x && len(d.Matched) > 0 && !x.scheduled(found.Ruleset):
+			return d, someSense, nil
+		}
+		return d, idleSense, nil
+	})
+	if err == nil {
+		d.When = when
+	}
+	return d, err
 }
 
 func (q *inquiry) whyNot(rule *egglog.Rule, term string) (*Diagnosis, error) {
@@ -89,15 +110,19 @@ func (q *inquiry) whyNot(rule *egglog.Rule, term string) (*Diagnosis, error) {
 	}
 	for _, row := range best.Matched {
 		if row.Table.Kind != egraph.Global {
-			d.Matched = append(d.Matched, q.rowText(row))
+			d.Matched = append(d.Matched, q.rowText(row, q.valueText))
+		}
+		if row.Table.Kind != egraph.Global && !isTrivial(row) {
+			d.found = append(d.found, q.rowText(row, q.briefValue))
 		}
 	}
 	for v, variable := range rule.Vars {
 		if variable.Name != "" && best.Bound[v] {
 			d.Bindings[variable.Name] = q.valueText(rule.Code.Sorts[v], best.Values[v])
-			d.bindings = append(d.bindings, variable.Name+" = "+d.Bindings[variable.Name])
+			d.bindings = append(d.bindings, variable.Name+" = "+q.briefValue(rule.Code.Sorts[v], best.Values[v]))
 		}
 	}
+	d.Notes = q.globalNotes(rule, best)
 	held, because := q.heldBack(rule)
 	step, times := q.firings(rule, anchors)
 	switch {
@@ -215,7 +240,13 @@ func (q *inquiry) heldBack(rule *egglog.Rule) (Verdict, string) {
 	if rule.Ruleset != "" {
 		ruleset = "its ruleset, " + rule.Ruleset + ","
 	}
+	hadTurn := func(r *saturate.Record) bool {
+		return r.EndsIteration && r.Ruleset == rule.Ruleset ||
+			slices.ContainsFunc(r.Visits, func(v saturate.Visit) bool { return v.Searched && v.Rule.Ruleset == rule.Ruleset })
+	}
 	switch {
+	case m.Disabled[rule.Name] && rule.Off != "":
+		return RuleDisabled, "the rule is switched off, since " + rule.Off
 	case m.Disabled[rule.Name]:
 		return RuleDisabled, "the rule is switched off"
 	case m.Banned(rule) > 0:
@@ -226,118 +257,19 @@ func (q *inquiry) heldBack(rule *egglog.Rule) (Verdict, string) {
 		return "", ""
 	case !q.scheduled(rule.Ruleset) && len(m.Records()) > 1 || !q.scheduled(rule.Ruleset) && m.AtEnd():
 		return RulesetNeverRan, ruleset + " never ran: no run command names it"
-	case m.AtEnd() && slices.ContainsFunc(m.Scope().Rules, func(r *egglog.Rule) bool { return r.Ruleset == rule.Ruleset && m.Seen(r) > 0 }):
+	case m.AtEnd() && slices.ContainsFunc(m.Lineage(), hadTurn):
 		return RulesetNeverRan, ruleset + " has not run since the rule was declared"
 	case m.AtEnd():
-		return RulesetNeverRan, ruleset + " never ran"
+		return RulesetNeverRan, ruleset + " has not run up to this point"
 	}
 	return MatchesNext, "it has not had its first turn yet"
 }
 
 // scheduled reports whether any command of the file runs a ruleset.
 func (x *Explorer) scheduled(ruleset string) bool {
-	var names func(*egglog.Schedule) bool
-	names = func(s *egglog.Schedule) bool {
-		return s != nil && (slices.Contains(s.Ruleset.Members, ruleset) || slices.ContainsFunc(s.Body, names))
-	}
-	var runs func(*egglog.Command) bool
-	runs = func(c *egglog.Command) bool { return names(c.Schedule) || slices.ContainsFunc(c.Inner, runs) }
-	return slices.ContainsFunc(x.rules.Commands, runs)
-}
-
-func (q *inquiry) rowText(row explain.Row) string {
-	t := row.Table
-	text := q.rules.Pool.Apply(t.Function, t.Row(row.ID), func(id egraph.Value) string { return q.valueText(&egraph.Sort{}, id) })
-	if t.Kind == egraph.Mapping {
-		text += " = " + q.valueText(t.Out, t.Output(row.ID))
-	}
-	return text
-}
-
-func (q *inquiry) obstacle(rule *egglog.Rule, a explain.Attempt) (Verdict, string) {
-	value := func(v match.Var) string { return q.valueText(rule.Code.Sorts[v], a.Values[v]) }
-	switch a.Obstacle {
-	case explain.Subsumed:
-		return NodeSubsumed, fmt.Sprintf("%s is subsumed%s, so rules no longer see it", q.rowText(a.Row), q.subsumer(a.Row))
-	case explain.Condition:
-		written, filled := "("+a.Call.Name, "("+a.Call.Name
-		for _, v := range a.Call.Args {
-			written, filled = written+" "+rule.Written(v, q.rules.Pool), filled+" "+value(v)
-		}
-		written, filled = written+")", filled+")"
-		switch sort := rule.Code.Sorts[a.Call.Out]; {
-		case a.HasResult:
-			return ConditionFalse, fmt.Sprintf("%s is %s here, which gives %s, not %s", written, filled, q.valueText(sort, a.Result), value(a.Call.Out))
-		case sort == egraph.UnitSort || a.Call.Name == "=":
-			return ConditionFalse, fmt.Sprintf("the condition %s is false: here it is %s", written, filled)
-		}
-		return ConditionFalse, fmt.Sprintf("%s has no value: here it is %s", written, filled)
-	case explain.Unequal:
-		v, t := a.Atom.Vars[a.Column], a.Row.Table
-		other := t.Row(a.Row.ID)[a.Column]
-		if t.Column(a.Column).Kind != egraph.Class {
-			return ConditionFalse, fmt.Sprintf("%s, but the rule needs %s", q.rowText(a.Row), value(v))
-		}
-		return ClassesDiffer, fmt.Sprintf("%s and %s would have to be equal, since both stand for %s",
-			q.classText(a.Values[v]), q.classText(other), rule.Written(v, q.rules.Pool))
-	}
-	f := a.Atom.Function
-	out := a.Atom.Vars[len(a.Atom.Vars)-1]
-	words := []string{f.Name}
-	for _, v := range a.Atom.Vars[:len(f.Args)] {
-		words = append(words, rule.Written(v, q.rules.Pool))
-		if a.Bound[v] {
-			words[len(words)-1] = value(v)
-		}
-	}
-	wanted := "(" + strings.Join(words, " ") + ")"
-	if f.Literal && a.Bound[a.Atom.Vars[0]] {
-		wanted = words[1]
-	}
-	switch {
-	case f.Kind == egraph.Constructor && a.Bound[out]:
-		return OperatorMissing, fmt.Sprintf("there is no %s in class %s, which holds %s", wanted, classKey(a.Values[out]), q.members(a.Values[out]))
-	case f.Kind == egraph.Mapping:
-		return RowMissing, wanted + " has no value"
-	case f.Kind == egraph.Relation:
-		return RowMissing, "there is no fact " + wanted
-	}
-	return RowMissing, "there is no " + wanted + " in the graph"
-}
-
-func (q *inquiry) members(class egraph.Value) string {
-	const shown = 6
-	var texts []string
-	if c := q.picture.ClassOf(Origin(class)); c != NoClass {
-		for i, n := range q.picture.Nodes(c) {
-			if i == shown {
-				texts = append(texts, fmt.Sprint(len(q.picture.Nodes(c))-shown, " more"))
-				break
-			}
-			texts = append(texts, q.picture.NodeTerm(n, 50))
-		}
-	}
-	if texts == nil {
-		return "nothing: its e-nodes were deleted"
-	}
-	return words.List(texts)
-}
-
-// subsumer names the rule that subsumed a row, as " (by RULE at step N)".
-func (q *inquiry) subsumer(row explain.Row) string {
-	g := q.machine.Graph()
-	lineage := q.machine.Lineage()
-	for _, gone := range g.Removals(lineage[0].From, g.Mark()) {
-		same := gone.Subsumed && gone.Table == row.Table.ID
-		for i := 0; same && i < len(row.Table.Args); i++ {
-			sort := row.Table.Args[i]
-			same = g.Canonical(sort, row.Table.Row(gone.Row)[i]) == g.Canonical(sort, row.Table.Row(row.ID)[i])
-		}
-		if rule := q.machine.RuleOf(gone.Cause); same && rule != nil {
-			return fmt.Sprintf(" (by %s at step %d)", ruleName(rule), lineage.OfCause(gone.Cause).Step)
-		}
-	}
-	return ""
+	var names func(*egglog.Command) bool
+	names = func(c *egglog.Command) bool { return runs(c.Schedule, ruleset) || slices.ContainsFunc(c.Inner, names) }
+	return slices.ContainsFunc(x.rules.Commands, names)
 }
 
 // Outline puts the diagnosis in words.
@@ -356,15 +288,15 @@ func (d *Diagnosis) Outline() Outline {
 	if !strings.HasSuffix(verdict.Text, "?") {
 		verdict.Text += "."
 	}
-	o.Lines = append(o.Lines, verdict)
+	o.Lines = append(append(o.Lines, verdict), d.When.note()...)
 	for _, note := range d.Notes {
 		o.add(Ordinary, "%s", note)
 	}
 	o.add(Ordinary, "")
-	o.add(Aside, "%s: %s", placed("The rule", d.Place), d.text)
+	o.add(Aside, "%s: %s", placed("The rule", d.Place), shorten(d.text, 400))
 	if len(d.Matched) > 0 && d.Verdict != FiredAfterAll {
 		o.add(Ordinary, "The closest match:")
-		for _, row := range d.Matched {
+		for _, row := range d.found {
 			o.add(Ordinary, "  found %s", row)
 		}
 		for _, binding := range d.bindings {

@@ -16,6 +16,7 @@ func init() {
 	question := func(c command) {
 		c.topic = topicDebugging
 		c.effect = answers
+		c.flags = append(c.flags, allFlag)
 		register(c)
 	}
 	question(command{usage: "why [TERM] [TERM]", run: why,
@@ -48,16 +49,34 @@ func init() {
 		details: "The exit status is 1 if there is one."})
 }
 
+// allFlag asks a subcommand for the whole of an answer that show would cut.
+var allFlag = Flag{"all", "print the whole answer, however long"}
+
+// answerLines is as long as an answer gets unasked, where it cannot be unfolded or scrolled.
+const answerLines = 40
+
 // outlined is any of the engine's answers.
 type outlined interface{ Outline() engine.Outline }
 
 // answer makes a the reply, in words and as JSON.
 func (c *call) answer(a outlined, err error) error {
 	if err == nil {
-		c.show(a.Outline())
+		c.showBriefly(a.Outline())
 		c.reply.Data = a
 	}
 	return err
+}
+
+// showBriefly is show, but a subcommand keeps to a screen unless it has --all.
+func (c *call) showBriefly(o engine.Outline) {
+	if c.headless != nil && !c.flags.has(allFlag.Name) {
+		short, cut := o.Brief(answerLines)
+		if cut {
+			short.Lines = append(short.Lines, engine.Line{Text: "--all shows more.", Emphasis: engine.Aside})
+		}
+		o = short
+	}
+	c.show(o)
 }
 
 // show makes an outline the reply, or adds it to the one there is.
@@ -117,29 +136,46 @@ func why(c *call) error {
 
 // whatWentWrong explains the stop, or else a contradiction, or says that there is neither.
 func whatWentWrong(c *call) error {
+	status := c.engine.Status()
+	_, fault, _ := engine.ErrorPlace(status.Fault)
+	check, err := c.engine.WhyCheckFailed(c.ctx)
+	if err != nil {
+		return err
+	}
 	contradiction, err := c.engine.Contradiction(c.ctx)
 	if err != nil {
 		return err
 	}
-	outline, stopped, err := c.engine.WhyStopped(c.ctx)
-	if err != nil {
-		return err
-	}
-	status := c.engine.Status()
-	_, fault, _ := engine.ErrorPlace(status.Fault)
-	if !stopped && contradiction != nil {
-		outline = contradiction.Outline()
-	} else if !stopped {
-		outline.Title = cmp.Or(fault, "No check failed, and no contradiction arose.")
-	}
-	c.show(outline)
 	c.reply.No = contradiction != nil || status.Fault != nil
 	c.reply.Data = struct {
 		Step          int                   `json:"step"`
 		Fault         string                `json:"fault,omitempty"`
+		Check         *engine.FailedCheck   `json:"check,omitempty"`
 		Contradiction *engine.Contradiction `json:"contradiction"`
-	}{status.Step, fault, contradiction}
+	}{status.Step, fault, check, contradiction}
+
+	hit := c.engine.Hit()
+	switch {
+	case check != nil:
+		c.showBriefly(check.Outline())
+	case contradiction != nil && (hit == nil || hit.Kind != engine.BreakOnEqual):
+		c.showBriefly(contradiction.Outline())
+	default:
+		outline, stopped, err := c.engine.WhyStopped(c.ctx)
+		if !stopped {
+			outline.Title = cmp.Or(fault, nothingWentWrong(status))
+		}
+		c.showBriefly(outline)
+		return err
+	}
 	return nil
+}
+
+func nothingWentWrong(status engine.Status) string {
+	if !status.AtEnd {
+		return fmt.Sprintf("No check failed, and no contradiction arose, up to step %d; the file goes on.", status.Step)
+	}
+	return "No check failed, and no contradiction arose."
 }
 
 func whyExtracted(c *call) error {
@@ -149,18 +185,20 @@ func whyExtracted(c *call) error {
 	}
 	chains, err := c.engine.WhyExtracted(c.ctx, result)
 	for _, chain := range chains {
-		c.show(chain.Outline())
+		c.showBriefly(chain.Outline())
 	}
 	c.reply.Data = chains
 	return err
 }
 
+// whyNot looks everywhere unless it is given a term, and offers to look at the selection alone.
 func whyNot(c *call) error {
 	term := ""
 	if len(c.args) > 1 {
 		term = c.args[1]
-	} else if class, err := c.class(1); err == nil {
-		term = c.graph().ClassRef(class)
+	} else if at, err := c.selection(); err == nil {
+		narrower := fmt.Sprintf("why-not %s %s", c.args[0], c.graph().ClassRef(at.Class))
+		c.reply.Choices = []Choice{{"W", "only on the selected class", narrower}}
 	}
 	return c.answer(c.engine.WhyNot(c.ctx, c.arg(0), term))
 }

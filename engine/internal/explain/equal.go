@@ -44,6 +44,23 @@ func (c Chain) Rewrites() (n int) {
 	return n
 }
 
+// Distinct counts the links that are not congruences, and those that are alike only once.
+func (c Chain) Distinct() int {
+	seen := map[Ends]bool{}
+	c.Each(func(link *Link) {
+		if link.rewrites > 0 {
+			seen[link.Ends()] = true
+		}
+	})
+	return len(seen)
+}
+
+// Ends is the same for two links between the same terms.
+type Ends [2]shape
+
+// Ends identifies the terms of a link, within its History.
+func (l *Link) Ends() Ends { return Ends{l.From.shape, l.To.shape} }
+
 // Step is the step by which all of the chain held.
 func (c Chain) Step() (step egraph.Step) {
 	for _, link := range c {
@@ -311,18 +328,19 @@ func (p *prover) within(a, b *Term) Chain {
 	}
 	chain := p.unfolding(a, openA, congruence(openA, openB, inner))
 	if b != openB {
-		chain = append(chain, &Link{From: openB, To: b, Reason: definition})
+		chain = append(chain, &Link{From: openB, To: b, Reason: Definition})
 	}
 	return chain
 }
 
-const definition = "its definition"
+// Definition is the Reason of a link between a loop variable and what it stands for.
+const Definition = "its definition"
 
 func (p *prover) unfolding(t, open *Term, rest Chain) Chain {
 	if t == open {
 		return rest
 	}
-	return append(Chain{{From: t, To: open, Reason: definition}}, rest...)
+	return append(Chain{{From: t, To: open, Reason: Definition}}, rest...)
 }
 
 func congruence(from, to *Term, inner []Chain) Chain {

@@ -22,12 +22,15 @@ type History struct {
 	born   map[egraph.Value]*Term
 	shapes map[string]shape
 	forest forest
+	// indexes holds the live rows of a table by the canonical value in one column.
+	indexes map[column]map[egraph.Value][]egraph.RowID
 }
 
 // New is cheap; indexes are built when a question needs them.
 func New(m *saturate.Machine) *History {
 	h := &History{m: m, g: m.Graph(), lineage: m.Lineage(),
-		names: map[egraph.Value]string{}, born: map[egraph.Value]*Term{}, shapes: map[string]shape{}}
+		names: map[egraph.Value]string{}, born: map[egraph.Value]*Term{}, shapes: map[string]shape{},
+		indexes: map[column]map[egraph.Value][]egraph.RowID{}}
 	for _, name := range h.g.Names() {
 		if h.names[name.Class] == "" {
 			h.names[name.Class] = name.Text
@@ -90,7 +93,7 @@ func (h *History) Born(sort *egraph.Sort, v egraph.Value) *Term {
 		t := &Term{Sort: sort, Value: v}
 		if sort.HoldsClasses() {
 			for i, cell := range h.g.Pool.Cells(v) {
-				t.Args = append(t.Args, h.Born(sort.Elem(i), cell))
+				t.Args = append(t.Args, h.Born(h.g.Pool.Layout(sort, v).Elem(i), cell))
 			}
 		}
 		return h.finish(t)
@@ -123,7 +126,7 @@ func (h *History) closesLoop(id egraph.Value) bool {
 	younger = func(sort *egraph.Sort, v egraph.Value) bool {
 		if sort.IsContainer() {
 			for i, cell := range h.g.Pool.Cells(v) {
-				if younger(sort.Elem(i), cell) {
+				if younger(h.g.Pool.Layout(sort, v).Elem(i), cell) {
 					return true
 				}
 			}
@@ -173,16 +176,16 @@ const (
 // Text writes a term.
 func (h *History) Text(t *Term) string {
 	var b strings.Builder
-	h.write(&b, t, true)
+	h.write(&b, t, true, textBytes)
 	return b.String()
 }
 
-func (h *History) write(b *strings.Builder, t *Term, top bool) {
+// write leaves out the arguments that lie more than depth levels down.
+func (h *History) write(b *strings.Builder, t *Term, top bool, depth int) {
 	name := ""
 	if t.Sort.Kind == egraph.Class {
 		name = h.names[t.Value]
 	}
-	head := ""
 	switch {
 	case b.Len() > textBytes:
 		b.WriteString("…")
@@ -194,22 +197,31 @@ func (h *History) write(b *strings.Builder, t *Term, top bool) {
 		b.WriteString(h.g.Pool.Show(t.Sort, t.Value, nil))
 		return
 	case t.Function == nil:
-		head = egraph.ContainerOp(t.Sort.Kind, len(t.Args))
 	case t.Function.Literal:
-		h.write(b, t.Args[0], false)
+		h.write(b, t.Args[0], false, depth)
 		return
 	case name != "" && (h.isVariable(t, name) || !top && t.size > namedSize && t.shape == h.Node(t.Value).shape):
 		b.WriteString(name)
 		return
-	default:
-		head = t.Function.Name
 	}
-	b.WriteString("(" + head)
+	b.WriteString("(" + h.head(t))
+	if depth == 0 && t.size > 2 {
+		b.WriteString(" …)")
+		return
+	}
 	for _, arg := range t.Args {
 		b.WriteByte(' ')
-		h.write(b, arg, false)
+		h.write(b, arg, false, max(0, depth-1))
 	}
 	b.WriteByte(')')
+}
+
+// head is the operator of an application or a container.
+func (h *History) head(t *Term) string {
+	if t.Function == nil {
+		return egraph.ContainerOp(t.Sort.Kind, len(t.Args))
+	}
+	return t.Function.Name
 }
 
 // isVariable holds for a program's (Param "a"), whose class is named a.

@@ -32,14 +32,30 @@ func (h *History) First(r Row) Row {
 }
 
 // RowText writes a row over the terms that its classes began as.
-func (h *History) RowText(r Row) string {
+func (h *History) RowText(r Row) string { return h.writeRow(r, h.Text) }
+
+// ShortRow is RowText, with big terms cut to fit a line.
+func (h *History) ShortRow(r Row) string {
+	if text := h.RowText(r); len(text) <= wholeWidth {
+		return text
+	}
+	if r.Table.Kind == egraph.Constructor {
+		return h.writeRow(r, h.Short)
+	}
+	return h.writeRow(r, func(t *Term) string { return h.cut(t, partWidth) })
+}
+
+func (h *History) writeRow(r Row, term func(*Term) string) string {
 	t := r.Table
 	if t.Kind == egraph.Constructor {
-		return h.Text(h.unfold(t.Node(r.ID)))
+		return term(h.unfold(t.Node(r.ID)))
 	}
-	text := h.g.Pool.Apply(t.Function, t.Row(r.ID), func(id egraph.Value) string { return h.Text(h.Node(id)) })
+	text := h.g.Pool.Apply(t.Function, t.Row(r.ID), func(id egraph.Value) string { return term(h.Node(id)) })
 	if t.Kind == egraph.Relation {
 		return text
+	}
+	if t.Out.HoldsClasses() {
+		return text + " = " + term(h.Born(t.Out, t.Output(r.ID)))
 	}
 	return text + " = " + h.ValueText(t.Out, t.Output(r.ID))
 }

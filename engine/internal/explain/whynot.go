@@ -42,7 +42,8 @@ type Attempt struct {
 	Unseen bool // a whole match that the rule has not yet been shown
 	CutOff bool // the search ran out of budget, so a closer match may exist
 
-	score int
+	score     int
+	unreached int // atoms and calls after the obstacle
 }
 
 // CloserThan reports whether an attempt got further than another on the same rule.
@@ -52,15 +53,15 @@ const attemptRows = 2_000_000
 
 type attempt struct {
 	*History
-	ctx     context.Context
-	rule    *egglog.Rule
-	order   []constraint
-	indexes map[column]map[egraph.Value][]egraph.RowID
+	ctx   context.Context
+	rule  *egglog.Rule
+	order []constraint
 
 	values  []egraph.Value
 	bound   []bool
 	matched []Row
-	rows    int
+	rows    int // tried so far
+	budget  int // of rows
 	best    Attempt
 	done    bool
 }
@@ -78,20 +79,28 @@ type column struct {
 
 // Closest matches a rule as far as it can with some variables fixed.
 func (h *History) Closest(ctx context.Context, rule *egglog.Rule, fixed []match.Constant) (Attempt, error) {
-	a := &attempt{History: h, ctx: ctx, rule: rule, indexes: map[column]map[egraph.Value][]egraph.RowID{},
+	best, _ := h.closest(ctx, rule, fixed, nil, attemptRows)
+	return best, ctx.Err()
+}
+
+// closest leaves the atom last, unless that is nil, until all others are matched. It also counts the rows tried.
+func (h *History) closest(
+	ctx context.Context, rule *egglog.Rule, fixed []match.Constant, last *match.Atom, budget int,
+) (Attempt, int) {
+	a := &attempt{History: h, ctx: ctx, rule: rule, budget: budget,
 		values: make([]egraph.Value, rule.Query.NumVars), bound: make([]bool, rule.Query.NumVars), best: Attempt{score: -1}}
 	for _, c := range slices.Concat(fixed, rule.Query.Constants) {
 		a.values[c.Var], a.bound[c.Var] = h.g.Canonical(rule.Code.Sorts[c.Var], c.Value), true
 	}
-	a.arrange()
+	a.arrange(last)
 	a.try(0)
-	a.best.CutOff = a.rows > attemptRows && a.best.Obstacle != None
-	return a.best, ctx.Err()
+	a.best.CutOff = a.rows > budget && a.best.Obstacle != None
+	return a.best, a.rows
 }
 
 // arrange puts the shape of the pattern first, from the top down, then
 // conditions as soon as they can be tested, then whatever else is connected.
-func (a *attempt) arrange() {
+func (a *attempt) arrange(last *match.Atom) {
 	q := &a.rule.Query
 	bound := slices.Clone(a.bound)
 	var left []constraint
@@ -117,8 +126,11 @@ func (a *attempt) arrange() {
 	}
 	for len(left) > 0 {
 		i := -1
-		for k := 0; i < 0; k++ {
-			i = slices.IndexFunc(left, preferences[k])
+		for k := 0; i < 0 && k < len(preferences); k++ {
+			i = slices.IndexFunc(left, func(c constraint) bool { return (last == nil || c.atom != last) && preferences[k](c) })
+		}
+		if i < 0 {
+			i = slices.IndexFunc(left, func(c constraint) bool { return c.atom == last })
 		}
 		if c := left[i]; c.call != nil {
 			bound[c.call.Out] = true
@@ -135,6 +147,7 @@ func (a *attempt) arrange() {
 func (a *attempt) stop(depth, nearness int, result Attempt) {
 	result.score = depth<<8 + min(nearness, 255)
 	if result.score > a.best.score {
+		result.unreached = max(0, len(a.order)-depth-1)
 		result.Values, result.Bound, result.Matched = slices.Clone(a.values), slices.Clone(a.bound), slices.Clone(a.matched)
 		a.best = result
 	}
@@ -194,7 +207,7 @@ func (a *attempt) tryAtom(depth int, atom *match.Atom) {
 	var fresh []match.Var
 	for _, r := range rows {
 		a.rows++
-		if a.rows > attemptRows || a.rows%4096 == 0 && a.ctx.Err() != nil {
+		if a.rows > a.budget || a.rows%4096 == 0 && a.ctx.Err() != nil {
 			a.done = true
 		}
 		if a.done {
@@ -239,20 +252,26 @@ func (a *attempt) candidates(t *egraph.Table, atom *match.Atom) ([]egraph.RowID,
 	if t.Kind != egraph.Constructor || !a.bound[atom.Vars[key]] {
 		key = slices.IndexFunc(atom.Vars[:key], func(v match.Var) bool { return a.bound[v] })
 	}
-	index := a.indexes[column{t, key}]
+	index := a.rowsBy(t, key)
+	if key < 0 {
+		return index[0], key
+	}
+	return index[a.values[atom.Vars[key]]], key
+}
+
+// rowsBy indexes a table's live rows by a column. With a key of -1, all stand under 0.
+func (h *History) rowsBy(t *egraph.Table, key int) map[egraph.Value][]egraph.RowID {
+	index := h.indexes[column{t, key}]
 	if index == nil {
 		index = map[egraph.Value][]egraph.RowID{}
 		for r := range t.Live() {
 			var value egraph.Value
 			if key >= 0 {
-				value = a.g.Canonical(t.Column(key), t.Row(r)[key])
+				value = h.g.Canonical(t.Column(key), t.Row(r)[key])
 			}
 			index[value] = append(index[value], r)
 		}
-		a.indexes[column{t, key}] = index
+		h.indexes[column{t, key}] = index
 	}
-	if key < 0 {
-		return index[0], key
-	}
-	return index[a.values[atom.Vars[key]]], key
+	return index
 }

@@ -15,13 +15,11 @@ import (
 // Fork returns a copy of the run at the end of a step, which may lie in a scope
 // that has since been popped. The copy has the history and the declarations of
 // that moment, and none of the commands still to come: it goes on only by Begin
-// and Insert. It writes no file, and must not go back before that step.
+// and Insert. It writes no file.
 func (m *Machine) Fork(step egraph.Step) *Machine {
-	r := m.records[step]
 	g := m.at.graph.Fork()
 	program := *m.Program
 	program.Pool = g.Pool
-	program.End = *r.after.scope
 	program.Rules = slices.Clip(program.Rules)
 	program.Functions = slices.Clip(program.Functions)
 	program.Files = slices.Clip(program.Files)
@@ -36,10 +34,16 @@ func (m *Machine) Fork(step egraph.Step) *Machine {
 		matcher:  match.New(g),
 	}
 	fork.config.Write = nil
-	fork.Back(step)
-	fork.at.pushed = nil
-	fork.at.thread = thread{isFile: true}
+	fork.Rewind(step)
 	return fork
+}
+
+// Rewind is Back for a Fork.
+func (m *Machine) Rewind(step egraph.Step) {
+	m.Back(step)
+	m.Program.End = *m.at.scope
+	m.at.pushed = nil
+	m.at.thread = thread{isFile: true}
 }
 
 // Begin takes the first step of a schedule, in a Fork. The rest follow until AtEnd.

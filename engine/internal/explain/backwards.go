@@ -1,0 +1,329 @@
+package explain
+
+// Working backwards from something that the graph lacks: the rules that could
+// make it, how near each comes, and the same for what the nearest lack.
+//
+// Everything reported is so in the graph. Only the order is a judgement, by the
+// distances below.
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+
+	"candler/engine/internal/core/action"
+	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/match"
+	"candler/engine/internal/lang/egglog"
+)
+
+// Gap is a goal, and the ways in which it nearly came about, the closest first.
+type Gap struct {
+	Goal
+	Ways       []*Way
+	Makers     int  // rules with an action on the goal's function, whatever its arguments
+	Unexplored bool // the search stopped short of it
+
+	distance int
+}
+
+// Way is a rule's closest match towards a goal. With no Rule it is a
+// congruence: two e-nodes of Operator, whose arguments would have to be equal.
+type Way struct {
+	Rule     *egglog.Rule
+	Aimed    *egglog.Rule // Rule, narrowed to the goal: Attempt is a match of this
+	Attempt  Attempt
+	Astray   bool // the rule matches, and its actions compute another value
+	Operator *egraph.Function
+	Lacks    []*Gap
+
+	distance  int  // of the way alone, until its gaps are explored
+	evidence  int  // rows of the graph that fit it
+	unrelated bool // no row does
+}
+
+// How far each end of a search is from its goal.
+const (
+	farReady     = 0 // the rule matches, and has only to fire
+	farHidden    = 4 // it would match but for a subsumed row, or a global
+	farCondition = 6 // a condition is false, or the rule fired and its result is gone
+	farUnknown   = 9
+	farAstray    = 10
+	farDeadEnd   = 10 // no rule comes near
+
+	farPerLevel   = 2
+	farPerPremise = 1 // that the match did not reach
+	farUnrelated  = 5 // nothing in the graph fits the rule
+	mostEvidence  = 2 // each row that fits, up to this many, brings a way one nearer
+)
+
+// The bounds on a search.
+const (
+	deepestGap    = 40
+	rowsPerAim    = 50_000
+	rowsPerSearch = 5_000_000
+	mostLeftOut   = 4  // premises of a rule that are each tried as the one that it lacks
+	mostMembers   = 40 // e-nodes of a class that are tried for a congruence
+)
+
+// widths says how many ways of a gap are followed, by depth; further down, one is.
+var widths = []int{5, 3, 2}
+
+type search struct {
+	*History
+	ctx     context.Context
+	rules   []*egglog.Rule
+	pending map[string]bool // the goals on the way here
+	rows    int
+	members map[egraph.Value][]*Want
+}
+
+// Backwards explains a goal by some rules. The graph must have been rebuilt.
+func (h *History) Backwards(ctx context.Context, goal Goal, rules []*egglog.Rule) (*Gap, error) {
+	s := &search{History: h, ctx: ctx, rules: rules, pending: map[string]bool{}}
+	gap := &Gap{Goal: goal, Unexplored: true}
+	s.explore(gap, 0)
+	return gap, ctx.Err()
+}
+
+func (s *search) explore(gap *Gap, depth int) {
+	if depth == deepestGap || s.rows > rowsPerSearch || s.ctx.Err() != nil {
+		return
+	}
+	s.pending[gap.key()] = true
+	defer delete(s.pending, gap.key())
+	gap.Unexplored = false
+	gap.Ways = s.congruences(gap.Goal)
+	for _, rule := range s.rules {
+		if !gap.Equality && makes(rule, gap.A.Function) {
+			gap.Makers++
+		}
+		for _, a := range s.aims(rule, gap.Goal) {
+			gap.Ways = append(gap.Ways, s.approach(a, gap.Goal)...)
+		}
+	}
+	// A way that needs the very thing that it is meant to make explains nothing.
+	gap.Ways = slices.DeleteFunc(gap.Ways, func(w *Way) bool {
+		return slices.ContainsFunc(w.Lacks, func(lack *Gap) bool { return s.pending[lack.key()] })
+	})
+	sortWays(gap.Ways)
+	width := 1
+	if depth < len(widths) {
+		width = widths[depth]
+	}
+	followed := gap.Ways[:min(width, len(gap.Ways))]
+	for _, w := range followed {
+		for _, lack := range w.Lacks {
+			s.explore(lack, depth+1)
+		}
+	}
+	sortWays(followed)
+	// Deep in the tree, a rule that nothing fits and that leads nowhere is only noise.
+	gap.Ways = slices.DeleteFunc(gap.Ways, func(w *Way) bool {
+		return w.unrelated && depth > 0 && (w.Lacks[0].Unexplored || w.Lacks[0].distance == farDeadEnd)
+	})
+	gap.Ways = closestOfEachRule(gap.Ways)
+	gap.distance = farDeadEnd
+	if len(gap.Ways) > 0 {
+		gap.distance = min(farDeadEnd, gap.Ways[0].total())
+	}
+}
+
+func makes(rule *egglog.Rule, f *egraph.Function) bool {
+	return slices.ContainsFunc(rule.Code.Instructions, func(in action.Instruction) bool { return adds(&in, f) })
+}
+
+// total is a way's distance, with that of what it lacks.
+func (w *Way) total() int {
+	sum := w.distance - min(w.evidence, mostEvidence)
+	for _, lack := range w.Lacks {
+		if lack.Unexplored {
+			sum += farUnknown
+		} else {
+			sum += lack.distance
+		}
+	}
+	return sum
+}
+
+func sortWays(ways []*Way) {
+	slices.SortStableFunc(ways, func(a, b *Way) int { return cmp.Or(a.total()-b.total(), b.progress()-a.progress()) })
+}
+
+// progress counts the rows that fit a way, and the closest ways below it.
+func (w *Way) progress() int {
+	rows := w.evidence
+	for _, lack := range w.Lacks {
+		if len(lack.Ways) > 0 {
+			rows += lack.Ways[0].progress()
+		}
+	}
+	return rows
+}
+
+func closestOfEachRule(ways []*Way) []*Way {
+	listed := map[*egglog.Rule]bool{}
+	return slices.DeleteFunc(ways, func(w *Way) bool {
+		again := listed[w.Rule]
+		listed[w.Rule] = true
+		return again
+	})
+}
+
+// approach matches an aimed rule as far as it goes. Where a match stops depends
+// on the order of its premises, so each fact among them is also tried last.
+func (s *search) approach(a *aim, goal Goal) (ways []*Way) {
+	lasts := []*match.Atom{nil}
+	premises := a.premises()
+	for i, atom := range premises {
+		kind := atom.Function.Kind
+		if (kind == egraph.Relation || kind == egraph.Mapping || IsBareGlobal(atom.Function)) && len(premises) > 1 && len(lasts) <= mostLeftOut {
+			lasts = append(lasts, &premises[i])
+		}
+	}
+	seen := map[string]bool{}
+	for _, last := range lasts {
+		attempt, rows := s.closest(s.ctx, &a.rule, nil, last, rowsPerAim)
+		s.rows += rows + 1
+		w := s.judge(a, attempt, goal)
+		switch {
+		case w == nil:
+		case w.Lacks == nil:
+			return append(ways, w)
+		case !seen[w.Lacks[0].key()]:
+			seen[w.Lacks[0].key()] = true
+			ways = append(ways, w)
+		}
+	}
+	return ways
+}
+
+// judge makes a way of an attempt, or returns nil if it has no bearing on the goal.
+func (s *search) judge(a *aim, attempt Attempt, goal Goal) *Way {
+	if among(attempt.Atom, a.rule.Query.Atoms[:a.results]) {
+		return nil // what the rule builds is something else
+	}
+	w := &Way{Rule: a.original, Aimed: &a.rule, Attempt: attempt}
+	for _, row := range attempt.Matched {
+		if row.Table.Kind != egraph.Global {
+			w.evidence++
+		}
+	}
+	w.evidence = max(0, w.evidence-a.results)
+	if attempt.Atom != nil && IsBareGlobal(attempt.Atom.Function) && attempt.unreached == 0 && w.evidence > 0 {
+		w.distance = farHidden // it would match if that name were a variable
+		return w
+	}
+	switch attempt.Obstacle {
+	case None:
+		w.distance = farReady
+		if !attempt.Unseen {
+			w.distance = farCondition
+		}
+		return w
+	case Subsumed:
+		w.distance = farHidden
+		return w
+	case Condition:
+		w.distance = farCondition + farPerPremise*attempt.unreached
+		w.Astray = a.built[attempt.Call.Out]
+		if w.Astray {
+			w.distance = farAstray
+		}
+		return w
+	case Unequal:
+		w.evidence++
+	}
+	lack, ok := s.GoalOf(&a.rule, attempt)
+	if !ok || goal.Equality && w.evidence+a.agreed == 0 {
+		return nil
+	}
+	w.Lacks = []*Gap{{Goal: lack, Unexplored: true}}
+	w.distance = farPerLevel + farPerPremise*attempt.unreached
+	if !goal.Equality && attempt.unreached == 0 && w.evidence == 1 {
+		w.distance-- // it has all its premises but one, and could have no more
+	}
+	if goal.Equality && w.evidence == 0 {
+		w.distance += farUnrelated
+		w.unrelated = true
+	}
+	return w
+}
+
+// IsBareGlobal holds for a global whose name has no $, and so reads like a variable.
+func IsBareGlobal(f *egraph.Function) bool {
+	return f.Kind == egraph.Global && !strings.HasPrefix(f.Name, "$")
+}
+
+// congruences finds the two e-nodes of an equality's sides that differ least.
+func (s *search) congruences(goal Goal) []*Way {
+	if !goal.Equality {
+		return nil
+	}
+	var ways []*Way
+	for _, a := range s.applications(goal.A) {
+		for _, b := range s.applications(goal.B) {
+			if w := s.congruence(a, b); w != nil {
+				ways = append(ways, w)
+			}
+		}
+	}
+	sortWays(ways)
+	return ways[:min(1, len(ways))]
+}
+
+func (s *search) congruence(a, b *Want) *Way {
+	if a.Function != b.Function {
+		return nil
+	}
+	w := &Way{Operator: a.Function, distance: farPerLevel, evidence: 1}
+	for i, left := range a.Args {
+		right := b.Args[i]
+		lack := &Gap{Goal: Goal{true, left, right}, Unexplored: true}
+		switch {
+		case left.isBlank() || right.isBlank():
+		case left.key() == right.key():
+			w.evidence++
+		case left.Sort.Kind != egraph.Class || s.pending[lack.key()]:
+			return nil
+		case !slices.ContainsFunc(w.Lacks, func(other *Gap) bool { return other.key() == lack.key() }):
+			w.Lacks = append(w.Lacks, lack)
+		}
+	}
+	const mostDiffering = 2 // with more, the e-nodes have only their operator in common
+	if len(w.Lacks) == 0 || len(w.Lacks) > mostDiffering {
+		return nil
+	}
+	return w
+}
+
+// applications is a want itself, or the e-nodes of the class that it names.
+func (s *search) applications(w *Want) []*Want {
+	if !w.Known {
+		return []*Want{w}
+	}
+	if s.members == nil {
+		s.members = map[egraph.Value][]*Want{}
+	}
+	if s.members[w.Value] != nil {
+		return s.members[w.Value]
+	}
+	var found []*Want
+	for _, f := range s.m.Scope().Functions {
+		if f.Kind != egraph.Constructor || f.Out != w.Sort {
+			continue
+		}
+		t := s.g.Table(f)
+		rows := s.rowsBy(t, len(f.Args))[w.Value]
+		for _, row := range rows[:min(len(rows), mostMembers)] {
+			node := &Want{Sort: f.Out, Function: f}
+			for i, sort := range f.Args {
+				node.Args = append(node.Args, &Want{Sort: sort, Known: true, Value: s.g.Canonical(sort, t.Row(row)[i])})
+			}
+			found = append(found, node)
+		}
+	}
+	s.members[w.Value] = found
+	return found
+}
