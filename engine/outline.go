@@ -93,6 +93,16 @@ func countLines(lines []Line) int {
 	return n
 }
 
+// foldAfter keeps the first lines, and folds the rest under a count of them.
+func foldAfter(lines []Line, kept int, noun string) []Line {
+	if len(lines) <= kept {
+		return lines
+	}
+	rest := lines[kept:]
+	count := Line{Text: "  " + words.Plural(len(rest), "more "+noun) + " …", Emphasis: Aside, Detail: rest, Folded: true}
+	return append(slices.Clip(lines[:kept]), count)
+}
+
 func indented(lines []Line) []Line {
 	for i := range lines {
 		lines[i].Text = "  " + lines[i].Text

@@ -13,7 +13,6 @@ import (
 	"candler/engine/internal/core/egraph"
 	"candler/engine/internal/core/saturate"
 	"candler/engine/internal/lang/egglog"
-	"candler/internal/words"
 )
 
 // A Profile is what each rule has done, in all and in each iteration.
@@ -23,6 +22,12 @@ type Profile struct {
 	Iterations []IterationProfile `json:"iterations"`
 	Loops      []Loop             `json:"loops"`
 	Bans       []Ban              `json:"bans"`
+
+	Rows    int           `json:"rows"`              // of relations and functions
+	Plans   []JoinPlan    `json:"plans"`             // of the rules whose searches cost most
+	Stopped *Interruption `json:"stopped,omitempty"` // Rules count its work too
+	// When, if not nil, is the largest scope: Nodes, Rows, Loops and each Share are of its graph.
+	When *Moment `json:"when,omitempty"`
 
 	order ProfileOrder
 }
@@ -36,6 +41,15 @@ type RuleProfile struct {
 	Share   float64       `json:"share"` // of the e-nodes that the graph has now
 	Unions  int           `json:"unions"`
 	Time    time.Duration `json:"nanoseconds,omitempty"`
+	Rows    int           `json:"rows"` // that it added to relations and functions
+}
+
+func (r RuleProfile) growth() int { return r.Added + r.Rows }
+
+// An Interruption is the work of a step that was stopped and undone. Its Rule is empty if the step was no rule's.
+type Interruption struct {
+	RuleProfile
+	Stop Stop `json:"stop"`
 }
 
 // An IterationProfile is one iteration, and the rules that matched in it.
@@ -45,6 +59,9 @@ type IterationProfile struct {
 	Nodes     int           `json:"nodes"`            // after it
 	Leader    string        `json:"leader,omitempty"` // the rule that added most
 	Rules     []RuleProfile `json:"rules"`
+	Rows      int           `json:"rows"` // of relations and functions, after it
+
+	led int // what Leader added
 }
 
 // A Loop is a rule, or a cycle of rules, that feeds on its own output.
@@ -53,6 +70,8 @@ type Loop struct {
 	Added int           `json:"added"` // e-nodes and rows, by matches on the loop's own output
 	Depth int           `json:"depth"` // the most times in a row
 	Chain []*Provenance `json:"chain"` // the start of one such chain: each was made from the one before
+	// Growing holds if one of its rules changed the graph in its last turn.
+	Growing bool `json:"growing"`
 }
 
 // A Ban is the backoff scheduler holding a rule back.
@@ -78,74 +97,189 @@ func (x *Explorer) Profile(ctx context.Context, order ProfileOrder, timed bool) 
 	if !slices.Contains(ProfileOrders(), order) {
 		return nil, fmt.Errorf("there is no column %q; sort by one of %v", order, ProfileOrders())
 	}
-	return inquire(ctx, x, func(q *inquiry) (*Profile, error) {
-		p := &Profile{Nodes: x.machine.Graph().Nodes(), Rules: []RuleProfile{}, Iterations: []IterationProfile{}, Loops: []Loop{}, Bans: []Ban{}, order: order}
-		q.tally(p, timed || order == "time")
+	if x.fixed != nil {
+		return nil, errNoRules
+	}
+	records := x.machine.Records()
+	undone := x.machine.Undone()
+	if undone != nil {
+		records = append(slices.Clip(records), undone.Record)
+	}
+	at := x
+	when := x.largestScope()
+	if when != nil {
+		at = x.fork(when.Step)
+	}
+	return inquire(ctx, at, func(q *inquiry) (*Profile, error) {
+		g := q.machine.Graph()
+		p := &Profile{Nodes: g.Nodes(), Rows: g.Facts(), When: when, Loops: q.loops(), Plans: x.joinPlans(records), order: order}
+		t := tally{Profile: p, timed: timed || order == "time", surviving: q.surviving()}
+		t.count(x)
 		p.sort(p.Rules)
 		for _, iteration := range p.Iterations {
 			p.sort(iteration.Rules)
 		}
-		const sample = 6
-		for _, found := range q.history.Loops() {
-			loop := Loop{Added: found.Added, Depth: found.Depth}
-			for _, rule := range found.Rules {
-				loop.Rules = append(loop.Rules, ruleName(rule))
-			}
-			for _, row := range found.Chain[:min(len(found.Chain), sample)] {
-				link := q.describeOrigin(q.history.RowText(row), q.history.OriginOf(row), true, nil)
-				link.Omitted = false
-				loop.Chain = append(loop.Chain, link)
-			}
-			p.Loops = append(p.Loops, loop)
-		}
+		p.orderPlans()
 		return p, ctx.Err()
 	})
 }
 
-func (q *inquiry) tally(p *Profile, timed bool) {
-	surviving := map[*saturate.Record]int{}
+// largestScope is the end of the popped scope whose graph was largest, or nil if
+// the present one is. Where a limit has stopped the run, the present is what matters.
+func (x *Explorer) largestScope() (when *Moment) {
+	if x.machine.Undone() != nil {
+		return nil
+	}
+	size := func(step int) int {
+		mark := x.machine.Records()[step].To
+		return mark.Nodes + mark.Facts
+	}
+	most := size(x.Status().Step)
+	for _, end := range x.scopeEnds() {
+		if size(end.Step) > most {
+			most = size(end.Step)
+			when = &end
+		}
+	}
+	return when
+}
+
+func (q *inquiry) loops() []Loop {
+	const sample = 6
+	loops := []Loop{}
+	for _, found := range q.history.Loops() {
+		loop := Loop{Added: found.Added, Depth: found.Depth, Growing: q.stillGrowing(found.Rules)}
+		for _, rule := range found.Rules {
+			loop.Rules = append(loop.Rules, ruleName(rule))
+		}
+		for _, row := range found.Chain[:min(len(found.Chain), sample)] {
+			link := q.describeOrigin(q.history.RowText(row), q.history.OriginOf(row), true, nil)
+			link.Omitted = false
+			loop.Chain = append(loop.Chain, link)
+		}
+		loops = append(loops, loop)
+	}
+	return loops
+}
+
+// stillGrowing reports whether any of some rules added something in its last turn.
+func (q *inquiry) stillGrowing(rules []*egglog.Rule) bool {
+	waiting := slices.Clone(rules)
+	for _, r := range slices.Backward(q.machine.Lineage()) {
+		if slices.Contains(waiting, r.Rule) && (r.Ban.Matches > 0 || r.To.Edits > r.From.Edits) {
+			return true
+		}
+		for _, visit := range r.Visits {
+			waiting = slices.DeleteFunc(waiting, func(rule *egglog.Rule) bool { return visit.Searched && rule == visit.Rule })
+		}
+		if len(waiting) == 0 {
+			break
+		}
+	}
+	return false
+}
+
+// surviving counts the e-nodes of the graph by the step that added them.
+func (q *inquiry) surviving() map[*saturate.Record]int {
+	counts := map[*saturate.Record]int{}
 	lineage := q.machine.Lineage()
 	for n := range NodeID(q.picture.NumNodes()) {
 		if !q.picture.Op(n).Container {
-			surviving[lineage.OfID(egraph.Value(q.picture.NodeOrigin(n)))]++
+			counts[lineage.OfID(egraph.Value(q.picture.NodeOrigin(n)))]++
 		}
 	}
-	total := map[*egglog.Rule]*RuleProfile{}
-	rules := q.allRules()
-	p.Rules = make([]RuleProfile, len(rules))
+	return counts
+}
+
+// tally adds a run's steps up into a Profile.
+type tally struct {
+	*Profile
+	timed     bool
+	surviving map[*saturate.Record]int
+	totals    map[*egglog.Rule]*RuleProfile
+}
+
+func (t *tally) count(x *Explorer) {
+	m := x.machine
+	rules := x.allRules()
+	t.Rules = make([]RuleProfile, len(rules))
+	t.Iterations = []IterationProfile{}
+	t.Bans = []Ban{}
+	t.totals = map[*egglog.Rule]*RuleProfile{}
 	for i, rule := range rules {
-		p.Rules[i], total[rule] = RuleProfile{Rule: ruleName(rule), Place: placeOf(rule.Pos)}, &p.Rules[i]
+		t.Rules[i] = RuleProfile{Rule: ruleName(rule), Place: placeOf(rule.Pos)}
+		t.totals[rule] = &t.Rules[i]
 	}
 	current := IterationProfile{Rules: []RuleProfile{}}
-	for _, r := range q.machine.Records() {
-		var spent time.Duration
-		for _, visit := range r.Visits {
-			if t := total[visit.Rule]; t != nil && timed {
-				spent = visit.Spent
-				if r.Kind == saturate.Passed {
-					spent = r.Spent
-				}
-				t.Time += spent
+	for _, r := range m.Records() {
+		if work, fired := t.add(r); fired {
+			current.Rules = append(current.Rules, work)
+			if work.growth() > current.led {
+				current.Leader = work.Rule
+				current.led = work.growth()
 			}
 		}
-		if t := total[r.Rule]; r.Ban.Matches > 0 {
-			p.Bans = append(p.Bans, Ban{t.Rule, int(r.Step), r.Iteration, r.Ban.Matches, r.Ban.Iterations})
-		} else if t != nil {
-			step := RuleProfile{t.Rule, t.Place, r.Matches, int(r.To.IDs - r.From.IDs), float64(surviving[r]) / float64(max(1, p.Nodes)), int(r.To.Unions - r.From.Unions), spent}
-			t.Matches = t.Matches + step.Matches
-			t.Added = t.Added + step.Added
-			t.Share = t.Share + step.Share
-			t.Unions = t.Unions + step.Unions
-			if step.Added > 0 && !slices.ContainsFunc(current.Rules, func(other RuleProfile) bool { return other.Added >= step.Added }) {
-				current.Leader = step.Rule
-			}
-			current.Rules = append(current.Rules, step)
-		}
-		if r.EndsIteration || r == q.machine.Last() && q.machine.InIteration() || r == q.machine.Last() && len(current.Rules) > 0 && r.Kind != saturate.Passed {
-			current.Iteration, current.Step, current.Nodes = r.Iteration, int(r.Step), r.To.Nodes
-			p.Iterations = append(p.Iterations, current)
+		unfinished := r == m.Last() && (m.InIteration() || len(current.Rules) > 0 && r.Kind != saturate.Passed)
+		if r.EndsIteration || unfinished {
+			current.Iteration = r.Iteration
+			current.Step = int(r.Step)
+			current.Nodes, current.Rows = r.To.Nodes, r.To.Facts
+			t.Iterations = append(t.Iterations, current)
 			current = IterationProfile{Rules: []RuleProfile{}}
 		}
+	}
+	if undone := m.Undone(); undone != nil {
+		work, _ := t.add(undone.Record)
+		t.Stopped = &Interruption{work, cmp.Or(limitStop(undone.Err), Cancelled)}
+	}
+}
+
+// add counts a step, and returns its work if it is that of a rule.
+func (t *tally) add(r *saturate.Record) (work RuleProfile, fired bool) {
+	var spent time.Duration
+	for _, visit := range r.Visits {
+		if total := t.totals[visit.Rule]; total != nil && t.timed {
+			spent = visit.Spent
+			if r.Kind == saturate.Passed {
+				spent = r.Spent
+			}
+			total.Time += spent
+		}
+	}
+	total := t.totals[r.Rule]
+	if total == nil {
+		return work, false
+	}
+	if r.Ban.Matches > 0 {
+		t.Bans = append(t.Bans, Ban{total.Rule, int(r.Step), r.Iteration, r.Ban.Matches, r.Ban.Iterations})
+		return work, false
+	}
+	work = RuleProfile{
+		Rule: total.Rule, Place: total.Place, Matches: r.Matches, Time: spent,
+		Added:  int(r.To.IDs - r.From.IDs),
+		Rows:   r.To.Facts - r.From.Facts,
+		Share:  float64(t.surviving[r]) / float64(max(1, t.Nodes)),
+		Unions: int(r.To.Unions - r.From.Unions),
+	}
+	total.Matches += work.Matches
+	total.Added += work.Added
+	total.Rows += work.Rows
+	total.Share += work.Share
+	total.Unions += work.Unions
+	return work, true
+}
+
+// orderPlans puts first the plan of the rule that was stopped or, sorted by time, of the slowest.
+func (p *Profile) orderPlans() {
+	var first RuleProfile
+	if p.Stopped != nil {
+		first = p.Stopped.RuleProfile
+	} else if p.order == "time" && len(p.Rules) > 0 {
+		first = p.Rules[0]
+	}
+	if at := slices.IndexFunc(p.Plans, func(plan JoinPlan) bool { return plan.Rule == first.Rule }); at > 0 {
+		plan := p.Plans[at]
+		p.Plans = slices.Insert(slices.Delete(p.Plans, at, at+1), 0, plan)
 	}
 }
 
@@ -163,81 +297,6 @@ func (p *Profile) sort(rules []RuleProfile) {
 		case "rule":
 			return strings.Compare(a.Rule, b.Rule)
 		}
-		return cmp.Or(b.Added-a.Added, b.Matches-a.Matches)
+		return cmp.Or(b.growth()-a.growth(), b.Matches-a.Matches)
 	})
-}
-
-// Outline puts the profile in words, tables and a chart, in 76 columns.
-func (p *Profile) Outline() Outline {
-	o := Outline{Title: fmt.Sprintf("%s after %s; rules by %s", words.Plural(p.Nodes, "e-node"), words.Plural(len(p.Iterations), "iteration"), p.order)}
-	const shown = 15
-	rows := profileRows(p.Rules)
-	o.Lines = rows[:min(len(rows), 1+shown)]
-	if rest := rows[len(o.Lines):]; len(rest) > 0 {
-		o.Lines = append(slices.Clip(o.Lines), Line{Text: words.Plural(len(rest), "more rule"), Emphasis: Aside, Detail: rest})
-	}
-	for _, loop := range p.Loops {
-		title := loop.Rules[0] + " feeds on its own output"
-		if len(loop.Rules) > 1 {
-			title = shorten(words.List(loop.Rules), 300) + " feed on each other's output"
-		}
-		sample := Outline{Title: fmt.Sprintf("%s: that added %d, in chains up to %d long", title, loop.Added, loop.Depth)}
-		for _, link := range loop.Chain {
-			sample.Lines = append(sample.Lines, linef(Ordinary, "  %s added %s", shorten(link.Rule, 30), shorten(link.What, 54)).at(link.Step))
-		}
-		if len(loop.Chain) < loop.Depth {
-			sample.add(Aside, "  … and %d more", loop.Depth-len(loop.Chain))
-		}
-		o.section(sample)
-	}
-	if len(p.Bans) > 0 {
-		bans := Outline{Title: "Bans by the backoff scheduler"}
-		for _, b := range p.Bans {
-			bans.Lines = append(bans.Lines, linef(Ordinary, "  iteration %d: %s passed %s, and sits out %s",
-				b.Iteration, b.Rule, words.Plural(b.Limit, "match"), words.Plural(b.Iterations, "iteration")).at(b.Step))
-		}
-		o.section(bans)
-	}
-	if len(p.Iterations) > 0 {
-		o.section(p.chart())
-	}
-	return o
-}
-
-func (p *Profile) chart() Outline {
-	const width = 30
-	o := Outline{Title: "E-nodes after each iteration, and the rule that added most"}
-	most := 1
-	for _, iteration := range p.Iterations {
-		most = max(most, iteration.Nodes)
-	}
-	for _, iteration := range p.Iterations {
-		bar := (iteration.Nodes*width + most - 1) / most
-		line := linef(Ordinary, "%-4d %s%s %8d  %s", iteration.Iteration, strings.Repeat("█", bar), strings.Repeat(" ", width-bar), iteration.Nodes, shorten(iteration.Leader, 26))
-		line.Step = iteration.Step
-		if len(iteration.Rules) > 0 {
-			line.Detail = profileRows(iteration.Rules)
-		}
-		o.Lines = append(o.Lines, line)
-	}
-	return o
-}
-
-func profileRows(rules []RuleProfile) []Line {
-	timed := slices.ContainsFunc(rules, func(r RuleProfile) bool { return r.Time > 0 })
-	rows := []Line{linef(Headline, "%9s %8s %6s %8s", "matches", "added", "share", "unions")}
-	for _, r := range rules {
-		rows = append(rows, linef(Ordinary, "%9d %8d %5.1f%% %8d", r.Matches, r.Added, 100*r.Share, r.Unions))
-	}
-	for i := range rows {
-		spent, name := "ms", "rule"
-		if i > 0 {
-			spent, name = fmt.Sprintf("%.1f", rules[i-1].Time.Seconds()*1000), shorten(rules[i-1].Rule, 60)
-		}
-		if timed {
-			rows[i].Text += fmt.Sprintf(" %8s", spent)
-		}
-		rows[i].Text += "  " + name
-	}
-	return rows
 }

@@ -183,8 +183,8 @@ func TestDeclaringTwoVariablesEqualIsNoContradiction(t *testing.T) {
 
 func TestAFailedCheckSaysWhy(t *testing.T) {
 	for check, want := range map[string]string{
-		"(= (Neg (Neg (Num 1))) (Num 1))": "twice did not fire",
-		"(= (lo (Num 1)) 3)":              "(lo (Num 1)) = 2, but the rule needs 3",
+		"(= (Neg (Neg (Num 1))) (Num 1))": "It would hold with ruleset idle, which never ran",
+		"(= (lo (Num 1)) 3)":              "(lo (Num 1)) = 2, but the check needs 3",
 	} {
 		x := openRules(t, mathRules+`(Neg (Neg (Num 1))) (set (lo (Num 1)) 2) (rewrite (Neg (Neg a)) a :name "twice" :ruleset idle) (check `+check+")")
 		if err := x.Finish(t.Context()); !IsFailure(err) || x.Status().Stop != Failed {

@@ -77,7 +77,9 @@ type forecaster struct {
 	ran   []string         // the rulesets that have run, in the order declared
 	idle  []string         // those that have rules, and have not
 	time  time.Duration    // for each trial
-	err   error            // once set, trials end at once
+	// allSaturate holds if the rules were seen to saturate with the idle rulesets too.
+	allSaturate bool
+	err         error // once set, trials end at once
 }
 
 // forecast tries the smallest changes first, so that it names no more than is needed.
@@ -313,6 +315,7 @@ func (f *forecaster) withRulesets() (Forecast, bool) {
 	with := func(idle []string) ending { return f.try(trial{round: f.turns(slices.Concat(idle, f.ran))}) }
 	needed := f.idle
 	end := with(needed)
+	f.allSaturate = end.stop == Saturated
 	// One of them may blow up, or panic, before another has done its work.
 	const mostAlone = 4
 	for i := 0; !end.held && end.stop != Saturated && len(f.idle) > 1 && i < min(len(f.idle), mostAlone); i++ {
@@ -434,15 +437,20 @@ func (f *forecaster) never(end ending) Forecast {
 	forecast := Forecast{Outlook: OutlookUnknown, Iterations: end.iterations}
 	more := words.Plural(end.iterations, "more iteration")
 	switch {
-	case end.stop == Saturated && f.ran == nil:
-		forecast.Text = "No rule ran before it, and running those declared did not make it hold."
-		if f.idle == nil {
-			forecast.Outlook = NeverHolds
-			forecast.Text = "No rule is declared before it."
-		}
+	case f.ran == nil && f.idle == nil:
+		forecast.Outlook = NeverHolds
+		forecast.Text = "No rule is declared before it, so running on would not help."
+	case f.allSaturate:
+		forecast.Outlook = NeverHolds
+		forecast.Text = "It does not hold, not even at saturation, with " + rulesetNames(f.idle) + " run too."
+	case f.ran == nil:
+		forecast.Text = "No rule ran before it. Running them did not make it hold within the limits."
 	case end.stop == Saturated:
 		forecast.Outlook = NeverHolds
-		forecast.Text = "It does not hold, not even at saturation: more iterations would not help."
+		forecast.Text = "It does not hold, not even at saturation: running for longer would not help."
+		if f.idle != nil {
+			forecast.Text += " With " + rulesetNames(f.idle) + " too, the trial was cut short."
+		}
 	case end.stop == Failed:
 		_, message, _ := ErrorPlace(end.fault)
 		forecast.Text = fmt.Sprintf("It still fails after %s, and then the run stops: %s.", more, brief(message))

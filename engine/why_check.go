@@ -370,10 +370,9 @@ func (g *Gap) lines(depth int) (lines []Line) {
 		}
 		lines = append(lines, line)
 	}
+	lines = foldAfter(lines, shown, "way")
 	if len(lines) > shown {
-		rest := slices.Clone(lines[shown:])
-		others := Line{Text: words.Plural(len(rest), "other way") + " …", Emphasis: Aside, Detail: rest, Folded: true}
-		lines = append(lines[:shown], others)
+		lines[shown].Text = strings.TrimSpace(lines[shown].Text)
 	}
 	return lines
 }

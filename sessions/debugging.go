@@ -220,10 +220,10 @@ func profile(c *call) error {
 	order := engine.ProfileOrder(strings.ToLower(cmp.Or(c.arg(0), c.flags.value("sort"))))
 	printed := c.headless != nil && c.wantsText() && !c.replaying
 	p, err := c.engine.Profile(c.ctx, order, c.screen != nil || printed || c.flags.has("timings"))
-	if err == nil && printed && !c.flags.has("by-iteration") { // on a screen these are folded away
-		for i := range p.Iterations {
-			p.Iterations[i].Rules = nil
-		}
+	if err == nil && c.flags.has("by-iteration") {
+		c.reply.Data = p
+		c.show(p.Outline())
+		return nil
 	}
 	return c.answer(p, err)
 }

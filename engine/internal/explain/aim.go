@@ -25,18 +25,20 @@ type aim struct {
 
 // aims lists the ways in which a rule's actions could make a goal.
 func (h *History) aims(rule *egglog.Rule, goal Goal) (aims []*aim) {
+	code := sharingGlobals(rule)
 	try := func(fit func(*aim) bool) {
 		a := &aim{History: h, rule: *rule, original: rule, built: map[match.Var]bool{}}
 		q := &a.rule.Query
 		q.Atoms, q.Calls, q.Constants = slices.Clip(q.Atoms), slices.Clip(q.Calls), slices.Clip(q.Constants)
+		a.rule.Code.Instructions = code
 		a.rule.Vars = slices.Clip(rule.Vars)
 		a.rule.Code.Sorts = slices.Clip(rule.Code.Sorts)
 		if fit(a) {
 			aims = append(aims, a)
 		}
 	}
-	for i := range rule.Code.Instructions {
-		in := &rule.Code.Instructions[i]
+	for i := range code {
+		in := &code[i]
 		if !goal.Equality {
 			if adds(in, goal.A.Function) {
 				try(func(a *aim) bool { return a.fitArgs(in.Args, goal.A) && (goal.B == nil || a.fit(in.Out, goal.B)) })
@@ -53,6 +55,33 @@ func (h *History) aims(rule *egglog.Rule, goal Goal) (aims []*aim) {
 		}
 	}
 	return aims
+}
+
+// sharingGlobals returns a rule's actions, with the query's own variable for each global that both name.
+func sharingGlobals(rule *egglog.Rule) (code []action.Instruction) {
+	same := map[match.Var]match.Var{}
+	rename := func(v match.Var) match.Var {
+		if other, renamed := same[v]; renamed {
+			return other
+		}
+		return v
+	}
+	for _, in := range rule.Code.Instructions {
+		at := slices.IndexFunc(rule.Query.Atoms, func(atom match.Atom) bool { return atom.Function == in.Function })
+		if in.Op == action.Lookup && in.Function.Kind == egraph.Global && at >= 0 {
+			same[in.Out] = rule.Query.Atoms[at].Vars[0]
+			continue
+		}
+		if len(same) > 0 {
+			in.Out = rename(in.Out)
+			in.Args = slices.Clone(in.Args)
+			for i, v := range in.Args {
+				in.Args[i] = rename(v)
+			}
+		}
+		code = append(code, in)
+	}
+	return code
 }
 
 // adds reports whether an action can give a function a row.
