@@ -30,16 +30,18 @@ type JoinStage struct {
 	Crosses bool `json:"cross_product,omitempty"`
 }
 
-// A rule's plan is listed if it tried this many rows, or fewer in a cross product.
+// A rule's plan is listed if it tried this many rows, or fewer in a cross product that is a fair part of all the work.
 const (
 	costlyRows  = 200_000
 	crossedRows = 1000
+	crossedPart = 10
 	listedPlans = 5
 )
 
 // joinPlans lists the plans of the costly rules, the costliest first.
 func (x *Explorer) joinPlans(records []*saturate.Record) []JoinPlan {
 	tried := map[*egglog.Rule]int{}
+	total := 0
 	worst := map[*egglog.Rule]*match.Work{}
 	for _, r := range records {
 		for _, visit := range r.Visits {
@@ -47,6 +49,7 @@ func (x *Explorer) joinPlans(records []*saturate.Record) []JoinPlan {
 				continue
 			}
 			tried[visit.Rule] += visit.Work.Tried
+			total += visit.Work.Tried
 			if other := worst[visit.Rule]; other == nil || visit.Work.Tried > other.Tried {
 				worst[visit.Rule] = visit.Work
 			}
@@ -57,7 +60,8 @@ func (x *Explorer) joinPlans(records []*saturate.Record) []JoinPlan {
 	for _, rule := range slices.SortedFunc(maps.Keys(tried), byCost) {
 		loops := worst[rule].Loops
 		crosses := slices.ContainsFunc(loops, func(l match.Loop) bool { return l.Crosses && l.Tried >= crossedRows })
-		if len(loops) == 0 || tried[rule] < costlyRows && !crosses || len(plans) == listedPlans {
+		costly := tried[rule] >= costlyRows || crosses && tried[rule] >= total/crossedPart
+		if len(loops) == 0 || !costly || len(plans) == listedPlans {
 			continue
 		}
 		plan := JoinPlan{Rule: ruleName(rule), Place: placeOf(rule.Pos), Tried: tried[rule]}

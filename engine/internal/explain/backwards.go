@@ -204,7 +204,9 @@ func (s *search) judge(a *aim, attempt Attempt, goal Goal) *Way {
 	if among(attempt.Atom, a.rule.Query.Atoms[:a.results]) {
 		return nil // what the rule builds is something else
 	}
-	w := &Way{Rule: a.original, Aimed: &a.rule, Attempt: attempt}
+	aimed := a.rule
+	aimed.Query.Constants = a.original.Query.Constants // so that its variables are spelt as they were written
+	w := &Way{Rule: a.original, Aimed: &aimed, Attempt: attempt}
 	for _, row := range attempt.Matched {
 		if row.Table.Kind != egraph.Global {
 			w.evidence++
