@@ -8,9 +8,11 @@ import (
 	"fmt"
 	"strings"
 
+	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/ssa"
 	"candler/engine/internal/ssa/analysis"
 	"candler/engine/internal/ssa/click"
+	"candler/engine/internal/ssa/flow"
 )
 
 // An Interval is a range of integers. It may be empty, or lack either bound.
@@ -49,13 +51,16 @@ type Abstract struct {
 	Widened bool     // a bound was given up in this round, so that the rounds would end
 	// Congruent is an earlier class with the same value number, or NoClass. Equal constants go without saying.
 	Congruent ClassID
+
+	signed    Interval // Range, of a word that is read as signed
+	low, high Test
 }
 
 // roundFacts is a round of an e-class analysis, or a stage of one of Click's.
 type roundFacts interface {
 	class(ClassID) Abstract
 	node(NodeID) Abstract
-	value(ssa.ValueID) Abstract
+	value(v ssa.ValueID, in ssa.BlockID) Abstract
 	Live(block int) bool
 	EdgeLive(block, i int) bool
 }
@@ -113,19 +118,35 @@ func (v *View) Analyze(ctx context.Context, mode Mode) (*Analysis, error) {
 		a.Function, p = m.Source.Name, m.Problem(v.Graph, solution)
 	case isAnalysable && mode.click() == nil:
 		p = other.analysisProblem(v.Graph)
+		if mode == Flow { // which needs a control-flow graph for all that it adds
+			a.Mode = Optimistic
+		}
 	default:
 		return nil, errNotSSA
 	}
 	p.Mode, p.Earlier, p.Trace = solution, analysis.Latest(v.notes), true
-	result, err := p.Solve(ctx)
+	var result *analysis.Result
+	var local *flow.Facts
+	if a.Mode == Flow {
+		result, local, err = flow.Together(ctx, m.Embedding, p)
+	} else {
+		result, err = p.Solve(ctx)
+	}
 	if err != nil {
 		return nil, err
 	}
-	for _, round := range result.Rounds {
-		a.Rounds = append(a.Rounds, &Round{fmt.Sprint("S", round.Index), round.Sound, round.Index == result.NumRounds-1, classFacts{round, v.Graph, m}, v.Graph, m})
+	add := func(name string, sound, final bool, facts roundFacts) {
+		a.Rounds = append(a.Rounds, &Round{name, sound, final, facts, v.Graph, m})
 	}
+	for _, round := range result.Rounds {
+		add(fmt.Sprint("S", round.Index), round.Sound, round.Index == result.NumRounds-1, classFacts{round, v.Graph, m})
+	}
+	everywhere := classFacts{result.Final, v.Graph, m}
 	if result.Narrowed() {
-		a.Rounds = append(a.Rounds, &Round{"narrowed", true, true, classFacts{result.Final, v.Graph, m}, v.Graph, m})
+		add("narrowed", true, true, everywhere)
+	}
+	if local != nil {
+		add("tests", true, true, newFlowFacts(everywhere, local))
 	}
 	for _, cycle := range result.Poison() {
 		var text string
@@ -156,15 +177,36 @@ type classFacts struct {
 	model *ssaModel
 }
 
-func abstract(v analysis.Value) Abstract {
-	return Abstract{Range: v.Range(), Text: v.String(), Congruent: NoClass}
+func abstractOf(b analysis.Bounds) Abstract {
+	return Abstract{Range: b.Range(), Text: b.String(), Congruent: NoClass, signed: b.In(analysis.Signed)}
 }
 
-func (f classFacts) node(n NodeID) Abstract       { return abstract(f.NodeValue(n)) }
-func (f classFacts) value(v ssa.ValueID) Abstract { return f.class(f.model.Class(f.graph, v)) }
+func abstractRange(kind imp.Kind, r Interval) Abstract {
+	a := Abstract{Range: r, Text: r.String(), Congruent: NoClass, signed: r}
+	if kind == imp.Words {
+		a.signed = analysis.AsSigned(r)
+	}
+	return a
+}
 
-func (f classFacts) class(c ClassID) Abstract {
-	a := abstract(f.Value(c))
+func (f classFacts) node(n NodeID) Abstract {
+	return f.typed(abstractOf(f.NodeValue(n).Bounds()), f.graph.Class(n))
+}
+func (f classFacts) class(c ClassID) Abstract { return f.typed(f.untyped(c), c) }
+
+func (f classFacts) value(v ssa.ValueID, _ ssa.BlockID) Abstract {
+	return f.untyped(f.model.Class(f.graph, v))
+}
+
+func (f classFacts) typed(a Abstract, c ClassID) Abstract {
+	if f.model == nil {
+		return a
+	}
+	return f.model.typed(a, f.model.classType(f.graph, c))
+}
+
+func (f classFacts) untyped(c ClassID) Abstract {
+	a := abstractOf(f.Value(c).Bounds())
 	a.Widened = f.Widened(c)
 	if f.Number(c) != c && f.Value(c).Constant() == nil {
 		a.Congruent = f.Number(c)
@@ -188,7 +230,8 @@ func (a *Analysis) addStages(ctx context.Context, m *ssaModel) error {
 		}
 	}
 	for _, stage := range stages {
-		a.Rounds = append(a.Rounds, &Round{stage.Name, stage.Sound, stage.Sound, stageFacts{stage.Facts, a.Graph, m, written}, a.Graph, m})
+		facts := stageFacts{stage.Facts, a.Graph, m, written}
+		a.Rounds = append(a.Rounds, &Round{stage.Name, stage.Sound, stage.Sound, facts, a.Graph, m})
 	}
 	return err
 }
@@ -204,22 +247,22 @@ func (f stageFacts) class(c ClassID) Abstract {
 	best := f.node(NoNode)
 	for _, v := range f.written[c] {
 		if best.Range.Empty() || f.Constant[v] != nil {
-			best = f.value(v)
+			best = f.value(v, 0)
 		}
 	}
-	return best
+	return f.model.typed(best, f.model.classType(f.graph, c))
 }
 
-func (f stageFacts) value(v ssa.ValueID) Abstract {
-	a := Abstract{Range: analysis.Everything(f.model.Theory.Kind), Congruent: NoClass}
+func (f stageFacts) value(v ssa.ValueID, _ ssa.BlockID) Abstract {
+	kind := f.model.Theory.Kind
+	a := abstractRange(kind, analysis.Everything(kind))
 	switch first := f.Number[v]; {
 	case first == ssa.NoValue:
-		a.Range = analysis.Nothing()
+		a = abstractRange(kind, analysis.Nothing())
 	case f.Constant[v] != nil:
-		a.Range = analysis.Exactly(f.Constant[v])
+		a = abstractRange(kind, analysis.Exactly(f.Constant[v]))
 	case f.model.Class(f.graph, first) != f.model.Class(f.graph, v):
 		a.Congruent = f.model.Class(f.graph, first)
 	}
-	a.Text = a.Range.String()
 	return a
 }

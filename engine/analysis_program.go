@@ -5,11 +5,11 @@ package engine
 import (
 	"math/big"
 	"slices"
-	"strings"
 
 	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/ssa"
 	"candler/engine/internal/ssa/analysis"
+	"candler/internal/words"
 )
 
 // Returns covers all that the function returns. It is empty if the function
@@ -19,7 +19,7 @@ func (r *Round) Returns() Interval {
 	if r.model != nil {
 		for id, b := range r.model.Blocks {
 			if b.Returns != ssa.NoValue && r.facts.Live(id) {
-				all = all.Join(r.facts.value(b.Returns).Range)
+				all = all.Join(r.model.typed(r.facts.value(b.Returns, ssa.BlockID(id)), r.model.Source.Result).Range)
 			}
 		}
 	}
@@ -33,6 +33,15 @@ type SourceLine struct {
 	Unreachable bool    // true of every statement that starts on it
 	Note        string  // such as "x ∈ [1, ∞)"
 	Class       ClassID // of the first value noted, or NoClass
+	tests       *[]Test // a pointer, so that lines can still be compared
+}
+
+// Tests lists the conditions that gave the bounds in the line's note.
+func (l SourceLine) Tests() []Test {
+	if l.tests == nil {
+		return nil
+	}
+	return slices.Clone(*l.tests)
 }
 
 func (m *ssaModel) line(at imp.At) int { return placeOf(m.program.Source.At(int(at))).Line }
@@ -46,11 +55,14 @@ func (r *Round) Source() []SourceLine {
 	var lines []SourceLine
 	first := m.line(m.Source.At)
 	for n := first; n <= m.line(m.Source.End); n++ {
-		lines = append(lines, SourceLine{Number: n, Text: m.program.Source.Line(n), Class: NoClass})
+		lines = append(lines, SourceLine{Number: n, Text: m.written().Line(n), Class: NoClass, tests: new([]Test)})
 	}
 	reached := make([]bool, len(lines))
 	for _, site := range m.Sites {
 		i := m.line(site.Stmt.Offset()) - first
+		if i < 0 || i >= len(lines) { // a macro's text may stand anywhere
+			continue
+		}
 		line := &lines[i]
 		live := site.Block != ssa.NoBlock && r.facts.Live(int(site.Block))
 		reached[i] = reached[i] || live
@@ -61,48 +73,92 @@ func (r *Round) Source() []SourceLine {
 		if line.Class == NoClass {
 			line.Class = m.Class(r.graph, site.Values[0])
 		}
-		line.Note = strings.Join(slices.DeleteFunc(append([]string{line.Note}, r.notes(site)...), func(s string) bool { return s == "" }), ", ")
+		for i := range site.Values {
+			line.add(r.note(site, i))
+		}
 	}
 	return lines
 }
 
-// notes says nothing of a value that may be anything.
-func (r *Round) notes(site ssa.Site) (notes []string) {
-	for i, v := range site.Values {
-		a := r.facts.value(v)
-		note := ""
-		lo, hi := a.Range.Bounds()
-		is := " ∈ " + a.Text
-		if lo != nil && hi != nil && lo.Cmp(hi) == 0 {
-			is = " = " + analysis.Brief(lo)
-		}
-		if a.Widened {
-			is += " ∇"
-		}
-		known := a.Text != analysis.Everything(r.model.Theory.Kind).String()
-		switch s := site.Stmt.(type) {
-		case *imp.If:
-			if !a.Range.Empty() && !a.Range.Contains(new(big.Int)) {
-				note = "always"
-			} else if is == " = 0" {
-				note = "never"
-			}
-		case *imp.Assign:
-			if target, ok := s.Targets[i].(*imp.Var); ok && known {
-				note = target.Name + is
-			}
-		case *imp.Loop:
-			if known {
-				note = r.model.Values[v].Var + is
-			}
-		default:
-			if known {
-				note = is[1:]
-			}
-		}
-		notes = append(notes, note)
+func (l *SourceLine) add(note string, tests []Test) {
+	if note == "" {
+		return
 	}
-	return notes
+	var names []string
+	for _, t := range tests {
+		names = append(names, t.String())
+		if !slices.Contains(*l.tests, t) {
+			*l.tests = append(*l.tests, t)
+		}
+	}
+	if names != nil {
+		note += " by " + words.List(names)
+	}
+	if l.Note != "" {
+		l.Note += ", "
+	}
+	l.Note += note
+}
+
+// note describes the i-th value of a statement. It says nothing of a value that may be anything.
+func (r *Round) note(site ssa.Site, i int) (string, []Test) {
+	m := r.model
+	a := r.facts.value(site.Values[i], site.Ready)
+	var variable string
+	var t imp.Type
+	switch s := site.Stmt.(type) {
+	case *imp.If:
+		return r.outcome(site.Ready, a), a.Tests()
+	case *imp.Assign:
+		target, ok := s.Targets[i].(*imp.Var)
+		if !ok {
+			return "", nil
+		}
+		variable = target.Name
+	case *imp.Loop:
+		variable = m.Values[site.Values[i]].Var
+	case *imp.Return:
+		t = m.Source.Result
+	case *imp.Eval:
+		t = imp.Type{Bits: 64, Signed: m.File.Target == imp.Bril}
+	}
+	if variable != "" {
+		t = m.Source.Types[variable]
+	}
+	a = m.typed(a, t)
+	if a.Text == m.anyOf(t) || t.Void || m.Source.Hidden(variable) {
+		return "", nil
+	}
+	is := "∈ " + a.Text
+	if lo, hi := a.Range.Bounds(); lo != nil && hi != nil && lo.Cmp(hi) == 0 {
+		is = "= " + analysis.Brief(lo)
+	}
+	if a.Widened {
+		is += " ∇"
+	}
+	if variable != "" {
+		is = variable + " " + is
+	}
+	return is, a.Tests()
+}
+
+// outcome says whether the test that ends a block can come out only one way.
+func (r *Round) outcome(fork ssa.BlockID, test Abstract) string {
+	taken := func(side int) bool {
+		next := r.model.Blocks[fork].Succs[side]
+		return r.facts.EdgeLive(int(next), r.model.Edge(fork, next))
+	}
+	_, narrowed := r.facts.(flowFacts)
+	zero := new(big.Int)
+	switch {
+	case test.Range.Empty():
+		return ""
+	case !test.Range.Contains(zero), narrowed && taken(0) && !taken(1):
+		return "always"
+	case test.Text == analysis.Exactly(zero).String(), narrowed && taken(1) && !taken(0):
+		return "never"
+	}
+	return ""
 }
 
 // A FlowBlock is a vertex of the control-flow graph. Blocks are named b0, b1 and so on, by index.
@@ -128,10 +184,14 @@ func (r *Round) Blocks() (blocks []FlowBlock) {
 		return nil
 	}
 	for id, b := range m.Blocks {
-		block := FlowBlock{Line: m.line(b.At), Depth: b.Depth, Live: r.facts.Live(id), Guard: m.Class(r.graph, b.Guard), Returns: m.Class(r.graph, b.Returns)}
+		block := FlowBlock{
+			Line: m.line(b.At), Depth: b.Depth, Live: r.facts.Live(id),
+			Guard: m.Class(r.graph, b.Guard), Returns: m.Class(r.graph, b.Returns),
+		}
 		for _, to := range b.Succs {
 			i := m.Edge(ssa.BlockID(id), to)
-			block.Edges = append(block.Edges, FlowEdge{int(to), m.Blocks[to].Preds[i].Back, r.facts.EdgeLive(int(to), i)})
+			edge := FlowEdge{int(to), m.Blocks[to].Preds[i].Back, r.facts.EdgeLive(int(to), i)}
+			block.Edges = append(block.Edges, edge)
 		}
 		blocks = append(blocks, block)
 	}

@@ -13,6 +13,9 @@ import (
 // Verdict says in a phrase what the function returns.
 func (r *Round) Verdict() string {
 	if returns := r.Returns(); !returns.Empty() {
+		if r.model.Source.Result.Void {
+			return "returns"
+		}
 		return "returns " + returns.String()
 	}
 	if !r.final {

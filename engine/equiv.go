@@ -65,8 +65,10 @@ type Induction struct {
 
 // A Witness is an input, and what each function does with it.
 type Witness struct {
-	Args   []string `json:"args"`
-	Reads  []string `json:"reads"`
+	Args  []string `json:"args"`
+	Reads []string `json:"reads"`
+	// Memory is what the cells held at the start, if not zeros.
+	Memory []Cell   `json:"memory,omitempty"`
 	First  *Outcome `json:"first"`
 	Second *Outcome `json:"second,omitempty"`
 }
@@ -291,6 +293,9 @@ func witnessOf(w *equiv.Witness) *Witness {
 		return list
 	}
 	witness := &Witness{Args: texts(w.Input.Args), Reads: texts(w.Input.Reads), First: outcomeOf(w.First)}
+	if len(w.Input.Memory) > 0 {
+		witness.Memory = outcomeOf(&imp.Outcome{Value: new(big.Int), Memory: w.Input.Memory}).Memory
+	}
 	if w.Second != nil {
 		witness.Second = outcomeOf(w.Second)
 	}

@@ -92,6 +92,14 @@ func (w *Witness) call(function string) string {
 	if len(w.Reads) > 0 {
 		text += ", reading " + strings.Join(w.Reads, " ") + ","
 	}
+	if len(w.Memory) > 0 {
+		const shown = 12
+		var cells []string
+		for _, c := range w.Memory[:min(len(w.Memory), shown)] {
+			cells = append(cells, c.Value)
+		}
+		text = strings.TrimSuffix(text, ",") + ", with memory that starts " + strings.Join(cells, " ") + " …,"
+	}
 	return text
 }
 

@@ -17,6 +17,7 @@ import (
 	"candler/engine/internal/ssa"
 	"candler/engine/internal/ssa/analysis"
 	"candler/engine/internal/ssa/click"
+	"candler/engine/internal/ssa/flow"
 	"candler/engine/internal/theory"
 )
 
@@ -43,7 +44,8 @@ func openSSA(o *opening) (*front, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &ssaModel{&ssa.Embedding{Func: ssa.Build(o.fn, th, o.Peepholes), Theory: th}, o.Input, o.program}
+	built := ssa.Build(o.program, o.fn, th, ssa.Options{Peepholes: o.Peepholes, Trusting: o.Mode == Flow})
+	m := &ssaModel{&ssa.Embedding{Func: built, Theory: th}, o.Input, o.program}
 	forms, err := th.Forms(o.builtin)
 	if err != nil {
 		return nil, err
@@ -57,7 +59,9 @@ func openSSA(o *opening) (*front, error) {
 		return nil, err
 	}
 	rules, err := egglog.CompileForms(slices.Concat(forms, declarations, th.OwnRules(), schedule),
-		egglog.Options{Primitives: th.Primitives(), Passes: []string{analysis.PassName}, Read: o.reader(), KeepTerms: true})
+		egglog.Options{
+			Primitives: th.Primitives(), Passes: []string{analysis.PassName}, Read: o.reader(), KeepTerms: true,
+		})
 	if err != nil {
 		return nil, err
 	}
@@ -100,6 +104,9 @@ func keepsDeclarations(o *opening, th *theory.Theory, rules *egglog.Program) err
 func (m *ssaModel) pass() saturate.Pass {
 	if method := m.input.Mode.click(); method != nil {
 		return click.Pass(m.Embedding, method)
+	}
+	if m.input.Mode == Flow {
+		return flow.Pass(m.Embedding)
 	}
 	solution := analysis.Pessimistic
 	if m.input.Mode == Optimistic {

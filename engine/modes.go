@@ -1,6 +1,6 @@
 package engine
 
-// The five ways to analyse a program.
+// The six ways to analyse a program.
 
 import (
 	"context"
@@ -15,6 +15,7 @@ type Mode string
 
 // The modes.
 const (
+	Flow        Mode = "flow"
 	Optimistic  Mode = "optimistic"
 	Pessimistic Mode = "pessimistic"
 	Combined    Mode = "combined"
@@ -23,15 +24,16 @@ const (
 )
 
 // Modes lists them, the default first.
-func Modes() []Mode { return []Mode{Optimistic, Pessimistic, Combined, Separate, Naive} }
+func Modes() []Mode { return []Mode{Flow, Optimistic, Pessimistic, Combined, Separate, Naive} }
 
 // ParseMode returns the mode of a name, and the default for "".
 func ParseMode(name string) (Mode, error) {
 	if name == "" {
-		return Optimistic, nil
+		return Flow, nil
 	}
 	if !slices.Contains(Modes(), Mode(name)) {
-		return "", fmt.Errorf("there is no mode %q: choose optimistic, pessimistic, combined, separate or naive", name)
+		return "", fmt.Errorf("there is no mode %q: choose flow, optimistic, pessimistic, combined, separate or naive",
+			name)
 	}
 	return Mode(name), nil
 }
@@ -42,6 +44,7 @@ func (m Mode) Sound() bool { return m != Naive }
 // Description says in a phrase what the mode does.
 func (m Mode) Description() string {
 	return map[Mode]string{
+		Flow:        "optimistic, narrowed by each test",
 		Optimistic:  "the two-level fixpoint, with rewriting",
 		Pessimistic: "the greatest fixpoint, with rewriting",
 		Combined:    "Click's combined analysis, no rewriting",
@@ -61,7 +64,7 @@ func EachFunction(ctx context.Context, in Input, visit func(*Explorer) error) er
 		return err
 	}
 	for _, fn := range o.program.Funcs {
-		if in.Function != "" && in.Function != fn.Name {
+		if fn.Helper || in.Function != "" && in.Function != fn.Name {
 			continue
 		}
 		one := *o
@@ -77,14 +80,14 @@ func EachFunction(ctx context.Context, in Input, visit func(*Explorer) error) er
 	return nil
 }
 
-// prepareProgram is prepare for what must be a .imp program. Its form is SSA unless the input gives one.
+// prepareProgram is prepare for what must be a program. Its form is SSA unless the input gives one.
 func prepareProgram(ctx context.Context, in Input) (*opening, error) {
 	if in.Form == "" {
 		in.Form = FormSSA
 	}
 	o, err := prepare(ctx, in)
 	if err == nil && o.program == nil {
-		err = fmt.Errorf("%s is not a .imp program", Clean(in.Name))
+		err = fmt.Errorf("%s is not a program (.imp, C or Bril)", Clean(in.Name))
 	}
 	return o, err
 }

@@ -36,8 +36,12 @@ func (v *View) OptimizePEG(ctx context.Context, s Steering, timeLimit time.Durat
 		return nil, err
 	}
 	before := m.Func()
-	return &Selection{
-		Optimized:  &Optimized{Function: before.Name, Before: before.String(), After: best.Func.String(), program: m.File, after: best.Func},
-		CostBefore: m.Cost(before), CostAfter: m.Cost(best.Func), Proved: best.Proved,
-	}, nil
+	o := &Optimized{
+		Function: before.Name, Before: before.String(), After: best.Func.String(),
+		program: m.File, after: best.Func,
+	}
+	if err := o.try(ctx); err != nil {
+		return nil, err
+	}
+	return &Selection{Optimized: o, CostBefore: m.Cost(before), CostAfter: m.Cost(best.Func), Proved: best.Proved}, nil
 }

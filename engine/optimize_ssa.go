@@ -10,6 +10,7 @@ import (
 	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/ssa"
 	"candler/engine/internal/ssa/analysis"
+	"candler/engine/internal/ssa/flow"
 )
 
 // An Optimized is a function before and after.
@@ -18,6 +19,8 @@ type Optimized struct {
 	Before, After string
 	// Motions has each operator of After, operands first.
 	Motions []Motion
+	// Checked counts the inputs on which After was run and did what Before does.
+	Checked int
 
 	program *imp.File
 	after   *imp.Func
@@ -35,12 +38,13 @@ type Motion struct {
 
 // Optimize takes a well-formed function out of the graph as it stands, and
 // places its values by global code motion. The steering's roots have no effect.
+// It fails if the result differs from the input on one of the inputs that it tries.
 func (v *View) Optimize(s Steering) (*Optimized, error) {
 	m, ok := v.model.(*ssaModel)
 	if !ok {
 		return nil, errNotSSA
 	}
-	p, err := m.Extract(v.Graph, analysis.Latest(v.notes), s.resolve(v.Graph))
+	p, err := m.Extract(v.Graph, v.findings(), s.resolve(v.Graph))
 	if err != nil {
 		return nil, err
 	}
@@ -53,7 +57,14 @@ func (v *View) Optimize(s Steering) (*Optimized, error) {
 				int(at.Early), int(at.Late), int(at.Chosen), p.Blocks[at.Late].Depth - p.Blocks[at.Chosen].Depth})
 		}
 	}
+	if err := o.try(context.Background()); err != nil {
+		return nil, err
+	}
 	return o, nil
+}
+
+func (v *View) findings() ssa.Facts {
+	return ssa.Facts{Global: analysis.Latest(v.notes), Local: flow.Latest(v.notes)}
 }
 
 // extraction leaves out the roots of dead code.
@@ -64,7 +75,7 @@ func (m *ssaModel) extraction(g *Graph) extract.Problem {
 // programOf keeps the result's own choices, unless one would be read before it is computed.
 func (m *ssaModel) programOf(_ context.Context, v *View, x *Extraction) (string, error) {
 	steering := x.problem.Steering
-	facts := analysis.Latest(v.notes)
+	facts := v.findings()
 	chosen := steering
 	chosen.Pins = slices.Clip(chosen.Pins)
 	for _, c := range x.Used {
@@ -83,17 +94,9 @@ func (m *ssaModel) programOf(_ context.Context, v *View, x *Extraction) (string,
 
 // OptimizedFile writes the whole program that some functions came from, with them in place of their originals.
 func OptimizedFile(first *Optimized, more ...*Optimized) string {
-	after := map[string]*imp.Func{first.Function: first.after}
+	after := []*imp.Func{first.after}
 	for _, o := range more {
-		after[o.Function] = o.after
+		after = append(after, o.after)
 	}
-	file := *first.program
-	file.Funcs = nil
-	for _, fn := range first.program.Funcs {
-		if better := after[fn.Name]; better != nil {
-			fn = better
-		}
-		file.Funcs = append(file.Funcs, fn)
-	}
-	return file.String()
+	return withFunctions(first.program, after...).String()
 }

@@ -100,10 +100,13 @@ func refute(r *Round, b ssa.BlockID, edge int, values []*big.Int) string {
 			c := r.model.Class(r.graph, v)
 			number, allowed = int(facts.Number(c)), facts.Value(c).Allows(n)
 		case stageFacts:
-			number, allowed = int(facts.Number[v]), facts.value(v).Range.Contains(n)
+			number, allowed = int(facts.Number[v]), facts.value(v, b).Range.Contains(n)
+		case flowFacts:
+			c := r.model.Class(r.graph, v)
+			number, allowed = int(facts.Number(c)), facts.Value(c).Allows(n) && facts.local.At(v, b).Allows(n)
 		}
 		if !allowed {
-			return fmt.Sprintf("value %d, which is %v, lies in %s", id, n, r.facts.value(v).Text)
+			return fmt.Sprintf("value %d, which is %v, lies in %s", id, n, r.facts.value(v, b).Text)
 		}
 		if other := numbered[number]; other != nil && other.Cmp(n) != 0 {
 			return fmt.Sprintf("value %d, which is %v, is congruent to %v", id, n, other)
@@ -130,7 +133,7 @@ func checkFacts(t *testing.T, v *View, mode Mode, seed uint64) (runs int) {
 			}
 		}
 		want, err := m.program.Run(t.Context(), m.Source.Name, in)
-		if err != nil {
+		if err != nil || want.Broken != nil {
 			continue
 		}
 		runs++
@@ -160,7 +163,7 @@ func checkOptimized(t *testing.T, v *View, s Steering, seed uint64) *Optimized {
 	}
 	for _, in := range imp.Trials(seed, len(m.Source.Params), 12) {
 		want, err := m.program.Run(t.Context(), o.Function, in)
-		if errors.Is(err, imp.ErrTooLong) {
+		if errors.Is(err, imp.ErrTooLong) || want.Broken != nil {
 			continue
 		}
 		in.Fuel = 1_000_000
@@ -175,7 +178,7 @@ func TestFactsCoverRunsBeforeRewriting(t *testing.T) {
 	runs := 0
 	for seed := range 2 * *ssaSeeds {
 		v := openProgram(t, generated(seed, 25).String(), Input{Function: "f", Peepholes: seed%4 == 3}).View()
-		for _, mode := range []Mode{Optimistic, Pessimistic, Combined, Separate} {
+		for _, mode := range []Mode{Flow, Optimistic, Pessimistic, Combined, Separate} {
 			runs += checkFacts(t, v, mode, seed)
 		}
 		checkOptimized(t, v, Steering{}, seed)
@@ -239,8 +242,8 @@ func TestOptimisticFindsWhatCombinedDoes(t *testing.T) {
 			if !value.HasResult() || !results[0].facts.Live(int(value.Block)) {
 				continue
 			}
-			got := results[0].facts.value(ssa.ValueID(id))
-			want := results[1].facts.value(ssa.ValueID(id))
+			got := results[0].facts.value(ssa.ValueID(id), value.Block)
+			want := results[1].facts.value(ssa.ValueID(id), value.Block)
 			if want.Range.Join(got.Range).String() != want.Text {
 				t.Fatalf("seed %d: value %d is %s, and Click finds %s\n%s", seed, id, got.Text, want.Text, m.Source)
 			}

@@ -14,14 +14,14 @@ import (
 
 func init() {
 	register(
-		command{usage: "mode optimistic|pessimistic|combined|separate|naive", topic: topicAnalysis, effect: moves, run: chooseMode,
+		command{usage: "mode flow|optimistic|pessimistic|combined|separate|naive", topic: topicAnalysis, effect: moves, run: chooseMode,
 			help: "Choose the analysis that the Analysis tab shows. The rules go on seeing only sound facts."},
 		command{usage: "round [N]", topic: topicAnalysis, effect: moves, run: chooseRound,
 			help: "Show the analysis after round N, counting from 0, or else its result."},
 		command{usage: "analyze", topic: topicAnalysis, effect: answers, run: showAnalysis,
 			help: "Show the source with the values that the chosen mode finds in the graph as it stands."},
 		command{usage: "modes", topic: topicAnalysis, effect: answers, run: compareModes,
-			help: "Run all five modes from the source, and show what each says the function returns."},
+			help: "Run all six modes from the source, and show what each says the function returns."},
 		command{usage: "optimize", topic: topicAnalysis, effect: answers, run: showOptimized,
 			help: "Show the program that the graph and the pins give: placed by global code motion, or reverted from a PEG."},
 	)

@@ -6,6 +6,7 @@ package peg
 import (
 	"maps"
 
+	"candler/engine/internal/effects"
 	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/lang/source"
 )
@@ -40,6 +41,7 @@ func (g *Graph) ConvertAsLoop(file *imp.File, fn *imp.Func, frame Frame) (ID, er
 
 type converter struct {
 	*Graph
+	file      *imp.File
 	fn        *imp.Func
 	tailCalls map[*imp.Call]bool
 	depth     int
@@ -47,7 +49,7 @@ type converter struct {
 }
 
 func (g *Graph) convert(file *imp.File, fn *imp.Func, frame Frame, tailCalls map[*imp.Call]bool) (ID, error) {
-	c := &converter{Graph: g, fn: fn, tailCalls: tailCalls, depth: frame.Depth}
+	c := &converter{Graph: g, file: file, fn: fn, tailCalls: tailCalls, depth: frame.Depth}
 	start := env{state: frame.State}
 	for i, name := range fn.Params {
 		start[name] = frame.Args[i]
@@ -58,7 +60,7 @@ func (g *Graph) convert(file *imp.File, fn *imp.Func, frame Frame, tailCalls map
 	}
 	end := c.collapse(body(start))
 	if c.tooDeep != nil {
-		return 0, source.Errorf(source.Pos{File: file.Source, Offset: int(*c.tooDeep)}, "a PEG's loops can nest only %d deep", MaxDepth)
+		return 0, source.Errorf(file.Source.At(int(*c.tooDeep)), "a PEG's loops can nest only %d deep", MaxDepth)
 	}
 	return g.Make(Return, end[state], c.get(end, result)), nil
 }
@@ -179,6 +181,9 @@ func (c *converter) expr(x imp.Expr, e env) ID {
 		return c.choice(c.test(x.Cond, e), x.Then, x.Else, e, c.expr)
 	case *imp.Load:
 		address := c.expr(x.Addr, e)
+		if effects.LoadsMayFail(c.file) {
+			return c.perform(c.Add(Node{Op: Call, Name: FallibleLoad, Args: []ID{e[state], address}}), e)
+		}
 		return c.Make(Load, e[state], address)
 	}
 	return c.call(x.(*imp.Call), e)
@@ -221,18 +226,24 @@ func (c *converter) choice(test ID, then, otherwise imp.Expr, e env, side func(i
 
 func (c *converter) call(x *imp.Call, e env) ID {
 	args := c.exprs(x.Args, e)
-	var effect ID
+	name := x.Name
 	switch x.Callee {
 	case imp.CallsUse:
 		e[state] = c.Make(Use, e[state], args[0])
 		return c.Int(0)
 	case imp.CallsRead:
-		effect = c.Make(Read, e[state])
-	case imp.CallsFunc:
-		effect = c.Add(Node{Op: Call, Name: x.Name, Args: append([]ID{e[state]}, args...)})
-	default:
-		return c.Add(Node{Op: Apply, Name: x.Name, Args: args})
+		return c.perform(c.Make(Read, e[state]), e)
+	case imp.CallsBuiltin, imp.CallsOp:
+		if len(args) == 0 || !effects.MayFail(c.file, name, c.Nodes[args[len(args)-1]].Number) {
+			return c.Add(Node{Op: Apply, Name: name, Args: args})
+		}
+		name = FallibleDivision
 	}
+	return c.perform(c.Add(Node{Op: Call, Name: name, Args: append([]ID{e[state]}, args...)}), e)
+}
+
+// perform moves e past a Read or a Call, and returns its value.
+func (c *converter) perform(effect ID, e env) ID {
 	e[state] = c.Make(After, effect)
 	return c.Make(Value, effect)
 }

@@ -197,6 +197,12 @@ func (e *Evaluator) apply(n *Node, w *world, x []*big.Int) value {
 		}
 		return value{e.g.Kind.Fit(e.reads[w.reads]), &world{before: w, reads: w.reads + 1}}
 	case Call:
+		switch n.Name {
+		case FallibleLoad:
+			return value{e.apply(&Node{Op: Load}, w, x).number, w}
+		case FallibleDivision:
+			return value{e.file.ApplyPure(e.g.Kind, "divq", x[1:3]), w}
+		}
 		return e.call(e.file.Func(n.Name), w, x[1:])
 	case Param:
 		if number := e.args[n.Name]; number != nil {

@@ -47,6 +47,12 @@ const (
 	Tuple     // its arguments together
 )
 
+// Where a load or a division may fail, it is a Call of one of these names, so that it keeps its place.
+const (
+	FallibleLoad     = "load?"
+	FallibleDivision = "divq?"
+)
+
 // Node is one operator with its arguments.
 type Node struct {
 	Op     Op

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"slices"
 
+	"candler/engine/internal/effects"
 	"candler/engine/internal/lang/imp"
 )
 
@@ -20,7 +21,7 @@ func (c *converter) whileLoop(s *imp.Loop, e env) flow {
 		return f
 	}
 	changing := imp.Assigned(s.Body)
-	if changesState(s) {
+	if changesState(s) || effects.LoadsMayFail(c.file) {
 		changing = append(changing, state)
 	}
 	return c.loop(s.At, changing, e, func(e env) flow {

@@ -20,7 +20,11 @@ func soleCall(s imp.Stmt) (call *imp.Call) {
 // TailCalls finds `return f(...)`, `x = f(...); return x;` and, if f always gives 0, a call that
 // only the return follows.
 func TailCalls(fn *imp.Func) map[*imp.Call]bool {
-	calls, givesZero := map[*imp.Call]bool{}, true
+	if fn.Opaque { // a call of its name may stand for anything
+		return nil
+	}
+	calls := map[*imp.Call]bool{}
+	givesZero := true
 	var returned func(imp.Expr)
 	returned = func(x imp.Expr) {
 		switch x := x.(type) {

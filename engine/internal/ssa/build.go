@@ -7,15 +7,27 @@ import (
 	"math/big"
 	"slices"
 
+	"candler/engine/internal/effects"
 	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/theory"
 )
 
-// Build turns a checked function into SSA form. With peepholes, values are
-// folded, simplified and numbered as they are made; without, it stays as written.
-func Build(fn *imp.Func, th *theory.Theory, peepholes bool) *Func {
-	b := &builder{Func: &Func{Source: fn, Of: map[imp.Expr]ValueID{}}, theory: th, peepholes: peepholes,
-		slots: map[string]int{}, numbered: map[string]ValueID{}, replaced: map[ValueID]ValueID{}}
+// Options say how to build a function.
+type Options struct {
+	// Peepholes folds, simplifies and numbers values as they are made. Without it the function stays as written.
+	Peepholes bool
+	// Trusting gives each @trust a block of its own. Without it they are left out.
+	Trusting bool
+}
+
+// Build turns a checked function of a file into SSA form.
+func Build(file *imp.File, fn *imp.Func, th *theory.Theory, options Options) *Func {
+	b := &builder{
+		Func:    &Func{File: file, Source: fn, Of: map[imp.Expr]ValueID{}},
+		Options: options,
+		theory:  th,
+		slots:   map[string]int{}, numbered: map[string]ValueID{}, replaced: map[ValueID]ValueID{},
+	}
 	for _, name := range slices.Concat(fn.Params, imp.Assigned(fn.Body)) {
 		if _, ok := b.slots[name]; !ok {
 			b.slots[name], b.names = len(b.names), append(b.names, name)
@@ -46,8 +58,8 @@ var nowhere = path{block: NoBlock}
 
 type builder struct {
 	*Func
-	theory    *theory.Theory
-	peepholes bool
+	Options
+	theory *theory.Theory
 
 	slots    map[string]int
 	names    []string
@@ -60,7 +72,9 @@ type builder struct {
 
 func (b *builder) newBlock(at imp.At, preds ...BlockID) BlockID {
 	id := BlockID(len(b.Blocks))
-	b.Blocks = append(b.Blocks, Block{At: at, Guard: NoValue, Returns: NoValue, Join: NoBlock, Exit: NoBlock})
+	b.Blocks = append(b.Blocks, Block{
+		At: at, Guard: NoValue, Returns: NoValue, Trusted: NoValue, Join: NoBlock, Exit: NoBlock,
+	})
 	for _, from := range preds {
 		b.link(from, id)
 	}
@@ -81,6 +95,7 @@ func (b *builder) after(p path, at imp.At) path {
 func (b *builder) branch(cond imp.Expr) path {
 	guard := b.expr(cond)
 	b.Blocks[b.here.block].Guard = guard
+	b.Blocks[b.here.block].Cond = cond
 	return b.here
 }
 
@@ -120,26 +135,28 @@ func (b *builder) statements(body []imp.Stmt) {
 		}
 		site := len(b.Sites)
 		b.Sites = append(b.Sites, Site{Stmt: s, Block: b.here.block})
-		values := b.statement(s)
+		values, ready := b.statement(s)
 		b.Sites[site].Values = values
+		b.Sites[site].Ready = ready
 	}
 }
 
-// statement returns the values to show beside it.
-func (b *builder) statement(s imp.Stmt) []ValueID {
+// statement returns the values to show beside it, and the block that has them.
+func (b *builder) statement(s imp.Stmt) (values []ValueID, ready BlockID) {
 	switch s := s.(type) {
 	case *imp.Assign:
-		return b.assign(s)
+		values = b.assign(s)
 	case *imp.Eval:
 		b.expr(s.X)
 		if call, ok := s.X.(*imp.Call); ok && call.Callee == imp.CallsUse {
-			return []ValueID{b.Of[call.Args[0]]}
+			values = []ValueID{b.Of[call.Args[0]]}
 		}
 	case *imp.If:
-		b.diamond(s.At, s.Cond, func() { b.statements(s.Then) }, func() { b.statements(s.Else) })
-		return []ValueID{b.Of[s.Cond]}
+		fork := b.diamond(s.At, s.Cond, func() { b.statements(s.Then) }, func() { b.statements(s.Else) })
+		return []ValueID{b.Of[s.Cond]}, fork
 	case *imp.Loop:
-		return b.loop(s)
+		head := BlockID(len(b.Blocks))
+		return b.loop(s), head
 	case *imp.Break:
 		b.breaks = append(b.breaks, b.here)
 		b.here = nowhere
@@ -148,10 +165,19 @@ func (b *builder) statement(s imp.Stmt) []ValueID {
 		b.here = nowhere
 	case *imp.Return:
 		value := b.expr(s.X)
-		b.Blocks[b.here.block].Returns, b.here = value, nowhere
-		return []ValueID{value}
+		ready = b.here.block
+		b.Blocks[ready].Returns = value
+		b.here = nowhere
+		return []ValueID{value}, ready
+	case *imp.Trust:
+		if b.Trusting {
+			promised := b.expr(s.Cond)
+			b.here = b.after(b.here, s.At)
+			b.Blocks[b.here.block].Trusted = promised
+			b.Blocks[b.here.block].Promise = s.Cond
+		}
 	}
-	return nil
+	return values, b.here.block
 }
 
 func (b *builder) assign(s *imp.Assign) []ValueID {
@@ -176,7 +202,8 @@ func (b *builder) assign(s *imp.Assign) []ValueID {
 	return values
 }
 
-func (b *builder) diamond(at imp.At, cond imp.Expr, then, otherwise func()) {
+// diamond returns the block that ends with the test.
+func (b *builder) diamond(at imp.At, cond imp.Expr, then, otherwise func()) BlockID {
 	fork := b.branch(cond)
 	b.here = b.after(fork, at)
 	then()
@@ -188,6 +215,7 @@ func (b *builder) diamond(at imp.At, cond imp.Expr, then, otherwise func()) {
 	if both {
 		b.Blocks[fork.block].Join = b.here.block
 	}
+	return fork.block
 }
 
 // loop returns its φs.
@@ -240,7 +268,7 @@ func (b *builder) closeLoop(head BlockID, phis []ValueID) {
 		if b.here.block != NoBlock {
 			phi.Args = append(phi.Args, b.current(b.here.vars[b.slots[phi.Var]]))
 		}
-		if len(phi.Args) == 1 || b.peepholes && (phi.Args[1] == id || phi.Args[1] == phi.Args[0]) {
+		if len(phi.Args) == 1 || b.Peepholes && (phi.Args[1] == id || phi.Args[1] == phi.Args[0]) {
 			b.replaced[id] = phi.Args[0]
 		}
 	}
@@ -272,6 +300,9 @@ func (b *builder) exprs(list []imp.Expr) []ValueID {
 func (b *builder) expr(e imp.Expr) ValueID {
 	value := b.translate(e)
 	b.Of[e] = value
+	if _, isVariable := e.(*imp.Var); !isVariable && b.Values[value].Floats() && b.Values[value].Args != nil {
+		b.Computed = append(b.Computed, Occurrence{value, b.here.block})
+	}
 	return value
 }
 
@@ -288,9 +319,13 @@ func (b *builder) translate(e imp.Expr) ValueID {
 	case *imp.Load:
 		return b.effect(Value{Kind: Load, Miss: e.Miss, Args: b.exprs(imp.Operands(e))})
 	case *imp.Choice:
-		return b.choice(e.At, e.Cond, func() ValueID { return b.expr(e.Then) }, func() ValueID { return b.expr(e.Else) })
+		then := func() ValueID { return b.expr(e.Then) }
+		return b.choice(e.At, e.Cond, then, func() ValueID { return b.expr(e.Else) })
 	case *imp.Logical:
-		arms := [...]func() ValueID{func() ValueID { return b.truth(e.Y) }, func() ValueID { return b.constant(imp.Truth(e.Or)) }}
+		arms := [...]func() ValueID{
+			func() ValueID { return b.truth(e.Y) },
+			func() ValueID { return b.constant(imp.Truth(e.Or)) },
+		}
 		if e.Or {
 			arms[0], arms[1] = arms[1], arms[0]
 		}
@@ -300,8 +335,11 @@ func (b *builder) translate(e imp.Expr) ValueID {
 	v := Value{Kind: Call, Name: call.Name, Args: b.exprs(call.Args)}
 	switch call.Callee {
 	case imp.CallsOp, imp.CallsBuiltin:
-		v.Kind = Pure
-		return b.value(v)
+		v.Partial = len(v.Args) > 0 && effects.MayFail(b.File, call.Name, b.Values[v.Args[len(v.Args)-1]].Const)
+		if !v.Partial {
+			v.Kind = Pure
+			return b.value(v)
+		}
 	case imp.CallsRead:
 		v.Kind = Read
 	case imp.CallsUse:
@@ -380,7 +418,13 @@ func (b *builder) dropUnusedPhis() {
 		b.Values[i].Args = all(b.Values[i].Args)
 	}
 	for i := range b.Blocks {
-		b.Blocks[i].Guard, b.Blocks[i].Returns = renumber(b.Blocks[i].Guard), renumber(b.Blocks[i].Returns)
+		block := &b.Blocks[i]
+		block.Guard = renumber(block.Guard)
+		block.Returns = renumber(block.Returns)
+		block.Trusted = renumber(block.Trusted)
+	}
+	for i := range b.Computed {
+		b.Computed[i].Value = renumber(b.Computed[i].Value)
 	}
 	for i, site := range b.Sites {
 		if _, isLoop := site.Stmt.(*imp.Loop); isLoop {

@@ -28,11 +28,16 @@ type scope struct{ join, head, exit BlockID }
 // Syntax writes the function as a syntax tree, and says by value which operators
 // are in it: a branch or a loop that does nothing takes its own away with it.
 func (p *Program) Syntax() (fn *imp.Func, kept []bool) {
-	e := &emitter{Program: p, inlined: make([]bool, len(p.Values)), locals: make([][]ValueID, len(p.Blocks)), written: make([]bool, len(p.Values)),
-		valueOf: map[imp.Expr]ValueID{}}
+	e := &emitter{
+		Program: p,
+		inlined: make([]bool, len(p.Values)),
+		locals:  make([][]ValueID, len(p.Blocks)),
+		written: make([]bool, len(p.Values)),
+		valueOf: map[imp.Expr]ValueID{},
+	}
 	e.chooseVariables()
-	fn = &imp.Func{Kind: p.Source.Kind, Name: p.Source.Name, Params: p.Source.Params, Body: e.from(0, scope{NoBlock, NoBlock, NoBlock})}
-	fn.Body = imp.Prune(fn.Body)
+	fn = new(*p.Source)
+	fn.Body = imp.Prune(e.from(0, scope{NoBlock, NoBlock, NoBlock}))
 	kept = make([]bool, len(p.Values))
 	imp.Walk(fn.Body, func(s imp.Stmt) {
 		for _, whole := range imp.Exprs(s) {
@@ -50,7 +55,7 @@ func (p *Program) Syntax() (fn *imp.Func, kept []bool) {
 // chooseVariables inlines a value that is used once, in its own block.
 func (e *emitter) chooseVariables() {
 	uses, size := make([]int, len(e.Values)), make([]int, len(e.Values))
-	e.eachPinnedUse(func(v ValueID, _ BlockID) { uses[v]++ })
+	e.eachPinnedUse(func(v *ValueID, _ BlockID) { uses[*v]++ })
 	for _, v := range e.Values {
 		for _, arg := range v.Args {
 			if v.Floats() {
@@ -82,8 +87,9 @@ func (e *emitter) from(id BlockID, in scope) (body []imp.Stmt) {
 	for id != NoBlock && e.Reached(id) {
 		b := &e.Blocks[id]
 		if b.Loop != nil && id != in.head {
-			loop := &imp.Loop{Cond: imp.Int(1), Unroll: b.Loop.Unroll, Body: e.from(id, scope{NoBlock, id, b.Exit})}
-			body, id = append(body, loop), b.Exit
+			turn := e.from(id, scope{NoBlock, id, b.Exit})
+			body = append(body, &imp.Loop{At: b.Loop.At, Cond: imp.Int(1), Unroll: b.Loop.Unroll, Body: turn})
+			id = b.Exit
 			continue
 		}
 		body = e.block(body, id)
@@ -114,7 +120,8 @@ func (e *emitter) jump(body []imp.Stmt, from, to BlockID, in scope) ([]imp.Stmt,
 		edge := e.Edge(from, to)
 		copies := &imp.Assign{}
 		for _, phi := range b.Phis {
-			copies.Targets, copies.Values = append(copies.Targets, e.use(phi)), append(copies.Values, e.use(e.Values[phi].Args[edge]))
+			copies.Targets = append(copies.Targets, e.use(phi))
+			copies.Values = append(copies.Values, e.use(e.Values[phi].Args[edge]))
 		}
 		body = append(body, copies)
 	}
@@ -163,9 +170,9 @@ func (e *emitter) define(id ValueID) imp.Stmt {
 	case Use:
 		return &imp.Eval{X: e.compute(id)}
 	case Store:
-		return &imp.Assign{Targets: []imp.Expr{&imp.Load{Addr: e.use(v.Args[0])}}, Values: []imp.Expr{e.use(v.Args[1])}}
+		return imp.Set(&imp.Load{Addr: e.use(v.Args[0])}, e.use(v.Args[1]))
 	default:
-		return &imp.Assign{Targets: []imp.Expr{e.use(id)}, Values: []imp.Expr{e.compute(id)}}
+		return imp.Set(e.use(id), e.compute(id))
 	}
 }
 
@@ -222,5 +229,8 @@ func (v *Value) syntax(operand func(ValueID) imp.Expr) imp.Expr {
 		return &imp.Load{Addr: args[0], Miss: v.Miss}
 	}
 	callees := map[Kind]imp.Callee{Pure: imp.CallsOp, Read: imp.CallsRead, Use: imp.CallsUse, Call: imp.CallsFunc}
+	if v.Partial {
+		return imp.Builtin(v.Name, args...)
+	}
 	return &imp.Call{Name: v.Name, Args: args, Callee: callees[v.Kind]}
 }

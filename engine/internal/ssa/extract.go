@@ -12,7 +12,9 @@ import (
 	"strings"
 
 	"candler/engine/internal/core/snapshot"
+	"candler/engine/internal/effects"
 	"candler/engine/internal/extract"
+	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/lang/source"
 	"candler/engine/internal/ssa/analysis"
 	"candler/engine/internal/theory"
@@ -35,6 +37,9 @@ type extractor struct {
 	allowed []bool
 	costs   []float64
 	names   []string // by class
+	local   Local    // nil if there is none, or if the user steers
+	// computed has the blocks in which the source applies an operator of each class.
+	computed [][]BlockID
 
 	terms [][]*term // by class, cheapest first
 	queue termQueue
@@ -45,9 +50,28 @@ type extractor struct {
 	err     error
 }
 
+// Local is what holds only in some blocks of the function as it was built.
+type Local interface {
+	EdgeLive(block, i int) bool
+	// Constant returns the only value that v has in a block, or nil.
+	Constant(v ValueID, in BlockID) *big.Int
+	// Repeats returns an earlier value that a load gives again, or NoValue.
+	Repeats(load ValueID) ValueID
+}
+
+// Facts is what the analyses have found. Either part may be nil.
+type Facts struct {
+	Global *analysis.Result
+	Local  Local
+}
+
+func (f Facts) edgeLive(b BlockID, i int) bool {
+	return (f.Global == nil || f.Global.Final.EdgeLive(int(b), i)) && (f.Local == nil || f.Local.EdgeLive(int(b), i))
+}
+
 // Extract chooses a well-formed function from g. Edges are dropped if their
-// guard is a constant, or if facts, which may be nil, says that they are dead.
-func (m *Embedding) Extract(g *snapshot.Graph, facts *analysis.Result, steering extract.Steering) (*Program, error) {
+// guard is a constant, or if the facts say that they are dead.
+func (m *Embedding) Extract(g *snapshot.Graph, facts Facts, steering extract.Steering) (*Program, error) {
 	constants, err := m.constants(g)
 	if err != nil {
 		return nil, err
@@ -57,9 +81,20 @@ func (m *Embedding) Extract(g *snapshot.Graph, facts *analysis.Result, steering 
 			return nil, fmt.Errorf("%s cannot be pinned: %s", source.Clean(g.NodeTerm(pin, 60)), extract.Unfit(g, pin))
 		}
 	}
-	x := extractor{Embedding: m, graph: g, places: m.places(g), allowed: steering.Allowed(g),
-		costs: extract.Problem{Graph: g, Steering: steering, Cost: func(n snapshot.NodeID) float64 { return m.cost(g, n) }}.Costs(),
-		names: make([]string, g.NumClasses())}
+	cost := func(n snapshot.NodeID) float64 { return m.cost(g, n) }
+	x := extractor{
+		Embedding: m, graph: g, places: m.places(g), allowed: steering.Allowed(g),
+		costs:    extract.Problem{Graph: g, Steering: steering, Cost: cost}.Costs(),
+		names:    make([]string, g.NumClasses()),
+		computed: make([][]BlockID, g.NumClasses()),
+	}
+	if len(steering.Pins)+len(steering.Bans)+len(steering.BannedOps) == 0 {
+		x.local = facts.Local
+	}
+	for _, at := range m.Computed {
+		c := m.Class(g, at.Value)
+		x.computed[c] = append(x.computed[c], at.Block)
+	}
 	x.flow, err = m.liveFlow(g, constants, facts)
 	if err != nil {
 		return nil, err
@@ -74,7 +109,8 @@ func (m *Embedding) Extract(g *snapshot.Graph, facts *analysis.Result, steering 
 		}
 	}
 	for n := range snapshot.NodeID(g.NumNodes()) {
-		x.allowed[n] = x.allowed[n] && !math.IsInf(x.costs[n], 1) && (x.places[g.OpID(n)].block != NoBlock || m.writable(g.Op(n)))
+		tied := x.places[g.OpID(n)].block != NoBlock
+		x.allowed[n] = x.allowed[n] && !math.IsInf(x.costs[n], 1) && (tied || m.writable(g.Op(n)))
 	}
 	best, err := x.run()
 	if err != nil {
@@ -94,6 +130,9 @@ func (m *Embedding) Extract(g *snapshot.Graph, facts *analysis.Result, steering 
 
 // cost leaves out the literal that egglog charges for.
 func (m *Embedding) cost(g *snapshot.Graph, n snapshot.NodeID) float64 {
+	if m.File.Target == imp.Bril && len(g.Op(n).Literals) == 0 {
+		return effects.Instructions(g.Op(n).Name)
+	}
 	return max(0, g.Cost(n)-float64(len(g.Op(n).Literals)))
 }
 
@@ -142,7 +181,7 @@ func (m *Embedding) LiveRoots(g *snapshot.Graph) (roots []snapshot.ClassID) {
 	if err != nil {
 		return nil
 	}
-	flow, _ := m.liveFlow(g, constants, nil) // a constant closes only one way out
+	flow, _ := m.liveFlow(g, constants, Facts{}) // a constant closes only one way out
 	flow.Values = m.Values
 	for _, id := range flow.roots() {
 		if c := m.Class(g, id); c != snapshot.NoClass {
@@ -153,28 +192,39 @@ func (m *Embedding) LiveRoots(g *snapshot.Graph) (roots []snapshot.ClassID) {
 }
 
 // liveFlow copies the blocks without the dead edges. Guards, returns and effects still name the old values.
-func (m *Embedding) liveFlow(g *snapshot.Graph, constants []*big.Int, facts *analysis.Result) (*Func, error) {
-	flow := &Func{Source: m.Source, Blocks: slices.Clone(m.Blocks)}
-	for id := range flow.Blocks {
-		flow.Blocks[id].Preds, flow.Blocks[id].Succs = nil, nil
+func (m *Embedding) liveFlow(g *snapshot.Graph, constants []*big.Int, facts Facts) (*Func, error) {
+	flow := &Func{File: m.File, Source: m.Source, Blocks: slices.Clone(m.Blocks)}
+	// Two tests may contradict each other in a way that shows only at a third, which then has
+	// no way out. No run comes there, so the edges that lead to it are dead as well.
+	deadEnd := make([]bool, len(m.Blocks))
+	for id, b := range slices.Backward(m.Blocks) {
+		var open []BlockID
+		for side, next := range b.Succs {
+			if c := m.Class(g, b.Guard); c != snapshot.NoClass {
+				n := constants[c]
+				if n != nil && (n.Sign() != 0) != (side == 0) || !facts.edgeLive(next, m.Edge(BlockID(id), next)) {
+					continue
+				}
+			}
+			if !deadEnd[next] || facts.Local == nil {
+				open = append(open, next)
+			}
+		}
+		flow.Blocks[id].Preds = nil
+		flow.Blocks[id].Succs = open
+		deadEnd[id] = len(open) == 0 && b.Returns == NoValue
 	}
 	for id := range BlockID(len(m.Blocks)) {
 		b := &flow.Blocks[id]
 		if !flow.Reached(id) {
+			b.Succs = nil
 			continue
 		}
-		for side, next := range m.Blocks[id].Succs {
-			i := m.Edge(id, next)
-			if c := m.Class(g, b.Guard); c != snapshot.NoClass {
-				if n := constants[c]; n != nil && (n.Sign() != 0) != (side == 0) || facts != nil && !facts.Final.EdgeLive(int(next), i) {
-					continue
-				}
-			}
-			b.Succs = append(b.Succs, next)
-			flow.Blocks[next].Preds = append(flow.Blocks[next].Preds, Edge{From: id})
-		}
-		if len(b.Succs) == 0 && b.Returns == NoValue {
+		if deadEnd[id] {
 			return nil, fmt.Errorf("%w: they leave no way out of block %s", ErrUnsound, id)
+		}
+		for _, next := range b.Succs {
+			flow.Blocks[next].Preds = append(flow.Blocks[next].Preds, Edge{From: id})
 		}
 		if len(b.Succs) < 2 {
 			b.Guard = NoValue
@@ -186,11 +236,12 @@ func (m *Embedding) liveFlow(g *snapshot.Graph, constants []*big.Int, facts *ana
 
 func (x extractor) run() (*Program, error) {
 	x.settle()
-	x.out = &Program{Func: &Func{Source: x.Source, Blocks: slices.Clone(x.flow.Blocks)}}
+	x.out = &Program{Func: &Func{File: x.File, Source: x.Source, Blocks: slices.Clone(x.flow.Blocks)}}
 	x.effects = map[ValueID]ValueID{}
 	for id := range x.out.Blocks {
 		b := &x.out.Blocks[id]
-		b.Phis, b.Effects, b.Guard, b.Returns = nil, nil, NoValue, NoValue
+		b.Phis, b.Effects = nil, nil
+		b.Guard, b.Returns = NoValue, NoValue
 	}
 	for id := range BlockID(len(x.Blocks)) {
 		if x.flow.Reached(id) {
@@ -203,13 +254,20 @@ func (x extractor) run() (*Program, error) {
 	if x.err != nil {
 		return nil, x.err
 	}
-	x.out.Placements = x.out.place()
+	x.out.place(x.paidFor)
 	for id, n := range x.out.Nodes {
-		if x.out.Values[id].Floats() {
+		if x.out.Values[id].Floats() && n != snapshot.NoNode {
 			x.out.Cost += x.costs[n] * frequency(x.out.Blocks[x.out.Placements[id].Chosen].Depth)
 		}
 	}
 	return x.out, nil
+}
+
+// paidFor reports whether the source has computed an e-node's class on every way to a block.
+func (x *extractor) paidFor(n snapshot.NodeID, b BlockID) bool {
+	return slices.ContainsFunc(x.computed[x.graph.Class(n)], func(at BlockID) bool {
+		return x.flow.Reached(at) && x.flow.Dominates(at, b)
+	})
 }
 
 func (x *extractor) add(v Value, n snapshot.NodeID) ValueID {
@@ -221,9 +279,13 @@ func (x *extractor) block(id BlockID) {
 	old := &x.flow.Blocks[id]
 	for i, effect := range old.Effects {
 		v := x.Values[effect]
+		if v.Kind == Load && x.local != nil && x.local.Repeats(effect) != NoValue {
+			x.effects[effect] = x.read(x.local.Repeats(effect), point{id, i})
+			continue
+		}
 		v.Args = slices.Clone(v.Args)
 		for a, arg := range v.Args {
-			v.Args[a] = x.demand(x.Class(x.graph, arg), point{id, i})
+			v.Args[a] = x.read(arg, point{id, i})
 		}
 		x.effects[effect] = x.add(v, snapshot.NoNode)
 	}
@@ -231,8 +293,18 @@ func (x *extractor) block(id BlockID) {
 		x.out.Blocks[id].Guard = x.demand(x.Class(x.graph, old.Guard), x.end(id))
 	}
 	if old.Returns != NoValue {
-		x.out.Blocks[id].Returns = x.demand(x.Class(x.graph, old.Returns), x.end(id))
+		x.out.Blocks[id].Returns = x.read(old.Returns, x.end(id))
 	}
+}
+
+// read returns what to use for a value of the source: a literal if the tests that lead here leave only one.
+func (x *extractor) read(v ValueID, at point) ValueID {
+	if x.local != nil && x.Values[v].Kind != Const {
+		if n := x.local.Constant(v, at.block); n != nil {
+			return x.add(Value{Kind: Const, Const: n}, snapshot.NoNode)
+		}
+	}
+	return x.demand(x.Class(x.graph, v), at)
 }
 
 // connect chooses a φ's inputs.
@@ -302,12 +374,15 @@ func (x *extractor) whyNone(c snapshot.ClassID, at point) error {
 			for _, n := range trail[again:] {
 				cycle = append(cycle, g.ClassKey(g.Class(n)), source.Clean(g.NodeText(n)))
 			}
-			return fmt.Errorf("the pins and bans force an ill-formed cycle: %s → %s", strings.Join(cycle, " → "), g.ClassKey(c))
+			cycle = append(cycle, g.ClassKey(c))
+			return fmt.Errorf("the pins and bans force an ill-formed cycle: %s", strings.Join(cycle, " → "))
 		}
 		if p := x.places[g.OpID(n)]; p.block != NoBlock {
-			return fmt.Errorf("the pins and bans make block %s read %s, which block %s has not yet computed there", at.block, show(c), p.block)
+			return fmt.Errorf("the pins and bans make block %s read %s, which block %s has not yet computed there",
+				at.block, show(c), p.block)
 		}
-		missing := slices.IndexFunc(g.Children(n), func(child snapshot.ClassID) bool { return x.available(child, at) == nil })
-		trail, c = append(trail, n), g.Children(n)[missing]
+		lacking := func(child snapshot.ClassID) bool { return x.available(child, at) == nil }
+		trail = append(trail, n)
+		c = g.Children(n)[slices.IndexFunc(g.Children(n), lacking)]
 	}
 }

@@ -31,7 +31,7 @@ func TestDominatorsAndLoopsMatchTheirDefinitions(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		f := Build(file.Funcs[0], th, seed%2 == 0)
+		f := Build(file, file.Funcs[0], th, Options{Peepholes: seed%2 == 0})
 		depth := make([]int, len(f.Blocks))
 		for a := range BlockID(len(f.Blocks)) {
 			for b, without := range reachable(f, 0, a) {

@@ -27,7 +27,7 @@ func (b *builder) number(key string, v Value) ValueID {
 
 // value makes an operator's value, or the φ of a join.
 func (b *builder) value(v Value) ValueID {
-	if !b.peepholes {
+	if !b.Peepholes {
 		return b.add(v)
 	}
 	if n, ok := b.fold(v); ok {

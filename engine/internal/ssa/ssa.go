@@ -8,7 +8,7 @@
 //	motion.go    global code motion: a block for each floating value
 //	emit.go      Func → syntax tree
 //
-// Only φs and effects belong to a block. Every operator is total, so all other values float.
+// Only φs and effects belong to a block. An operator that may fail counts as an effect; all other values float.
 package ssa
 
 import (
@@ -35,13 +35,21 @@ func (b BlockID) String() string { return "b" + strconv.Itoa(int(b)) }
 
 // Func is a function in SSA form.
 type Func struct {
+	File   *imp.File
 	Source *imp.Func
 	Blocks []Block
 	Values []Value
 
-	// Sites and Of tie a Func that was built from source to its statements and expressions.
-	Sites []Site
-	Of    map[imp.Expr]ValueID
+	// These tie a Func that was built from source to its statements and expressions.
+	Sites    []Site
+	Of       map[imp.Expr]ValueID
+	Computed []Occurrence // each place where the source applies an operator
+}
+
+// An Occurrence is a value in a block.
+type Occurrence struct {
+	Value ValueID
+	Block BlockID
 }
 
 // Block is a vertex of the control-flow graph. No edge leads from a block with
@@ -53,6 +61,9 @@ type Block struct {
 	Returns ValueID
 	Phis    []ValueID
 	Effects []ValueID // in order
+	Trusted ValueID   // promised to be true on entry
+
+	Cond, Promise imp.Expr // Guard and Trusted, as they were written
 
 	// The structure of the source, which lets the blocks be written out again without goto.
 	At   imp.At
@@ -98,7 +109,9 @@ type Value struct {
 	Name  string
 	Const *big.Int
 	Miss  bool // of a Load
-	Args  []ValueID
+	// Partial marks a Call that is of no function, but of a machine operation that may fail.
+	Partial bool
+	Args    []ValueID
 
 	// Block is where a φ or an effect stands. For the rest it is the first block that has all their arguments.
 	Block BlockID
@@ -118,6 +131,7 @@ type Site struct {
 	Stmt   imp.Stmt
 	Block  BlockID
 	Values []ValueID
+	Ready  BlockID // the first to have them all
 }
 
 func (f *Func) add(v Value) ValueID {

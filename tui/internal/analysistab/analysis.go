@@ -1,5 +1,5 @@
 // Package analysistab is the Analysis tab: the value of each class round by
-// round, the same laid over the source and the control-flow graph, the five
+// round, the same laid over the source and the control-flow graph, the six
 // modes side by side, and the optimised program.
 package analysistab
 
@@ -83,20 +83,25 @@ func needsSSA(env *tab.Env) string {
 }
 
 func (a *analysis) Keys() []tab.Key {
+	nextMode := func(env *tab.Env) {
+		modes := env.State.View.Modes()
+		env.Run("mode " + string(modes[(slices.Index(modes, mode(env))+1)%len(modes)]))
+	}
+	nextView := func(*tab.Env) {
+		a.lower = (a.lower + 1) % lowers
+		a.optimizing = false
+	}
 	return []tab.Key{
-		{Keys: []string{","}, Footer: "round back", Help: "the round before; also ← in the table", Disabled: needsProgram,
-			Do: func(env *tab.Env) { a.stepRound(env, -1) }},
-		{Keys: []string{"."}, Footer: "on", Help: "the next round, or from the result the first; also →", Disabled: needsProgram,
-			Do: func(env *tab.Env) { a.stepRound(env, 1) }},
-		{Keys: []string{"m"}, Footer: "mode", Help: "show the next mode", Disabled: needsProgram, Do: func(env *tab.Env) {
-			modes := env.State.View.Modes()
-			env.Run("mode " + string(modes[(slices.Index(modes, mode(env))+1)%len(modes)]))
-		}},
-		{Keys: []string{"v"}, Footer: "view", Help: "on a small screen, show the source, the control flow or the class", Disabled: needsSSA,
-			Do: func(*tab.Env) { a.lower, a.optimizing = (a.lower+1)%lowers, false }},
-		{Keys: []string{"o"}, Footer: "optimise", Help: "show the program before and after, or the analysis again", Disabled: needsSSA,
-			Do: func(*tab.Env) { a.optimizing = !a.optimizing }},
-		{Keys: []string{"c"}, Footer: "cycles", Help: "list and walk the cycles: ↯ ill-formed, ↻ well-formed", Command: "cycles"},
+		{Keys: []string{","}, Footer: "round back", Help: "the analysis's round before; also ← in the table",
+			Disabled: needsProgram, Do: func(env *tab.Env) { a.stepRound(env, -1) }},
+		{Keys: []string{"."}, Footer: "on", Help: "the analysis's next round, as far as the result; also →",
+			Disabled: needsProgram, Do: func(env *tab.Env) { a.stepRound(env, 1) }},
+		{Keys: []string{"M"}, Footer: "mode", Help: "show the next mode of analysis",
+			Disabled: needsProgram, Do: nextMode},
+		{Keys: []string{"v"}, Footer: "view", Help: "on a small screen, show the source, the control flow or the class",
+			Disabled: needsSSA, Do: nextView},
+		{Keys: []string{"d"}, Footer: "optimised", Help: "show the program before and after, or the analysis again",
+			Disabled: needsSSA, Do: func(*tab.Env) { a.optimizing = !a.optimizing }},
 	}
 }
 
@@ -104,8 +109,8 @@ func (a *analysis) stepRound(env *tab.Env, by int) {
 	if a.rounds == 0 {
 		return
 	}
-	if at := env.State.Analysis.Round(a.rounds); at+by >= 0 {
-		env.Run(fmt.Sprint("round ", (at+by)%a.rounds))
+	if to := env.State.Analysis.Round(a.rounds) + by; 0 <= to && to < a.rounds {
+		env.Run(fmt.Sprint("round ", to))
 	}
 }
 
@@ -135,7 +140,7 @@ func (a *analysis) Draw(env *tab.Env, area kit.Area) {
 }
 
 func (a *analysis) layOut(env *tab.Env, area kit.Area, s scene) {
-	const modesHeight, sideWidth = 7, 34
+	const modesHeight, sideWidth = 8, 34
 	top, bottom := area.Top(max(min(7, area.Height/2), area.Height*9/20))
 	roomy, hasFlow := area.Width >= 130, s.Function != ""
 	var class kit.Area

@@ -38,7 +38,7 @@ func (p *programPanes) draw(env *tab.Env, area kit.Area) {
 	o := result.Value
 	switch {
 	case result.Ready && result.Err != nil:
-		area.Notice("No program", kit.Styled(kit.Bad, result.Err.Error()), kit.Text("The Extract tab (4) lists the pins and bans, and u undoes the last."))
+		area.Notice("No program", kit.Styled(kit.Bad, result.Err.Error()), kit.Text("The Extract tab (4) lists the pins and bans, and z undoes the last."))
 		return
 	case o == nil:
 		area.Notice("Optimised", kit.Text("Extracting…"))

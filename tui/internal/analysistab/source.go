@@ -5,10 +5,12 @@ package analysistab
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
 	"candler/engine"
+	"candler/internal/words"
 	"candler/tui/internal/kit"
 	"candler/tui/internal/tab"
 )
@@ -37,6 +39,8 @@ func (p *sourcePane) draw(env *tab.Env, area kit.Area, s scene) {
 	p.show(s.round)
 	width := kit.RowWidth(area)
 	digits := len(strconv.Itoa(p.lines[len(p.lines)-1].Number))
+	tests := p.lines[min(p.pane.Cursor, len(p.lines)-1)].Tests()
+	defer captionTests(area, tests)
 	env.List(area, &p.pane, kit.List{
 		Title: kit.Text("Source"), Note: kit.Styled(valueStyle(s.round), s.round.Verdict()), Count: len(p.lines),
 		Moved: func(i int) { s.choose(env, p.lines[i].Class) },
@@ -54,7 +58,11 @@ func (p *sourcePane) draw(env *tab.Env, area kit.Area, s scene) {
 					note = kit.Styled(kit.Warning, "✗ not reached")
 				}
 			}
-			code = kit.Line{}.Addf(kit.Dim, "%*d ", digits, line.Number).Join(code)
+			number := kit.Line{}.Addf(kit.Dim, "%*d ", digits, line.Number)
+			if slices.ContainsFunc(tests, func(t engine.Test) bool { return t.Line == line.Number }) {
+				number = kit.Line{}.Addf(kit.Accent|kit.Bold, "%*d⊢", digits, line.Number)
+			}
+			code = number.Join(code)
 			if note.Width() == 0 {
 				return code
 			}
@@ -62,6 +70,21 @@ func (p *sourcePane) draw(env *tab.Env, area kit.Area, s scene) {
 			return code.Fit(width-note.Width()-1).Add(kit.Plain, " ").Join(note)
 		},
 	})
+}
+
+// captionTests names, under a pane, the tests that gave the bounds of what is selected there.
+func captionTests(area kit.Area, tests []engine.Test) {
+	var names []string
+	for _, t := range tests {
+		name := t.String()
+		if t.Text != "" {
+			name += fmt.Sprintf(" (line %d)", t.Line)
+		}
+		names = append(names, name)
+	}
+	if names != nil {
+		area.Caption(kit.Styled(kit.Accent, "⊢ by "+words.List(names)))
+	}
 }
 
 // drawFlow gives each block a row, indented by its loops.
@@ -107,7 +130,7 @@ func edge(e engine.FlowEdge) kit.Line {
 
 type modesPane struct {
 	pane    kit.Pane
-	results [5]tab.Async[setup, engine.Interval]
+	results [6]tab.Async[setup, engine.Interval]
 }
 
 // setup is what a run from the source depends on.

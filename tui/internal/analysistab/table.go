@@ -33,6 +33,9 @@ func valueLine(v engine.Abstract, sound bool) kit.Line {
 	if v.Widened {
 		line = line.Add(kit.Accent|kit.Bold, " ∇")
 	}
+	if len(v.Tests()) > 0 {
+		line = line.Add(kit.Accent|kit.Bold, " ⊢")
+	}
 	return line
 }
 
@@ -100,6 +103,10 @@ func (t *tablePane) draw(env *tab.Env, area kit.Area, s scene, step func(by int)
 			return line
 		},
 	})
+	if tests := s.round.Value(s.order[min(t.pane.Cursor, len(s.order)-1)]).Tests(); len(tests) > 0 {
+		captionTests(area, tests)
+		return
+	}
 	area.Caption(kit.Styled(kit.Dim, "? not sound  ∇ widened  ≡ congruent  ⊥ not reached"))
 }
 
@@ -145,9 +152,15 @@ func drawClass(env *tab.Env, area kit.Area, pane *kit.Pane, s scene) {
 	}
 	nodes := g.Nodes(c)
 	pane.Cursor = max(0, slices.Index(nodes, env.Selection.Node))
+	header := "⊓ the meet of " + words.Plural(len(nodes), "e-node")
+	tests := s.round.Value(c).Tests()
+	if len(tests) > 0 {
+		header = "where the source computes it"
+	}
+	defer captionTests(area, tests)
 	env.List(area, pane, kit.List{
 		Title: className(g, c, width).Cut(width - 12), Note: heading(s.round, false), Count: len(nodes),
-		Header: row(kit.Text("⊓ the meet of "+words.Plural(len(nodes), "e-node")), cell(g, s.round, c)),
+		Header: row(kit.Text(header), cell(g, s.round, c)),
 		Moved:  func(i int) { env.SelectNode(nodes[i]) },
 		Row: func(i int) kit.Line {
 			term := kit.Styled(kit.Dim, g.NodeKey(nodes[i])+" ").Add(kit.Plain, g.NodeTerm(nodes[i], width))

@@ -15,6 +15,9 @@ type Shape struct {
 	Kind       Kind
 	Statements int  // about how many; 0 means 20
 	Effects    bool // read, mem, calls, early returns and short-circuit operators, besides use
+	// Tests makes conditions that bound a variable, and repeats under them terms that also stand
+	// outside, in forms that only a rule finds equal: whatever might let a fact leak.
+	Tests bool
 }
 
 // Generate returns a checked program whose first function is f(a, b). All its
@@ -74,6 +77,10 @@ func (g *generator) block(depth int, inLoop bool) {
 
 func (g *generator) statement(depth int, inLoop bool) {
 	v, w := g.pick(generatedVariables), g.pick(generatedVariables)
+	if g.shape.Tests && g.IntN(2) == 0 {
+		g.tested(depth, inLoop)
+		return
+	}
 	switch roll := g.IntN(100); {
 	case roll < 16 && depth > 0:
 		g.loop(depth)
@@ -101,6 +108,53 @@ func (g *generator) statement(depth int, inLoop bool) {
 	default:
 		g.printf("%s = %s;", v, g.expr(g.IntN(3)))
 	}
+}
+
+// tested writes a statement about a bounded variable.
+func (g *generator) tested(depth int, inLoop bool) {
+	v, w := g.pick(generatedVariables), g.pick(generatedVariables)
+	switch roll := g.IntN(20); {
+	case roll < 8 && depth > 0:
+		g.printf("if %s {", g.bound(v, 2))
+		g.printf("%s = %s ? %s : %s;", w, g.expr(1), g.disguised(v), g.disguised(v))
+		g.block(depth-1, inLoop)
+		g.printf("} else { %s = %s; }", w, g.pick(w+" "+v+" -"+v+" 4"))
+	case roll < 10:
+		g.printf("if %s { %s = %s; }", g.bound(v, 1), v, g.pick("0 5 -"+v+" "+w))
+	case roll < 12:
+		g.printf("if %s { return %s; }", g.bound(v, 2), g.disguised(w))
+	case roll < 13:
+		g.printf("@trust(%s != %s);", g.disguised(v), g.pick("3 7 -2"))
+	case roll < 15 && depth > 0:
+		counter := fmt.Sprintf("i%d", g.loops)
+		g.loops++
+		g.printf("%[1]s = %[2]s & 7; while %[1]s %[3]s { %[1]s = %[1]s - 1; %[4]s = %[5]s;",
+			counter, v, g.pick(">0 !=0 >=2"), w, g.pick(counter+" "+g.disguised(w)+" "+w+"+1"))
+		g.block(depth-1, true)
+		g.printf("}")
+	case roll < 17 && g.shape.Effects:
+		g.printf("mem[%s] = %s; %s = mem[%s];", g.address(), v, w, g.address())
+	default:
+		g.printf("use(%s);", g.bound(v, 1))
+	}
+}
+
+func (g *generator) bound(v string, depth int) string {
+	if depth > 1 && g.IntN(3) == 0 {
+		return fmt.Sprintf("(%s) %s (%s)", g.bound(v, 1), g.pick("&& || & |"), g.bound(g.pick(v+" a b"), 1))
+	}
+	left := g.pick(fmt.Sprintf("%[1]s %[1]s %[1]s %[1]s+1 %[1]s-2 -%[1]s %[1]s-b %[1]s&255", v))
+	right := g.pick("0 0 1 4 4 5 10 -1 a b x a+1 b-1")
+	if g.shape.Kind == Words && g.IntN(2) == 0 {
+		left = fmt.Sprintf(g.pick("%s %s sextl(%s) sextb(%s) sra(%s,1) remq(%s,3) divq(%s,b)"), left)
+		return fmt.Sprintf("%s(%s, %s)", g.pick("cmplt cmple"), left, right)
+	}
+	return fmt.Sprintf("(%s) %s %s", left, g.pick("== != < <= > >="), right)
+}
+
+// disguised writes a variable so that it takes a rule to see it, or nearly that variable.
+func (g *generator) disguised(v string) string {
+	return fmt.Sprintf(g.pick("%[1]s (%[1]s+b-b) (%[1]s*3-%[1]s*2) (%[1]s^y^y) (%[1]s+1) (%[1]s/2)"), v)
 }
 
 func (g *generator) loop(depth int) {

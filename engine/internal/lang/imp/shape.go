@@ -54,8 +54,8 @@ func leaves(body []Stmt) bool {
 	return false
 }
 
-// negation is for a condition, of which only the truth matters.
-func negation(e Expr) Expr {
+// Negation returns the opposite of a condition, of which only the truth matters. It shares nodes with e.
+func Negation(e Expr) Expr {
 	switch e := e.(type) {
 	case *Unary:
 		if e.Op == Not {
@@ -64,6 +64,11 @@ func negation(e Expr) Expr {
 	case *Binary:
 		if e.Op.Compares() {
 			return &Binary{Op: [...]Op{Ne, Eq, Ge, Gt, Le, Lt}[e.Op-Eq], X: e.X, Y: e.Y}
+		}
+	case *Call:
+		opposite := map[string]string{"cmplt": "cmple", "cmple": "cmplt"}[e.Name]
+		if opposite != "" && e.Callee == CallsBuiltin && Pure(e) {
+			return Builtin(opposite, e.Args[1], e.Args[0])
 		}
 	}
 	return &Unary{Op: Not, X: e}
@@ -109,7 +114,7 @@ func arrange(cond Expr, then, otherwise []Stmt) []Stmt {
 		return nil
 	}
 	if len(then) == 0 && len(otherwise) > 0 || leaves(otherwise) && (!leaves(then) || len(otherwise) < len(then)) {
-		cond, then, otherwise = negation(cond), otherwise, then
+		cond, then, otherwise = Negation(cond), otherwise, then
 	}
 	if leaves(then) {
 		return append([]Stmt{&If{Cond: cond, Then: then}}, otherwise...)
@@ -127,11 +132,11 @@ func shapeLoop(s *Loop) []Stmt {
 	loop.Body = shape(trimJumps(s.Body, isContinue))
 	if last := len(loop.Body) - 1; s.Endless() && last >= 0 {
 		if cond := breaksIf(loop.Body[0]); cond != nil {
-			loop.Cond = negation(cond)
+			loop.Cond = Negation(cond)
 			loop.Body = loop.Body[1:]
 			loop.BodyFirst = false
 		} else if cond := breaksIf(loop.Body[last]); cond != nil && countJumps(loop.Body, isContinue) == 0 {
-			loop.Cond = negation(cond)
+			loop.Cond = Negation(cond)
 			loop.Body = loop.Body[:last]
 			loop.BodyFirst = true
 		}

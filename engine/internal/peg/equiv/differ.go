@@ -1,5 +1,5 @@
-// Package equiv holds the two things that translation validation does when saturation finds no
-// proof: it looks for an input on which two functions differ, and for where their graphs part.
+// Package equiv holds what translation validation does besides proving: it looks for an input
+// on which two functions differ, tries an answer on a few more, and finds where their graphs part.
 package equiv
 
 import (
@@ -67,7 +67,7 @@ func NewSearch(file *imp.File, first, second *imp.Func) *Search {
 // Continue tries inputs until one tells the functions apart, or about effort operations are spent.
 func (s *Search) Continue(ctx context.Context, effort int) (*Witness, error) {
 	for ; effort > 0 && ctx.Err() == nil; s.tried++ {
-		in := imp.Input{Args: s.values(len(s.first.Params)), Reads: s.values(s.reads), Fuel: fuel}
+		in := imp.Input{Args: s.arguments(), Reads: s.values(s.reads), Fuel: fuel}
 		if s.tried%64 == 63 {
 			in.Fuel *= 50
 		}

@@ -108,7 +108,9 @@ func (s *System) inline(ctx context.Context, e *saturate.Editor) (saturate.Note,
 // stand for primitives, so only a proof looks inside them.
 func (s *System) definition(op *peg.Node) *imp.Func {
 	if op.Op == peg.Call && !s.inLockstep(op.Name) {
-		return s.File.Func(op.Name)
+		if fn := s.File.Func(op.Name); fn != nil && !fn.Opaque {
+			return fn
+		}
 	}
 	if own := s.File.Op(op.Name); op.Op == peg.Apply && s.proving && own != nil && own.Body != nil {
 		return &imp.Func{Kind: s.Theory.Kind, Name: own.Name, Params: own.Params, Body: []imp.Stmt{&imp.Return{X: own.Body}}}

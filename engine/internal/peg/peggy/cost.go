@@ -5,8 +5,10 @@ package peggy
 import (
 	"math"
 
+	"candler/engine/internal/effects"
 	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/peg"
+	"candler/engine/internal/theory"
 )
 
 const (
@@ -22,7 +24,10 @@ const (
 
 func weight(depth int) float64 { return math.Pow(loopWeight, float64(min(depth, maxWeighed))) }
 
-func operatorCost(op imp.Op) float64 {
+func (g *callGraph) operatorCost(op imp.Op) float64 {
+	if g.file.Target == imp.Bril {
+		return effects.Instructions(theory.Name(op))
+	}
 	if op == imp.Shl || op == imp.Shr {
 		return shiftCost
 	}
@@ -32,7 +37,7 @@ func operatorCost(op imp.Op) float64 {
 func (g *callGraph) nodeCost(n *peg.Node) float64 {
 	switch n.Op {
 	case peg.Arith:
-		return operatorCost(n.Arith)
+		return g.operatorCost(n.Arith)
 	case peg.Phi, peg.Theta:
 		return moveCost
 	case peg.Load:
@@ -59,6 +64,9 @@ func (g *callGraph) price() {
 		if op.Body != nil {
 			g.costs[op.Name] = 1 + g.exprCost(op.Body)
 		}
+		if g.file.Target == imp.Bril {
+			g.costs[op.Name] = effects.Instructions(op.Name)
+		}
 	}
 	var price func(fn *imp.Func)
 	price = func(fn *imp.Func) {
@@ -66,6 +74,9 @@ func (g *callGraph) price() {
 			return
 		}
 		g.costs[fn.Name] = callCost
+		if fn.Opaque {
+			return
+		}
 		for _, callee := range g.callees[fn.Name] {
 			price(g.file.Func(callee))
 		}
@@ -124,10 +135,10 @@ func (g *callGraph) exprCost(x imp.Expr) (cost float64) {
 		switch x := x.(type) {
 		case *imp.Unary:
 			if _, literal := x.X.(*imp.Num); !literal || x.Op != imp.Neg {
-				cost += operatorCost(x.Op)
+				cost += g.operatorCost(x.Op)
 			}
 		case *imp.Binary:
-			cost += operatorCost(x.Op)
+			cost += g.operatorCost(x.Op)
 		case *imp.Logical, *imp.Choice:
 			cost++
 		case *imp.Load:

@@ -61,7 +61,7 @@ func (s *System) decode(op *snapshot.Op) peg.Node {
 		if n.Depth < 1 || n.Depth > peg.MaxDepth {
 			n.Op, n.Depth = peg.Opaque, peg.MaxDepth
 		}
-	case calls && s.File.Func(callee) != nil:
+	case calls && (s.File.Func(callee) != nil || callee == peg.FallibleLoad || callee == peg.FallibleDivision):
 		n = peg.Node{Op: peg.Call, Name: callee}
 	case computes:
 		n = peg.Node{Op: peg.Arith, Arith: arith}

@@ -8,9 +8,11 @@ import (
 	"slices"
 	"strings"
 
+	"candler/engine/internal/effects"
 	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/lang/sexp"
 	"candler/engine/internal/lang/source"
+	"candler/engine/internal/peg"
 	"candler/engine/internal/ssa/analysis"
 	"candler/engine/internal/theory"
 )
@@ -43,11 +45,18 @@ func (s *System) forms(open Builtin, size int) ([]sexp.Node, error) {
 		text, _ := ruleFiles.ReadFile("rules/" + name)
 		add(name, string(text))
 	}
-	for _, fn := range s.File.Funcs {
-		pos := source.Pos{File: s.File.Source, Offset: int(fn.At)}
+	declareCall := func(name string, arity int, at imp.At) {
+		pos := source.Pos{File: s.File.Source, Offset: int(at)}
 		sort := sexp.Node{Text: theory.Sort, Pos: pos}
-		args := sexp.Node{Kind: sexp.List, Pos: pos, Items: slices.Repeat([]sexp.Node{sort}, 1+len(fn.Params))}
-		forms = append(forms, sexp.Call(pos, "constructor", sexp.Node{Text: callPrefix + fn.Name, Pos: pos}, args, sort))
+		args := sexp.Node{Kind: sexp.List, Pos: pos, Items: slices.Repeat([]sexp.Node{sort}, 1+arity)}
+		forms = append(forms, sexp.Call(pos, "constructor", sexp.Node{Text: callPrefix + name, Pos: pos}, args, sort))
+	}
+	for _, fn := range s.File.Funcs {
+		declareCall(fn.Name, len(fn.Params), fn.At)
+	}
+	if effects.LoadsMayFail(s.File) {
+		declareCall(peg.FallibleLoad, 1, 0)
+		declareCall(peg.FallibleDivision, 2, 0)
 	}
 	forms = append(forms, s.Theory.OwnRules()...)
 	add("peg-schedule.egg", s.schedule(size))

@@ -85,7 +85,8 @@ func Function(ctx context.Context, p Program) (fn *imp.Func, err error) {
 	value := s.demand(root.Args[1])
 	s.beIn(root.Args[0], p.Root)
 	s.write(&imp.Return{X: value})
-	fn = &imp.Func{Kind: p.Like.Kind, Name: p.Like.Name, Params: p.Like.Params, Body: s.body}
+	fn = new(*p.Like)
+	fn.Body = s.body
 	tidy(fn)
 	return fn, nil
 }
@@ -199,11 +200,21 @@ func (s *scope) effect(id peg.ID, args []imp.Expr) {
 	case peg.Read:
 		s.define(id, &imp.Call{Name: "read", Callee: imp.CallsRead})
 	case peg.Call:
-		s.define(id, &imp.Call{Name: n.Name, Args: args[1:], Callee: imp.CallsFunc})
+		s.define(id, call(n.Name, args[1:]))
 	case peg.Wait:
 		s.waited = append(s.waited, n.Args[1])
 	}
 	s.enter(id, writes)
+}
+
+func call(name string, args []imp.Expr) imp.Expr {
+	switch name {
+	case peg.FallibleLoad:
+		return &imp.Load{Addr: args[0]}
+	case peg.FallibleDivision:
+		return imp.Builtin("divq", args...)
+	}
+	return &imp.Call{Name: name, Args: args, Callee: imp.CallsFunc}
 }
 
 func (s *scope) define(id peg.ID, x imp.Expr) {

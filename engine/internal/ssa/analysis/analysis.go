@@ -56,6 +56,7 @@ type Edge struct {
 	Guard snapshot.ClassID
 	When  bool
 	Back  bool
+	Dead  bool // another analysis has shown that it is never taken
 }
 
 // Role says what an e-node does, where its operator does not.

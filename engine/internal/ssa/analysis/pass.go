@@ -39,11 +39,14 @@ func (n *Note) Summary() []string {
 
 // Latest returns the result of the pass's last run, or nil.
 func Latest(notes saturate.Notes) *Result {
-	if note, ok := notes.Of(PassName).(*Note); ok {
-		return note.Result
+	if note, ok := notes.Of(PassName).(interface{ result() *Result }); ok {
+		return note.result()
 	}
 	return nil
 }
+
+// result lets another pass's note embed this one.
+func (n *Note) result() *Result { return n.Result }
 
 // Pass returns the step that solves a sound problem for the graph as it stands,
 // merges constants and congruent classes, and tells the rules the rest.
@@ -55,14 +58,19 @@ func Pass(problem func(*snapshot.Graph) Problem) saturate.Pass {
 		if err != nil {
 			return nil, err
 		}
-		note := &Note{Result: result}
-		for c := range classID(p.Graph.NumClasses()) {
-			if p.Graph.Sort(c) == theory.Sort {
-				note.publish(e, c)
-			}
-		}
-		return note, nil
+		return Publish(e, result), nil
 	}
+}
+
+// Publish puts a sound result into the graph that it was found for.
+func Publish(e *saturate.Editor, result *Result) *Note {
+	note := &Note{Result: result}
+	for c := range classID(result.Graph.NumClasses()) {
+		if result.Graph.Sort(c) == theory.Sort {
+			note.publish(e, c)
+		}
+	}
+	return note
 }
 
 func (n *Note) publish(e *saturate.Editor, c classID) {

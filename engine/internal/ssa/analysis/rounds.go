@@ -106,7 +106,7 @@ func (s *solver) twoLevels(ctx context.Context) (*Result, error) {
 // passable reports whether control can go along the i-th edge into a block.
 func (s *solver) passable(b, i int) bool {
 	e := s.Blocks[b].Edges[i]
-	if s.Earlier != nil && s.depths == nil && !s.Earlier.Final.edges[b][i] {
+	if e.Dead || s.Earlier != nil && s.depths == nil && !s.Earlier.Final.edges[b][i] {
 		return false
 	}
 	return s.live[e.From] && (e.Guard == noClass || !s.reached(e.Guard) || s.values.canBe(s.valueOf(e.Guard), e.When))

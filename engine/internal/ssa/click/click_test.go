@@ -18,7 +18,7 @@ func build(t testing.TB, file *imp.File, peepholes bool) (*ssa.Func, *theory.The
 	if err != nil {
 		t.Fatal(err)
 	}
-	return ssa.Build(file.Funcs[0], th, peepholes), th
+	return ssa.Build(file, file.Funcs[0], th, ssa.Options{Peepholes: peepholes}), th
 }
 
 func final(t testing.TB, method Method, f *ssa.Func, th *theory.Theory) Facts {

@@ -1,0 +1,54 @@
+package engine
+
+// Values in the terms of the language that the user wrote: a signed word is shown as a signed number.
+
+import (
+	"strings"
+
+	"candler/engine/internal/lang/imp"
+	"candler/engine/internal/lang/source"
+	"candler/engine/internal/ssa/analysis"
+)
+
+// written is the user's own text.
+func (m *ssaModel) written() *source.File { return m.File.Source.At(int(m.Source.At)).Written().File }
+
+func (m *ssaModel) translated() bool { return m.written() != m.File.Source }
+
+// classType is the type of the first variable to hold a class's value.
+func (m *ssaModel) classType(g *Graph, c ClassID) imp.Type {
+	for _, name := range g.Names(c) {
+		if t, ok := m.Source.Types[name]; ok {
+			return t
+		}
+		if version := strings.LastIndex(name, "."); version > 0 {
+			return m.Source.Types[name[:version]]
+		}
+	}
+	return imp.Type{}
+}
+
+// typed reads a value as a type does. A translation keeps each value within its type.
+func (m *ssaModel) typed(a Abstract, t imp.Type) Abstract {
+	if t == (imp.Type{}) || a.Text == "" {
+		return a
+	}
+	within := a.Range
+	if t.Signed {
+		within = a.signed
+	}
+	if m.translated() {
+		lo, hi := t.Range()
+		within = analysis.Clamp(within, lo, hi)
+	}
+	if within.String() != a.Range.String() {
+		a.Range = within
+		a.Text = within.String()
+	}
+	return a
+}
+
+// anyOf is the text of a value of which only the type is known.
+func (m *ssaModel) anyOf(t imp.Type) string {
+	return m.typed(abstractRange(m.Theory.Kind, analysis.Everything(m.Theory.Kind)), t).Text
+}
