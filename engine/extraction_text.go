@@ -4,7 +4,6 @@ package engine
 
 import (
 	"context"
-	"fmt"
 	"io"
 	"slices"
 	"strings"
@@ -65,59 +64,9 @@ func (x *Extraction) Terms() (lines []string) {
 	return lines
 }
 
-// lets writes (let NAME TERM) for each root and each shared subterm, so its size follows the DAG
-// cost. A name is used before it is bound only over a back edge.
-func (x *Extraction) lets() (lines []string) {
-	const deepest = 50 // deeper terms are split, so that any reader can parse them
-	g := x.Graph
-	uses := x.Uses()
-	bound := make([]bool, len(x.Choice))
-	for _, c := range x.Roots {
-		bound[c] = true
-	}
-	for _, c := range x.Used {
-		for i, child := range g.Children(x.Choice[c]) {
-			bound[child] = bound[child] || g.IsBackEdge(x.Choice[c], i)
-		}
-	}
-	name := func(c ClassID) string {
-		if names := g.Names(c); names != nil {
-			return names[0]
-		}
-		name := "$" + g.ClassKey(c)
-		for _, taken := g.Named(name); taken; _, taken = g.Named(name) {
-			name += "_"
-		}
-		return name
-	}
-	var b strings.Builder
-	var write func(c ClassID)
-	write = func(c ClassID) {
-		snapshot.WriteNode(g, &b, x.Choice[c], func(_ int, child ClassID) {
-			if bound[child] {
-				b.WriteString(name(child))
-			} else {
-				write(child)
-			}
-		})
-	}
-	depth := make([]int, len(x.Choice))
-	for _, c := range x.Used {
-		children := g.Children(x.Choice[c])
-		for _, child := range children {
-			if !bound[child] {
-				depth[c] = max(depth[c], depth[child]+1)
-			}
-		}
-		bound[c] = bound[c] || uses[c] > 1 && len(children) > 0 || depth[c] >= deepest
-		if bound[c] {
-			fmt.Fprintf(&b, "(let %s ", name(c))
-			write(c)
-			lines = append(lines, b.String()+")")
-			b.Reset()
-		}
-	}
-	return lines
+// lets writes (let NAME TERM) for each root and each shared subterm, so its size follows the DAG cost.
+func (x *Extraction) lets() []string {
+	return snapshot.Share(x.Graph, x.Choice, x.Roots, x.Used).Lets()
 }
 
 // WriteJSON writes the result as an egraph-serialize graph with one e-node in each class.

@@ -14,29 +14,27 @@ import (
 type Op uint8
 
 const (
-	Add        Op = iota // Out = the e-node's class, or the fact; added if new
-	AddTo                // add the e-node, and merge it with class Out
-	Lookup               // Out = the function's value, which must exist
-	Call                 // Out = the primitive's value, which must exist
-	Set                  // give the function the value Out
-	Union                // merge Args[0] and Args[1]
-	UnionCells           // merge two vectors of one length cell by cell; Out = the first
-	Canonical            // Out = Args[0] with its classes canonical
-	Delete               // remove the row, if it stood when the iteration began
-	Subsume              // add the row if new, and subsume it
-	Panic                // fail with Text
-	Name                 // name class Out by Text
-	Root                 // make class Out a root
+	Add       Op = iota // Out = the e-node's class, or the fact; added if new
+	AddTo               // add the e-node, and merge it with class Out
+	Lookup              // Out = the function's value, which must exist
+	Call                // Out = the primitive's value, which must exist
+	Set                 // give the function the value Out
+	Union               // merge Args[0] and Args[1]
+	Effect              // Call, for a primitive that may change the graph
+	Canonical           // Out = Args[0] with its classes canonical
+	Delete              // remove the row, if it stood when the iteration began
+	Subsume             // add the row if new, and subsume it
+	Panic               // fail with Text
+	Name                // name class Out by Text
+	Root                // make class Out a root
 )
-
-// Effect is a primitive that changes the graph.
-const Effect = UnionCells
 
 // Instruction is one action, or one operator inside an action.
 type Instruction struct {
 	Op        Op
 	Function  *egraph.Function
 	Primitive match.Primitive
+	Effect    func(*egraph.Pool, []egraph.Value, egraph.Cause) (egraph.Value, bool)
 	Text      string // a primitive's name, a message or a source name
 	Args      []match.Var
 	Out       match.Var
@@ -129,15 +127,12 @@ func (r *Runner) run(values []egraph.Value, why egraph.Cause) (int, error) {
 			}
 		case Union:
 			g.Union(args[0], args[1], why)
-		case UnionCells:
-			left, right := g.Pool.Cells(args[0]), g.Pool.Cells(args[1])
-			if len(left) != len(right) {
+		case Effect:
+			var ok bool
+			values[in.Out], ok = in.Effect(g.Pool, args, why)
+			if !ok {
 				return i, r.noValue(in, in.Text, args)
 			}
-			for k := range left {
-				g.Union(left[k], right[k], why)
-			}
-			values[in.Out] = args[0]
 		case Canonical:
 			values[in.Out] = g.Canonical(r.code.Sorts[in.Out], args[0])
 		case Delete:

@@ -3,6 +3,8 @@ package egraph
 // Functions as values: egglog's UnstableFn. Such a value is a container whose
 // first cell is a Callee, and whose other cells are the arguments given so far.
 
+import "iter"
+
 // A Callee is what a function value applies: a table or a primitive.
 type Callee struct {
 	Name     string
@@ -32,3 +34,14 @@ func (p *Pool) Layout(sort *Sort, v Value) *Sort {
 
 // Graph is the graph that the run is working on, for the primitives that read or change it.
 func (p *Pool) Graph() *Graph { return p.graph }
+
+// Tables yields the tables that have been used, whatever their scope.
+func (g *Graph) Tables() iter.Seq[*Table] {
+	return func(yield func(*Table) bool) {
+		for _, t := range g.tables {
+			if t != nil && !yield(t) {
+				return
+			}
+		}
+	}
+}

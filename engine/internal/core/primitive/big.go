@@ -2,6 +2,8 @@ package primitive
 
 import (
 	"math/big"
+	"math/bits"
+	"strings"
 
 	"candler/engine/internal/core/egraph"
 )
@@ -68,7 +70,7 @@ func bigPrimitives() []Overload {
 		total1("bigint", ints, bigs, big.NewInt),
 		total2("+", bigs, fresh((*big.Int).Add)),
 		total2("-", bigs, fresh((*big.Int).Sub)),
-		total2("*", bigs, fresh((*big.Int).Mul)),
+		reserving(total2("*", bigs, fresh((*big.Int).Mul))),
 		partial2("/", bigs, nonzero((*big.Int).Quo)),
 		partial2("%", bigs, nonzero((*big.Int).Rem)),
 		total2("&", bigs, fresh((*big.Int).And)),
@@ -80,8 +82,27 @@ func bigPrimitives() []Overload {
 		total1("abs", bigs, bigs, func(a *big.Int) *big.Int { return new(big.Int).Abs(a) }),
 		total1("bits", bigs, bigs, func(a *big.Int) *big.Int { return big.NewInt(int64(a.BitLen())) }),
 		total1("to-string", bigs, texts, (*big.Int).String),
-		unary("from-string", texts, bigs, func(s string) (*big.Int, bool) { return new(big.Int).SetString(s, 10) }),
+		unary("from-string", texts, bigs, parseBig),
 	)
+}
+
+// parseBig reads digits as Rust's BigInt does, which allows _ anywhere after the first.
+func parseBig(text string) (*big.Int, bool) {
+	if strings.HasPrefix(strings.TrimLeft(text, "+-"), "_") {
+		return nil, false
+	}
+	return new(big.Int).SetString(strings.ReplaceAll(text, "_", ""), 10)
+}
+
+// reserving makes a product ask for its memory first: squaring doubles a number's size.
+func reserving(product Overload) Overload {
+	const wordBytes = bits.UintSize / 8
+	multiply := product.Func
+	product.Func = func(p pool, args []value) (value, bool) {
+		p.Reserve(int64(len(p.Big(args[0]).Bits())+len(p.Big(args[1]).Bits())) * wordBytes)
+		return multiply(p, args)
+	}
+	return product
 }
 
 func ratPrimitives(s sort) []Overload {

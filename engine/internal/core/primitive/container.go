@@ -4,9 +4,10 @@ import (
 	"slices"
 
 	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/match"
 )
 
-// maxRange bounds the vector that vec-range may build.
+// maxRange bounds what vec-range and multiset-single may build.
 const maxRange = 1 << 24
 
 // family collects the primitives of one container sort.
@@ -15,10 +16,34 @@ type family struct {
 	overloads []Overload
 }
 
+// reserveCells comes before building a container that may be far larger than the arguments.
+func reserveCells(p pool, n int) {
+	const cellBytes = 4
+	p.Reserve(int64(n) * cellBytes)
+}
+
+// concatenate appends the cells of each of some containers.
+func concatenate(p pool, cells, containers []value) []value {
+	total := len(cells)
+	for _, c := range containers {
+		total += len(p.Cells(c))
+	}
+	reserveCells(p, total)
+	for _, c := range containers {
+		cells = append(cells, p.Cells(c)...)
+	}
+	return cells
+}
+
+func (f *family) add(name string, args []sort, out sort, compute match.Primitive) {
+	f.overloads = append(f.overloads, Overload{Name: name, Args: args, Out: out, Func: compute})
+}
+
 // query adds a primitive that reads a container, its first argument.
 func (f *family) query(name string, rest []sort, out sort, read func(p pool, cells, rest []value) (value, bool)) {
-	f.overloads = append(f.overloads, Overload{Name: name, Args: append([]sort{f.sort}, rest...), Out: out,
-		Func: func(p pool, args []value) (value, bool) { return read(p, p.Cells(args[0]), args[1:]) }})
+	f.add(name, append([]sort{f.sort}, rest...), out, func(p pool, args []value) (value, bool) {
+		return read(p, p.Cells(args[0]), args[1:])
+	})
 }
 
 // edit adds a primitive that changes a copy of a container.
@@ -55,15 +80,25 @@ func containerPrimitives(s sort) []Overload {
 		}
 		return f.overloads
 	}
-	prefix := map[egraph.SortKind]string{egraph.Vec: "vec-", egraph.Set: "set-", egraph.Map: "map-"}[s.Kind]
+	prefix := map[egraph.SortKind]string{
+		egraph.Vec: "vec-", egraph.Set: "set-", egraph.Map: "map-", egraph.MultiSet: "multiset-",
+	}[s.Kind]
 	key, width := s.Elems[:1], len(s.Elems)
 	f.build(prefix+"of", s.Elems, true)
-	f.build(prefix+"empty", nil, false)
 	f.query(prefix+"length", nil, egraph.I64Sort, func(p pool, cells, _ []value) (value, bool) {
 		return p.FromInt(int64(len(cells) / width)), true
 	})
-	f.query(prefix+"contains", key, egraph.UnitSort, func(_ pool, cells, rest []value) (value, bool) { return 0, f.findKey(cells, rest[0]) >= 0 })
-	f.query(prefix+"not-contains", key, egraph.UnitSort, func(_ pool, cells, rest []value) (value, bool) { return 0, f.findKey(cells, rest[0]) < 0 })
+	f.query(prefix+"contains", key, egraph.UnitSort, func(_ pool, cells, rest []value) (value, bool) {
+		return 0, f.findKey(cells, rest[0]) >= 0
+	})
+	f.query(prefix+"not-contains", key, egraph.UnitSort, func(_ pool, cells, rest []value) (value, bool) {
+		return 0, f.findKey(cells, rest[0]) < 0
+	})
+	if s.Kind == egraph.MultiSet {
+		f.addMultiSet()
+		return f.overloads
+	}
+	f.build(prefix+"empty", nil, false)
 	extend := func(_ pool, cells, rest []value) ([]value, bool) { return append(cells, rest...), true }
 	if s.Kind == egraph.Vec {
 		f.edit("vec-push", key, extend)
@@ -113,34 +148,46 @@ func (f *family) addVec() {
 	}
 	f.edit("vec-set", []sort{index, elem}, splice)
 	f.edit("vec-remove", []sort{index}, splice)
-	f.overloads = append(f.overloads, Overload{Name: "vec-append", Args: []sort{s}, Repeat: true, Out: s, Func: func(p pool, args []value) (value, bool) {
-		var cells []value
-		for _, arg := range args {
-			cells = append(cells, p.Cells(arg)...)
-		}
-		return p.FromCells(egraph.Vec, cells), true
-	}})
+	f.overloads = append(f.overloads, Overload{Name: "vec-append", Args: []sort{s}, Repeat: true, Out: s,
+		Func: func(p pool, args []value) (value, bool) {
+			return p.FromCells(egraph.Vec, concatenate(p, nil, args)), true
+		}})
 	if elem.Kind == egraph.Class {
-		f.overloads = append(f.overloads, Overload{Name: "vec-union", Args: []sort{s, s}, Out: s})
+		f.overloads = append(f.overloads, Overload{Name: "vec-union", Args: []sort{s, s}, Out: s, Effect: unionCells})
 	}
 	if elem == index {
-		f.overloads = append(f.overloads, Overload{Name: "vec-range", Args: []sort{index}, Out: s, Func: func(p pool, args []value) (value, bool) {
+		f.add("vec-range", []sort{index}, s, func(p pool, args []value) (value, bool) {
 			n := p.Int(args[0])
 			if n > maxRange {
 				return 0, false
 			}
+			reserveCells(p, int(max(0, n)))
 			var cells []value
 			for i := range n {
 				cells = append(cells, p.FromInt(i))
 			}
 			return p.FromCells(egraph.Vec, cells), true
-		}})
+		})
 	}
+}
+
+// unionCells merges two vectors of one length cell by cell.
+func unionCells(p pool, args []value, why egraph.Cause) (value, bool) {
+	left, right := p.Cells(args[0]), p.Cells(args[1])
+	if len(left) != len(right) {
+		return 0, false
+	}
+	for i := range left {
+		p.Graph().Union(left[i], right[i], why)
+	}
+	return args[0], true
 }
 
 func (f *family) addSet() {
 	other := []sort{f.sort}
-	f.edit("set-union", other, func(p pool, cells, rest []value) ([]value, bool) { return append(cells, p.Cells(rest[0])...), true })
+	f.edit("set-union", other, func(p pool, cells, rest []value) ([]value, bool) {
+		return concatenate(p, cells, rest), true
+	})
 	filter := func(name string, keepShared bool) {
 		f.edit(name, other, func(p pool, cells, rest []value) ([]value, bool) {
 			return slices.DeleteFunc(cells, func(v value) bool {

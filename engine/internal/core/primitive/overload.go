@@ -22,7 +22,15 @@ type Overload struct {
 	Args   []*egraph.Sort
 	Repeat bool // Args may stand any number of times
 	Out    *egraph.Sort
-	Func   match.Primitive // nil for vec-union, which changes the graph
+
+	// Func serves in queries, and in actions unless there is an Effect. It is nil
+	// for a primitive whose only purpose is to change the graph.
+	Func   match.Primitive
+	Effect func(p *egraph.Pool, args []egraph.Value, why egraph.Cause) (egraph.Value, bool)
+	// Reads says that Func may look at the graph, so equal arguments can give different values.
+	Reads bool
+	// Serial tells apart the primitives that a program defines under one name.
+	Serial int
 }
 
 // Takes reports whether the overload accepts n arguments.
@@ -105,7 +113,8 @@ func ordered[T any](c codec[T], compare func(T, T) int) []Overload {
 // For returns the primitives that come with a sort.
 func For(s *egraph.Sort) []Overload {
 	two := func(name string, out sort, f func(a, b value) (value, bool)) Overload {
-		return Overload{Name: name, Args: []sort{s, s}, Out: out, Func: func(_ pool, args []value) (value, bool) { return f(args[0], args[1]) }}
+		return Overload{Name: name, Args: []sort{s, s}, Out: out,
+			Func: func(_ pool, args []value) (value, bool) { return f(args[0], args[1]) }}
 	}
 	return slices.Concat(particular(s), []Overload{
 		two("!=", egraph.UnitSort, func(a, b value) (value, bool) { return 0, a != b }),
@@ -125,13 +134,18 @@ func particular(s sort) []Overload {
 	case egraph.Bool:
 		return boolPrimitives()
 	case egraph.String:
+		if s == egraph.SymbolSort {
+			return nil
+		}
 		return stringPrimitives()
 	case egraph.BigInt:
 		return bigPrimitives()
 	case egraph.BigRat:
 		return ratPrimitives(s)
-	case egraph.Vec, egraph.Set, egraph.Map, egraph.Pair:
+	case egraph.Vec, egraph.Set, egraph.Map, egraph.Pair, egraph.MultiSet:
 		return containerPrimitives(s)
+	case egraph.Func:
+		return functionPrimitives(s)
 	}
 	return nil
 }

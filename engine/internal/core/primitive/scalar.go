@@ -51,8 +51,11 @@ func floatPrimitives() []Overload {
 		total1("neg", floats, floats, func(a float64) float64 { return -a }),
 		total1("abs", floats, floats, math.Abs),
 		total1("exp", floats, floats, roundedExp),
-		unary("log", floats, floats, func(a float64) (float64, bool) { return roundedLog(a), a > 0 }),
-		unary("sqrt", floats, floats, func(a float64) (float64, bool) { return math.Sqrt(a), a >= 0 }),
+		unary("log", floats, floats, func(a float64) (float64, bool) { return roundedLog(a), a > 0 || math.IsNaN(a) }),
+		unary("sqrt", floats, floats, func(a float64) (float64, bool) { return math.Sqrt(a), a >= 0 || math.IsNaN(a) }),
+		unary("f64-is-finite", floats, units, func(a float64) (struct{}, bool) {
+			return struct{}{}, !math.IsInf(a, 0) && !math.IsNaN(a)
+		}),
 		total1("to-f64", ints, floats, func(a int64) float64 { return float64(a) }),
 		total1("to-i64", floats, ints, truncate),
 		total1("to-string", floats, texts, floatText),
@@ -94,10 +97,21 @@ func boolPrimitives() []Overload {
 func stringPrimitives() []Overload {
 	s := egraph.StringSort
 	return []Overload{
-		fold("+", texts, "", func(a, b string) string { return a + b }),
+		{Name: "+", Args: []sort{s}, Repeat: true, Out: s, Func: func(p pool, args []value) (value, bool) {
+			parts := make([]string, len(args))
+			size := 0
+			for i, arg := range args {
+				parts[i] = p.Text(arg)
+				size += len(parts[i])
+			}
+			p.Reserve(int64(size))
+			return p.FromString(strings.Join(parts, "")), true
+		}},
 		binary("count-matches", texts, texts, ints, func(a, b string) (int64, bool) { return int64(strings.Count(a, b)), true }),
 		{Name: "replace", Args: []sort{s, s, s}, Out: s, Func: func(p pool, args []value) (value, bool) {
-			return p.FromString(strings.ReplaceAll(p.Text(args[0]), p.Text(args[1]), p.Text(args[2]))), true
+			text, old, replacement := p.Text(args[0]), p.Text(args[1]), p.Text(args[2])
+			p.Reserve(int64(len(text)) + int64(strings.Count(text, old))*int64(len(replacement)))
+			return p.FromString(strings.ReplaceAll(text, old, replacement)), true
 		}},
 	}
 }

@@ -4,6 +4,7 @@ package saturate
 // changed, so a copy of it is a checkpoint.
 
 import (
+	"cmp"
 	"slices"
 
 	"candler/engine/internal/core/action"
@@ -13,12 +14,13 @@ import (
 )
 
 type control struct {
-	thread thread
-	graph  *egraph.Graph
-	pushed *pushed
-	scope  *egglog.Scope // the file's
-	added  egglog.Scope  // the prompt's
-	notes  *note
+	thread  thread
+	graph   *egraph.Graph
+	pushed  *pushed
+	scope   *egglog.Scope // the file's
+	added   egglog.Scope  // the prompt's
+	notes   *note
+	benches benches
 
 	iterations int
 	activity   int         // grows when a schedule has reason to go round again
@@ -27,14 +29,18 @@ type control struct {
 	grew       egraph.Step // the last one that could give a rule a new match
 	rebuildDue bool        // before anything else is done
 	limited    bool        // the last iteration met its :node-limit
+
+	picturedWhole egraph.Step  // one past touched, when a command last pictured the whole graph
+	members       *memberCache // the one thing here that changes; it checks for itself whether it is stale
 }
 
-// thread is a list of commands being run: the file's, a fail's or the prompt's.
+// thread is a list of commands being run: the file's, a fail's, a schedule's or the prompt's.
 type thread struct {
-	caller   *thread
-	commands []*egglog.Command
-	isFile   bool
-	fail     *egglog.Command // the fail that these commands must satisfy
+	caller      *thread
+	commands    []*egglog.Command
+	isFile      bool
+	isScheduled bool
+	fail        *egglog.Command // the fail that these commands must satisfy
 
 	frames  *frame
 	once    *egglog.Schedule // the iteration that is due or under way
@@ -115,8 +121,15 @@ func (m *Machine) advanceFrame() error {
 	part := f.schedule.Body[f.next]
 	f.next++
 	t.frames = &f
-	if part.Kind == egglog.Repeat {
+	switch part.Kind {
+	case egglog.Repeat:
 		t.frames = m.enter(part, &f)
+		return nil
+	case egglog.Reset:
+		m.at.benches.replace(part.Scheduler, bench{started: m.current.Step})
+		return nil
+	case egglog.Do:
+		m.call(thread{commands: part.Commands, isScheduled: true})
 		return nil
 	}
 	if pass := part.Ruleset.Pass; pass != nil && (m.Disabled[pass.Name] || m.settled(pass)) {
@@ -136,6 +149,7 @@ func (m *Machine) advanceFrame() error {
 		}
 	}
 	t.once, t.begun = part, false
+	m.beginScheduled(part)
 	return nil
 }
 
@@ -189,7 +203,7 @@ func (m *Machine) StartsIteration() bool {
 // Interrupted reports whether commands from the prompt have yet to finish.
 func (m *Machine) Interrupted() bool {
 	for t := &m.at.thread; t.caller != nil; t = t.caller {
-		if t.fail == nil {
+		if t.fail == nil && !t.isScheduled {
 			return true
 		}
 	}
@@ -235,12 +249,9 @@ func (m *Machine) Seen(r *egglog.Rule) egraph.Step {
 // again is the schedule that steps follow past the end of the program.
 func (m *Machine) again() *egglog.Schedule {
 	plain := &egglog.Schedule{Kind: egglog.Once, Ruleset: egglog.Ruleset{Members: []string{""}}}
-	if m.config.RepeatSchedule || len(m.rulesOf(plain.Ruleset)) == 0 {
-		for _, command := range slices.Backward(m.Program.Commands) {
-			if command.Kind == egglog.Run {
-				return command.Schedule
-			}
-		}
+	last := m.Program.LastSchedule
+	if last != nil && (m.config.RepeatSchedule || last.IsScheduled() || len(m.rulesOf(plain.Ruleset)) == 0) {
+		return last
 	}
 	return &egglog.Schedule{Kind: egglog.Repeat, Times: egglog.Forever, Body: []*egglog.Schedule{plain}}
 }
@@ -249,12 +260,12 @@ func (m *Machine) hasWork(s *egglog.Schedule) bool {
 	if s.Kind == egglog.Repeat {
 		return slices.ContainsFunc(s.Body, m.hasWork)
 	}
-	return slices.ContainsFunc(m.rulesOf(s.Ruleset), func(r *egglog.Rule) bool { return !m.Disabled[r.Name] && !m.settled(r) })
+	return slices.ContainsFunc(m.rulesOf(s.Ruleset), m.unsettled)
 }
 
 func (m *Machine) rulesOf(ruleset egglog.Ruleset) (rules []*egglog.Rule) {
-	if ruleset.Pass != nil {
-		return []*egglog.Rule{ruleset.Pass}
+	if only := cmp.Or(ruleset.Pass, ruleset.Only); only != nil {
+		return []*egglog.Rule{only}
 	}
 	for _, member := range ruleset.Members {
 		for _, declared := range [][]*egglog.Rule{m.at.scope.Rules, m.at.added.Rules} {

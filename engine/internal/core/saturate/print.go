@@ -16,8 +16,8 @@ import (
 	"candler/engine/internal/lang/source"
 )
 
-// maxTermBytes bounds a printed term, whose shared parts are written out each time.
-const maxTermBytes = 256 << 20
+// indent is one level of a printed list.
+const indent = "   "
 
 // Extracted is the answer to an extract command.
 type Extracted struct {
@@ -26,9 +26,9 @@ type Extracted struct {
 }
 
 func (m *Machine) print(command *egglog.Command) error {
-	var values []egraph.Value
-	if command.Rule != nil {
-		values = m.evaluate(command.Rule)
+	var values []typed
+	if rule := command.Rule; rule != nil {
+		all := m.evaluate(rule)
 		if m.current.Err != nil {
 			return nil
 		}
@@ -36,14 +36,19 @@ func (m *Machine) print(command *egglog.Command) error {
 			return err
 		}
 		m.noteChanges()
+		for _, v := range rule.Results {
+			values = append(values, typed{rule.Code.Sorts[v], all[v]})
+		}
 	}
-	p := &printer{Machine: m, command: command}
+	p := &printer{Machine: m, command: command, terms: m.termsBelow(values)}
 	switch command.Kind {
 	case egglog.Extract:
 		p.extract(values)
+	case egglog.MultiExtract:
+		p.multiExtract(values)
 	case egglog.Output:
-		for _, v := range command.Rule.Results {
-			p.println(p.value(command.Rule.Code.Sorts[v], values[v]).Term)
+		for _, v := range values {
+			p.println(p.terms.text(v.sort, v.value))
 		}
 	case egglog.PrintFunction:
 		p.function()
@@ -51,154 +56,141 @@ func (m *Machine) print(command *egglog.Command) error {
 		p.sizes()
 	case egglog.PrintStats:
 		p.stats()
+	case egglog.PrintTableStats:
+		p.tableStats()
 	}
-	switch {
-	case m.current.Err != nil:
-	case command.File == "":
-		m.current.Output = p.out.String()
-	case m.config.Write == nil:
-		p.refuse("files are not written here")
-	default:
-		if err := m.config.Write(command.File, []byte(p.out.String()), command.Kind == egglog.Output); err != nil {
-			p.refuse("cannot write %s: %v", command.File, err)
-		}
-	}
+	p.deliver()
 	return nil
 }
 
 type printer struct {
 	*Machine
 	command *egglog.Command
+	terms   *terms
 	out     strings.Builder
 }
 
-func (p *printer) println(line string) { p.out.WriteString(line + "\n") }
+func (p *printer) println(line string) {
+	p.out.WriteString(line)
+	p.out.WriteByte('\n')
+}
 
 func (p *printer) refuse(format string, args ...any) {
 	p.fault(source.Errorf(p.command.Pos, format, args...))
 }
 
-func (p *printer) choices() (*snapshot.Graph, *snapshot.Choices) {
-	g := p.Snapshot()
-	if p.cheapest == nil {
-		best := snapshot.Cheapest(g, func(n snapshot.NodeID) float64 {
-			if g.Flags(n) != 0 {
-				return math.Inf(1)
-			}
-			return g.Cost(n)
-		})
-		p.cheapest = &best
-	}
-	return g, p.cheapest
+// withLets puts before a text the lets that its terms rely on.
+func (p *printer) withLets(text string) string {
+	return strings.Join(append(p.terms.bindings(), text), "\n")
 }
 
-func (p *printer) term(n snapshot.NodeID) string {
-	g, best := p.choices()
-	text, whole := snapshot.ChosenTerm(g, n, best.Node, maxTermBytes)
-	if !whole {
-		p.refuse("this term is longer than %d MiB when written out", maxTermBytes>>20)
+func (p *printer) deliver() {
+	text := p.withLets(p.out.String())
+	switch path := p.command.File; {
+	case p.current.Err != nil:
+	case path == "":
+		p.current.Output = text
+	case p.config.Write == nil:
+		p.refuse("files are not written here")
+	default:
+		if err := p.config.Write(path, []byte(text), p.command.Kind == egglog.Output); err != nil {
+			p.refuse("cannot write %s: %v", path, err)
+		}
 	}
-	return text
 }
 
-// value finds the cheapest term for a value. A class with none costs infinity.
-func (p *printer) value(sort *egraph.Sort, v egraph.Value) (result Extracted) {
-	pool := p.at.graph.Pool
-	var cost func(*egraph.Sort, egraph.Value) float64
-	cost = func(sort *egraph.Sort, v egraph.Value) (sum float64) {
-		switch {
-		case sort.Kind == egraph.Class:
-			g, best := p.choices()
-			if c := g.ClassOf(snapshot.Origin(v)); c != snapshot.NoClass {
-				return best.Cost[c]
-			}
-			return math.Inf(1)
-		case !sort.IsContainer():
-			return 1
-		}
-		for i, cell := range pool.Cells(v) {
-			sum += cost(sort.Elem(i), cell)
-		}
-		return sum
-	}
-	v = p.at.graph.Canonical(sort, v)
-	return Extracted{cost(sort, v), pool.Format(sort, v, func(class egraph.Value) string {
-		g, best := p.choices()
-		if c := g.ClassOf(snapshot.Origin(class)); c != snapshot.NoClass && best.Node[c] != snapshot.NoNode {
-			return p.term(best.Node[c])
-		}
-		return "Unextractable"
-	})}
-}
-
-func (p *printer) extract(values []egraph.Value) {
-	rule := p.command.Rule
-	sort := rule.Code.Sorts[rule.Results[0]]
-	v := values[rule.Results[0]]
+// extract takes a value, and perhaps a number of variants.
+func (p *printer) extract(values []typed) {
+	v := values[0]
 	variants := int64(0)
-	if len(rule.Results) > 1 {
-		variants = p.at.graph.Pool.Int(values[rule.Results[1]])
+	if len(values) > 1 {
+		variants = p.at.graph.Pool.Int(values[1].value)
 	}
-	switch {
+	switch cost := p.terms.cost(v.sort, v.value); {
 	case variants < 0:
 		p.refuse("cannot extract %d variants", variants)
 	case variants > 0:
-		p.list(p.variants(sort, v, variants))
+		p.list("", p.variants([]typed{v}, variants)[0])
+	case math.IsInf(cost, 1):
+		p.refuse("nothing can be extracted: every term for this is subsumed, deleted, unextractable or cyclic")
 	default:
-		best := p.value(sort, v)
-		if math.IsInf(best.Cost, 1) {
-			p.refuse("nothing can be extracted: every term for this is subsumed, deleted, unextractable or cyclic")
-			return
-		}
-		p.println(best.Term)
-		p.current.Extracted = &best
+		term := p.terms.text(v.sort, v.value)
+		p.println(term)
+		p.current.Extracted = &Extracted{cost, p.withLets(term)}
 	}
 }
 
-// variants writes the cheapest term of each of a class's cheapest e-nodes.
-func (p *printer) variants(sort *egraph.Sort, v egraph.Value, most int64) (terms []string) {
-	if sort.Kind != egraph.Class {
-		return []string{p.value(sort, v).Term}
+// multiExtract takes values, and then a number of variants.
+func (p *printer) multiExtract(values []typed) {
+	last := len(values) - 1
+	variants := p.at.graph.Pool.Int(values[last].value)
+	if variants < 1 {
+		p.refuse("cannot extract %d variants", variants)
+		return
 	}
-	g, best := p.choices()
-	cost := func(n snapshot.NodeID) float64 {
-		sum := g.Cost(n)
-		for i, child := range g.Children(n) {
-			if !g.IsBackEdge(n, i) {
-				sum += best.Cost[child]
-			}
-		}
-		return sum
-	}
-	var nodes []snapshot.NodeID
-	if c := g.ClassOf(snapshot.Origin(v)); c != snapshot.NoClass {
-		nodes = slices.DeleteFunc(slices.Clone(g.Nodes(c)), func(n snapshot.NodeID) bool { return g.Flags(n) != 0 || math.IsInf(cost(n), 1) })
-	}
-	slices.SortStableFunc(nodes, func(a, b snapshot.NodeID) int { return cmp.Compare(cost(a), cost(b)) })
-	for _, n := range nodes[:min(most, int64(len(nodes)))] {
-		terms = append(terms, p.term(n))
-	}
-	return terms
-}
-
-func (p *printer) list(lines []string) {
 	p.println("(")
-	for _, line := range lines {
-		p.println("   " + line)
+	for _, terms := range p.variants(values[:last], variants) {
+		p.list(indent, terms)
 	}
 	p.println(")")
 }
 
+// variants writes, for each value, the cheapest term of each of its cheapest e-nodes.
+func (p *printer) variants(values []typed, most int64) [][]string {
+	texts := make([][]string, len(values))
+	var nodes []snapshot.NodeID
+	var owners []int
+	for i, v := range values {
+		if v.sort.Kind != egraph.Class {
+			texts[i] = []string{p.terms.text(v.sort, v.value)}
+			continue
+		}
+		for _, n := range p.terms.variants(v.value, most) {
+			nodes = append(nodes, n)
+			owners = append(owners, i)
+		}
+	}
+	var written []string
+	if p.command.Shared && nodes != nil {
+		written = p.terms.shared(nodes)
+	}
+	for _, n := range nodes[len(written):] {
+		written = append(written, p.terms.nodeText(n))
+	}
+	for k, text := range written {
+		texts[owners[k]] = append(texts[owners[k]], text)
+	}
+	return texts
+}
+
+func (p *printer) list(margin string, lines []string) {
+	p.println(margin + "(")
+	for _, line := range lines {
+		p.println(margin + indent + line)
+	}
+	p.println(margin + ")")
+}
+
+func declaredName(f *egraph.Function) string { return cmp.Or(f.Declared, f.Name) }
+
 func (p *printer) function() {
 	t := p.at.graph.Table(p.command.Function)
-	var rows [][]string
+	var cells []typed
+	width := len(t.Args) + 1
 	for r := range t.Live() {
-		if len(rows) == p.command.Limit {
+		if len(cells)/width == p.command.Limit {
 			break
 		}
-		row := []string{t.Name}
 		for i, v := range t.Row(r) {
-			row = append(row, p.value(t.Column(i), v).Term)
+			cells = append(cells, typed{t.Column(i), v})
+		}
+	}
+	p.terms = p.termsBelow(cells)
+	var rows [][]string
+	for values := range slices.Chunk(cells, width) {
+		row := []string{declaredName(t.Function)}
+		for _, v := range values {
+			row = append(row, p.terms.text(v.sort, v.value))
 		}
 		rows = append(rows, row)
 	}
@@ -208,9 +200,18 @@ func (p *printer) function() {
 	}
 	lines := make([]string, len(rows))
 	for i, row := range rows {
-		lines[i] = "(" + strings.Join(row[:len(row)-1], " ") + ") -> " + row[len(row)-1]
+		lines[i] = "(" + strings.Join(row[:width], " ") + ") -> " + row[width]
 	}
-	p.list(lines)
+	p.list("", lines)
+}
+
+// functions lists the command's function, or else all in order of name.
+func (p *printer) functions() []*egraph.Function {
+	if f := p.command.Function; f != nil {
+		return []*egraph.Function{f}
+	}
+	byName := func(a, b *egraph.Function) int { return strings.Compare(declaredName(a), declaredName(b)) }
+	return slices.SortedFunc(slices.Values(p.Scope().Functions), byName)
 }
 
 func (p *printer) sizes() {
@@ -220,11 +221,8 @@ func (p *printer) sizes() {
 		return
 	}
 	var lines []string
-	byName := func(a, b *egraph.Function) int { return strings.Compare(a.Name, b.Name) }
-	for _, f := range slices.SortedFunc(slices.Values(p.Scope().Functions), byName) {
-		if f.Kind != egraph.Global {
-			lines = append(lines, fmt.Sprintf("(%s %d)", f.Name, g.Table(f).Len()))
-		}
+	for _, f := range p.functions() {
+		lines = append(lines, fmt.Sprintf("(%s %d)", declaredName(f), g.Table(f).Len()))
 	}
 	p.println("(" + strings.Join(lines, "\n ") + ")")
 }
@@ -238,5 +236,23 @@ func (p *printer) stats() {
 	p.println("Overall statistics:")
 	for _, rule := range p.Scope().Rules {
 		p.println(fmt.Sprintf("Rule %s: num matches %d", rule.Name, matches[rule]))
+	}
+}
+
+// tableStats gives, for each column, how many values it has and how many rows the commonest is in.
+func (p *printer) tableStats() {
+	for _, f := range p.functions() {
+		t := p.at.graph.Table(f)
+		p.println(fmt.Sprintf("(%s (size %d)", declaredName(f), t.Len()))
+		for i := range len(f.Args) + 1 {
+			rows := map[egraph.Value]int{}
+			most := 0
+			for r := range t.Live() {
+				rows[t.Row(r)[i]]++
+				most = max(most, rows[t.Row(r)[i]])
+			}
+			p.println(fmt.Sprintf("%s(column %d %s (distinct %d) (most-rows %d))", indent, i, f.Column(i).Name, len(rows), most))
+		}
+		p.println(")")
 	}
 }

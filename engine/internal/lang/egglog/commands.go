@@ -15,7 +15,6 @@ import (
 )
 
 func commandForms() map[string]handler {
-	refuse := func(_ *compiler, f form) error { return unsupported(f.Pos, f.Head()) }
 	return map[string]handler{
 		"let":     {shape{"(let $name expression)", 2, 2, nil}, (*compiler).let},
 		"check":   {shape{"(check fact...)", 0, -1, nil}, (*compiler).check},
@@ -26,12 +25,12 @@ func commandForms() map[string]handler {
 		"include": {shape{`(include "file")`, 1, 1, nil}, (*compiler).include},
 		"input":   {shape{`(input function "file")`, 2, 2, nil}, (*compiler).input},
 		"output":  {shape{`(output "file" expression...)`, 1, -1, nil}, (*compiler).output},
-		"print-function": {shape{"(print-function function [rows])", 1, 2, map[string]arity{":file": single, ":mode": single}},
-			printer(PrintFunction)},
+		"print-function": {shape{"(print-function function [rows])", 1, 2,
+			map[string]arity{":file": single, ":mode": single}}, printer(PrintFunction)},
 		"print-size":   {shape{"(print-size [function])", 0, 1, nil}, printer(PrintSize)},
 		"print-stats":  {shape{"(print-stats)", 0, 0, map[string]arity{":file": single}}, printer(PrintStats)},
-		"prove":        {shape{most: -1}, refuse},
-		"prove-exists": {shape{most: -1}, refuse},
+		"prove":        {shape{"(prove fact...)", 0, -1, nil}, (*compiler).check},
+		"prove-exists": {shape{"(prove-exists constructor)", 1, 1, nil}, (*compiler).proveExists},
 	}
 }
 
@@ -43,19 +42,23 @@ func (c *compiler) topLevel(u *unit, pos source.Pos, text string) (*Rule, error)
 	if err != nil {
 		return nil, err
 	}
-	rule.Kind, rule.Pos, rule.Text, rule.Name = TopLevel, pos, shorten(text, 2000), shorten(text, 40)
+	const nameBytes = 40
+	rule.Kind = TopLevel
+	rule.Pos = pos
+	rule.Text = shorten(text, commandBytes)
+	rule.Name = shorten(text, nameBytes)
 	return c.addRule(rule), nil
 }
 
 func (c *compiler) topAction(n sexp.Node) error {
-	if _, isAction := actionShapes[n.Head()]; !isAction {
+	if _, isAction := c.env.action(n); !isAction {
 		return c.term(n, n, nil)
 	}
 	u := c.newUnit(atTopLevel)
 	if err := u.addAction(n); err != nil {
 		return err
 	}
-	rule, err := c.topLevel(u, n.Pos, n.String())
+	rule, err := c.topLevel(u, n.Pos, c.shown(n).String())
 	if err == nil {
 		c.emit(n, &Command{Kind: Act, Rule: rule})
 	}
@@ -66,7 +69,7 @@ func (c *compiler) let(f form) error { return c.term(f.Node, f.args[1], &f.args[
 
 // term compiles a bare expression, or a let if it has a name.
 func (c *compiler) term(whole, value sexp.Node, name *sexp.Node) error {
-	rule, err := c.evaluate(whole, []sexp.Node{value}, nil)
+	rule, err := c.evaluate(whole, []sexp.Node{value}, false)
 	if err != nil {
 		return err
 	}
@@ -79,23 +82,25 @@ func (c *compiler) term(whole, value sexp.Node, name *sexp.Node) error {
 			return err
 		}
 		rule.Name = "let " + name.Text
-		rule.Code.Instructions = append(rule.Code.Instructions, action.Instruction{Op: action.Set, Function: command.Function, Out: result})
+		rule.Code.Instructions = append(rule.Code.Instructions,
+			action.Instruction{Op: action.Set, Function: command.Function, Out: result})
 	}
 	if sort.Kind == egraph.Class {
 		c.terms = append(c.terms, command)
 		if name != nil {
-			rule.Code.Instructions = append(rule.Code.Instructions, action.Instruction{Op: action.Name, Text: name.Text, Out: result})
+			rule.Code.Instructions = append(rule.Code.Instructions,
+				action.Instruction{Op: action.Name, Text: name.Text, Out: result})
 		}
 	}
-	if slices.ContainsFunc(rule.Code.Instructions, func(in action.Instruction) bool { return in.Op == action.UnionCells }) {
+	if slices.ContainsFunc(rule.Code.Instructions, func(in action.Instruction) bool { return in.Op == action.Effect }) {
 		command.Kind = Act
 	}
 	c.emit(whole, command)
 	return nil
 }
 
-// evaluate compiles expressions, of which the second must have the given sort if there is one.
-func (c *compiler) evaluate(whole sexp.Node, nodes []sexp.Node, second *egraph.Sort) (*Rule, error) {
+// evaluate compiles expressions, the last of which may be a number of variants.
+func (c *compiler) evaluate(whole sexp.Node, nodes []sexp.Node, counted bool) (*Rule, error) {
 	u := c.newUnit(atTopLevel)
 	for i, n := range nodes {
 		e, err := u.expression(n, false)
@@ -103,11 +108,11 @@ func (c *compiler) evaluate(whole sexp.Node, nodes []sexp.Node, second *egraph.S
 			return nil, err
 		}
 		u.results = append(u.results, e)
-		if i == 1 && second != nil {
-			u.expect(e, second, "the number of variants")
+		if counted && i == len(nodes)-1 {
+			u.expect(e, egraph.I64Sort, "the number of variants")
 		}
 	}
-	return c.topLevel(u, whole.Pos, whole.String())
+	return c.topLevel(u, whole.Pos, c.shown(whole).String())
 }
 
 func (c *compiler) query(facts []sexp.Node) (*Rule, error) {
@@ -115,13 +120,15 @@ func (c *compiler) query(facts []sexp.Node) (*Rule, error) {
 	if err := u.addFacts(facts); err != nil {
 		return nil, err
 	}
-	return c.topLevel(u, source.Pos{}, joined(facts))
+	return c.topLevel(u, source.Pos{}, c.shownList(facts))
 }
 
 // Query compiles facts in a scope of the program, to be searched for and not
 // run. If the first is not an equation, its value is the rule's Root.
 func (p *Program) Query(scope Scope, facts []sexp.Node) (*Rule, error) {
-	u := (&compiler{Program: p, Scope: scope, used: map[*egraph.Function]bool{}, typed: true}).newUnit(inQuestion)
+	c := newCompiler(p, scope)
+	c.typed = true
+	u := c.newUnit(inQuestion)
 	if err := u.addFacts(facts); err != nil {
 		return nil, err
 	}
@@ -130,31 +137,52 @@ func (p *Program) Query(scope Scope, facts []sexp.Node) (*Rule, error) {
 	}
 	rule, err := u.finish()
 	if err == nil {
-		rule.Kind, rule.Text = TopLevel, joined(facts)
+		rule.Kind, rule.Text = TopLevel, c.shownList(facts)
 	}
 	return rule, err
 }
 
 func (c *compiler) check(f form) error {
 	rule, err := c.query(f.args)
-	if err == nil {
-		rule.Pos = f.Pos
-		c.emit(f.Node, &Command{Kind: Check, Rule: rule})
+	if err != nil {
+		return err
 	}
-	return err
+	rule.Pos = f.Pos
+	rule.Facts = f.args
+	command := &Command{Kind: Prove, Rule: rule}
+	if f.Head() == "check" {
+		command.Kind = Check
+	}
+	c.emit(f.Node, command)
+	return nil
+}
+
+// proveExists is prove for any e-node of a constructor.
+func (c *compiler) proveExists(f form) error {
+	name := f.args[0]
+	fn, err := c.env.function(name)
+	if err != nil {
+		return err
+	}
+	if fn.Kind != egraph.Constructor && fn.Kind != egraph.Relation {
+		return source.Errorf(name.Pos, "prove-exists takes a constructor or a relation, and %s is neither", fn.Name)
+	}
+	anything := slices.Repeat([]sexp.Node{{Text: "_", Pos: name.Pos}}, len(fn.Args))
+	f.args = []sexp.Node{sexp.Call(name.Pos, name.Text, anything...)}
+	return c.check(f)
 }
 
 func (c *compiler) extract(f form) error {
 	if f.has(":variants") {
 		f.args = append(f.args[:1], f.value(":variants"))
 	}
-	rule, err := c.evaluate(f.Node, f.args, egraph.I64Sort)
+	rule, err := c.evaluate(f.Node, f.args, len(f.args) == 2)
 	if err != nil {
 		return err
 	}
 	command := &Command{Kind: Extract, Rule: rule}
 	if f.args[0].Kind == sexp.Atom {
-		c.fetched[c.env.functions[f.args[0].Text]] = true
+		c.fetched[c.env.functions.get(f.args[0].Text)] = true
 	} else if rule.Code.Sorts[rule.Results[0]].Kind == egraph.Class {
 		c.terms = append(c.terms, command)
 	}
@@ -167,7 +195,7 @@ func (c *compiler) output(f form) error {
 	if err != nil {
 		return err
 	}
-	rule, err := c.evaluate(f.Node, f.args[1:], nil)
+	rule, err := c.evaluate(f.Node, f.args[1:], false)
 	if err == nil {
 		c.emit(f.Node, &Command{Kind: Output, Rule: rule, File: file})
 	}
@@ -201,11 +229,15 @@ func printer(kind CommandKind) func(*compiler, form) error {
 func (c *compiler) fail(f form) error {
 	outer := c.commands
 	c.commands = nil
-	if err := c.forms(f.args); err != nil {
-		return err
+	depth := len(c.pushed)
+	for _, n := range f.args {
+		if !c.attempt(n) {
+			break
+		}
 	}
 	inner := c.commands
-	if slices.ContainsFunc(inner, func(command *Command) bool { return command.Kind == Push || command.Kind == Pop }) {
+	changesScope := func(command *Command) bool { return command.Kind == Push || command.Kind == Pop }
+	if len(c.pushed) != depth || slices.ContainsFunc(inner, changesScope) {
 		return source.Errorf(f.Pos, "push and pop cannot stand inside fail")
 	}
 	c.commands = outer
@@ -213,7 +245,23 @@ func (c *compiler) fail(f form) error {
 	return nil
 }
 
-// maxPushes bounds the copies of the graph that a program may hold at once.
+// attempt compiles a form inside a fail, and reports whether it could. If not,
+// the form declares nothing, and its fault is raised when the run gets there.
+func (c *compiler) attempt(n sexp.Node) bool {
+	before, rules, functions := *c, len(c.Program.Rules), len(c.Program.Functions)
+	c.env = c.env.fork()
+	err := c.form(n)
+	if err == nil {
+		return true
+	}
+	*c = before
+	c.Program.Rules = c.Program.Rules[:rules]
+	c.Program.Functions = c.Program.Functions[:functions]
+	c.emit(n, &Command{Kind: Raise, Err: err})
+	return false
+}
+
+// maxPushes bounds the scopes that a program may have open at once.
 const maxPushes = 10_000
 
 func (c *compiler) pushOrPop(f form) (err error) {
@@ -250,11 +298,13 @@ func (c *compiler) input(f form) error {
 		sorts = append(slices.Clip(sorts), fn.Out)
 	}
 	for _, sort := range sorts {
-		if sort != egraph.I64Sort && sort != egraph.F64Sort && sort != egraph.StringSort && sort != egraph.UnitSort {
-			return source.Errorf(f.args[0].Pos, "input reads only i64, f64 and String columns, but %s has one of %s", fn.Name, sort.Name)
+		if !slices.Contains([]egraph.SortKind{egraph.I64, egraph.F64, egraph.String, egraph.Unit}, sort.Kind) {
+			return source.Errorf(f.args[0].Pos,
+				"input reads only i64, f64 and String columns, but %s has one of %s", fn.Name, sort.Name)
 		}
 	}
-	command := &Command{Kind: Input, Function: fn, Rule: c.addRule(&Rule{Kind: TopLevel, Name: "input " + fn.Name, Text: f.String(), Pos: f.Pos, Root: NoVar})}
+	rule := c.addRule(&Rule{Kind: TopLevel, Name: "input " + fn.Name, Text: f.String(), Pos: f.Pos, Root: NoVar})
+	command := &Command{Kind: Input, Function: fn, Rule: rule}
 	file, err := c.read(f.args[1])
 	command.Err = err
 	if err == nil {

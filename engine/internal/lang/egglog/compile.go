@@ -17,6 +17,9 @@ import (
 // that hides behind links.
 const maxIncludes = 100
 
+// commandBytes is the length past which a command's text is cut short.
+const commandBytes = 2000
+
 type compiler struct {
 	*Program
 	Scope
@@ -54,13 +57,20 @@ func CompileForms(forms []sexp.Node, options Options) (*Program, error) {
 	c := newCompiler(p, Scope{env: baseEnv()})
 	c.env.addPrimitives(slices.Clone(options.Primitives))
 	for _, name := range options.Passes {
-		c.env.rulesets[name] = Ruleset{Name: name, Pass: p.addRule(&Rule{Kind: Pass, Name: name, Text: name, Root: NoVar})}
+		pass := p.addRule(&Rule{Kind: Pass, Name: name, Text: name, Root: NoVar})
+		c.env.rulesets.set(name, Ruleset{Name: name, Pass: pass})
 	}
+	c.shortenPython(forms)
 	if err := c.forms(forms); err != nil {
 		return nil, err
 	}
 	c.markRoots()
 	p.Commands, p.End = c.commands, c.Scope
+	for _, command := range p.Commands {
+		if command.Kind == Run && command.Schedule.Ruleset.Only == nil {
+			p.LastSchedule = command.Schedule
+		}
+	}
 	return p, nil
 }
 
@@ -91,12 +101,13 @@ func (p *Program) Extend(scope Scope, g *egraph.Graph, forms []sexp.Node) ([]*Co
 }
 
 func newCompiler(p *Program, scope Scope) *compiler {
-	return &compiler{Program: p, Scope: scope.fork(), used: map[*egraph.Function]bool{}, fetched: map[*egraph.Function]bool{}}
+	return &compiler{Program: p, Scope: scope.fork(),
+		used: map[*egraph.Function]bool{}, fetched: map[*egraph.Function]bool{}}
 }
 
 // fork returns a scope that can be added to without changing s.
 func (s Scope) fork() Scope {
-	return Scope{slices.Clip(s.Functions), slices.Clip(s.Rules), slices.Clip(s.Rulesets), s.env.clone()}
+	return Scope{slices.Clip(s.Functions), slices.Clip(s.Rules), slices.Clip(s.Rulesets), s.env.fork()}
 }
 
 func (p *Program) addRule(r *Rule) *Rule {
@@ -125,14 +136,26 @@ type handler struct {
 // handlers is filled by init, since some handlers compile forms in turn.
 var handlers = map[string]handler{}
 
+// unreserved holds the commands that egglog itself lacks, so a file is free to use them as names.
+var unreserved = map[string]bool{}
+
 func init() {
-	for _, table := range []map[string]handler{declarations(), ruleForms(), scheduleForms(), commandForms(), legacyForms()} {
+	for _, table := range []map[string]handler{declarations(), ruleForms(), scheduleForms(), commandForms()} {
 		maps.Copy(handlers, table)
+	}
+	for _, table := range []map[string]handler{legacyForms(), experimentalForms()} {
+		maps.Copy(handlers, table)
+		for name := range table {
+			unreserved[name] = true
+		}
 	}
 }
 
 func (c *compiler) form(n sexp.Node) error {
 	head := n.Head()
+	if c.readsEgg() && (n.Kind == sexp.Atom || c.env.operator(n) != nil && !(head == "let" && len(n.Items) == 3)) {
+		return c.term(n, n, nil)
+	}
 	if head == "" {
 		return source.Errorf(n.Pos, "expected a command in parentheses, found %s", brief(n))
 	}
@@ -143,8 +166,8 @@ func (c *compiler) form(n sexp.Node) error {
 		}
 		return c.forms(forms)
 	}
-	callable := c.env.functions[head] != nil || c.env.primitives[head] != nil
-	if h, ok := handlers[head]; ok && !(callable && retiredCommands[head]) {
+	callable := c.env.table(head) != nil || c.env.primitives.get(head) != nil
+	if h, ok := handlers[head]; ok && !(callable && unreserved[head]) {
 		f, err := h.read(n)
 		if err != nil {
 			return err
@@ -153,7 +176,9 @@ func (c *compiler) form(n sexp.Node) error {
 	}
 	if _, isAction := actionShapes[head]; !callable && !isAction {
 		commands := slices.AppendSeq(slices.Collect(maps.Keys(handlers)), maps.Keys(actionShapes))
-		if hint := source.Suggest(head, commands); hint != "" && source.Nearest(head, slices.Collect(maps.Keys(c.env.functions))) == "" {
+		slices.Sort(commands)
+		hint := source.Suggest(head, commands)
+		if hint != "" && source.Nearest(head, c.env.functions.list()) == "" && !c.readsEgg() {
 			return source.Errorf(n.Items[0].Pos, "unknown command %s%s", head, hint)
 		}
 	}
@@ -161,7 +186,9 @@ func (c *compiler) form(n sexp.Node) error {
 }
 
 func (c *compiler) emit(n sexp.Node, command *Command) {
-	command.Pos, command.Text, command.Scope = n.Pos, shorten(n.String(), 2000), c.Scope
+	command.Pos = n.Pos
+	command.Text = shorten(c.shown(n).String(), commandBytes)
+	command.Scope = c.Scope
 	c.commands = append(c.commands, command)
 }
 

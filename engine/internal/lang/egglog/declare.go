@@ -3,6 +3,7 @@ package egglog
 // Sorts, functions and rulesets.
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -13,26 +14,33 @@ import (
 	"candler/internal/words"
 )
 
-var constructorOptions = map[string]arity{":cost": single, ":unextractable": flag, ":literal": flag, ":back-edge": rest}
+var constructorOptions = map[string]arity{":cost": single, ":unextractable": flag, ":literal": flag, ":back-edge": rest,
+	":leaf": flag, ":notation": single}
 
 func declarations() map[string]handler {
 	return map[string]handler{
-		"sort":        {shape{"(sort Name) or (sort Name (Vec Element))", 1, 2, nil}, func(c *compiler, f form) error { return c.declareSort(f.args) }},
+		"sort": {shape{"(sort Name) or (sort Name (Vec Element))", 1, 2, nil},
+			func(c *compiler, f form) error { return c.declareSort(f.args) }},
 		"datatype":    {shape{"(datatype Name (Variant Sort...)...)", 1, -1, nil}, (*compiler).datatype},
 		"datatype*":   {shape{"(datatype* (Name (Variant Sort...)...)...)", 0, -1, nil}, (*compiler).datatypes},
 		"constructor": {shape{"(constructor Name (Sort...) Sort)", 3, 3, constructorOptions}, (*compiler).constructor},
 		"function": {shape{"(function name (Sort...) Sort :merge expression)", 3, 3,
-			map[string]arity{":merge": single, ":no-merge": flag, ":cost": single, ":unextractable": flag}}, (*compiler).mapping},
-		"relation":                  {shape{"(relation name (Sort...))", 2, 2, nil}, (*compiler).relation},
-		"ruleset":                   {shape{"(ruleset name)", 1, 1, nil}, (*compiler).declareRuleset},
-		"unstable-combined-ruleset": {shape{"(unstable-combined-ruleset name ruleset...)", 1, -1, nil}, (*compiler).declareRuleset},
+			map[string]arity{":merge": single, ":no-merge": flag, ":cost": single, ":unextractable": flag}},
+			(*compiler).mapping},
+		"relation": {shape{"(relation name (Sort...))", 2, 2, map[string]arity{":every-class": flag}}, (*compiler).relation},
+		"ruleset":  {shape{"(ruleset name)", 1, 1, nil}, (*compiler).declareRuleset},
+		"unstable-combined-ruleset": {shape{"(unstable-combined-ruleset name ruleset...)", 1, -1, nil},
+			(*compiler).declareRuleset},
 	}
 }
 
 var containerKinds = map[string]struct {
 	kind  egraph.SortKind
 	elems int
-}{"Vec": {egraph.Vec, 1}, "Set": {egraph.Set, 1}, "Map": {egraph.Map, 2}, "Pair": {egraph.Pair, 2}}
+}{
+	"Vec": {egraph.Vec, 1}, "Set": {egraph.Set, 1}, "MultiSet": {egraph.MultiSet, 1},
+	"Map": {egraph.Map, 2}, "Pair": {egraph.Pair, 2}, "UnstableFn": {egraph.Func, 2},
+}
 
 // declareSort takes a name, and perhaps a container.
 func (c *compiler) declareSort(args []sexp.Node) error {
@@ -40,31 +48,39 @@ func (c *compiler) declareSort(args []sexp.Node) error {
 	if err := c.env.declare(name); err != nil {
 		return err
 	}
-	if c.env.sorts[name.Text] != nil {
+	if c.env.sorts.get(name.Text) != nil {
 		return source.Errorf(name.Pos, "%s is a built-in sort", name.Text)
 	}
-	sort := &egraph.Sort{Name: name.Text}
+	sort := &egraph.Sort{Name: cmp.Or(c.short[name.Text], name.Text)}
 	if len(args) > 1 {
-		head := args[1].Head()
-		container, known := containerKinds[head]
-		switch {
-		case head == "MultiSet" || head == "UnstableFn":
-			return unsupported(args[1].Pos, head)
-		case !known:
-			return source.Errorf(args[1].Pos, "expected (Vec Sort), (Set Sort), (Map Key Value) or (Pair First Second)%s",
-				source.Suggest(head, slices.Collect(maps.Keys(containerKinds))))
-		case len(args[1].Items) != container.elems+1:
-			return source.Errorf(args[1].Pos, "%s takes %s", head, words.Plural(container.elems, "sort"))
-		}
-		var err error
-		sort.Elems, err = c.sorts(args[1].Items[1:])
-		if err != nil {
+		if err := c.readContainer(sort, args[1]); err != nil {
 			return err
 		}
-		sort.Kind = container.kind
 	}
-	c.env.addSort(sort)
+	c.env.addSort(name.Text, sort)
+	c.env.sorts.set(sort.Name, sort)
 	return nil
+}
+
+func (c *compiler) readContainer(sort *egraph.Sort, n sexp.Node) (err error) {
+	container, known := containerKinds[n.Head()]
+	sort.Kind = container.kind
+	switch {
+	case !known:
+		return source.Errorf(n.Pos, "expected (Vec Sort), (Set Sort), (MultiSet Sort), (Map Key Value), "+
+			"(Pair First Second) or (UnstableFn (Sort...) Sort)%s",
+			source.Suggest(n.Head(), slices.Sorted(maps.Keys(containerKinds))))
+	case sort.Kind == egraph.Func && len(n.Items) == 3:
+		inputs, result, err := c.columns(n.Items[1], n.Items[2:])
+		sort.Elems = append(inputs, result)
+		return err
+	case sort.Kind == egraph.Func:
+		return source.Errorf(n.Pos, "the form is (UnstableFn (Sort...) Sort)")
+	case len(n.Items) != container.elems+1:
+		return source.Errorf(n.Pos, "%s takes %s", n.Head(), words.Plural(container.elems, "sort"))
+	}
+	sort.Elems, err = c.sorts(n.Items[1:])
+	return err
 }
 
 func (c *compiler) sorts(names []sexp.Node) ([]*egraph.Sort, error) {
@@ -132,38 +148,71 @@ func (c *compiler) datatypes(f form) error {
 	return nil
 }
 
-// signature declares a function from its name, its argument sorts, and perhaps its result's.
-func (c *compiler) signature(kind egraph.FunctionKind, args []sexp.Node) (*egraph.Function, error) {
-	names, err := list(args[1], "sorts")
+// columns reads a list of argument sorts, and perhaps a result's, which is Unit otherwise.
+func (c *compiler) columns(args sexp.Node, result []sexp.Node) ([]*egraph.Sort, *egraph.Sort, error) {
+	names, err := list(args, "sorts")
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	sorts, err := c.sorts(append(slices.Clip(names), args[2:]...))
+	sorts, err := c.sorts(slices.Concat(names, result))
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	if kind == egraph.Relation {
-		sorts = append(sorts, egraph.UnitSort)
-	}
-	return c.addFunction(args[0], kind, sorts[:len(names)], sorts[len(names)])
+	sorts = append(sorts, egraph.UnitSort)
+	return slices.Clip(sorts[:len(names)]), sorts[len(names)], nil
 }
 
-func (c *compiler) addFunction(name sexp.Node, kind egraph.FunctionKind, args []*egraph.Sort, out *egraph.Sort) (*egraph.Function, error) {
-	if err := c.env.declare(name); err != nil {
+// signature declares a function from its name, its argument sorts, and perhaps its result's.
+func (c *compiler) signature(kind egraph.FunctionKind, args []sexp.Node) (*egraph.Function, error) {
+	sorts, out, err := c.columns(args[1], args[2:])
+	if err != nil {
 		return nil, err
 	}
-	if c.env.primitives[name.Text] != nil && c.env.literal == nil && kind != egraph.Global {
+	return c.addFunction(args[0], kind, sorts, out)
+}
+
+func (c *compiler) addFunction(name sexp.Node, kind egraph.FunctionKind, args []*egraph.Sort, out *egraph.Sort) (
+	*egraph.Function, error) {
+	if c.env.primitives.get(name.Text) != nil && c.env.literal == nil && kind != egraph.Global {
 		return nil, source.Errorf(name.Pos, "%s is a primitive; choose another name", name.Text)
 	}
-	f := &egraph.Function{ID: egraph.TableID(len(c.Program.Functions)), Name: name.Text, Kind: kind, Args: args, Out: out, Pos: name.Pos}
+	f := &egraph.Function{Name: name.Text, Kind: kind, Args: args, Out: out}
+	if short := c.short[name.Text]; short != "" {
+		f.Name, f.Declared = short, name.Text
+		c.env.shown.set(short, []*egraph.Function{f})
+	}
+	f.Prices = c.env.priced(f)
+	return f, c.register(name, f)
+}
+
+// register gives a function its id, and its place in the scope.
+func (c *compiler) register(name sexp.Node, f *egraph.Function) error {
+	if err := c.env.declare(name); err != nil {
+		return err
+	}
+	f.ID = egraph.TableID(len(c.Program.Functions))
+	f.Pos = name.Pos
 	c.Program.Functions = append(c.Program.Functions, f)
-	c.env.functions[f.Name], c.Scope.Functions = f, append(c.Scope.Functions, f)
-	return f, nil
+	c.env.functions.set(name.Text, f)
+	if f.Kind != egraph.Global {
+		c.Scope.Functions = append(c.Scope.Functions, f)
+	}
+	if costs := c.env.functions.get(costTablePrefix + name.Text); costs != nil { // declared first
+		costs.Prices = c.env.priced(costs)
+	}
+	return nil
 }
 
 func (c *compiler) relation(f form) error {
-	_, err := c.signature(egraph.Relation, f.args)
-	return err
+	fn, err := c.signature(egraph.Relation, f.args)
+	if err != nil || !f.has(":every-class") {
+		return err
+	}
+	if len(fn.Args) != 1 || fn.Args[0].Kind != egraph.Class {
+		return source.Errorf(f.options[":every-class"][0].Pos, ":every-class is for a relation on one e-class")
+	}
+	c.env.egg.classes = fn
+	return nil
 }
 
 func (c *compiler) constructor(f form) error {
@@ -172,13 +221,23 @@ func (c *compiler) constructor(f form) error {
 		return err
 	}
 	if fn.Out.Kind != egraph.Class {
-		return source.Errorf(f.args[2].Pos, "a constructor makes e-classes, but %s is a sort of plain values; use function with :merge or :no-merge", fn.Out.Name)
+		return source.Errorf(f.args[2].Pos, "a constructor makes e-classes, but %s is a sort of plain values; "+
+			"use function with :merge or :no-merge", fn.Out.Name)
 	}
 	cost, err := f.count(":cost", 1)
 	if err != nil {
 		return err
 	}
-	fn.Cost, fn.Unextractable, fn.Literal = float64(cost), f.has(":unextractable"), f.has(":literal")
+	fn.Cost = float64(cost)
+	fn.Unextractable = f.has(":unextractable")
+	fn.Literal = f.has(":literal")
+	if notation := f.word(":notation"); notation != "" {
+		fn.Name = notation
+		c.env.shown.set(notation, append(slices.Clip(c.env.shown.get(notation)), fn))
+	}
+	if f.has(":leaf") {
+		return c.addLeaf(fn, f.options[":leaf"][0])
+	}
 	if fn.Literal {
 		if len(fn.Args) != 1 || fn.Args[0] != egraph.BigIntSort || c.env.literal != nil {
 			return source.Errorf(f.options[":literal"][0].Pos, ":literal is for one constructor, whose one argument is a BigInt")
@@ -200,15 +259,12 @@ func (c *compiler) mapping(f form) error {
 		return source.Errorf(f.options[":no-merge"][0].Pos, "give :merge or :no-merge, not both")
 	}
 	// Before 0.4 this is how a constructor was written.
-	if out := c.env.sorts[f.args[2].Text]; out != nil && out.Kind == egraph.Class && !f.has(":merge") && !f.has(":no-merge") {
-		err := c.constructor(f)
-		c.env.legacy[c.env.functions[f.args[0].Text]] = err == nil
-		return err
+	out := c.env.sorts.get(f.args[2].Text)
+	if out != nil && out.Kind == egraph.Class && !f.has(":merge") && !f.has(":no-merge") {
+		c.env.legacy.set(f.args[0].Text, true)
+		return c.constructor(f)
 	}
 	fn, err := c.signature(egraph.Mapping, f.args)
-	if err == nil && !f.has(":merge") && !f.has(":no-merge") {
-		return source.Errorf(f.Pos, "say what happens when %s is given two values: add :no-merge, or :merge and an expression in old and new", fn.Name)
-	}
 	if err != nil || !f.has(":merge") {
 		return err
 	}
@@ -228,7 +284,7 @@ func (c *compiler) merge(fn *egraph.Function, body sexp.Node) error {
 	if err != nil {
 		return err
 	}
-	values := rule.NewValues()
+	var values []egraph.Value
 	var runner *action.Runner
 	var graph *egraph.Graph
 	// As in egglog, equal values do not reach a merge that calls a function.
@@ -240,7 +296,9 @@ func (c *compiler) merge(fn *egraph.Function, body sexp.Node) error {
 			return old, nil
 		}
 		if g != graph {
-			graph, runner = g, action.NewRunner(&rule.Code, g, 0)
+			graph = g
+			runner = action.NewRunner(&rule.Code, g, 0)
+			values = rule.NewValues()
 		}
 		values[rule.Results[0]], values[rule.Results[1]] = old, incoming
 		err := runner.Run(values, why)
@@ -272,6 +330,7 @@ func (c *compiler) declareRuleset(f form) error {
 			}
 		}
 	}
-	c.env.rulesets[name.Text], c.Rulesets = ruleset, append(c.Rulesets, ruleset)
+	c.env.rulesets.set(name.Text, ruleset)
+	c.Rulesets = append(c.Rulesets, ruleset)
 	return nil
 }

@@ -1,7 +1,6 @@
 package egglog
 
 import (
-	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -15,41 +14,89 @@ import (
 // env is the names in force between a push and its pop. As in egglog, sorts,
 // functions, globals and rulesets share one namespace.
 type env struct {
-	declared   map[string]source.Pos
-	sorts      map[string]*egraph.Sort
-	functions  map[string]*egraph.Function
-	rulesets   map[string]Ruleset
-	primitives map[string][]*primitive.Overload
+	declared   *names[source.Pos]
+	sorts      *names[*egraph.Sort]
+	functions  *names[*egraph.Function]
+	rulesets   *names[Ruleset]
+	primitives *names[[]*primitive.Overload]
+	schedulers *names[*Scheduler]
+	// shown holds the functions that have a shorter name for people, under that name.
+	shown *names[[]*egraph.Function]
+	// ruleNames counts the rules that asked for each name.
+	ruleNames *names[int]
 	// legacy holds the constructors that were declared with "function".
-	legacy map[*egraph.Function]bool
+	legacy *names[bool]
+
+	containers []*egraph.Sort // in order of declaration
 	// literal is the constructor that a bare integer may stand for.
 	literal *egraph.Function
+	egg     eggNotation
 }
 
 var baseEnv = sync.OnceValue(func() *env {
-	e := &env{declared: map[string]source.Pos{}, sorts: map[string]*egraph.Sort{}, functions: map[string]*egraph.Function{},
-		rulesets: map[string]Ruleset{"": {Members: []string{""}}}, primitives: map[string][]*primitive.Overload{},
-		legacy: map[*egraph.Function]bool{}}
+	e := &env{
+		declared:   &names[source.Pos]{},
+		sorts:      &names[*egraph.Sort]{},
+		functions:  &names[*egraph.Function]{},
+		rulesets:   &names[Ruleset]{},
+		primitives: &names[[]*primitive.Overload]{},
+		schedulers: &names[*Scheduler]{},
+		shown:      &names[[]*egraph.Function]{},
+		ruleNames:  &names[int]{},
+		legacy:     &names[bool]{},
+	}
+	e.rulesets.set("", Ruleset{Members: []string{""}})
 	for _, sort := range []*egraph.Sort{egraph.I64Sort, egraph.F64Sort, egraph.BoolSort, egraph.StringSort,
 		egraph.BigIntSort, egraph.BigRatSort, egraph.UnitSort} {
-		e.addSort(sort)
+		e.addSort(sort.Name, sort)
 	}
 	return e
 })
 
-func (e *env) clone() *env {
-	return &env{maps.Clone(e.declared), maps.Clone(e.sorts), maps.Clone(e.functions), maps.Clone(e.rulesets),
-		maps.Clone(e.primitives), maps.Clone(e.legacy), e.literal}
+func (e *env) fork() *env {
+	inner := *e
+	inner.declared = e.declared.fork()
+	inner.sorts = e.sorts.fork()
+	inner.functions = e.functions.fork()
+	inner.rulesets = e.rulesets.fork()
+	inner.primitives = e.primitives.fork()
+	inner.schedulers = e.schedulers.fork()
+	inner.shown = e.shown.fork()
+	inner.ruleNames = e.ruleNames.fork()
+	inner.legacy = e.legacy.fork()
+	inner.containers = slices.Clip(e.containers)
+	return &inner
 }
 
-func (e *env) addSort(sort *egraph.Sort) {
-	e.sorts[sort.Name] = sort
+func (e *env) addSort(name string, sort *egraph.Sort) {
+	e.sorts.set(name, sort)
 	e.addPrimitives(primitive.For(sort))
+	if sort.IsContainer() {
+		e.containers = append(e.containers, sort)
+	}
 }
 
 func (e *env) addPrimitives(overloads []primitive.Overload) {
 	for i, o := range overloads {
-		e.primitives[o.Name] = append(slices.Clip(e.primitives[o.Name]), &overloads[i])
+		e.primitives.set(o.Name, append(slices.Clip(e.primitives.get(o.Name)), &overloads[i]))
+	}
+}
+
+// overloads lists the typings of a primitive.
+func (e *env) overloads(name string) []*primitive.Overload {
+	if primitive.IsHigherOrder(name) {
+		return primitive.HigherOrder(name, e.containers)
+	}
+	if name == "rational" {
+		e.needRational()
+	}
+	return e.primitives.get(name)
+}
+
+// needRational adds that sort at its first use, so that a file may have its own of that name.
+func (e *env) needRational() {
+	if name := primitive.RationalSort.Name; e.sorts.get(name) == nil && e.functions.get("rational") == nil {
+		e.addSort(name, primitive.RationalSort)
 	}
 }
 
@@ -61,12 +108,12 @@ func (e *env) declare(name sexp.Node) error {
 	if err := e.checkFree(name); err != nil {
 		return err
 	}
-	e.declared[name.Text] = name.Pos
+	e.declared.set(name.Text, name.Pos)
 	return nil
 }
 
 func (e *env) checkFree(name sexp.Node) error {
-	if earlier, taken := e.declared[name.Text]; taken {
+	if earlier, taken := e.declared.find(name.Text); taken {
 		return source.Errorf(name.Pos, "%s is already declared at %s", name.Text, earlier)
 	}
 	return nil
@@ -74,48 +121,66 @@ func (e *env) checkFree(name sexp.Node) error {
 
 func (e *env) sort(name sexp.Node) (*egraph.Sort, error) {
 	if name.Kind != sexp.Atom {
-		return nil, source.Errorf(name.Pos, "expected the name of a sort; name a container first, as in (sort Numbers (Vec i64))")
+		return nil, source.Errorf(name.Pos,
+			"expected the name of a sort; name a container first, as in (sort Numbers (Vec i64))")
 	}
-	if name.Text == primitive.RationalSort.Name && e.sorts[name.Text] == nil {
-		e.addSort(primitive.RationalSort)
+	if name.Text == primitive.RationalSort.Name {
+		e.needRational()
 	}
-	if sort := e.sorts[name.Text]; sort != nil {
+	if sort := e.sorts.get(name.Text); sort != nil {
 		return sort, nil
 	}
-	return nil, source.Errorf(name.Pos, "unknown sort %s%s", name.Text, source.Suggest(name.Text, slices.Collect(maps.Keys(e.sorts))))
+	return nil, source.Errorf(name.Pos, "unknown sort %s%s", name.Text, source.Suggest(name.Text, e.sorts.list()))
 }
 
-// function finds a table by name.
+// table finds a function by its declared name or its shorter one, or returns nil.
+func (e *env) table(name string) *egraph.Function {
+	if f := e.functions.get(name); f != nil {
+		return f
+	}
+	if shown := e.shown.get(name); shown != nil {
+		return shown[0]
+	}
+	return nil
+}
+
+// function is table, with an error for a name that is none.
 func (e *env) function(name sexp.Node) (*egraph.Function, error) {
-	if f := e.functions[name.Text]; f != nil && name.Kind == sexp.Atom {
+	if f := e.table(name.Text); f != nil && name.Kind == sexp.Atom {
 		return f, nil
 	}
-	if e.primitives[name.Text] != nil {
+	if e.primitives.get(name.Text) != nil {
 		return nil, source.Errorf(name.Pos, "%s is a primitive, and has no table", name.Text)
 	}
 	return nil, e.unknownFunction(name)
 }
 
 func (e *env) unknownFunction(name sexp.Node) error {
-	for prefix, feature := range map[string]string{"multiset-": "MultiSet", "unstable-multiset-": "MultiSet", "unstable-fn": "UnstableFn", "unstable-app": "UnstableFn", "unstable-vec-map": "UnstableFn"} {
-		if strings.HasPrefix(name.Text, prefix) {
-			return unsupported(name.Pos, feature+" ("+name.Text+")")
+	if primitive.IsHigherOrder(name.Text) {
+		return source.Errorf(name.Pos, "%s needs a container sort and an UnstableFn sort that fit each other; "+
+			"declare both first", name.Text)
+	}
+	for _, family := range []struct{ prefix, member, sort string }{
+		{"vec-", "vec-of", "(Vec i64)"},
+		{"set-", "set-of", "(Set i64)"},
+		{"map-", "map-of", "(Map i64 i64)"},
+		{"multiset-", "multiset-of", "(MultiSet i64)"},
+		{"unstable-app", "unstable-app", "(UnstableFn (i64) i64)"},
+	} {
+		if strings.HasPrefix(name.Text, family.prefix) && e.primitives.get(family.member) == nil {
+			return source.Errorf(name.Pos, "unknown function %s; declare its sort first, as in (sort Name %s)",
+				name.Text, family.sort)
 		}
 	}
-	for prefix, sort := range map[string]string{"vec-": "(Vec i64)", "set-": "(Set i64)", "map-": "(Map i64 i64)"} {
-		if strings.HasPrefix(name.Text, prefix) && e.primitives[prefix+"of"] == nil {
-			return source.Errorf(name.Pos, "unknown function %s; declare its sort first, as in (sort Name %s)", name.Text, sort)
-		}
-	}
-	known := slices.AppendSeq(slices.Collect(maps.Keys(e.functions)), maps.Keys(e.primitives))
+	known := slices.Concat(e.functions.list(), e.shown.list(), e.primitives.list())
 	return source.Errorf(name.Pos, "unknown function %s%s", brief(name), source.Suggest(name.Text, known))
 }
 
 func (e *env) ruleset(name sexp.Node) (Ruleset, error) {
-	if ruleset, ok := e.rulesets[name.Text]; ok && name.Kind == sexp.Atom {
+	if ruleset, ok := e.rulesets.find(name.Text); ok && name.Kind == sexp.Atom {
 		return ruleset, nil
 	}
-	hint := source.Suggest(name.Text, slices.Collect(maps.Keys(e.rulesets)))
+	hint := source.Suggest(name.Text, e.rulesets.list())
 	if hint == "" && name.Kind == sexp.Atom {
 		hint = "; declare it with (ruleset " + name.Text + ")"
 	}

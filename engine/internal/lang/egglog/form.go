@@ -51,12 +51,13 @@ func (s shape) read(n sexp.Node) (form, error) {
 		}
 		takes, known := s.options[item.Text]
 		switch {
-		case strings.HasPrefix(item.Text, ":internal-"):
+		case !known && strings.HasPrefix(item.Text, ":internal-"):
 			return f, unsupported(item.Pos, "the option "+item.Text)
 		case !known && retiredOptions[item.Text] != "":
 			return f, source.Errorf(item.Pos, "%s is no longer part of egglog; %s", item.Text, retiredOptions[item.Text])
 		case !known:
-			return f, source.Errorf(item.Pos, "%s takes no option %s%s", n.Head(), item.Text, source.Suggest(item.Text, slices.Collect(maps.Keys(s.options))))
+			return f, source.Errorf(item.Pos, "%s takes no option %s%s", n.Head(), item.Text,
+				source.Suggest(item.Text, slices.Collect(maps.Keys(s.options))))
 		case f.has(item.Text):
 			return f, source.Errorf(item.Pos, "%s is given twice", item.Text)
 		}
@@ -85,6 +86,14 @@ func (f form) has(option string) bool { return f.options[option] != nil }
 
 // value is the value of a single option that is present.
 func (f form) value(option string) sexp.Node { return f.options[option][1] }
+
+// word is the text of an option's value, or "" without it.
+func (f form) word(option string) string {
+	if !f.has(option) {
+		return ""
+	}
+	return f.value(option).Text
+}
 
 // count reads an option's number, or gives fallback without it.
 func (f form) count(option string, fallback int) (int, error) {

@@ -13,9 +13,6 @@ var retiredOptions = map[string]string{
 	":on_merge": "write a rule that matches the function's rows instead",
 }
 
-// retiredCommands are free for a modern file to use as names.
-var retiredCommands = map[string]bool{"declare": true, "query-extract": true, "simplify": true, "set-option": true, "define": true}
-
 func legacyForms() map[string]handler {
 	return map[string]handler{
 		"declare":       {shape{"(declare name Sort)", 2, 2, nil}, (*compiler).declareConstant},

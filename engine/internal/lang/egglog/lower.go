@@ -5,10 +5,12 @@ package egglog
 
 import (
 	"slices"
+	"strings"
 
 	"candler/engine/internal/core/action"
 	"candler/engine/internal/core/egraph"
 	"candler/engine/internal/core/match"
+	"candler/engine/internal/core/primitive"
 	"candler/engine/internal/lang/source"
 )
 
@@ -25,12 +27,18 @@ func (u *unit) finish() (*Rule, error) {
 		return nil, err
 	}
 	u.settleNumbers()
-	l := &lowering{unit: u, rule: &Rule{Root: NoVar}, constants: map[match.Var]egraph.Value{}, globals: map[*egraph.Function]match.Var{}}
+	if err := u.declareFresh(); err != nil {
+		return nil, err
+	}
+	l := &lowering{unit: u, rule: &Rule{Root: NoVar},
+		constants: map[match.Var]egraph.Value{}, globals: map[*egraph.Function]match.Var{}}
 	for _, fact := range u.facts {
 		for _, side := range fact {
 			l.equate(l.pattern(fact[0]), l.pattern(side), side.node.Pos)
 		}
 	}
+	l.compareRows()
+	u.queryReadsGraph = u.readsGraph
 	if err := l.closeQuery(); err != nil {
 		return nil, err
 	}
@@ -56,16 +64,23 @@ func (u *unit) finish() (*Rule, error) {
 // settleNumbers gives each open number the form that its sort calls for.
 func (u *unit) settleNumbers() {
 	for _, e := range u.numbers {
-		switch pool := u.c.Pool; e.typ.sort().Kind {
-		case egraph.I64:
+		pool, env := u.c.Pool, u.c.env
+		rounded, _ := e.number.Float64()
+		switch kind := e.typ.sort().Kind; {
+		case kind == egraph.I64:
 			e.value = pool.FromInt(e.number.Num().Int64())
-		case egraph.BigInt:
+		case kind == egraph.F64:
+			e.value = pool.FromFloat(rounded)
+		case kind == egraph.BigInt:
 			e.value = pool.FromBig(e.number.Num())
-		case egraph.BigRat:
+		case kind == egraph.BigRat:
 			e.value = pool.FromRat(e.number)
+		case env.literal != nil:
+			e.becomeLeaf(env.literal, pool.FromBig(e.number.Num()))
+		case strings.Contains(e.node.Text, "."):
+			e.becomeLeaf(env.egg.real, pool.FromFloat(rounded))
 		default:
-			e.callees = []callee{{function: u.c.env.literal}}
-			e.args = []*expr{{node: e.node, typ: known(egraph.BigIntSort), value: pool.FromBig(e.number.Num()), v: NoVar}}
+			e.becomeLeaf(env.egg.integer, pool.FromInt(e.number.Num().Int64()))
 		}
 	}
 }
@@ -106,7 +121,11 @@ func (l *lowering) leaf(e *expr) bool {
 }
 
 // fold computes a call of constants now, if it has a value.
-func (l *lowering) fold(f match.Primitive, args []match.Var, out match.Var) bool {
+func (l *lowering) fold(o *primitive.Overload, args []match.Var, out match.Var) bool {
+	if o.Reads {
+		l.readsGraph = true
+		return false
+	}
 	values := make([]egraph.Value, len(args))
 	for i, arg := range args {
 		var ok bool
@@ -115,7 +134,7 @@ func (l *lowering) fold(f match.Primitive, args []match.Var, out match.Var) bool
 			return false
 		}
 	}
-	value, ok := f(l.c.Pool, values)
+	value, ok := o.Func(l.c.Pool, values)
 	if ok {
 		l.constants[out] = value
 	}
@@ -143,9 +162,11 @@ func (l *lowering) pattern(e *expr) match.Var {
 	for i, arg := range e.args {
 		vars[i] = l.pattern(arg)
 	}
-	if o := e.callees[0].overload; o != nil && o.Func == nil {
+	switch o := e.callees[0].overload; {
+	case o == nil:
+	case o.Func == nil:
 		l.clash(e.node.Pos, "%s changes the graph, so it stands only in an action", o.Name)
-	} else if o != nil && !l.fold(o.Func, vars, e.v) {
+	case !l.fold(o, vars, e.v):
 		q.Calls = append(q.Calls, match.Call{Name: o.Name, Func: o.Func, Args: vars, Out: e.v, Pos: e.node.Pos})
 	}
 	return e.v
@@ -237,11 +258,12 @@ func (l *lowering) evaluate(e *expr) match.Var {
 	e.v = l.newVar(e)
 	in.Out = e.v
 	switch f, o := in.Function, e.callees[0].overload; {
-	case o != nil && o.Func == nil:
-		in.Op, in.Text = action.UnionCells, o.Name
+	case o != nil && o.Effect != nil:
+		in.Op, in.Text = action.Effect, o.Name
+		in.Primitive, in.Effect = o.Func, o.Effect
 	case o != nil:
 		in.Op, in.Primitive, in.Text = action.Call, o.Func, o.Name
-		if l.fold(o.Func, in.Args, e.v) {
+		if l.fold(o, in.Args, e.v) {
 			return e.v
 		}
 	case f.Kind == egraph.Mapping && l.setting == inRule:
@@ -250,7 +272,11 @@ func (l *lowering) evaluate(e *expr) match.Var {
 		in.Op = action.Lookup
 	}
 	l.emit(in)
-	if l.setting == inMerge && in.Function != nil && in.Function.Out.HoldsClasses() {
+	if all := l.c.env.egg.classes; all != nil && in.Op == action.Add && in.Function.Out == all.Args[0] {
+		fact := l.newVar(&expr{node: e.node, typ: known(egraph.UnitSort)})
+		l.emit(action.Instruction{Op: action.Add, Function: all, Args: []match.Var{e.v}, Out: fact, Pos: e.node.Pos})
+	}
+	if l.setting == inMerge && in.Op != action.Call && e.typ.sort().HoldsClasses() {
 		// A merge may run in the middle of a rebuild, when rows are stale.
 		l.emit(action.Instruction{Op: action.Canonical, Args: []match.Var{e.v}, Out: e.v})
 	}
@@ -277,7 +303,7 @@ func (l *lowering) statement(s statement) {
 	}
 }
 
-// change lowers set, delete and subsume.
+// change lowers set, set-cost, delete and subsume.
 func (l *lowering) change(s statement, f *egraph.Function) {
 	target := s.operands[0]
 	switch {
@@ -292,10 +318,12 @@ func (l *lowering) change(s statement, f *egraph.Function) {
 		l.clash(target.node.Pos, "only constructors and relations can be subsumed, and %s is a function", f.Name)
 	case s.verb == "subsume":
 		l.emit(l.apply(action.Subsume, target))
-	case l.c.env.legacy[f]:
-		l.union(target, s.operands[1])
+	case s.verb == "set-cost":
+		l.setCost(target, s.operands[1])
+	case f.Kind == egraph.Constructor && !l.c.env.legacy.get(declaredName(f)) && isUpdate(f, s.operands[1]):
+		l.clash(target.node.Pos, "%s is a constructor and cannot be set; use union to make the two equal", f.Name)
 	case f.Kind == egraph.Constructor:
-		l.clash(target.node.Pos, "%s is a constructor and cannot be set; use union", f.Name)
+		l.union(target, s.operands[1])
 	case f.Kind == egraph.Relation:
 		l.clash(target.node.Pos, "%s is a relation and cannot be set; write %s alone", f.Name, brief(target.node))
 	default:
@@ -303,6 +331,14 @@ func (l *lowering) change(s statement, f *egraph.Function) {
 		in.Out = l.evaluate(s.operands[1])
 		l.emit(in)
 	}
+}
+
+// isUpdate recognises (set (Num 1) (Num 2)). egglog 3.0 refuses every set on a
+// constructor, and earlier releases took it for a union. Older files use that to
+// give a call its result; none means to make two leaves of one kind equal.
+func isUpdate(constructor *egraph.Function, value *expr) bool {
+	isLeaf := !slices.ContainsFunc(constructor.Args, (*egraph.Sort).HoldsClasses)
+	return isLeaf && len(value.callees) > 0 && value.callees[0].function == constructor
 }
 
 func (l *lowering) union(a, b *expr) {

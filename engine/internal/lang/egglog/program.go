@@ -34,16 +34,20 @@ type Program struct {
 	Rules    []*Rule // by RuleID
 	Pool     *egraph.Pool
 	Files    []*source.File
-	End      Scope // what is declared after the last command
+	// LastSchedule is that of the last run or run-schedule, or nil.
+	LastSchedule *Schedule
+	End          Scope // what is declared after the last command
 
 	Functions []*egraph.Function // by TableID, whatever their scope
 
-	options Options
+	options    Options
+	short      map[string]string // the names for people, by declared name
+	primitives int               // how many the program has defined
 }
 
 // Scope is what has been declared at some point of a program.
 type Scope struct {
-	Functions []*egraph.Function
+	Functions []*egraph.Function // without the globals
 	Rules     []*Rule
 	Rulesets  []Ruleset
 	env       *env
@@ -54,11 +58,21 @@ type Ruleset struct {
 	Name    string
 	Members []string // the plain rulesets that it runs, in order
 	Pass    *Rule
+	Only    *Rule // the one rule of a for, in place of Members
 	Pos     source.Pos
 }
 
-// Function finds a function by name, or returns nil.
-func (s Scope) Function(name string) *egraph.Function { return s.env.functions[name] }
+// Function finds a function by either of its names, or returns nil.
+func (s Scope) Function(name string) *egraph.Function { return s.env.table(name) }
+
+// CostTable finds the function that holds the costs of a constructor's single e-nodes, or returns nil.
+func (s Scope) CostTable(constructor *egraph.Function) *egraph.Function {
+	table := s.env.functions.get(costTablePrefix + declaredName(constructor))
+	if table != nil && table.Prices == constructor {
+		return table
+	}
+	return nil
+}
 
 // With returns s together with what was declared at the prompt.
 func (s Scope) With(added Scope) Scope {
@@ -94,14 +108,16 @@ const NoVar match.Var = -1
 
 // Rule is anything that can be the cause of a change.
 type Rule struct {
-	ID      RuleID
-	Kind    RuleKind
-	Name    string // unique among declared rules
-	Named   bool   // by the user, with :name
-	Text    string // on one line: (Add a b) ⇒ (Add b a)
-	Ruleset string
-	Pos     source.Pos
-	Naive   bool // matches everything afresh in every iteration
+	ID   RuleID
+	Kind RuleKind
+	Name string // unique among declared rules
+	// LongName is Name with its function spelled as declared, if that differs.
+	LongName string
+	Named    bool   // by the user, with :name
+	Text     string // on one line: (Add a b) ⇒ (Add b a)
+	Ruleset  string
+	Pos      source.Pos
+	Naive    bool // matches everything afresh in every iteration
 	// Off is why the rule starts switched off, if it does.
 	Off string
 
@@ -115,6 +131,8 @@ type Rule struct {
 	Conditional bool
 	// Results are the values of the expressions that a command prints.
 	Results []match.Var
+	// Facts are a check's or a prove's, as written.
+	Facts []sexp.Node
 
 	after []*Rule // those in scope where it is declared
 }
@@ -193,7 +211,12 @@ const (
 	Fail                             // Inner must fail
 	Push
 	Pop
-	Declare // declarations typed at the prompt; only Scope matters
+	Declare         // declarations typed at the prompt; only Scope matters
+	Prove           // Rule, which is a check that also explains itself
+	MultiExtract    // Rule's results: values, then a number of variants; perhaps Shared
+	KeepBest        // of Tables
+	PrintTableStats // of Function, or of all
+	Raise           // Err, which compiling the inside of a fail gave
 )
 
 // Command is one thing to do.
@@ -209,9 +232,11 @@ type Command struct {
 	Rows     [][]egraph.Value
 	Limit    int
 	CSV      bool
+	Shared   bool
+	Tables   []*egraph.Function
 	File     string
 	Inner    []*Command
-	Err      error // an input file's fault, raised when the command runs
+	Err      error // a fault that is raised when the command runs
 }
 
 // ScheduleKind is the shape of a Schedule.
@@ -220,6 +245,8 @@ type ScheduleKind uint8
 const (
 	Once   ScheduleKind = iota // one iteration of Ruleset, unless Until holds
 	Repeat                     // Body in order, up to Times times, until a round changes nothing
+	Reset                      // Scheduler starts afresh
+	Do                         // Commands
 )
 
 // Forever is the Times of saturate.
@@ -236,4 +263,22 @@ type Schedule struct {
 	Until   *Rule
 	// NodeLimit, if not 0, cuts the iteration short once the graph has that many e-nodes.
 	NodeLimit int
+	Scheduler *Scheduler // or nil
+
+	Commands []*Command
+}
+
+// IsScheduled reports whether a scheduler holds back any part of the schedule.
+func (s *Schedule) IsScheduled() bool {
+	return s.Scheduler != nil || slices.ContainsFunc(s.Body, (*Schedule).IsScheduled)
+}
+
+// Scheduler is a let-scheduler. A rule with more than Matches matches sits out
+// Iterations iterations, and each ban doubles both figures for that rule.
+type Scheduler struct {
+	Matches, Iterations int
+	// CountsAll counts old matches too, as egg does. egglog counts the new ones.
+	CountsAll bool
+
+	nodeLimit int
 }

@@ -3,57 +3,85 @@ package egglog
 // rule, rewrite and birewrite.
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 
 	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/match"
 	"candler/engine/internal/lang/sexp"
 	"candler/engine/internal/lang/source"
 )
 
+// ruleOptions adds to those that every kind of rule takes.
+func ruleOptions(own map[string]arity) map[string]arity {
+	maps.Copy(own, map[string]arity{":ruleset": single, ":name": single, ":naive": flag, ":unsafe-seminaive": flag,
+		":no-decomp": flag, ":off": single, ":notation": single})
+	return own
+}
+
 func ruleForms() map[string]handler {
 	return map[string]handler{
-		"rule": {shape{"(rule (fact...) (action...))", 2, 2,
-			map[string]arity{":ruleset": single, ":name": single, ":naive": flag, ":no-decomp": flag}}, (*compiler).rule},
-		"rewrite": {shape{"(rewrite left right)", 2, 2,
-			map[string]arity{":ruleset": single, ":name": single, ":when": single, ":subsume": flag, ":naive": flag}},
+		"rule": {shape{"(rule (fact...) (action...))", 2, 2, ruleOptions(map[string]arity{})}, (*compiler).rule},
+		"rewrite": {shape{"(rewrite left right)", 2, 2, ruleOptions(map[string]arity{":when": single, ":subsume": flag})},
 			func(c *compiler, f form) error { return c.rewrite(f, f.args[0], f.args[1], "") }},
-		"birewrite": {shape{"(birewrite left right)", 2, 2,
-			map[string]arity{":ruleset": single, ":name": single, ":when": single}}, (*compiler).birewrite},
+		"birewrite": {shape{"(birewrite left right)", 2, 2, ruleOptions(map[string]arity{":when": single})},
+			(*compiler).birewrite},
 	}
 }
 
-func (c *compiler) ruleUnit(f form) *unit {
-	if f.has(":naive") {
-		return c.newUnit(inNaiveRule)
+func (c *compiler) ruleUnit(f form) (*unit, error) {
+	switch naive, unsafe := f.has(":naive"), f.has(":unsafe-seminaive"); {
+	case naive && unsafe:
+		return nil, source.Errorf(f.options[":unsafe-seminaive"][0].Pos, "give :naive or :unsafe-seminaive, not both")
+	case naive || unsafe:
+		return c.newUnit(inNaiveRule), nil
 	}
-	return c.newUnit(inRule)
+	return c.newUnit(inRule), nil
 }
 
 func (c *compiler) rule(f form) error {
-	facts, err := list(f.args[0], "facts")
+	u, err := c.ruleUnit(f)
 	if err != nil {
 		return err
+	}
+	text, err := u.addRule(f)
+	if err != nil {
+		return err
+	}
+	_, err = c.declareRule(f, u, text, "")
+	return err
+}
+
+// addRule reads a list of facts and a list of actions, and returns them as text.
+func (u *unit) addRule(f form) (string, error) {
+	facts, err := list(f.args[0], "facts")
+	if err != nil {
+		return "", err
 	}
 	actions, err := list(f.args[1], "actions")
 	if err != nil {
-		return err
+		return "", err
 	}
 	for i, what := range []string{"facts", "actions"} {
-		if head := f.args[i].Head(); head != "" && (head == "=" || actionShapes[head].usage != "" || c.env.functions[head] != nil && c.env.functions[head].Kind != egraph.Global) {
-			return source.Errorf(f.args[i].Pos, "a rule's %s are a list, so this needs another pair of parentheses: (%s)", what, brief(f.args[i]))
+		head := f.args[i].Head()
+		table := u.c.env.functions.get(head)
+		if head == "=" || actionShapes[head].usage != "" || table != nil && table.Kind != egraph.Global {
+			return "", source.Errorf(f.args[i].Pos,
+				"a rule's %s are a list, so this needs another pair of parentheses: (%s)", what, brief(f.args[i]))
 		}
 	}
-	u := c.ruleUnit(f)
+	u.isRule = true
 	if err := u.addFacts(facts); err != nil {
-		return err
+		return "", err
 	}
 	for _, n := range actions {
 		if err := u.addAction(n); err != nil {
-			return err
+			return "", err
 		}
 	}
-	return c.declareRule(f, u, joined(facts)+" ⇒ "+joined(actions), "")
+	return u.c.shownList(facts) + " ⇒ " + u.c.shownList(actions), nil
 }
 
 func (c *compiler) birewrite(f form) error {
@@ -64,26 +92,23 @@ func (c *compiler) birewrite(f form) error {
 }
 
 func (c *compiler) rewrite(f form, left, right sexp.Node, suffix string) error {
-	u := c.ruleUnit(f)
+	u, err := c.ruleUnit(f)
+	if err != nil {
+		return err
+	}
+	if err := c.checkRewritable(left); err != nil {
+		return err
+	}
+	u.isRule = true
 	lhs, err := u.expression(left, true)
 	if err != nil {
 		return err
 	}
 	u.facts = append(u.facts, []*expr{lhs})
 	u.root = lhs
-	text := left.String() + " ⇒ " + right.String()
-	if f.has(":when") {
-		conditions, err := list(f.value(":when"), "conditions")
-		if err != nil {
-			return err
-		}
-		if head := f.value(":when").Head(); head == "=" || c.env.primitives[head] != nil {
-			return source.Errorf(f.value(":when").Pos, ":when takes a list, so this needs another pair of parentheses: (%s)", brief(f.value(":when")))
-		}
-		if err := u.addFacts(conditions); err != nil {
-			return err
-		}
-		text += " if " + joined(conditions)
+	conditions, err := u.addConditions(f)
+	if err != nil {
+		return err
 	}
 	rhs, err := u.expression(right, false)
 	if err != nil {
@@ -97,53 +122,103 @@ func (c *compiler) rewrite(f form, left, right sexp.Node, suffix string) error {
 		}
 		u.actions = append(u.actions, statement{verb: "subsume", node: left, operands: []*expr{lhs}})
 	}
-	if err := c.declareRule(f, u, text, suffix); err != nil {
-		return err
-	}
-	rule := c.Scope.Rules[len(c.Scope.Rules)-1]
-	rule.Left, rule.Right, rule.Conditional = left, right, f.has(":when")
-	return nil
-}
-
-func (c *compiler) declareRule(f form, u *unit, text, suffix string) error {
-	rule, err := u.finish()
+	left, right = c.shown(left), c.shown(right)
+	rule, err := c.declareRule(f, u, left.String()+" ⇒ "+right.String()+conditions, suffix)
 	if err != nil {
 		return err
 	}
-	rule.Kind, rule.Text, rule.Pos, rule.Naive, rule.Named = Declared, text, f.Pos, f.has(":naive"), f.has(":name")
-	if f.has(":ruleset") {
-		ruleset, err := c.env.ruleset(f.value(":ruleset"))
-		if err != nil {
-			return err
-		}
-		if !slices.Contains(ruleset.Members, ruleset.Name) {
-			return source.Errorf(f.value(":ruleset").Pos, "%s only combines other rulesets; add the rule to one of those", ruleset.Name)
-		}
-		rule.Ruleset = ruleset.Name
-	}
-	if rule.Named {
-		rule.Name = f.value(":name").Text
-	}
-	if rule.Name == "" {
-		line, _ := f.Pos.LineColumn()
-		rule.Name = fmt.Sprintf("%s@%d", subject(rule), line)
-		rule.Named = false
-	}
-	rule.Name += suffix
-	for base, n := rule.Name, 2; slices.ContainsFunc(c.Scope.Rules, func(r *Rule) bool { return r.Name == rule.Name }); n++ {
-		rule.Name = fmt.Sprintf("%s#%d", base, n)
-	}
-	rule.after = c.Scope.Rules
-	c.Scope.Rules = append(c.Scope.Rules, c.addRule(rule))
+	rule.Left, rule.Right = left, right
+	rule.Conditional = f.has(":when") || f.has(":off")
 	return nil
 }
 
-// subject is the first function that a rule matches.
-func subject(rule *Rule) string {
-	for _, atom := range rule.Query.Atoms {
-		if atom.Function.Kind != egraph.Global {
-			return atom.Function.Name
+// addConditions reads a rewrite's :when, and returns it as text.
+func (u *unit) addConditions(f form) (string, error) {
+	if !f.has(":when") {
+		return "", nil
+	}
+	when := f.value(":when")
+	conditions, err := list(when, "conditions")
+	if err != nil {
+		return "", err
+	}
+	if head := when.Head(); head == "=" || u.c.env.primitives.get(head) != nil {
+		return "", source.Errorf(when.Pos,
+			":when takes a list, so this needs another pair of parentheses: (%s)", brief(when))
+	}
+	return " if " + u.c.shownList(conditions), u.addFacts(conditions)
+}
+
+// declareRule finishes a rule and adds it to its ruleset.
+func (c *compiler) declareRule(f form, u *unit, text, suffix string) (*Rule, error) {
+	rule, err := c.finishRule(f, u, text, suffix)
+	if err != nil {
+		return nil, err
+	}
+	if f.has(":ruleset") {
+		name := f.value(":ruleset")
+		ruleset, err := c.env.ruleset(name)
+		if err != nil {
+			return nil, err
+		}
+		if !slices.Contains(ruleset.Members, ruleset.Name) {
+			return nil, source.Errorf(name.Pos, "%s only combines other rulesets; add the rule to one of those", ruleset.Name)
+		}
+		rule.Ruleset = ruleset.Name
+	}
+	c.Scope.Rules = append(c.Scope.Rules, rule)
+	return rule, nil
+}
+
+func (c *compiler) finishRule(f form, u *unit, text, suffix string) (*Rule, error) {
+	rule, err := u.finish()
+	if err != nil {
+		return nil, err
+	}
+	rule.Kind = Declared
+	rule.Pos = f.Pos
+	rule.Text = cmp.Or(f.word(":notation"), text)
+	rule.Off = f.word(":off")
+	// A query that reads the graph through a primitive can gain a match with no new row.
+	rule.Naive = f.has(":naive") || u.queryReadsGraph && !f.has(":unsafe-seminaive")
+	rule.after = c.Scope.Rules
+	c.nameRule(rule, f.word(":name"), suffix)
+	return c.addRule(rule), nil
+}
+
+// nameRule calls a rule that has no name of its own after its first function and its line.
+func (c *compiler) nameRule(rule *Rule, given, suffix string) {
+	rule.Named = given != ""
+	if rule.Named {
+		rule.Name = given + suffix + c.repetition(given+suffix)
+		return
+	}
+	subject := &egraph.Function{Name: "rule"}
+	isLocal := func(atom match.Atom) bool { return atom.Function.Kind != egraph.Global }
+	if i := slices.IndexFunc(rule.Query.Atoms, isLocal); i >= 0 {
+		subject = rule.Query.Atoms[i].Function
+	}
+	line, _ := rule.Pos.LineColumn()
+	ending := fmt.Sprintf("@%d%s", line, suffix)
+	ending += c.repetition(subject.Name + ending)
+	rule.Name = subject.Name + ending
+	if subject.Declared != "" {
+		rule.LongName = subject.Declared + ending
+	}
+}
+
+// repetition takes a rule's name, and returns what must follow it to make it unique: "", "#2", "#3"...
+func (c *compiler) repetition(name string) string {
+	taken := c.env.ruleNames
+	n := taken.get(name) + 1
+	mark := ""
+	for ; n > 1; n++ {
+		mark = fmt.Sprintf("#%d", n)
+		if taken.get(name+mark) == 0 {
+			taken.set(name+mark, 1)
+			break
 		}
 	}
-	return "rule"
+	taken.set(name, n)
+	return mark
 }

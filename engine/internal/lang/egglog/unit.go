@@ -4,6 +4,7 @@ package egglog
 // infer.go then finds their sorts, and lower.go makes a query and code of them.
 
 import (
+	"cmp"
 	"maps"
 	"math/big"
 	"slices"
@@ -15,14 +16,15 @@ import (
 	"candler/engine/internal/core/primitive"
 	"candler/engine/internal/lang/sexp"
 	"candler/engine/internal/lang/source"
+	"candler/internal/words"
 )
 
 // setting is where a unit stands, which decides what it may do.
 type setting uint8
 
 const (
-	inRule setting = iota
-	inNaiveRule
+	inRule      setting = iota
+	inNaiveRule         // or any other rule whose actions may look functions up
 	inMerge
 	atTopLevel
 	inQuestion // a pattern typed by the user, whose variables may have any name
@@ -37,10 +39,16 @@ type unit struct {
 	results []*expr
 	root    *expr
 
+	isRule bool
+	// readsGraph holds once a primitive that looks at the graph has been lowered.
+	readsGraph, queryReadsGraph bool
+
 	locals  map[string]*local
-	calls   []*expr // outermost first
-	numbers []*expr // literals whose sort is still open
-	err     error   // the first clash of sorts
+	matched []*local // the variables of the query, in order
+	fresh   []*expr  // each unstable-fresh!
+	calls   []*expr  // outermost first
+	numbers []*expr  // literals whose sort is still open
+	err     error    // the first clash of sorts
 }
 
 type statement struct {
@@ -116,12 +124,20 @@ var actionShapes = map[string]shape{
 	"delete":  {"(delete (function argument...))", 1, 1, nil},
 	"subsume": {"(subsume (constructor argument...))", 1, 1, nil},
 	"panic":   {`(panic "message")`, 1, 1, nil},
+
+	"set-cost": {"(set-cost (constructor argument...) cost)", 2, 2, nil},
+}
+
+// action finds the shape of an action. egglog itself has no set-cost, so a file may have its own.
+func (e *env) action(n sexp.Node) (shape, bool) {
+	s, isAction := actionShapes[n.Head()]
+	return s, isAction && !(n.Head() == "set-cost" && e.table(n.Head()) != nil)
 }
 
 func (u *unit) addAction(n sexp.Node) (err error) {
 	s := statement{node: n}
 	operands := []sexp.Node{n}
-	if shape, ok := actionShapes[n.Head()]; ok {
+	if shape, ok := u.c.env.action(n); ok {
 		f, err := shape.read(n)
 		if err != nil {
 			return err
@@ -134,7 +150,7 @@ func (u *unit) addAction(n sexp.Node) (err error) {
 		return u.addLet(s, operands[0], operands[1])
 	case "panic":
 		_, err = text(operands[0])
-	case "set", "delete", "subsume":
+	case "set", "set-cost", "delete", "subsume":
 		if operands[0].Head() == "" {
 			return source.Errorf(operands[0].Pos, "the form is %s", actionShapes[s.verb].usage)
 		}
@@ -147,9 +163,12 @@ func (u *unit) addAction(n sexp.Node) (err error) {
 	if err != nil {
 		return err
 	}
-	if s.verb == "set" {
+	switch s.verb {
+	case "set":
 		u.unify(s.operands[0], s.operands[1], operands[0].Head()+" and the value it is set to")
-	} else if s.verb == "union" {
+	case "set-cost":
+		u.expect(s.operands[1], egraph.I64Sort, "a cost")
+	case "union":
 		u.unify(s.operands[0], s.operands[1], "the two sides of a union")
 	}
 	u.actions = append(u.actions, s)
@@ -178,11 +197,11 @@ func (u *unit) checkShadowing(name sexp.Node) error {
 	if env.literal != nil || u.setting == inQuestion {
 		return nil
 	}
-	if f := env.functions[name.Text]; f != nil && f.Kind != egraph.Global && len(f.Args) == 0 {
+	if f := env.functions.get(name.Text); f != nil && f.Kind != egraph.Global && len(f.Args) == 0 {
 		return source.Errorf(name.Pos, "%s would be a variable here; write (%s) for the one declared at %s", name.Text, name.Text, f.Pos)
 	}
 	// In a check, such a variable would make it hold whatever the global is. In a rule, lint reports it.
-	if f := env.functions["$"+name.Text]; f != nil && f.Kind == egraph.Global && u.setting == atTopLevel {
+	if f := env.functions.get("$" + name.Text); f != nil && f.Kind == egraph.Global && u.setting == atTopLevel {
 		return source.Errorf(name.Pos, "%s would be a variable here; write %s for the global, or choose another name", name.Text, f.Name)
 	}
 	return env.checkFree(name)
@@ -202,7 +221,7 @@ func (u *unit) expressions(nodes []sexp.Node, pattern bool) ([]*expr, error) {
 
 // expression reads n. In a pattern, an unknown name is a new variable.
 func (u *unit) expression(n sexp.Node, pattern bool) (*expr, error) {
-	e, env := &expr{node: n, v: NoVar}, u.c.env
+	e := &expr{node: n, v: NoVar}
 	if u.readLiteral(e) {
 		return e, nil
 	}
@@ -213,17 +232,19 @@ func (u *unit) expression(n sexp.Node, pattern bool) (*expr, error) {
 	if head == "" {
 		return nil, source.Errorf(n.Items[0].Pos, "expected the name of a function, found %s", brief(n.Items[0]))
 	}
-	if f := env.functions[head]; f != nil && f.Kind != egraph.Global {
-		e.callees = append(e.callees, callee{function: f})
+	if head == "unstable-fresh!" {
+		return e, u.readFresh(e, pattern)
 	}
-	for _, o := range env.primitives[head] {
-		e.callees = append(e.callees, callee{overload: o})
-	}
-	if e.callees == nil {
-		return nil, u.notCallable(n)
-	}
-	e.typ, u.calls = &typeVar{}, append(u.calls, e)
 	var err error
+	e.callees, err = u.callees(n, pattern)
+	if err != nil {
+		return nil, err
+	}
+	if err := u.checkValueWanted(e); err != nil {
+		return nil, err
+	}
+	e.typ = &typeVar{}
+	u.calls = append(u.calls, e)
 	e.args, err = u.expressions(n.Items[1:], pattern)
 	if err != nil {
 		return nil, err
@@ -231,11 +252,60 @@ func (u *unit) expression(n sexp.Node, pattern bool) (*expr, error) {
 	return e, u.narrowEarly(e)
 }
 
+// callees lists what the head of a list may mean.
+func (u *unit) callees(n sexp.Node, pattern bool) (callees []callee, err error) {
+	c, head := u.c, n.Head()
+	f := c.env.functions.get(head)
+	if c.typed && (f == nil || c.readsEgg()) {
+		f = cmp.Or(c.env.operator(n), c.env.table(head))
+	}
+	overloads := c.env.overloads(head)
+	switch {
+	case f != nil:
+	case head == "unstable-fn":
+		overloads, err = u.closures(n)
+	case head == "get-size!" || head == "get-node-size!":
+		overloads = append(overloads, c.sizeOverload(head))
+	case c.readsEgg() && (!pattern || u.isRule && overloads == nil):
+		f, err = c.newOperator(n)
+	}
+	if f != nil && f.Kind != egraph.Global {
+		callees = append(callees, callee{function: f})
+	}
+	for _, o := range overloads {
+		callees = append(callees, callee{overload: o})
+	}
+	if callees == nil && err == nil {
+		err = u.notCallable(n)
+	}
+	return callees, err
+}
+
+// closures lists the typings of (unstable-fn "name" argument...).
+func (u *unit) closures(n sexp.Node) ([]*primitive.Overload, error) {
+	if len(n.Items) < 2 || n.Items[1].Kind != sexp.String {
+		return nil, source.Errorf(n.Pos, `the form is (unstable-fn "function" argument...)`)
+	}
+	env := u.c.env
+	name := sexp.Node{Text: n.Items[1].Text, Pos: n.Items[1].Pos}
+	table, overloads := env.table(name.Text), env.overloads(name.Text)
+	if table == nil && overloads == nil || table != nil && table.Kind == egraph.Global {
+		return nil, env.unknownFunction(name)
+	}
+	given := len(n.Items) - 2
+	closures := primitive.Closures(u.c.Pool, env.textSort(), given, env.containers, table, overloads)
+	if closures == nil {
+		return nil, source.Errorf(n.Pos, "no UnstableFn sort fits %s after %s; "+
+			"declare one, as in (sort Name (UnstableFn (Sort...) Sort))", name.Text, words.Plural(given, "argument"))
+	}
+	return closures, nil
+}
+
 func (u *unit) notCallable(n sexp.Node) error {
 	name := n.Items[0]
 	_, isCommand := handlers[name.Text]
 	switch _, isAction := actionShapes[name.Text]; {
-	case u.locals[name.Text] != nil || u.c.env.functions[name.Text] != nil:
+	case u.locals[name.Text] != nil || u.c.env.functions.get(name.Text) != nil:
 		return source.Errorf(name.Pos, "%s is a value, not a function; write it without parentheses", name.Text)
 	case name.Text == "=":
 		return source.Errorf(name.Pos, "= is a fact, and stands only at the top of a query or a check; to make two terms equal, use union")
@@ -254,11 +324,15 @@ func (u *unit) name(e *expr, pattern bool) (*expr, error) {
 		e.typ = e.local.typ
 		return e, nil
 	}
-	if f := env.functions[name]; f != nil && f.Kind == egraph.Global {
+	if f := env.functions.get(name); f != nil && f.Kind == egraph.Global {
 		if u.setting != atTopLevel || !pattern {
 			u.c.used[f] = true
 		}
 		e.callees, e.typ = []callee{{function: f}}, known(f.Out)
+		return e, nil
+	}
+	if u.c.readsEgg() && !(pattern && isVariable(name)) && !strings.HasPrefix(name, "?") {
+		e.becomeLeaf(env.egg.symbol, u.c.Pool.FromString(name))
 		return e, nil
 	}
 	if sort, class := u.sourceName(name); sort != nil && u.c.late {
@@ -271,18 +345,21 @@ func (u *unit) name(e *expr, pattern bool) (*expr, error) {
 	if pattern && name == "_" {
 		e.typ = &typeVar{}
 		e.local = &local{e.node, e.typ, NoVar}
+		u.matched = append(u.matched, e.local)
 		return e, nil
 	}
 	if pattern {
-		return u.bind(e.node, &typeVar{}), u.checkShadowing(e.node)
+		e = u.bind(e.node, &typeVar{})
+		u.matched = append(u.matched, e.local)
+		return e, u.checkShadowing(e.node)
 	}
-	if f := env.functions[name]; f != nil {
+	if f := env.functions.get(name); f != nil {
 		return nil, source.Errorf(e.node.Pos, "%s is a function; apply it in parentheses, as in (%s%s)", name, name, strings.Repeat(" …", len(f.Args)))
 	}
-	names := slices.Collect(maps.Keys(u.locals))
-	for _, f := range u.c.Scope.Functions {
-		if f.Kind == egraph.Global {
-			names = append(names, f.Name)
+	names := slices.Sorted(maps.Keys(u.locals))
+	for _, other := range env.functions.list() {
+		if env.functions.get(other).Kind == egraph.Global {
+			names = append(names, other)
 		}
 	}
 	return nil, source.Errorf(e.node.Pos, "%s is not bound%s", name, source.Suggest(name, names))
@@ -309,21 +386,23 @@ func (u *unit) readLiteral(e *expr) bool {
 	}
 	switch {
 	case n.Kind == sexp.String:
-		return set(egraph.StringSort, pool.FromString(n.Text))
+		return set(u.c.env.textSort(), pool.FromString(n.Text))
 	case n.Kind == sexp.List:
 		return len(n.Items) == 0 && set(egraph.UnitSort, 0)
-	case n.Text == "true" || n.Text == "false":
+	case (n.Text == "true" || n.Text == "false") && !u.c.readsEgg():
 		return set(egraph.BoolSort, egraph.FromBool(n.Text == "true"))
 	}
 	if number, sorts := u.openNumber(n.Text); sorts != nil {
-		e.number, e.typ, u.numbers = number, &typeVar{sorts: sorts, brief: u.c.env.literal == nil}, append(u.numbers, e)
+		e.number = number
+		e.typ = &typeVar{sorts: sorts, brief: u.c.env.literal == nil}
+		u.numbers = append(u.numbers, e)
 		return true
 	}
 	if number, err := strconv.ParseInt(n.Text, 10, 64); err == nil {
 		return set(egraph.I64Sort, pool.FromInt(number))
 	}
 	f, ok := parseFloat(n.Text)
-	return ok && set(egraph.F64Sort, pool.FromFloat(f))
+	return ok && !u.c.readsEgg() && set(egraph.F64Sort, pool.FromFloat(f))
 }
 
 // openNumber reads a number whose sort depends on where it stands, and lists the sorts that it may
@@ -332,6 +411,9 @@ func (u *unit) openNumber(text string) (*big.Rat, []*egraph.Sort) {
 	literal, base := u.c.env.literal, 10
 	if literal == nil && !u.c.typed {
 		return nil, nil
+	}
+	if u.c.readsEgg() {
+		return u.c.env.egg.number(text)
 	}
 	if strings.HasPrefix(strings.TrimPrefix(text, "-"), "0x") {
 		base = 0
