@@ -48,6 +48,26 @@ func (v *View) Cycles(limit int) (cycles []Cycle, total int) {
 	return cycles[:min(len(cycles), limit)], len(seeds) + len(more)
 }
 
+// HasBackEdges reports whether the graph's language has back edges, as a program's φ and θ are. Only
+// then does it matter which kind a cycle is. Elsewhere all are IllFormed, and none is a fault.
+func (v *View) HasBackEdges() bool {
+	if v.Form == FormJSON {
+		return slices.ContainsFunc(v.Graph.Ops(), func(op snapshot.Op) bool { return op.BackEdges != 0 })
+	}
+	return slices.ContainsFunc(v.Tables, func(t *Table) bool { return t.function.BackEdges != 0 })
+}
+
+// CycleName is what people call a cycle of one kind in this graph.
+func (v *View) CycleName(kind CycleKinds) string {
+	switch {
+	case !v.HasBackEdges():
+		return "cycle"
+	case kind == IllFormed:
+		return "ill-formed cycle"
+	}
+	return "well-formed cycle"
+}
+
 // Judge says why a cycle is well-formed or not. For a PEG it names the condition of Peggy's Definition 1.
 func (v *View) Judge(cycle Cycle) string {
 	if m, ok := v.model.(pegModel); ok {
@@ -59,4 +79,12 @@ func (v *View) Judge(cycle Cycle) string {
 		return "it crosses no back edge"
 	}
 	return "it crosses a back edge"
+}
+
+// Remark is what to tell people of a cycle: its judgement, or where there is nothing to judge, that it is harmless.
+func (v *View) Remark(cycle Cycle) string {
+	if !v.HasBackEdges() {
+		return "this is normal; no finite term goes round it"
+	}
+	return v.Judge(cycle)
 }

@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"cmp"
+
 	"candler/engine/internal/core/egraph"
 )
 
@@ -34,7 +36,7 @@ func (x *Explorer) Summary() Summary {
 	}
 	for _, f := range m.Scope().Functions {
 		if f.Kind != egraph.Global {
-			s.Sizes[f.Name] = m.Graph().Table(f).Len()
+			s.Sizes[cmp.Or(f.Declared, f.Name)] += m.Graph().Table(f).Len()
 		}
 	}
 	for _, r := range m.Records() {

@@ -36,6 +36,8 @@ type Rule struct {
 	Text    string
 	Ruleset string
 	Place   Place
+	Builtin bool   // it is from one of candler's own rule files
+	Off     string // why it starts switched off, if it does
 
 	Enabled  bool
 	Declared bool // at this point of the file
@@ -108,10 +110,17 @@ func (x *Explorer) graph() *Graph {
 func (x *Explorer) ruleViews() []Rule {
 	m := x.machine
 	rules := x.allRules()
-	views, of := make([]Rule, len(rules)), make(map[*egglog.Rule]*Rule, len(rules))
+	views := make([]Rule, len(rules))
+	of := make(map[*egglog.Rule]*Rule, len(rules))
+	builtin := map[string]bool{}
+	for _, s := range x.sources {
+		builtin[s.Name] = s.Builtin
+	}
 	for i, rule := range rules {
 		views[i] = Rule{Name: rule.Name, Text: rule.Text, Ruleset: rule.Ruleset, Place: placeOf(rule.Pos),
 			Enabled: !m.Disabled[rule.Name], Declared: rule.Kind == egglog.Pass, Banned: m.Banned(rule)}
+		views[i].Off = rule.Off
+		views[i].Builtin = builtin[views[i].Place.File]
 		of[rule] = &views[i]
 	}
 	for _, rule := range m.Scope().Rules {

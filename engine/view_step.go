@@ -46,11 +46,29 @@ type Step struct {
 	NumMatches, NumAdded, NumMerges, NumUpdates int
 }
 
+// Focus is the class in which the step's first change is to be seen, or NoClass.
+func (s *Step) Focus(g *Graph) ClassID {
+	e := s.Effects
+	if len(s.Matches) > 0 {
+		e = s.Matches[0].Effects
+	}
+	switch {
+	case len(e.Merges) > 0:
+		return e.Merges[0].Class
+	case len(e.Added) > 0:
+		return g.Class(e.Added[len(e.Added)-1]) // the top of what it added
+	case len(e.Updates) > 0:
+		return e.Updates[0].Class
+	}
+	return NoClass
+}
+
 // A Match is one way in which a rule's query held.
 type Match struct {
 	Bindings []Binding
-	Class    ClassID // that a rewrite's left side matched, or NoClass
-	Effects          // none, if everything it would add was there
+	Class    ClassID  // that a rewrite's left side matched, or NoClass
+	Nodes    []NodeID // that it matched; none for a match that changed nothing
+	Effects           // none, if everything it would add was there
 }
 
 // A Binding is the value of one of a rule's variables.
@@ -97,7 +115,7 @@ type stepReader struct {
 func (v *View) addStep(m *saturate.Machine) {
 	r := m.Last()
 	s := stepReader{v, m, m.Graph(), r, m.Graph().Sketcher(), map[egraph.Cause]int{}}
-	v.Last = Step{Kind: [...]StepKind{InputStep, RuleStep, RebuildStep, PassStep, CommandStep}[r.Kind], Output: r.Output, NumMatches: r.Matches}
+	v.Last = Step{Kind: stepKinds[r.Kind], Output: r.Output, NumMatches: r.Matches}
 	if r.Rule != nil {
 		v.Last.Name, v.Last.Text, v.Last.Place = r.Rule.Name, r.Rule.Text, placeOf(r.Rule.Pos)
 	} else if r.Command != nil {
@@ -126,13 +144,18 @@ func (s stepReader) notes() {
 	case r.Note != nil:
 		s.Last.Notes = slices.Clone(r.Note.Summary())
 	case r.Ban.Matches > 0:
-		say("banned for %s: it has more than %s", words.Plural(r.Ban.Iterations, "iteration"), words.Plural(r.Ban.Matches, "match"))
+		say("%s", banNote(r.Ban))
 	case r.Expected != nil:
 		_, message, _ := ErrorPlace(r.Expected)
 		say("failed, as it should: %s", message)
 	case r.Command != nil && r.Command.Kind == egglog.Check && r.Err == nil:
 		say("the check holds")
 	}
+}
+
+func banNote(ban saturate.Backoff) string {
+	return fmt.Sprintf("banned for %s: it has more than %s",
+		words.Plural(ban.Iterations, "iteration"), words.Plural(ban.Matches, "match"))
 }
 
 func (s stepReader) matches() {
@@ -146,10 +169,23 @@ func (s stepReader) matches() {
 		firing := s.m.Firing(why)
 		s.listed[why], why = len(s.Last.Matches), firing.Next
 		add(firing.Values)
+		s.Last.Matches[len(s.Last.Matches)-1].Nodes = s.matchedNodes(firing)
 	}
 	for _, values := range s.r.Idle {
 		add(values)
 	}
+}
+
+func (s stepReader) matchedNodes(firing saturate.Firing) (nodes []NodeID) {
+	for i, atom := range firing.Rule.Query.Atoms {
+		if atom.Function.Kind != egraph.Constructor {
+			continue
+		}
+		if n := s.Graph.NodeOf(Origin(s.g.Table(atom.Function).Node(firing.Rows[i]))); n != NoNode {
+			nodes = append(nodes, n)
+		}
+	}
+	return nodes
 }
 
 func (v *View) match(pool *egraph.Pool, rule *egglog.Rule, values []egraph.Value) Match {

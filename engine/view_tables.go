@@ -7,6 +7,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 	"sync"
 
 	"candler/engine/internal/core/egraph"
@@ -140,6 +141,16 @@ func (v *View) SomeFacts(c ClassID, limit int) []Fact {
 		facts = slices.Insert(facts, 0, Fact{Text: proved})
 	}
 	return facts
+}
+
+// FactText is a fact's Text in a notation, which may write a mask in hexadecimal.
+func (v *View) FactText(f Fact, n *Notation) string {
+	if f.Table == nil || f.Table.Kind != FunctionTable {
+		return f.Text
+	}
+	row := f.Table.Row(f.Row)
+	value := row[len(row)-1].Text
+	return strings.TrimSuffix(f.Text, value) + n.Value(f.Table.Name, value)
 }
 
 // ClassesWithFacts lists, in order, the classes that some function or relation has a row about.

@@ -26,7 +26,7 @@ func init() {
 		looking("query PATTERN", "List the matches of egglog facts, such as (Add a a), with their bindings.", true, query),
 		looking("rules [WORD]", "List the rules, or those whose name, ruleset or text holds a word.", true, listRules),
 		looking("rule RULE", "Show a rule, where it is written, and what it has done.", false, showRule),
-		looking("cycles", "List the cycles of both kinds, and walk them.", false, listCycles),
+		looking("cycles", "List the cycles, and walk them.", false, listCycles),
 		looking("source [SOURCE]", "Show the input at the present position, or a built-in rule file.", false, showSource),
 		looking("output", "Show what the file has printed so far.", false, showOutput),
 	)
@@ -62,7 +62,7 @@ func selectTerm(c *call) error {
 
 // describe names a class by its id, its source name and its smallest term.
 func describe(g *engine.Graph, class engine.ClassID) string {
-	text := g.ClassKey(class) + " "
+	text := g.ClassLabel(class) + " "
 	if names := g.Names(class); len(names) > 0 {
 		text += names[0] + " = "
 	}
@@ -187,11 +187,14 @@ func listCycles(c *call) error {
 	for _, cycle := range cycles {
 		through := describe(g, g.Class(cycle.Edges[0].Node))
 		if v.Form == engine.FormPEG { // its terms are long, and the reason must stay in sight
-			through = g.ClassKey(g.Class(cycle.Edges[0].Node))
+			through = g.ClassLabel(g.Class(cycle.Edges[0].Node))
 		}
-		line := c.print("↻ well-formed, through %s: %s", through, v.Judge(cycle))
-		if cycle.Kind == engine.IllFormed {
-			line.Text = fmt.Sprintf("↯ ill-formed, through %s: %s", through, v.Judge(cycle))
+		line := c.print("↻ well-formed, through %s: %s", through, v.Remark(cycle))
+		switch {
+		case !v.HasBackEdges():
+			line.Text = fmt.Sprintf("↺ through %s: %s", through, v.Remark(cycle))
+		case cycle.Kind == engine.IllFormed:
+			line.Text = fmt.Sprintf("↯ ill-formed, through %s: %s", through, v.Remark(cycle))
 			line.Tone = Warning
 		}
 		for _, edge := range cycle.Edges {
@@ -200,7 +203,7 @@ func listCycles(c *call) error {
 				arrow = "→ (back edge)"
 			}
 			line.Detail = append(line.Detail, Line{Command: selects(g, edge.Node), Text: fmt.Sprintf("%s holds %s %s %s",
-				g.ClassKey(g.Class(edge.Node)), g.NodeTerm(edge.Node, termBytes), arrow, g.ClassKey(g.Children(edge.Node)[edge.Child]))})
+				g.ClassLabel(g.Class(edge.Node)), g.NodeTerm(edge.Node, termBytes), arrow, g.ClassLabel(g.Children(edge.Node)[edge.Child]))})
 		}
 	}
 	c.say("%s", words.Plural(total, "cycle"))

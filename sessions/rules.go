@@ -55,14 +55,20 @@ func showRule(c *call) error {
 	if rule.Ruleset != "" {
 		c.print("It is in the ruleset %s.", rule.Ruleset)
 	}
+	if rule.Off != "" {
+		c.print("It starts switched off: %s.", rule.Off).Tone = Warning
+	}
 	if !rule.Declared {
 		c.print("The run has not reached its declaration.")
 	}
 	name := Quote(rule.Name)
-	toggle := Choice{"s", "switch off", "disable " + name}
+	toggle := Choice{" ", "switch off", "disable " + name}
 	if !rule.Enabled {
-		toggle = Choice{"s", "switch on", "enable " + name}
+		toggle = Choice{" ", "switch on", "enable " + name}
 	}
-	c.reply.Choices = []Choice{{"f", "fire", "fire " + name}, toggle, {"W", "why not", "why-not " + name}, {"b", "break", "break rule " + name}, {"e", "edit", "edit " + name}}
+	c.reply.Choices = []Choice{
+		{"f", "fire", "fire " + name}, toggle, {"W", "why not", "why-not " + name},
+		{"b", "break", "break rule " + name}, {"e", "edit", "edit " + name},
+	}
 	return nil
 }

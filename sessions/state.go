@@ -12,6 +12,9 @@ type State struct {
 	Extractor *Extractor
 	Notation  *engine.Notation // in which a screen shows terms; nil is egglog's own
 	Lesson    *Lesson          // nil unless there is narration or a task
+	Timeline  *Timeline        // nil while it is closed
+	// JustEdited holds if the last command changed something other than the step, which only undo takes back.
+	JustEdited bool
 
 	Files    []string // on disk, from which the input was read
 	Identity string   // the same whenever this input is opened
@@ -21,6 +24,7 @@ type State struct {
 
 	document *document
 	input    *input
+	ending   *ending // of the last run, if the session stands where that left it
 }
 
 // Settings are what commands choose or find, beside the e-graph. A command
@@ -70,11 +74,11 @@ func (s *State) Source(name string) string {
 // capture makes a State of the session as it stands.
 func (s *Session) capture() *State {
 	state := &State{
-		Name: s.input.source.name, View: s.view(), Extractor: s.extractor(), Settings: s.settings, Lesson: s.lesson,
+		Name: s.input.source.name, View: s.view(), Settings: s.settings, Extractor: s.extractor(),
+		Notation: s.notation(), Lesson: s.lesson, Timeline: s.timeline(), JustEdited: s.justEdited(),
 		Files: s.input.paths(), Identity: s.identity, SavePath: s.savePath, Revision: s.revision,
-		document: s.currentDocument(), input: s.input,
+		document: s.currentDocument(), input: s.input, ending: s.endingHere(),
 	}
-	state.Notation, _ = s.engine.Notation(s.settings.notation) // a name that a reload has outdated gives egglog's
 	// These take time on first use, which must not fall to a screen.
 	if g := state.View.Graph; g.NumClasses() > 0 && s.headless == nil {
 		g.Smallest()
@@ -87,4 +91,13 @@ func (s *Session) capture() *State {
 		state.Unsaved = UnsavedSteps
 	}
 	return state
+}
+
+func (s *Session) justEdited() bool {
+	if len(s.log) == 0 {
+		return false
+	}
+	last := s.log[len(s.log)-1]
+	name, _ := splitWord(last.text)
+	return !last.move && name != "notation" && name != "answer"
 }

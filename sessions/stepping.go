@@ -3,6 +3,7 @@ package sessions
 // Moving through the run.
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strings"
@@ -16,9 +17,12 @@ func init() {
 		return command{usage: usage, help: help, topic: topicStepping, effect: moves, run: run}
 	}
 	register(
-		stepping("step [N]", "Take a step: apply one rule's matches, rebuild, or run one command.", func(c *call) error { return c.advance("step", c.engine.Step) }),
-		stepping("iterate [N]", "Step to the end of an iteration.", func(c *call) error { return c.advance("iterate", c.engine.Iterate) }),
-		stepping("run", "Step to the end of the file; from there, until saturated. A limit or a breakpoint stops it.", func(c *call) error { return c.advance("run", c.engine.Run) }),
+		stepping("step [N]", "Take a step: apply one rule's matches, rebuild, or run one command.",
+			func(c *call) error { return c.advance("step", c.engine.Step) }),
+		stepping("iterate [N]", "Step to the end of an iteration.",
+			func(c *call) error { return c.advance("iterate", c.engine.Iterate) }),
+		stepping("run", "Step to the end of the file; from there, until saturated. A limit or a breakpoint stops it.",
+			func(c *call) error { return cmp.Or(c.advance("run", c.engine.Run), c.endRun()) }),
 		stepping("back [N]", "Go back a step.", back),
 		stepping("forward [N]", "Go forward again, the way you came.", forward),
 		stepping("goto N", "Go back or forward to a step.", goTo),
@@ -77,7 +81,8 @@ func (c *call) sayWhyStopped(start int) {
 	case s.Stop == engine.MemoryLimit:
 		c.sayMemoryLimit()
 	case s.Stop == engine.IterationLimit:
-		c.say("Stopped after %s. Run again to go on, or change :limit iterations.", words.Plural(limits.Iterations, "iteration"))
+		c.say("Stopped after %s. Run again to go on, or change :limit iterations.",
+			words.Plural(limits.Iterations, "iteration"))
 	case s.Stop == engine.TimeLimit:
 		c.say("Stopped after %v. Run again to go on, or change :limit time. %s", limits.Time, c.engine.UndoneStep())
 	case stuck && c.engine.Form() == engine.FormJSON:
@@ -107,6 +112,9 @@ func back(c *call) error {
 	n = min(n, c.step())
 	if n == 0 {
 		return c.stay("This is step 0, the input.")
+	}
+	if c.headless == nil {
+		c.rememberSteps()
 	}
 	c.record("back %d", n)
 	return c.engine.Seek(c.ctx, c.step()-n)

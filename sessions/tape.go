@@ -49,11 +49,35 @@ func (t tape) end() int {
 	return t[len(t)-1].to
 }
 
-// add notes the steps taken since from, in place of any that once followed it.
+// repeats reports whether, between two steps, the tape holds only the file's own, taken in this manner.
+func (t tape) repeats(from, to int, m manner) bool {
+	for _, s := range t[t.stretchAfter(from):] {
+		if s.from >= to {
+			break
+		}
+		if s.redo != nil || !s.equal(m) {
+			return false
+		}
+	}
+	return true
+}
+
+func (t tape) stretchAfter(step int) int {
+	return sort.Search(len(t), func(i int) bool { return t[i].to > step })
+}
+
+// add notes the steps taken since from. They replace any that once followed it, unless they are the same.
 func (t tape) add(s *Session, from int, redo func(context.Context) error) tape {
 	if s.step() == from {
 		return t
 	}
+	if redo == nil && t.repeats(from, s.step(), s.manner()) {
+		if s.step() <= t.end() {
+			return t
+		}
+		from = max(from, t.end())
+	}
+	s.story.rewrite(from)
 	for len(t) > 0 && t[len(t)-1].from >= from { // in place: no State holds the tape
 		t = t[:len(t)-1]
 	}
@@ -71,8 +95,7 @@ func (c *call) retrace(target int) (err error) {
 	defer c.limited()()
 	c.engine.Limits = engine.Limits{Memory: c.engine.Limits.Memory}
 	defer c.setManner(c.manner())
-	first := sort.Search(len(c.tape), func(i int) bool { return c.tape[i].to > c.step() })
-	for _, s := range c.tape[first:] {
+	for _, s := range c.tape[c.tape.stretchAfter(c.step()):] {
 		if s.from >= target {
 			break
 		}

@@ -1,4 +1,302 @@
 package sessions
 
-// A story is the timeline of an exploration.
-type story struct{}
+// The timeline: every step on the tape, those gone back over too, and the cuts that make a story of it.
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"candler/engine"
+	"candler/internal/words"
+)
+
+func init() {
+	register(command{
+		usage: "timeline [all|result|class|check|off] [TERM]", topic: topicStepping, effect: moves, run: showTimeline,
+		help: "List the run's steps: all, or those behind the result, a class or a failed check. " +
+			"Alone, choose the most telling.",
+		subcommand: afterRunning, examples: []string{"timeline peg-induction"},
+	}, command{
+		usage: "along next|previous", topic: topicStepping, effect: moves, run: moveAlong,
+		help: "Go to the next or the previous of the steps that the timeline lists.",
+	})
+}
+
+// A Timeline is the list of steps that is on show. It never changes.
+type Timeline struct {
+	Events   []engine.Event // in order; all of them, or those of the cut
+	Total    int            // steps after the input
+	Chapters []Chapter      // Events, folded; nil for a cut
+
+	Cut    Cut
+	Behind string // what the cut leads to, in words
+}
+
+// A Cut says which steps a timeline lists.
+type Cut string
+
+// The cuts.
+const (
+	AllSteps     Cut = "all"
+	BehindResult Cut = "result"
+	BehindClass  Cut = "class"
+	BehindCheck  Cut = "check"
+)
+
+// A story is what the session remembers of the steps on its tape, which the engine forgets on going back.
+type story struct {
+	events []engine.Event // by step, as far as they have been asked for
+	shown  *Timeline      // nil while the timeline is closed
+	ending *ending        // of the last run
+}
+
+// rememberSteps brings the story up to the present step.
+func (s *Session) rememberSteps() {
+	if known := s.story.events; len(known) <= s.step() {
+		s.story.events = append(known, s.engine.Events(len(known))...)
+	}
+}
+
+// rewrite forgets what followed a step, since the run now goes on from there in another way.
+func (s *story) rewrite(step int) {
+	if len(s.events) > step+1 {
+		s.events = slices.Clip(s.events[:step+1]) // States share the rest
+	}
+	s.ending = nil
+	if s.shown != nil {
+		s.shown = &Timeline{Cut: AllSteps}
+	}
+}
+
+// timeline is what a State shows, or nil.
+func (s *Session) timeline() *Timeline {
+	shown := s.story.shown
+	if shown == nil || shown.Cut != AllSteps {
+		return shown
+	}
+	s.rememberSteps()
+	if s.revisitScope() || len(shown.Events) != len(s.story.events) {
+		events := s.story.events
+		s.story.shown = &Timeline{Events: events, Total: len(events) - 1, Chapters: chapters(events), Cut: AllSteps}
+	}
+	return s.story.shown
+}
+
+// revisitScope fills in the examples that could not be had while their scope was popped.
+func (s *Session) revisitScope() (changed bool) {
+	e := s.story.events[s.step()]
+	if e.Step == 0 || e.Added+e.Merges == 0 || e.Example != (engine.Equation{}) {
+		return false
+	}
+	events := slices.Clone(s.story.events)
+	for _, fresh := range s.engine.Events(0) {
+		if fresh.Example != (engine.Equation{}) {
+			events[fresh.Step] = fresh
+		}
+	}
+	s.story.events = events
+	return true
+}
+
+func showTimeline(c *call) (err error) {
+	c.rememberSteps()
+	switch cut := Cut(c.arg(0)); cut {
+	case "off":
+		c.story.shown = nil
+		return nil
+	case "":
+		c.story.shown = c.mostTelling()
+	case AllSteps:
+		c.story.shown = &Timeline{Cut: AllSteps}
+	default:
+		cutDown, err := c.cutTimeline(cut)
+		if err != nil {
+			return err
+		}
+		c.story.shown = cutDown
+	}
+	if c.screen == nil && !c.replaying {
+		c.listTimeline(c.timeline())
+	}
+	return c.ctx.Err()
+}
+
+// mostTelling prefers the steps behind a failure, and then those behind a result that took some.
+func (c *call) mostTelling() *Timeline {
+	if c.engine.Status().Fault != nil {
+		if t, err := c.cutTimeline(BehindCheck); err == nil {
+			return t
+		}
+	}
+	if len(c.graph().Roots()) > 0 {
+		const ends = 2 // the input and the present are always listed
+		if t, err := c.cutTimeline(BehindResult); err == nil && len(t.Events) > ends {
+			return t
+		}
+	}
+	return &Timeline{Cut: AllSteps}
+}
+
+func (c *call) cutTimeline(cut Cut) (*Timeline, error) {
+	switch cut {
+	case BehindResult:
+		return c.behindResult()
+	case BehindClass:
+		class, err := c.class(1)
+		if err != nil {
+			return nil, err
+		}
+		steps, err := c.engine.StepsBehind(c.ctx, c.graph().ClassKey(class))
+		return c.story.cut(cut, describe(c.graph(), class), append(steps, c.step())), err
+	case BehindCheck:
+		return c.behindCheck()
+	}
+	return nil, fmt.Errorf("usage: %s", commands["timeline"].usage)
+}
+
+// cut lists the input and some steps.
+func (s *story) cut(cut Cut, behind string, steps []int) *Timeline {
+	t := &Timeline{Total: len(s.events) - 1, Cut: cut, Behind: behind}
+	for _, step := range slices.Compact(slices.Sorted(slices.Values(append(steps, 0)))) {
+		t.Events = append(t.Events, s.events[step])
+	}
+	return t
+}
+
+func (c *call) behindResult() (*Timeline, error) {
+	result, err := c.extractor().Result(c.ctx)
+	if err != nil {
+		return nil, err
+	}
+	steps, err := c.engine.StepsBehindResult(c.ctx, result)
+	if err != nil {
+		return nil, err
+	}
+	return c.story.cut(BehindResult, "the result", append(steps, c.step())), nil
+}
+
+var errNoFailure = errors.New("no check has failed up to this step")
+
+func (c *call) behindCheck() (*Timeline, error) {
+	for _, e := range slices.Backward(c.story.events[:c.step()+1]) {
+		if e.Fault != "" {
+			steps, err := c.engine.StepsBehindCheck(c.ctx, e.Step)
+			return c.story.cut(BehindCheck, fmt.Sprint("the failure at step ", e.Step), append(steps, e.Step)), err
+		}
+	}
+	return nil, errNoFailure
+}
+
+// Find gives the place in Events of a step, or of the last listed one before it.
+func (t *Timeline) Find(step int) int {
+	i, found := slices.BinarySearchFunc(t.Events, step, func(e engine.Event, step int) int { return e.Step - step })
+	if !found {
+		i--
+	}
+	return i
+}
+
+// Title says how much of the run is listed.
+func (t *Timeline) Title() string {
+	if t.Cut == AllSteps {
+		return "all " + words.Plural(t.Total, "step")
+	}
+	return fmt.Sprintf("%s of %s: those behind %s",
+		words.Count(len(t.Events)-1), words.Plural(t.Total, "step"), t.Behind)
+}
+
+func (c *call) listTimeline(t *Timeline) {
+	c.say("%s", t.Title())
+	for _, e := range t.Events {
+		name, did := DescribeEvent(e)
+		c.print("%5d  %-20s %s", e.Step, name, did).Command = fmt.Sprint("goto ", e.Step)
+	}
+}
+
+// moveAlong leaves the listed steps only forwards from the last, and only if none is hidden.
+func moveAlong(c *call) (err error) {
+	c.recordNothing()
+	t := c.timeline()
+	if t == nil {
+		return errors.New("the timeline is closed; :timeline opens it")
+	}
+	here := t.Find(c.step())
+	switch {
+	case c.arg(0) == "previous" && c.step() == 0:
+		c.say("This is step 0, the input.")
+	case c.arg(0) == "previous":
+		c.reply, err = c.do(fmt.Sprint("goto ", t.Events[t.Find(c.step()-1)].Step))
+	case c.arg(0) != "next":
+		return fmt.Errorf("usage: %s", commands["along"].usage)
+	case here+1 < len(t.Events):
+		c.reply, err = c.do(fmt.Sprint("goto ", t.Events[here+1].Step))
+	case t.Cut == AllSteps:
+		c.reply, err = c.do("step")
+	default:
+		c.say("This is the last of the steps behind %s. F lists others, and T closes the timeline.", t.Behind)
+	}
+	return err
+}
+
+// DescribeEvent says what a step was and what it did, each in a few words. Terms are in egglog.
+func DescribeEvent(e engine.Event) (name, did string) {
+	name = e.Name
+	switch e.Kind {
+	case engine.InputStep:
+		return "input", words.Plural(e.Nodes, "e-node") + ", as written"
+	case engine.RebuildStep:
+		name = "rebuild"
+	case engine.CommandStep:
+		return describeCommand(e)
+	}
+	switch {
+	case e.Fault != "":
+		return name, "✗ " + e.Fault
+	case e.Example.Left != "":
+		return name, e.Example.Left + "  =  " + e.Example.Right
+	case e.Example.Right != "":
+		return name, "adds " + e.Example.Right
+	case e.Remark != "":
+		return name, e.Remark
+	case e.Kind == engine.RuleStep && e.Added+e.Merges+e.Rows > 0:
+		return name, e.Text
+	case e.Kind == engine.RuleStep:
+		return name, words.Plural(e.Matches, "match") + ", no new e-node"
+	}
+	return name, describeChanges(e.Added, e.Merges, e.Rows)
+}
+
+func describeCommand(e engine.Event) (name, did string) {
+	name, _ = splitWord(strings.Trim(e.Text, "()"))
+	switch {
+	case e.Fault != "":
+		return name, "✗ " + e.Fault
+	case e.Role == engine.Checks:
+		return name, "✓ " + e.Text
+	case e.Role == engine.OpensScope:
+		return name, "opens a scope"
+	case e.Role == engine.ClosesScope:
+		return name, "forgets the scope, leaving " + words.Plural(e.Nodes, "e-node")
+	case e.Remark != "":
+		return name, e.Remark
+	}
+	return name, e.Text
+}
+
+func describeChanges(added, merges, rows int) string {
+	var parts []string
+	count := func(sign string, n int, noun string) {
+		if n > 0 {
+			parts = append(parts, sign+words.Plural(n, noun))
+		}
+	}
+	count("+", added, "e-node")
+	count("", merges, "merge")
+	count("+", rows, "row")
+	if parts == nil {
+		return "nothing new"
+	}
+	return strings.Join(parts, ", ")
+}

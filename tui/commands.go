@@ -8,11 +8,11 @@ import (
 	"errors"
 	"os"
 	"slices"
-	"strconv"
 	"strings"
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"candler/internal/shell"
 	"candler/sessions"
 	"candler/tui/internal/kit"
 )
@@ -32,6 +32,11 @@ func ownCommands() []ownCommand {
 			m.overlay = newOverlay(m.keyHelp(), nil)
 			return nil
 		}},
+		{"glossary [WORD]", "Explain the words that candler uses, or one of them.", func(m *model, word string) error {
+			m.showOutcome(glossary(word))
+			return nil
+		}},
+		{"menu", "Search all the actions.", (*model).openMenu},
 		{"open [FILE]", "Open a file, a sample or a lesson; or go to the start screen.", (*model).openNamed},
 		{"recover", "Bring back the unsaved work of an earlier run on this input.", (*model).recoverOffer},
 		{"discard", "Delete the unsaved work of an earlier run on this input.", (*model).discardOffer},
@@ -65,10 +70,7 @@ func (m *model) runOwn(command string) bool {
 	if i < 0 {
 		return command == ""
 	}
-	argument = strings.TrimSpace(argument)
-	if unquoted, err := strconv.Unquote(argument); err == nil {
-		argument = unquoted
-	}
+	argument = shell.UnquotePath(strings.TrimSpace(argument))
 	if err := ownCommands()[i].run(m, argument); err != nil {
 		m.Show(errorReply(err))
 	}

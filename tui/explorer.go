@@ -14,6 +14,7 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"candler/internal/shell"
 	"candler/sessions"
 	"candler/tui/internal/analysistab"
 	"candler/tui/internal/extracttab"
@@ -29,13 +30,14 @@ func newTabs() []tab.Tab {
 }
 
 type explorer struct {
-	session *sessions.Session // used only by the job
-	shared  *tab.Shared
-	tabs    []tab.Tab
-	envs    []*tab.Env
-	current int
-	keys    []keyGroup
-	lesson  lessonPane
+	session  *sessions.Session // used only by the job
+	shared   *tab.Shared
+	tabs     []tab.Tab
+	envs     []*tab.Env
+	current  int
+	keys     []keyGroup
+	lesson   lessonPane
+	timeline timelinePane
 
 	autosaver *autosaver
 	watched   []string
@@ -129,7 +131,13 @@ func (m *model) edit(place sessions.Place) {
 	if runtime.GOOS == "windows" {
 		fallback = "notepad"
 	}
-	words := editorCommand(cmp.Or(strings.TrimSpace(os.Getenv("VISUAL")), strings.TrimSpace(os.Getenv("EDITOR")), fallback), place)
+	editor := cmp.Or(strings.TrimSpace(os.Getenv("VISUAL")), strings.TrimSpace(os.Getenv("EDITOR")), fallback)
+	words, err := shell.Split(editor)
+	if err != nil {
+		m.say(sessions.Bad, "$EDITOR: %v", err)
+		return
+	}
+	words = editorCommand(words, place)
 	m.effects = append(m.effects, tea.ExecProcess(exec.Command(words[0], words[1:]...), func(err error) tea.Msg {
 		return task(func() {
 			if !m.options.NoMouse {
@@ -143,11 +151,7 @@ func (m *model) edit(place sessions.Place) {
 }
 
 // editorCommand adds the file and line in the way that the editor takes them.
-func editorCommand(editor string, place sessions.Place) []string {
-	words := strings.Fields(editor)
-	if _, err := os.Stat(editor); err == nil { // a path with spaces in it
-		words = []string{editor}
-	}
+func editorCommand(words []string, place sessions.Place) []string {
 	line := strconv.Itoa(max(1, place.Line))
 	switch strings.TrimSuffix(words[0][strings.LastIndexAny(words[0], `/\`)+1:], ".exe") {
 	case "code", "codium":

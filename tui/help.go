@@ -34,6 +34,9 @@ func keyName(key string) string {
 }
 
 func keyList(key tab.Key, format, between string) string {
+	if len(key.Keys) == 0 {
+		return "in the menu"
+	}
 	names := make([]string, len(key.Keys))
 	for i, k := range key.Keys {
 		names[i] = fmt.Sprintf(format, keyName(k))
@@ -46,9 +49,14 @@ func helpLine(left string, width int, right string) string {
 	return "  " + column.Fit(max(width, column.Width())).String() + "  " + right
 }
 
+// moreHelp lets ? go on from one help screen to the next.
+func moreHelp(label, command string) []sessions.Choice {
+	return []sessions.Choice{{Key: "?", Label: label, Command: command}}
+}
+
 // keyHelp lists the present tab's keys first, and says why any is disabled.
 func (m *model) keyHelp() sessions.Reply {
-	reply := sessions.Reply{Text: "Keys", Choices: []sessions.Choice{{Key: "?", Label: "commands", Command: "help"}}}
+	reply := sessions.Reply{Text: "Keys", Choices: moreHelp("glossary", "glossary")}
 	x := m.explorer
 	if x == nil {
 		for _, h := range startHints {
@@ -56,15 +64,11 @@ func (m *model) keyHelp() sessions.Reply {
 		}
 		return reply
 	}
-	groups := slices.Concat(x.keys[x.current:x.current+1], x.keys[len(x.tabs):], x.keys[:x.current], x.keys[x.current+1:len(x.tabs)])
-	for _, group := range groups {
+	for _, group := range x.groupsByNearness() {
 		if len(group.keys) > 0 {
 			reply.Lines = append(reply.Lines, sessions.Line{Text: group.name, Tone: sessions.Heading})
 		}
-		env := x.env()
-		if group.tab != everyTab {
-			env = x.envs[group.tab]
-		}
+		env := x.envOf(group)
 		for _, key := range group.keys {
 			line := sessions.Line{Text: helpLine(keyList(key, "%s", " "), 12, key.Help)}
 			if why := (binding{key, env}).disabled(); why != "" {
@@ -77,12 +81,25 @@ func (m *model) keyHelp() sessions.Reply {
 	return reply
 }
 
+// groupsByNearness puts the present tab's keys first, and the other tabs' last.
+func (x *explorer) groupsByNearness() []keyGroup {
+	tabs, frame := x.keys[:len(x.tabs)], x.keys[len(x.tabs):]
+	return slices.Concat(tabs[x.current:x.current+1], frame, tabs[:x.current], tabs[x.current+1:])
+}
+
+func (x *explorer) envOf(group keyGroup) *tab.Env {
+	if group.tab == everyTab {
+		return x.env()
+	}
+	return x.envs[group.tab]
+}
+
 // Commands describes everything that can be typed at the prompt, by topic.
 func Commands() []sessions.Help { return append(sessions.Commands(), ownHelp()...) }
 
 // commandHelp lists the commands whose name or topic starts with a word.
 func commandHelp(word string) (sessions.Reply, error) {
-	reply := sessions.Reply{Text: "Commands: type : and then one of these"}
+	reply := sessions.Reply{Text: "Commands: type : and then one of these", Choices: moreHelp("keys", "keys")}
 	topic := ""
 	for _, h := range Commands() {
 		if !strings.HasPrefix(h.Name(), word) && !strings.HasPrefix(strings.ToLower(h.Topic), word) {
@@ -92,7 +109,8 @@ func commandHelp(word string) (sessions.Reply, error) {
 			topic = h.Topic
 			reply.Lines = append(reply.Lines, sessions.Line{Text: topic, Tone: sessions.Heading})
 		}
-		reply.Lines = append(reply.Lines, sessions.Line{Text: "  " + h.Usage}, sessions.Line{Text: "      " + h.Text, Tone: sessions.Faint})
+		reply.Lines = append(reply.Lines,
+			sessions.Line{Text: "  " + h.Usage}, sessions.Line{Text: "      " + h.Text, Tone: sessions.Faint})
 	}
 	if reply.Lines == nil {
 		return reply, fmt.Errorf("no command starts with %q", word)

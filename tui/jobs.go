@@ -121,12 +121,14 @@ func (m *model) runFrom(under *overlay, command string) {
 				}
 				j.progress.Store(&p)
 			}
-			reply, err := x.session.Do(ctx, command, &screen)
+			reply, err := x.session.DoTyped(ctx, command, &screen)
 			state := x.session.State()
 			return func() {
 				if p := j.progress.Load(); p != nil {
 					x.showTab(p.Tab)
 				}
+				m.undoable = err == nil && state.JustEdited && state.Revision > x.shared.State.Revision &&
+					command != "undo"
 				x.advance(state)
 				x.autosaver.keep(state)
 				m.showOutcome(reply, err)

@@ -34,7 +34,9 @@ type model struct {
 	overlay  *overlay
 	answer   *overlay // the last one, to open again
 	prompt   *prompt
+	menu     *menu
 	message  sessions.Reply // shown until the next key
+	undoable bool           // the message is of an edit
 	pressed  string         // the key being handled
 
 	commands, searches *history
@@ -46,7 +48,10 @@ type model struct {
 }
 
 func newModel(ctx context.Context, options Options, post func(task)) (*model, error) {
-	m := &model{ctx: ctx, options: options, post: post, commands: loadHistory(options.Folder), searches: new(history), start: newStartScreen()}
+	m := &model{
+		ctx: ctx, options: options, post: post, start: newStartScreen(),
+		commands: loadHistory(options.Folder), searches: new(history),
+	}
 	return m, m.setTheme(cmp.Or(options.Theme, "auto"))
 }
 
@@ -106,7 +111,8 @@ func splitKeys(msg tea.KeyMsg) []tea.KeyMsg {
 }
 
 func (m *model) mouse(msg tea.MouseMsg) {
-	wheel, known := map[tea.MouseButton]int{tea.MouseButtonWheelUp: -1, tea.MouseButtonLeft: 0, tea.MouseButtonWheelDown: 1}[msg.Button]
+	turns := map[tea.MouseButton]int{tea.MouseButtonWheelUp: -1, tea.MouseButtonLeft: 0, tea.MouseButtonWheelDown: 1}
+	wheel, known := turns[msg.Button]
 	if known && msg.Action == tea.MouseActionPress && m.canvas != nil && m.prompt == nil {
 		m.canvas.Mouse(kit.Mouse{X: msg.X, Y: msg.Y, Wheel: wheel})
 	}

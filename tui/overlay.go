@@ -33,7 +33,9 @@ type overlayRow struct {
 
 func newOverlay(reply sessions.Reply, under *overlay) *overlay {
 	o := &overlay{reply: reply, under: under, open: map[*sessions.Line]bool{}}
-	o.active = slices.ContainsFunc(reply.Lines, func(l sessions.Line) bool { return l.Command != "" || l.Detail != nil })
+	o.active = slices.ContainsFunc(reply.Lines, func(l sessions.Line) bool {
+		return l.Command != "" || l.Detail != nil
+	})
 	return o
 }
 
@@ -93,7 +95,8 @@ func (o *overlay) draw(area kit.Area, run func(command string)) {
 	if first := o.width == 0; width-3 != o.width {
 		o.layOut(width - 3)
 		if first && o.reply.Start > 0 {
-			o.pane.Centre(slices.IndexFunc(o.rows, func(r overlayRow) bool { return r.line == &o.reply.Lines[o.reply.Start] }), area)
+			start := &o.reply.Lines[o.reply.Start]
+			o.pane.Centre(slices.IndexFunc(o.rows, func(r overlayRow) bool { return r.line == start }), area)
 		}
 	}
 	list := kit.List{
@@ -134,7 +137,7 @@ func (o *overlay) draw(area kit.Area, run func(command string)) {
 func (o *overlay) hints() []hint {
 	var hints []hint
 	for _, choice := range o.reply.Choices {
-		hints = append(hints, hint{choice.Key, choice.Label})
+		hints = append(hints, hint{keyName(choice.Key), choice.Label})
 	}
 	hints = append(hints, hint{"Esc", "close"})
 	if o.under != nil {

@@ -5,6 +5,7 @@ package tui
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"time"
 
@@ -26,7 +27,8 @@ func (m *model) paint() *kit.Canvas {
 	screen := m.canvas.Area()
 	if m.width < minWidth || m.height < minHeight {
 		screen.Paragraphs(kit.Styled(kit.Bold, "The window is too small."),
-			kit.Line{}.Addf(kit.Plain, "It is %d×%d, and needs %d×%d. Enlarge it, or press q to quit.", m.width, m.height, minWidth, minHeight))
+			kit.Line{}.Addf(kit.Plain, "It is %d×%d, and needs %d×%d. Enlarge it, or press q to quit.",
+				m.width, m.height, minWidth, minHeight))
 		return m.canvas
 	}
 	header, body := screen.Top(1)
@@ -46,6 +48,9 @@ func (m *model) paint() *kit.Canvas {
 			m.overlay = nil
 			m.runFrom(o, command)
 		})
+	}
+	if m.menu != nil {
+		m.menu.draw(body, m.choose)
 	}
 	m.drawFooter(body, footer)
 	return m.canvas
@@ -84,7 +89,7 @@ func (x *explorer) drawBody(area kit.Area) {
 			return
 		}
 	}
-	x.env().Paint(x.tabs[x.current], area)
+	x.env().Paint(withTimeline{x.tabs[x.current], &x.timeline}, area)
 }
 
 // drawFooter fills the last row. What does not fit there covers the body's end.
@@ -97,6 +102,9 @@ func (m *model) drawFooter(body, footer kit.Area) {
 		}
 	}
 	message := kit.Styled(tab.Style(m.message.Tone), m.message.Text)
+	if m.undoable {
+		message = message.Add(kit.Accent, "  z").Add(kit.Dim, " undo")
+	}
 	switch {
 	case m.prompt != nil:
 		above(m.prompt.help(footer.Width - 2))
@@ -134,11 +142,14 @@ func (j *job) draw(area kit.Area) {
 func (m *model) drawHints(area kit.Area) {
 	hints := startHints
 	last := []hint(nil)
-	if m.overlay != nil {
+	switch {
+	case m.menu != nil:
+		hints = menuHints
+	case m.overlay != nil:
 		hints = m.overlay.hints()
-	} else if m.explorer != nil {
+	case m.explorer != nil:
 		hints = m.explorer.hints()
-		last = []hint{{"?", "help"}, {"q", "quit"}}
+		last = []hint{{"m", "menu"}, {"?", "help"}, {"q", "quit"}}
 	}
 	write := func(line kit.Line, hints ...hint) kit.Line {
 		for _, h := range hints {
@@ -155,22 +166,33 @@ func (m *model) drawHints(area kit.Area) {
 	area.Paint(1, 0, write(line, last...))
 }
 
-// hints puts stepping first, since it is what a newcomer is looking for, and
-// leaves out the keys that are disabled or hidden by another.
+// hints lists the keys that work now, the most wanted first: undo after an edit, then stepping, which
+// is what a newcomer is looking for, then the tab's own.
 func (x *explorer) hints() []hint {
-	var stepping, others []hint
-	taken := map[string]bool{}
-	for _, b := range x.bindings() {
-		if b.Footer != "" && len(b.Keys) > 0 && !taken[b.Keys[0]] && b.disabled() == "" {
-			if h := (hint{keyName(b.Keys[0]), b.Footer}); b.Command == "step" || b.Command == "run" || b.Command == "back" || b.Command == "why" && x.current == 0 {
-				stepping = append(stepping, h)
-			} else {
-				others = append(others, h)
-			}
+	state := x.shared.State
+	first, unwanted := []string{"n", "r", "u", "T", "w"}, []string{"F", "z"}
+	switch {
+	case state.JustEdited:
+		first, unwanted = []string{"z"}, []string{"F", "u"}
+		if x.current == 0 {
+			first = append(first, "n", "r")
 		}
-		for _, key := range b.Keys {
-			taken[key] = true
+	case state.Timeline != nil:
+		first, unwanted = []string{"n", "u", "F", "T"}, []string{"z"}
+	case x.current != 0:
+		first = []string{"n", "r", "u"}
+	}
+	ranked := make([]hint, len(first))
+	for _, b := range x.bindings() {
+		if b.Footer == "" || len(b.Keys) == 0 || slices.Contains(unwanted, b.Keys[0]) || b.disabled() != "" {
+			continue
+		}
+		h := hint{keyName(b.Keys[0]), b.Footer}
+		if i := slices.Index(first, b.Keys[0]); i >= 0 {
+			ranked[i] = h
+		} else if !slices.ContainsFunc(ranked, func(earlier hint) bool { return earlier.key == h.key }) {
+			ranked = append(ranked, h)
 		}
 	}
-	return append(stepping, others...)
+	return slices.DeleteFunc(ranked, func(h hint) bool { return h.key == "" })
 }

@@ -1,25 +1,30 @@
 package tui
 
 import (
+	"cmp"
+
 	"candler/engine"
 	"candler/internal/words"
 	"candler/sessions"
 	"candler/tui/internal/kit"
 )
 
+var stopStyles = map[engine.Stop]kit.Style{engine.Saturated: kit.Good, engine.Finished: kit.Plain, engine.Failed: kit.Bad}
+
 // drawStatus always has room for the step and the stop; the rest gives way.
 func drawStatus(area kit.Area, state *sessions.State, busy bool) {
 	v := state.View
 	step := kit.Line{}.Addf(kit.Bold, "step %d", v.Status.Step)
+	reason := cmp.Or(state.Ended(), v.Status.Stop)
 	var stop kit.Line
 	if busy {
 		stop = kit.Styled(kit.Dim, " · working")
-	} else if v.Status.Stop != "" && v.Form != engine.FormJSON {
-		style, known := map[engine.Stop]kit.Style{engine.Saturated: kit.Good, engine.Finished: kit.Plain, engine.Failed: kit.Bad}[v.Status.Stop]
+	} else if reason != "" && v.Form != engine.FormJSON {
+		style, known := stopStyles[reason]
 		if !known {
 			style = kit.Warning
 		}
-		stop = kit.Styled(kit.Dim, " · ").Add(style|kit.Bold, string(v.Status.Stop))
+		stop = kit.Styled(kit.Dim, " · ").Add(style|kit.Bold, string(reason))
 	}
 	var line kit.Line
 	for _, middle := range []string{

@@ -6,6 +6,7 @@ package kit
 
 import (
 	"slices"
+	"strings"
 
 	"candler/internal/words"
 )
@@ -30,7 +31,11 @@ type Pane struct {
 	Cursor int // the current row of a list; set it to move there
 
 	top, left int
+	peek      *peek
 }
+
+// A peek keeps a row in sight in place of the cursor, until that moves.
+type peek struct{ row, cursor int }
 
 // Panes tracks the panes of one screen and which of them has the focus.
 type Panes struct {
@@ -70,6 +75,9 @@ func (p *Panes) index() int {
 
 // Focus gives a pane the focus.
 func (p *Panes) Focus(pane *Pane) { p.focus = pane }
+
+// Current returns the pane that has the focus.
+func (p *Panes) Current() *Pane { return p.focus }
 
 // Focused reports whether a pane has the focus.
 func (p *Panes) Focused(pane *Pane) bool { return p.focus == pane }
@@ -131,6 +139,8 @@ type List struct {
 	Row         func(i int) Line // RowWidth gives the room it has
 	Empty       string           // shown when Count is 0
 	NoCursor    bool             // the pane only scrolls
+	ShyCursor   bool             // the cursor shows only while the pane has the focus
+	Caption     Line             // at the bottom, before the count of rows
 
 	Moved    func(i int)  // the user moved the cursor
 	Enter    func(i int)  // Enter, or a click on the current row
@@ -143,7 +153,8 @@ func RowWidth(area Area) int { return max(0, area.Width-3) }
 // Text draws a pane of wrapped, scrolling text.
 func (p *Panes) Text(area Area, pane *Pane, title Line, lines []Line) {
 	lines = Wrap(lines, RowWidth(area))
-	p.List(area, pane, List{Title: title, Count: len(lines), Row: func(i int) Line { return lines[i] }, NoCursor: true})
+	row := func(i int) Line { return lines[i] }
+	p.List(area, pane, List{Title: title, Count: len(lines), Row: row, NoCursor: true})
 }
 
 // List draws a list pane.
@@ -168,13 +179,18 @@ func (p *Panes) List(area Area, pane *Pane, list List) {
 		case p.focus == pane:
 			inside.Print(0, y, Styled(Accent, "▸"))
 			inside.Sub(0, y, inside.Width, 1).Highlight(Selected)
-		default:
+		case !list.ShyCursor:
 			inside.Print(0, y, Styled(Dim, "›"))
 		}
 	}
+	caption := list.Caption
 	if list.Count > v.rows {
 		last := min(list.Count, pane.top+v.rows)
-		area.Caption(Line{}.Addf(Dim, "%s–%s of %s", words.Count(pane.top+1), words.Count(last), words.Count(list.Count)))
+		caption = caption.Addf(Dim, "%s%s–%s of %s", strings.Repeat(" ", 2*min(1, len(caption))),
+			words.Count(pane.top+1), words.Count(last), words.Count(list.Count))
+	}
+	if len(caption) > 0 {
+		area.Caption(caption)
 	}
 }
 
@@ -203,16 +219,24 @@ func (v *listView) print(text Area, y int, line Line) {
 func (v *listView) scroll() {
 	p := v.pane
 	p.Cursor = max(0, min(p.Cursor, v.Count-1))
+	if p.peek != nil && p.peek.cursor != p.Cursor {
+		p.peek = nil
+	}
+	spare := min(1, (v.rows-1)/2)
+	show := func(row int) { p.top = max(min(p.top, row-spare), row+spare-v.rows+1) }
 	if !v.NoCursor {
-		spare := min(1, (v.rows-1)/2)
-		p.top = max(min(p.top, p.Cursor-spare), p.Cursor+spare-v.rows+1)
+		show(p.Cursor)
+	}
+	if p.peek != nil {
+		show(p.peek.row)
 	}
 	p.top = max(0, min(p.top, v.Count-v.rows))
 }
 
 func (v *listView) move(m Motion) {
 	if m != Left && m != Right {
-		v.shift([...]int{Up: -1, Down: 1, PageUp: -v.rows, PageDown: v.rows, Home: -v.Count, End: v.Count}[m])
+		distances := [...]int{Up: -1, Down: 1, PageUp: -v.rows, PageDown: v.rows, Home: -v.Count, End: v.Count}
+		v.shift(distances[m])
 		return
 	}
 	by := 1
@@ -231,6 +255,7 @@ func (v *listView) shift(rows int) {
 	if v.Count == 0 {
 		return
 	}
+	v.pane.Unreveal()
 	if v.NoCursor {
 		v.pane.top += rows
 	} else {
@@ -263,6 +288,12 @@ func (v *listView) mouse(m Mouse) {
 
 // Rewind returns a pane to its first row and column.
 func (p *Pane) Rewind() { *p = Pane{} }
+
+// Reveal scrolls to a row without moving the cursor, even if that goes out of sight.
+func (p *Pane) Reveal(row int) { p.peek = &peek{row, p.Cursor} }
+
+// Unreveal brings the cursor back into sight.
+func (p *Pane) Unreveal() { p.peek = nil }
 
 // Centre moves to a row, and puts it in the middle of a list drawn in this area.
 func (p *Pane) Centre(row int, area Area) { p.Cursor, p.top = row, row-(area.Height-2)/2 }

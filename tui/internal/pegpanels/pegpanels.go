@@ -35,7 +35,7 @@ func (s *Strip) Draw(env *tab.Env, area kit.Area) kit.Area {
 	}
 	if class != engine.NoClass {
 		got := s.sequence.Get(env, selected{v, class}, func(context.Context) (*engine.Sequence, error) { return v.Sequence(class, engine.Call{}, 8) })
-		name := v.Graph.ClassKey(class)
+		name := v.Graph.ClassLabel(class)
 		if names := v.Graph.Names(class); names != nil {
 			name = names[0]
 		}

@@ -17,6 +17,7 @@ import (
 type classesPane struct {
 	pane   kit.Pane
 	cycles tab.Async[*engine.Graph, bool] // whether there are any
+	view   *engine.View                   // as last drawn
 }
 
 var changeMarks = [...]kit.Line{
@@ -27,15 +28,20 @@ var changeMarks = [...]kit.Line{
 }
 
 func (p *classesPane) draw(env *tab.Env, area kit.Area, open func()) {
-	v := env.State.View
+	v := writerOf(env)
 	g := env.Graph()
 	width := kit.RowWidth(area)
 	cycles := p.cycles.Get(env, g, func(context.Context) (bool, error) { return len(g.CycleSeeds()) > 0, nil })
+	hasBackEdges := v.HasBackEdges()
 	keys := 0
 	for c := max(0, g.NumClasses()-200); c < g.NumClasses(); c++ { // ids grow, so the last are the longest
-		keys = max(keys, min(max(9, width/8), len(g.ClassKey(engine.ClassID(c)))))
+		keys = max(keys, min(max(9, width/8), len(g.ClassLabel(engine.ClassID(c)))))
 	}
 	p.pane.Cursor = int(env.Selection.Class)
+	if p.view != v.View {
+		p.view = v.View
+		p.revealChange(env)
+	}
 	env.List(area, &p.pane, kit.List{
 		Title: kit.Text("E-classes"), Note: legend(v, cycles.Ready && cycles.Value), Count: g.NumClasses(),
 		Empty: "The graph is empty. Step on, or type a term at the prompt (:).",
@@ -45,17 +51,30 @@ func (p *classesPane) draw(env *tab.Env, area kit.Area, open func()) {
 			c := engine.ClassID(i)
 			tail := facts(v, c).Cut(width * 2 / 5)
 			if cycles.Ready {
-				tail = tail.Join(cycleMarks(g.OnCycles(c)))
+				tail = tail.Join(cycleMarks(g.OnCycles(c), hasBackEdges))
 			}
-			head := changeMarks[v.Changed(c)].Add(kit.Plain, " ").Join(kit.Styled(kit.Dim, g.ClassKey(c)).Fit(keys)).Add(kit.Plain, " ")
+			id := kit.Styled(kit.Dim, g.ClassLabel(c)).Fit(keys)
+			head := changeMarks[v.Changed(c)].Add(kit.Plain, " ").Join(id).Add(kit.Plain, " ")
 			room := width - head.Width() - tail.Width()
 			return head.Join(members(v, c, room).Fit(room)).Join(tail)
 		},
 	})
 }
 
+// revealChange scrolls to what the last step did, unless that was to the selected class.
+func (p *classesPane) revealChange(env *tab.Env) {
+	v := env.State.View
+	p.pane.Unreveal()
+	if selected := env.Selection.Class; selected != engine.NoClass && v.Changed(selected) != engine.Unchanged {
+		return
+	}
+	if c := v.Last.Focus(v.Graph); c != engine.NoClass {
+		p.pane.Reveal(int(c))
+	}
+}
+
 // legend explains the marks that are on the screen.
-func legend(v *engine.View, cycles bool) kit.Line {
+func legend(v writer, cycles bool) kit.Line {
 	var line kit.Line
 	add := func(count int, mark kit.Line, meaning string) {
 		if count > 0 {
@@ -65,13 +84,23 @@ func legend(v *engine.View, cycles bool) kit.Line {
 	add(v.Last.NumAdded, changeMarks[engine.Grown], "grew")
 	add(v.Last.NumMerges, changeMarks[engine.Merged], "merged")
 	add(v.Last.NumUpdates, changeMarks[engine.Updated], "value")
-	if cycles && len(line) <= 3 {
+	switch {
+	case !cycles || len(line) > 3:
+	case v.HasBackEdges():
 		add(1, kit.Styled(kit.Accent, "c"), "lists the cycles")
+	default:
+		add(1, kit.Styled(kit.Dim, neutralCycle), "on a cycle")
 	}
 	return line
 }
 
-func cycleMarks(kinds engine.CycleKinds) (marks kit.Line) {
+// neutralCycle marks a cycle in a graph that has no back edges, where it is nothing to worry about.
+const neutralCycle = "↺"
+
+func cycleMarks(kinds engine.CycleKinds, hasBackEdges bool) (marks kit.Line) {
+	if kinds != 0 && !hasBackEdges {
+		return kit.Styled(kit.Dim, " "+neutralCycle)
+	}
 	if kinds&engine.WellFormed != 0 {
 		marks = marks.Add(kit.Good, " ↻")
 	}
@@ -81,18 +110,18 @@ func cycleMarks(kinds engine.CycleKinds) (marks kit.Line) {
 	return marks
 }
 
-func facts(v *engine.View, c engine.ClassID) (line kit.Line) {
+func facts(v writer, c engine.ClassID) (line kit.Line) {
 	for _, fact := range v.SomeFacts(c, 8) {
-		line = line.Add(kit.Value, " "+fact.Text)
+		line = line.Add(kit.Value, " "+v.FactText(fact, v.notation))
 	}
 	return line
 }
 
 // members writes a class's smallest term and then its other e-nodes, the new
 // ones first, and counts those that do not fit.
-func members(v *engine.View, c engine.ClassID, room int) kit.Line {
+func members(v writer, c engine.ClassID, room int) kit.Line {
 	g := v.Graph
-	line := title(g, c, room)
+	line := v.title(c, room)
 	nodes := g.Nodes(c)
 	smallest := g.Smallest().Node[c]
 	if smallest != engine.NoNode && v.IsNew(smallest) {
@@ -100,7 +129,8 @@ func members(v *engine.View, c engine.ClassID, room int) kit.Line {
 	}
 	// Those of a huge class would take long to go through, and could not be shown.
 	const considered = 40
-	others := slices.DeleteFunc(slices.Clone(nodes[max(0, len(nodes)-considered):]), func(n engine.NodeID) bool { return n == smallest })
+	others := slices.Clone(nodes[max(0, len(nodes)-considered):])
+	others = slices.DeleteFunc(others, func(n engine.NodeID) bool { return n == smallest })
 	others = slices.Concat(filter(others, v.IsNew, true), filter(others, v.IsNew, false))
 	left := len(nodes)
 	if smallest != engine.NoNode {
@@ -113,7 +143,7 @@ func members(v *engine.View, c engine.ClassID, room int) kit.Line {
 		return kit.Styled(kit.Dim, " │ +"+words.Count(n))
 	}
 	for _, n := range others {
-		longer := line.Add(kit.Dim, " │ ").Add(nodeStyle(v, n), g.NodeText(n))
+		longer := line.Add(kit.Dim, " │ ").Add(nodeStyle(v, n), v.notation.Node(g, n))
 		if longer.Width()+more(left-1).Width() > room {
 			break
 		}
@@ -126,7 +156,7 @@ func filter(nodes []engine.NodeID, test func(engine.NodeID) bool, want bool) []e
 	return slices.DeleteFunc(slices.Clone(nodes), func(n engine.NodeID) bool { return test(n) != want })
 }
 
-func nodeStyle(v *engine.View, n engine.NodeID) kit.Style {
+func nodeStyle(v writer, n engine.NodeID) kit.Style {
 	switch {
 	case v.IsNew(n):
 		return kit.Good
@@ -144,7 +174,7 @@ type classPane struct {
 }
 
 func (p *classPane) draw(env *tab.Env, area kit.Area) {
-	v := env.State.View
+	v := writerOf(env)
 	g := env.Graph()
 	at := env.Selection
 	width := kit.RowWidth(area)
@@ -165,20 +195,21 @@ func (p *classPane) draw(env *tab.Env, area kit.Area) {
 	}
 	rowAt := func(i int) row {
 		if child := i - selected - 1; child >= 0 && child < len(children) {
-			return childRow(g, at.Node, child, width)
+			return childRow(v, at.Node, child, width)
 		} else if child >= 0 {
 			i -= len(children)
 		}
 		if i < len(nodes) {
 			return nodeRow(v, nodes[i], width)
 		} else if i -= len(nodes); i < len(values) {
-			return row{kit.Styled(kit.Value, "  "+values[i].Text), nowhere}
+			return row{text: kit.Styled(kit.Value, "  "+v.FactText(values[i], v.notation)), to: nowhere}
 		}
-		return parentRow(g, parents[i-len(values)], width)
+		return parentRow(v, parents[i-len(values)], width)
 	}
 	note := kit.Styled(kit.Dim, words.Plural(len(nodes), "e-node")+", "+words.Plural(len(parents), "use"))
+	heading := kit.Text(g.ClassLabel(at.Class) + "  ").Join(v.title(at.Class, width))
 	env.List(area, &p.pane, kit.List{
-		Title: kit.Text(g.ClassKey(at.Class) + "  ").Join(title(g, at.Class, width)).Cut(max(20, width-note.Width()-4)), Note: note,
+		Title: heading.Cut(max(20, width-note.Width()-4)), Note: note,
 		Count: len(nodes) + len(children) + len(values) + len(parents),
 		Row:   func(i int) kit.Line { return rowAt(i).text },
 		Moved: func(i int) {
@@ -196,7 +227,7 @@ func (p *classPane) draw(env *tab.Env, area kit.Area) {
 	})
 }
 
-func nodeRow(v *engine.View, n engine.NodeID, width int) row {
+func nodeRow(v writer, n engine.NodeID, width int) row {
 	g := v.Graph
 	note := ""
 	if g.Flags(n)&engine.Subsumed != 0 {
@@ -206,19 +237,24 @@ func nodeRow(v *engine.View, n engine.NodeID, width int) row {
 		note += " step " + words.Count(step) + ", " + rule
 	}
 	tail := kit.Styled(kit.Dim, note).Cut(width * 2 / 5)
-	text := kit.Styled(kit.Dim, g.NodeKey(n)).Cut(max(10, width/5)).Add(kit.Plain, " ").Add(nodeStyle(v, n), g.NodeTerm(n, width))
-	return row{text.Fit(width - tail.Width()).Join(tail), sessions.SelectNode(g, n)}
+	text := kit.Styled(kit.Dim, g.NodeKey(n)).Cut(max(10, width/5)).Add(kit.Plain, " ")
+	text = text.Add(nodeStyle(v, n), v.notation.NodeTerm(g, n, width))
+	return row{text: text.Fit(width - tail.Width()).Join(tail), to: sessions.SelectNode(g, n)}
 }
 
-func childRow(g *engine.Graph, n engine.NodeID, i, width int) row {
+func childRow(v writer, n engine.NodeID, i, width int) row {
+	g := v.Graph
 	child := g.Children(n)[i]
 	label := "  ↓ child "
 	if g.IsBackEdge(n, i) {
 		label = "  ↻ child, over a back edge, "
 	}
-	return row{kit.Styled(kit.Accent, label).Add(kit.Dim, g.ClassKey(child)+" ").Join(title(g, child, width)), sessions.SelectClass(g, child)}
+	text := kit.Styled(kit.Accent, label).Add(kit.Dim, g.ClassLabel(child)+" ").Join(v.title(child, width))
+	return row{text: text, to: sessions.SelectClass(g, child)}
 }
 
-func parentRow(g *engine.Graph, n engine.NodeID, width int) row {
-	return row{kit.Styled(kit.Accent, "↑ parent ").Add(kit.Dim, g.ClassKey(g.Class(n))+" ").Add(kit.Plain, g.NodeTerm(n, width)), sessions.SelectNode(g, n)}
+func parentRow(v writer, n engine.NodeID, width int) row {
+	g := v.Graph
+	label := kit.Styled(kit.Accent, "↑ parent ").Add(kit.Dim, g.ClassLabel(g.Class(n))+" ")
+	return row{text: label.Add(kit.Plain, v.notation.NodeTerm(g, n, width)), to: sessions.SelectNode(g, n)}
 }

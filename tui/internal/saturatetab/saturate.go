@@ -3,6 +3,8 @@
 package saturatetab
 
 import (
+	"slices"
+
 	"candler/engine"
 	"candler/sessions"
 	"candler/tui/internal/kit"
@@ -30,71 +32,106 @@ func New() tab.Tab { return new(saturate) }
 func (*saturate) Name() string { return "Saturate" }
 
 func (s *saturate) Keys() []tab.Key {
-	onRule := func(command func(*tab.Env, engine.Rule) string) func(*tab.Env) {
-		return func(env *tab.Env) { env.Run(command(env, s.rules.current(env))) }
-	}
-	needsRule := func(env *tab.Env) string {
-		switch {
-		case len(s.rules.listed(env)) == 0:
-			return "no rule is listed"
-		case s.showTables:
-			return "the rules are hidden; t shows them"
-		}
-		return ""
+	named := func(command string) func(*tab.Env, engine.Rule) {
+		return func(env *tab.Env, r engine.Rule) { env.Run(command + " " + sessions.Quote(r.Name)) }
 	}
 	return []tab.Key{
-		{Keys: []string{"f"}, Footer: "fire", Help: "fire the rule at the cursor, out of turn", Disabled: needsRule,
-			Do: onRule(func(_ *tab.Env, r engine.Rule) string { return "fire " + sessions.Quote(r.Name) })},
-		{Keys: []string{" "}, Footer: "on/off", Help: "switch that rule off or on", Disabled: needsRule,
-			Do: onRule(func(_ *tab.Env, r engine.Rule) string { return toggle(r) })},
-		{Keys: []string{"W"}, Footer: "why not", Help: "why that rule does not fire on the selected class", Disabled: needsRule,
-			Do: onRule(func(_ *tab.Env, r engine.Rule) string { return "why-not " + sessions.Quote(r.Name) })},
-		{Keys: []string{"b"}, Help: "set a breakpoint; this offers one on that rule", Disabled: needsRule,
-			Do: func(env *tab.Env) { env.Prompt("break rule " + sessions.Quote(s.rules.current(env).Name)) }},
-		{Keys: []string{"e"}, Footer: "edit", Help: "open that rule in $EDITOR; saving reloads it", Do: func(env *tab.Env) {
-			if needsRule(env) != "" {
-				env.Run("edit")
-			} else {
-				env.Run("edit " + sessions.Quote(s.rules.current(env).Name))
-			}
-		}},
-		{Keys: []string{"F"}, Footer: "filter", Help: "list only the rules that have matched, or all again; / finds a rule by name", Disabled: tab.NeedsRules,
-			Do: func(*tab.Env) { s.rules.activeOnly = !s.rules.activeOnly }},
-		{Keys: []string{"P"}, Footer: "profile", Help: "which rules grew the graph", Command: "profile", Everywhere: true, Disabled: tab.NeedsRules},
-		{Keys: []string{"t"}, Footer: "tables", Help: "browse the tables, or return to the rules and classes", Disabled: tab.NeedsRules, Do: func(env *tab.Env) {
-			s.showTables = !s.showTables
-			if s.showTables {
-				env.Focus(&s.tables.names)
-			} else {
-				env.Focus(&s.classes.pane)
-			}
-		}},
-		{Keys: []string{"i"}, Help: "show the selected class, or the step again", Do: func(env *tab.Env) {
-			if !s.inspecting {
-				s.inspect(env)
-				return
-			}
-			s.inspecting = false
-			env.Focus(&s.classes.pane)
-		}},
-		{Keys: []string{"m"}, Help: "the next class that the last step changed", Do: nextChanged, Disabled: func(env *tab.Env) string {
-			if last := env.State.View.Last; last.NumAdded+last.NumMerges+last.NumUpdates == 0 {
-				return "the last step changed nothing"
-			}
-			return ""
-		}},
-		{Keys: []string{"c"}, Footer: "cycles", Help: "list and walk the cycles: ↯ ill-formed, ↻ well-formed", Command: "cycles"},
-		{Keys: []string{"v"}, Footer: "source", Help: "the source, at the present position", Command: "source"},
+		{Keys: []string{"W"}, Footer: "why not", Help: "why a rule does not fire: its closest match",
+			Disabled: needsARule, Do: s.whyNot},
+		{Keys: []string{"f"}, Footer: "fire", Help: "fire a rule, out of turn",
+			Disabled: needsARule, Do: s.onRule("f", named("fire"))},
+		{Keys: []string{" "}, Footer: "on/off", Help: "switch a rule off or on", Disabled: needsARule,
+			Do: s.onRule("Space", func(env *tab.Env, r engine.Rule) { env.Run(toggle(r)) })},
+		{Keys: []string{"b"}, Help: "set a breakpoint, on a rule or on anything else", Disabled: tab.NeedsRules,
+			Do: func(env *tab.Env) { env.Prompt("break " + s.aboutRule(env, "rule ")) }},
+		{Keys: []string{"e"}, Footer: "edit", Everywhere: true,
+			Help: "edit the input, or the rule at the cursor, in $EDITOR; saving reloads it",
+			Do:   func(env *tab.Env) { env.Run("edit " + s.aboutRule(env, "")) }},
+		{Keys: []string{"t"}, Footer: "tables", Help: "browse the tables, or return to the rules and classes",
+			Disabled: tab.NeedsRules, Do: s.toggleTables},
+		{Keys: []string{"i"}, Help: "inspect the selected class, or show the step again", Do: s.toggleClass},
+		{Help: "list the built-in rules that have not matched, or fold them away", Disabled: tab.NeedsRules,
+			Do: func(env *tab.Env) { s.rules.unfoldAll(env.State.View) }},
+		{Help: "select the next class that the last step changed", Do: nextChanged, Disabled: needsChange},
 	}
 }
 
-const roomy = 110 // columns, for the step and the class side by side
+func needsARule(env *tab.Env) string {
+	if len(env.State.View.Rules) == 0 {
+		return "there are no rules"
+	}
+	return ""
+}
+
+func needsChange(env *tab.Env) string {
+	if last := env.State.View.Last; last.NumAdded+last.NumMerges+last.NumUpdates == 0 {
+		return "the last step changed nothing"
+	}
+	return ""
+}
+
+// onRule makes a key that acts on the rule at the cursor. While no such cursor is to be seen, the key
+// only leads to the rules, so that it never acts on one that the user did not choose.
+func (s *saturate) onRule(key string, act func(*tab.Env, engine.Rule)) func(*tab.Env) {
+	return func(env *tab.Env) {
+		if rule, ok := s.rules.chosen(env); ok {
+			act(env, rule)
+			return
+		}
+		s.showTables = false
+		env.Focus(&s.rules.pane)
+		env.Show(sessions.Reply{Text: "Choose a rule with ↑ and ↓, and press " + key + " again."})
+	}
+}
+
+// aboutRule names the rule at the cursor after a word, if there is one.
+func (s *saturate) aboutRule(env *tab.Env, word string) string {
+	if rule, ok := s.rules.chosen(env); ok {
+		return word + sessions.Quote(rule.Name)
+	}
+	return ""
+}
+
+func (s *saturate) whyNot(env *tab.Env) {
+	if rule := s.aboutRule(env, ""); rule != "" {
+		env.Run("why-not " + rule)
+	} else {
+		env.Run("silent")
+	}
+}
+
+func (s *saturate) toggleTables(env *tab.Env) {
+	s.showTables = !s.showTables
+	if s.showTables {
+		env.Focus(&s.tables.names)
+	} else {
+		env.Focus(&s.classes.pane)
+	}
+}
+
+func (s *saturate) toggleClass(env *tab.Env) {
+	if !s.inspecting {
+		s.inspect(env)
+		return
+	}
+	s.inspecting = false
+	env.Focus(&s.classes.pane)
+}
+
+const (
+	roomy   = 110 // columns, for the step and the class side by side
+	cramped = 11  // rows, under which the timeline tells of the step, and one pane is all that fits
+)
 
 func (s *saturate) Draw(env *tab.Env, area kit.Area) {
 	if v := env.State.View; s.view != v {
 		s.advance(env, v)
 	}
 	area = s.peg.Draw(env, area)
+	if area.Height < cramped && env.State.Timeline != nil {
+		s.drawOnePane(env, area)
+		return
+	}
 	top, bottom := area.Bottom(max(4, area.Height*2/5))
 	columns := min(max(30, area.Width*3/8), 66)
 	if env.Focused(&s.rules.pane) { // room to read the rules
@@ -107,7 +144,7 @@ func (s *saturate) Draw(env *tab.Env, area kit.Area) {
 	case s.showTables:
 		s.tables.draw(env, left, right, func() { s.inspect(env) })
 	default:
-		if rules := len(s.view.Rules) + 3; left.Height >= 18 {
+		if rules := len(s.rules.rows(s.view)) + 3; left.Height >= 18 {
 			var source kit.Area
 			left, source = left.Top(min(max(rules, 5), left.Height*3/5))
 			defer s.source.draw(env, source) // last in the order of Tab
@@ -127,6 +164,19 @@ func (s *saturate) Draw(env *tab.Env, area kit.Area) {
 	}
 }
 
+func (s *saturate) drawOnePane(env *tab.Env, area kit.Area) {
+	switch left, right := area.Left(area.Width * 3 / 8); {
+	case s.showTables:
+		s.tables.draw(env, left, right, func() { s.inspect(env) })
+	case s.inspecting:
+		s.class.draw(env, area)
+	case env.Focused(&s.rules.pane):
+		s.rules.draw(env, area)
+	default:
+		s.classes.draw(env, area, func() { s.inspect(env) })
+	}
+}
+
 func (s *saturate) advance(env *tab.Env, v *engine.View) {
 	if s.view == nil {
 		env.Focus(&s.classes.pane)
@@ -138,7 +188,15 @@ func (s *saturate) advance(env *tab.Env, v *engine.View) {
 		}
 		s.rules.follow(env, v)
 	}
+	// A file of relations alone has no classes to list.
+	if hasOnlyRows(v) && (s.view == nil || !hasOnlyRows(s.view)) {
+		s.showTables = true
+	}
 	s.view = v
+}
+
+func hasOnlyRows(v *engine.View) bool {
+	return v.Graph.NumClasses() == 0 && slices.ContainsFunc(v.Tables, func(t *engine.Table) bool { return t.Len() > 0 })
 }
 
 func (s *saturate) inspect(env *tab.Env) {
@@ -156,19 +214,32 @@ func nextChanged(env *tab.Env) {
 	}
 }
 
+// A writer writes the parts of one view in one notation.
+type writer struct {
+	*engine.View
+	notation *engine.Notation
+}
+
+func writerOf(env *tab.Env) writer { return writer{env.State.View, env.Notation()} }
+
 // title writes a class as its source name and its smallest term.
-func title(g *engine.Graph, c engine.ClassID, width int) kit.Line {
-	var line kit.Line
-	if names := g.Names(c); len(names) > 0 {
-		line = line.Add(kit.Name, names[0]).Add(kit.Dim, " = ")
+func (w writer) title(c engine.ClassID, width int) kit.Line {
+	term := w.notation.Class(w.Graph, c, width)
+	names := w.Graph.Names(c)
+	switch {
+	case len(names) == 0:
+		return kit.Text(term)
+	case names[0] == term:
+		return kit.Styled(kit.Name, term)
 	}
-	return line.Add(kit.Plain, g.Term(c, width))
+	return kit.Styled(kit.Name, names[0]).Add(kit.Dim, " = ").Add(kit.Plain, term)
 }
 
 // A row is a line of a pane, and where Enter on it leads.
 type row struct {
-	text kit.Line
-	to   sessions.Selection
+	text    kit.Line
+	to      sessions.Selection
+	command string // that Enter runs instead
 }
 
 var nowhere = sessions.Selection{Class: engine.NoClass, Node: engine.NoNode}

@@ -24,6 +24,9 @@ type stepPane struct {
 
 type stepKey struct {
 	view         *engine.View
+	extractor    *sessions.Extractor
+	notation     string
+	ended        engine.Stop
 	width, notes int
 }
 
@@ -41,35 +44,55 @@ func (p *stepPane) draw(env *tab.Env, area kit.Area) {
 		p.view = v
 		p.pane.Rewind()
 	}
-	notes := env.State.Notes
-	result := p.rows.Get(env, stepKey{v, width, len(notes)}, func(context.Context) ([]row, error) { return describeStep(v, notes, width), nil })
+	state := env.State
+	key := stepKey{v, state.Extractor, state.Notation.Name(), state.Ended(), width, len(state.Notes)}
+	result := p.rows.Get(env, key, func(ctx context.Context) ([]row, error) {
+		return describeStep(ctx, state, width), nil
+	})
 	rows := result.Value
 	if !result.Ready {
 		rows = nil
 	}
-	heading := kit.Line{}.Addf(kit.Plain, "Step %d: ", v.Status.Step).Add(kit.Name, cmp.Or(v.Last.Name, string(v.Last.Kind)))
-	if at := where(v.Last.Place); at != "" {
-		heading = heading.Add(kit.Dim, "  "+at)
-	}
+	heading := stepHeading(v)
 	var next kit.Line
 	if at := where(v.Status.Next); at != "" {
 		next = kit.Styled(kit.Dim, "next: "+at)
 	} else if v.Status.AtEnd && v.Form == engine.FormEgglog {
 		next = kit.Styled(kit.Dim, "end of the file")
 	}
+	var caption kit.Line
+	if state.Ended() != "" {
+		heading = kit.Line{}.Addf(kit.Plain, "Step %d: ", v.Status.Step).Add(kit.Name, "after the run")
+		caption = kit.Styled(kit.Accent, "Enter").Add(kit.Dim, " goes to a line's step")
+		if !env.Focused(&p.pane) {
+			caption = kit.Styled(kit.Accent, "Tab").Add(kit.Dim, ", then ").Join(caption)
+		}
+	}
 	env.List(area, &p.pane, kit.List{
-		Title: heading, Note: next, Count: len(rows), Empty: "Working…", NoCursor: !env.Focused(&p.pane),
+		Caption: caption,
+		Title:   heading, Note: next, Count: len(rows), Empty: "Working…", NoCursor: !env.Focused(&p.pane),
 		Row: func(i int) kit.Line { return rows[i].text },
 		Enter: func(i int) {
-			if rows[i].to != nowhere {
+			if rows[i].command != "" {
+				env.Run(rows[i].command)
+			} else if rows[i].to != nowhere {
 				env.Follow(rows[i].to)
 			}
 		},
 	})
 }
 
+func stepHeading(v *engine.View) kit.Line {
+	heading := kit.Line{}.Addf(kit.Plain, "Step %d: ", v.Status.Step)
+	heading = heading.Add(kit.Name, cmp.Or(v.Last.Name, string(v.Last.Kind)))
+	if at := where(v.Last.Place); at != "" {
+		heading = heading.Add(kit.Dim, "  "+at)
+	}
+	return heading
+}
+
 type stepWriter struct {
-	*engine.View
+	writer
 	width int
 	rows  []row
 }
@@ -81,35 +104,54 @@ func (w *stepWriter) add(to sessions.Selection, line kit.Line) {
 		parts = append(parts[:most-1], parts[most-1].Add(kit.Dim, " …"))
 	}
 	for _, part := range parts {
-		w.rows = append(w.rows, row{part, to})
+		w.rows = append(w.rows, row{text: part, to: to})
 	}
 }
 
 func (w *stepWriter) say(style kit.Style, text string) {
 	for _, line := range kit.Wrap(kit.Lines(style, text), w.width) {
-		w.rows = append(w.rows, row{line, nowhere})
+		w.rows = append(w.rows, row{text: line, to: nowhere})
 	}
 }
 
-func describeStep(v *engine.View, notes []sessions.Note, width int) []row {
-	w := &stepWriter{View: v, width: width}
+// sumUp gives each line of the run's summary one row, or for the first, as many as it needs.
+func (w *stepWriter) sumUp(lines []sessions.Line) {
+	for i, line := range lines {
+		parts := []kit.Line{kit.Styled(tab.Style(line.Tone), w.notation.Text(line.Text))}
+		if i == 0 {
+			parts = parts[0].Wrap(w.width)
+		}
+		for _, part := range parts {
+			w.rows = append(w.rows, row{part, nowhere, line.Command})
+		}
+	}
+	w.add(nowhere, nil)
+	w.add(nowhere, stepHeading(w.View))
+}
+
+func describeStep(ctx context.Context, state *sessions.State, width int) []row {
+	v := state.View
+	w := &stepWriter{writer: writer{v, state.Notation}, width: width}
 	last := v.Last
+	if state.Ended() != "" {
+		w.sumUp(state.Summary(ctx))
+	}
 	if fault := v.Status.Fault; fault != nil {
 		w.say(kit.Bad|kit.Bold, "✗ "+fault.Error())
 	}
 	if v.Hit != nil {
-		w.say(kit.Warning|kit.Bold, "Stopped: "+v.Hit.Message)
+		w.say(kit.Warning|kit.Bold, "Stopped: "+w.notation.Text(v.Hit.Message))
 	}
-	for _, note := range notes {
+	for _, note := range state.Notes {
 		if note.Step == v.Status.Step {
 			w.say(kit.Warning, "Note: "+note.Text)
 		}
 	}
 	if last.Text != "" && last.Text != last.Name {
-		w.add(nowhere, kit.Styled(kit.Bold, last.Text))
+		w.add(nowhere, kit.Styled(kit.Bold, w.notation.Text(last.Text)))
 	}
 	for _, note := range last.Notes {
-		w.say(kit.Plain, note)
+		w.say(kit.Plain, w.notation.Text(note))
 	}
 	if last.Output != "" {
 		w.say(kit.Value, last.Output[:min(len(last.Output), 20_000)])
@@ -122,10 +164,12 @@ func describeStep(v *engine.View, notes []sessions.Note, width int) []row {
 	for _, match := range last.Matches {
 		w.match(match)
 	}
-	w.effects(last.Effects, "")
+	e := last.Effects
+	changes := last.NumAdded + last.NumMerges + last.NumUpdates
+	w.effects(e, "")
 	if hidden := last.NumMatches - len(last.Matches); hidden > 0 {
 		w.say(kit.Dim, "… and "+words.Plural(hidden, "more match"))
-	} else if e := last.Effects; len(last.Matches) == 0 && (len(e.Merges) < last.NumMerges || len(e.Updates) < last.NumUpdates || len(e.Added) < last.NumAdded) {
+	} else if listed := len(e.Added) + len(e.Merges) + len(e.Updates); len(last.Matches) == 0 && listed < changes {
 		w.say(kit.Dim, "… and more")
 	}
 	if len(last.PassedOver) > 0 {
@@ -151,8 +195,10 @@ func (w *stepWriter) summary() {
 		w.say(kit.Plain, "A serialized e-graph: it has no rules or history. The Graph and Extract tabs work on it.")
 	case last.Kind == engine.InputStep:
 		w.say(kit.Plain, "The input, as written. No rule has run.")
-		w.add(nowhere, kit.Styled(kit.Accent, "n").Add(kit.Dim, " takes one step and ").Add(kit.Accent, "r").Add(kit.Dim, " runs. ").
-			Add(kit.Accent, "Enter").Add(kit.Dim, " opens a class, and ").Add(kit.Accent, "Tab").Add(kit.Dim, " changes pane."))
+		w.add(nowhere, kit.Styled(kit.Accent, "n").Add(kit.Dim, " takes one step and ").
+			Add(kit.Accent, "r").Add(kit.Dim, " runs. ").
+			Add(kit.Accent, "Enter").Add(kit.Dim, " opens a class, and ").
+			Add(kit.Accent, "Tab").Add(kit.Dim, " changes pane."))
 	case last.Kind == engine.RuleStep && (last.NumMatches > 0 || len(last.Notes) == 0):
 		w.say(kit.Dim, words.Plural(last.NumMatches, "new match")+": "+cmp.Or(changes, "nothing changed"))
 	case last.Kind == engine.RebuildStep && last.NumMerges == 0:
@@ -167,7 +213,7 @@ func (w *stepWriter) summary() {
 	}
 }
 
-// cycles shows the ill-formed cycles through the classes that the step merged.
+// cycles shows the cycles that rewrites have made through the classes that the step changed.
 func (w *stepWriter) cycles() {
 	g, shown := w.Graph, 0
 	for c := range engine.ClassID(g.NumClasses()) {
@@ -178,11 +224,15 @@ func (w *stepWriter) cycles() {
 			continue
 		}
 		cycle, _ := g.CycleThrough(c, engine.IllFormed)
-		path := g.ClassKey(c)
+		path := g.ClassLabel(c)
 		for _, edge := range cycle.Edges {
-			path += " → " + g.NodeText(edge.Node) + " → " + g.ClassKey(g.Children(edge.Node)[edge.Child])
+			path += " → " + w.notation.Node(g, edge.Node) + " → " + g.ClassLabel(g.Children(edge.Node)[edge.Child])
 		}
-		w.add(sessions.SelectClass(g, c), kit.Styled(kit.Bad, "↯ ill-formed cycle ").Add(kit.Plain, path).Add(kit.Dim, ": "+w.Judge(cycle)))
+		label := kit.Styled(kit.Dim, neutralCycle+" cycle ")
+		if w.HasBackEdges() {
+			label = kit.Styled(kit.Bad, "↯ ill-formed cycle ")
+		}
+		w.add(sessions.SelectClass(g, c), label.Add(kit.Plain, path).Add(kit.Dim, ": "+w.Remark(cycle)))
 		shown++
 		if shown == 2 {
 			return
@@ -196,10 +246,10 @@ func (w *stepWriter) match(match engine.Match) {
 		if i > 0 {
 			line = line.Add(kit.Dim, ", ")
 		}
-		line = line.Add(kit.Name, b.Name).Add(kit.Dim, " = ").Add(kit.Plain, b.Text)
+		line = line.Add(kit.Name, b.Name).Add(kit.Dim, " = ").Add(kit.Plain, w.notation.Term(b.Text))
 	}
 	if match.Class != engine.NoClass {
-		line = kit.Styled(kit.Dim, "in "+w.Graph.ClassKey(match.Class)+": ").Join(line)
+		line = kit.Styled(kit.Dim, "in "+w.Graph.ClassLabel(match.Class)+": ").Join(line)
 	} else if line == nil {
 		line = kit.Styled(kit.Dim, "the facts hold")
 	}
@@ -213,24 +263,29 @@ func (w *stepWriter) match(match engine.Match) {
 func (w *stepWriter) effects(e engine.Effects, indent string) {
 	g := w.Graph
 	for _, n := range e.Added {
-		w.add(sessions.SelectNode(g, n), kit.Styled(kit.Good, indent+"+ ").Add(kit.Plain, g.NodeTerm(n, w.width)).Add(kit.Dim, " in "+g.ClassKey(g.Class(n))))
+		line := kit.Styled(kit.Good, indent+"+ ").Add(kit.Plain, w.notation.NodeTerm(g, n, w.width))
+		w.add(sessions.SelectNode(g, n), line.Add(kit.Dim, " in "+g.ClassLabel(g.Class(n))))
 	}
 	for _, m := range e.Merges {
 		to := sessions.SelectClass(g, m.Class)
-		w.add(to, kit.Styled(kit.Warning, indent+"≡ ").Add(kit.Dim, "merged "+m.Absorbed+" ").Add(kit.Plain, m.AbsorbedTerm).Add(kit.Dim, " into "+m.Kept+" ").Add(kit.Plain, m.KeptTerm))
+		w.add(to, kit.Styled(kit.Warning, indent+"≡ ").
+			Add(kit.Dim, "merged "+m.Absorbed+" ").Add(kit.Plain, w.notation.Term(m.AbsorbedTerm)).
+			Add(kit.Dim, " into "+m.Kept+" ").Add(kit.Plain, w.notation.Term(m.KeptTerm)))
 		if m.Reason != "" {
-			w.add(to, kit.Styled(kit.Dim, indent+"  "+m.Reason))
+			w.add(to, kit.Styled(kit.Dim, indent+"  "+w.notation.Text(m.Reason)))
 		}
 	}
 	for _, u := range e.Updates {
-		line := kit.Styled(kit.Value, indent+"~ ").Add(kit.Plain, u.Row)
+		line := kit.Styled(kit.Value, indent+"~ ").Add(kit.Plain, w.notation.Term(u.Row))
+		function, _, _ := strings.Cut(strings.Trim(u.Row, "()"), " ")
+		value := func(text string) string { return w.notation.Value(function, text) }
 		switch {
 		case u.Removed != "":
 			line = line.Add(kit.Warning, " "+u.Removed)
 		case u.Old != "":
-			line = line.Add(kit.Plain, ": ").Add(kit.Value, u.Old+" → "+u.New)
+			line = line.Add(kit.Plain, ": ").Add(kit.Value, value(u.Old)+" → "+value(u.New))
 		case u.New != "":
-			line = line.Add(kit.Plain, " = ").Add(kit.Value, u.New)
+			line = line.Add(kit.Plain, " = ").Add(kit.Value, value(u.New))
 		}
 		if w.Last.Kind == engine.RebuildStep {
 			line = line.Add(kit.Dim, "  by "+cmp.Or(u.Rule, "the :merge of two rows"))

@@ -56,7 +56,11 @@ func (p *tablesPanes) draw(env *tab.Env, left, right kit.Area, openClass func())
 				if value.Class != engine.NoClass {
 					style = kit.Plain
 				}
-				cells[column] = kit.Styled(kit.Dim, separator(column)).Add(style, value.Text)
+				text := env.Notation().Term(value.Text)
+				if column == len(values)-1 {
+					text = env.Notation().Value(t.Name, value.Text)
+				}
+				cells[column] = kit.Styled(kit.Dim, separator(column)).Add(style, text)
 			}
 			widest := fairWidth(cells, kit.RowWidth(right))
 			for _, cell := range cells {

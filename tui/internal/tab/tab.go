@@ -93,6 +93,9 @@ type Shared struct {
 // Graph returns the e-graph as it stands.
 func (s *Shared) Graph() *engine.Graph { return s.State.View.Graph }
 
+// Notation returns the notation that terms are shown in.
+func (s *Shared) Notation() *engine.Notation { return s.State.Notation }
+
 // SelectClass selects a class and its first e-node.
 func (s *Shared) SelectClass(c engine.ClassID) { s.Selection = sessions.SelectClass(s.Graph(), c) }
 

@@ -24,6 +24,9 @@ func (g *Graph) indexTerms() *lookupIndex {
 	x := &lookupIndex{map[string][]OpID{}, map[OpID]NodeID{}, map[string]ClassID{}, map[string]NodeID{}}
 	for id, op := range g.ops {
 		x.ops[op.Name] = append(x.ops[op.Name], OpID(id))
+		if op.Declared != "" {
+			x.ops[op.Declared] = append(x.ops[op.Declared], OpID(id))
+		}
 		if op.Bare {
 			x.ops[op.Label()] = append(x.ops[op.Label()], OpID(id))
 		}

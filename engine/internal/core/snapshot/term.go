@@ -3,7 +3,10 @@ package snapshot
 // Classes and e-nodes as text. A term is also how a saved pin names an e-node,
 // so Lookup reads back whatever Term and NodeTerm write in full.
 
-import "strings"
+import (
+	"cmp"
+	"strings"
+)
 
 // namedSize is the size above which a subterm is written as its source name.
 const namedSize = 8
@@ -34,15 +37,18 @@ func (op *Op) Label() string {
 
 // WriteNode writes (op arg...) as egglog would, and leaves child i to the caller.
 func WriteNode(g *Graph, b *strings.Builder, n NodeID, child func(i int, c ClassID)) {
-	g.spellNode(b, n, func(l Literal) string { return l.Source }, child)
+	op := g.Op(n)
+	g.spellNode(b, n, cmp.Or(op.Declared, op.Name), func(l Literal) string { return l.Source }, child)
 }
 
 // showNode is WriteNode for the screen.
 func (g *Graph) showNode(b *strings.Builder, n NodeID, child func(i int, c ClassID)) {
-	g.spellNode(b, n, func(l Literal) string { return l.Text }, child)
+	g.spellNode(b, n, g.Op(n).Name, func(l Literal) string { return l.Text }, child)
 }
 
-func (g *Graph) spellNode(b *strings.Builder, n NodeID, spell func(Literal) string, child func(i int, c ClassID)) {
+func (g *Graph) spellNode(
+	b *strings.Builder, n NodeID, name string, spell func(Literal) string, child func(i int, c ClassID),
+) {
 	op := g.Op(n)
 	children := g.Children(n)
 	// A graph with its own ids comes from a tool whose leaves may be whole terms.
@@ -51,7 +57,7 @@ func (g *Graph) spellNode(b *strings.Builder, n NodeID, spell func(Literal) stri
 		return
 	}
 	b.WriteByte('(')
-	b.WriteString(op.Name)
+	b.WriteString(name)
 	literals, i := op.Literals, 0
 	for position := range len(children) + len(literals) {
 		b.WriteByte(' ')

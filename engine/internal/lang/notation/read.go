@@ -14,26 +14,17 @@ import (
 	"candler/engine/internal/lang/sexp"
 )
 
-// A Reading is what typed terms are for, which settles what an unknown name is.
-type Reading uint8
-
-const (
-	// Ground terms have no variables, so x is (Var "x").
-	Ground Reading = iota
-	// Pattern terms have a variable wherever a name is not in the graph.
-	Pattern
-)
-
 type reader struct {
 	*Notation
-	graph   *snapshot.Graph
-	reading Reading
+	graph     *snapshot.Graph
+	isPattern bool
 }
 
 // Read turns typed terms into egglog's text, one string for each. What is egglog already stays so.
+// In a pattern a name that the graph lacks is a variable; elsewhere it is a leaf, such as (Var "x").
 // The nil Notation cannot read.
-func (n *Notation) Read(g *snapshot.Graph, text string, reading Reading) ([]string, error) {
-	r := &reader{n, g, reading}
+func (n *Notation) Read(g *snapshot.Graph, text string, isPattern bool) ([]string, error) {
+	r := &reader{n, g, isPattern}
 	terms, err := (&parser{reader: r, text: text}).terms()
 	if err != nil {
 		return nil, err
@@ -78,6 +69,9 @@ func (r *reader) choose(candidates []term) term {
 func (r *reader) resolve(t term, want *egraph.Sort) (term, error) {
 	if !t.isList {
 		return r.resolveAtom(t.text, want), nil
+	}
+	if !r.names[t.text] && t.text != "let" && slices.Contains(declarations, t.text) || t.text == "" {
+		return t, nil // rules and the like are typed in egglog alone
 	}
 	var candidates []term
 	for _, a := range r.applications(t, want) {
@@ -235,7 +229,7 @@ func (r *reader) resolveAtom(text string, want *egraph.Sort) term {
 		case !ok || want != nil && f.Out.Name != want.Name:
 		case f.Literal:
 			return atom(text)
-		case f.Args[0].Kind != egraph.String || r.inGraph(leaf) || r.reading == Ground && want != nil:
+		case f.Args[0].Kind != egraph.String || r.inGraph(leaf) || !r.isPattern && want != nil:
 			candidates = append(candidates, leaf)
 		}
 	}

@@ -1,0 +1,267 @@
+package tui
+
+// The timeline pane. It stands above whichever tab is on show, and moving in it moves the run.
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"candler/engine"
+	"candler/internal/words"
+	"candler/sessions"
+	"candler/tui/internal/kit"
+	"candler/tui/internal/tab"
+)
+
+type timelinePane struct {
+	pane     kit.Pane
+	timeline *sessions.Timeline // that rows are of
+	rows     []timelineRow
+	unfolded map[span]bool
+
+	step   int  // at which the cursor was last placed
+	wanted *int // a step that the user has moved to, and that the session has yet to be asked for
+
+	env    *tab.Env  // of the tab that it was last drawn over
+	before *kit.Pane // that had the focus there
+}
+
+type span struct{ first, last int }
+
+// A timelineRow is a step, or a chapter of them.
+type timelineRow struct {
+	sessions.Chapter
+	depth int
+}
+
+func (r timelineRow) span() span { return span{r.First, r.Last} }
+
+func toggleTimeline(env *tab.Env) {
+	if env.State.Timeline == nil {
+		env.Run("timeline")
+	} else {
+		env.Run("timeline off")
+	}
+}
+
+// chooseCut offers the ways to cut the timeline down.
+func (m *model) chooseCut(env *tab.Env) {
+	reply := sessions.Reply{Text: "Which steps should the timeline list?"}
+	offer := func(cut sessions.Cut, text string) {
+		reply.Lines = append(reply.Lines, sessions.Line{Text: text, Command: "timeline " + string(cut)})
+	}
+	offer(sessions.AllSteps, "All, folded by iteration and scope")
+	offer(sessions.BehindResult, "Those behind the extracted result")
+	if c := env.Selection.Class; c != engine.NoClass {
+		const longest = 30
+		term := kit.Text(env.Notation().Class(env.Graph(), c, longest)).Cut(longest)
+		offer(sessions.BehindClass, fmt.Sprintf("Those behind the selected class, %s %s", env.Graph().ClassLabel(c), term))
+	}
+	offer(sessions.BehindCheck, "Those behind the last failed check")
+	m.overlay = newOverlay(reply, nil)
+}
+
+// withTimeline is a tab with the timeline above it, if that is open.
+type withTimeline struct {
+	tab.Tab
+	timeline *timelinePane
+}
+
+const (
+	leastUnderTimeline = 8 // rows; a tab can count on so many
+	leastTimelineRows  = 6
+)
+
+func (w withTimeline) Draw(env *tab.Env, area kit.Area) {
+	p := w.timeline
+	if env.State.Timeline == nil {
+		p.close()
+		w.Tab.Draw(env, area)
+		return
+	}
+	isNew := p.timeline == nil || p.timeline.Cut != env.State.Timeline.Cut
+	keepsFocus := isNew || p.env != env && p.env.Focused(&p.pane)
+	p.follow(env)
+	rows := max(leastTimelineRows, min(len(p.rows)+2, max(area.Height/2, min(14, area.Height-leastUnderTimeline))))
+	if p.timeline.Cut == sessions.AllSteps { // so that unfolding does not move the tab
+		rows = max(leastTimelineRows, min(p.timeline.Total+3, area.Height/2))
+	}
+	top, rest := area.Top(min(rows, area.Height-leastUnderTimeline))
+	if top.Height < leastTimelineRows {
+		top = area
+	} else {
+		w.Tab.Draw(env, rest)
+	}
+	if keepsFocus && !env.Focused(&p.pane) {
+		p.leave()
+		p.before = env.Current()
+		env.Focus(&p.pane)
+	}
+	p.env = env
+	p.draw(env, top)
+}
+
+// leave gives the focus back to the pane that it was taken from.
+func (p *timelinePane) leave() {
+	if p.env != nil && p.env.Focused(&p.pane) {
+		p.env.Focus(p.before)
+	}
+}
+
+func (p *timelinePane) close() {
+	p.leave()
+	*p = timelinePane{}
+}
+
+// follow keeps the cursor and the run at the same step. A run that is slow to move is asked only
+// for the last of the steps that the cursor has passed meanwhile.
+func (p *timelinePane) follow(env *tab.Env) {
+	t, step := env.State.Timeline, env.State.View.Status.Step
+	isNew := p.timeline != t
+	if isNew {
+		p.timeline = t
+		p.layOut()
+	}
+	switch {
+	case env.Running() != "" && !isNew:
+	case p.wanted != nil && !isNew:
+		p.step = *p.wanted
+		p.wanted = nil
+		if p.step != step {
+			env.Run(fmt.Sprint("goto ", p.step))
+		}
+	case isNew || p.step != step:
+		p.step = step
+		p.pane.Cursor = p.rowOf(step)
+	}
+}
+
+func (p *timelinePane) layOut() {
+	p.rows = p.rows[:0]
+	if p.timeline.Cut != sessions.AllSteps {
+		for _, e := range p.timeline.Events {
+			p.rows = append(p.rows, timelineRow{Chapter: sessions.Chapter{First: e.Step, Last: e.Step}})
+		}
+		return
+	}
+	var add func([]sessions.Chapter, int)
+	add = func(chapters []sessions.Chapter, depth int) {
+		for _, c := range chapters {
+			p.rows = append(p.rows, timelineRow{c, depth})
+			if p.unfolded[span{c.First, c.Last}] {
+				add(c.Parts, depth+1)
+			}
+		}
+	}
+	add(p.timeline.Chapters, 0)
+}
+
+// rowOf finds the row of a step, and unfolds whatever holds it anywhere but at its end.
+func (p *timelinePane) rowOf(step int) int {
+	for {
+		after, _ := slices.BinarySearchFunc(p.rows, step+1, func(r timelineRow, step int) int { return r.First - step })
+		r := p.rows[after-1]
+		if r.Parts == nil || r.Last == step {
+			return after - 1
+		}
+		p.unfold(r, true)
+	}
+}
+
+func (p *timelinePane) unfold(r timelineRow, open bool) {
+	if p.unfolded == nil {
+		p.unfolded = map[span]bool{}
+	}
+	p.unfolded[r.span()] = open && r.Parts != nil
+	p.layOut()
+}
+
+// moveTo goes to the end of a folded chapter, but only to the start of one that is open.
+func (p *timelinePane) moveTo(i int) {
+	r := p.rows[i]
+	p.pane.Cursor = i
+	p.wanted = &r.Last
+	if p.unfolded[r.span()] {
+		p.wanted = new(max(0, r.First-1))
+	}
+}
+
+// sideways unfolds a chapter, or folds the one that the cursor is on or in.
+func (p *timelinePane) sideways(by int) {
+	i := p.pane.Cursor
+	if r := p.rows[i]; by < 0 && !p.unfolded[r.span()] {
+		for i > 0 && p.rows[i].depth >= max(1, r.depth) {
+			i--
+		}
+	}
+	p.unfold(p.rows[i], by > 0)
+	p.moveTo(i)
+}
+
+func (p *timelinePane) draw(env *tab.Env, area kit.Area) {
+	t := p.timeline
+	list := kit.List{
+		Title: kit.Text("Timeline"), Count: len(p.rows), Moved: p.moveTo,
+		Note: kit.Styled(kit.Dim, env.Notation().Text(t.Title())).Cut(area.Width - len("Timeline") - 8),
+	}
+	columns := timelineColumns{digits: len(strconv.Itoa(t.Total)), name: len("iteration 10 [+]"), notation: env.Notation()}
+	if t.Cut == sessions.AllSteps {
+		columns.digits = 2*columns.digits + 1
+		list.Sideways = p.sideways
+		list.Enter = func(i int) {
+			p.unfold(p.rows[i], !p.unfolded[p.rows[i].span()])
+			p.moveTo(i)
+		}
+		list.Caption = kit.Styled(kit.Accent, "→ ←").Add(kit.Dim, " unfold, fold")
+	} else if hidden := t.Total + 1 - len(t.Events); hidden > 0 {
+		list.Caption = kit.Styled(kit.Dim, words.Plural(hidden, "other step")+" left out")
+	}
+	columns.name = min(area.Width/4, max(columns.name, p.longestName(area.Height)))
+	list.Row = func(i int) kit.Line { return p.row(p.rows[i], columns) }
+	env.List(area, &p.pane, list)
+}
+
+// longestName looks only at the rows that could be in sight.
+func (p *timelinePane) longestName(height int) (longest int) {
+	first := max(0, p.pane.Cursor-2*height)
+	for _, r := range p.rows[min(first, len(p.rows)):min(first+4*height, len(p.rows))] {
+		longest = max(longest, len(p.event(r).Name)+r.depth)
+	}
+	return longest
+}
+
+func (p *timelinePane) event(r timelineRow) engine.Event {
+	return p.timeline.Events[p.timeline.Find(r.Last)]
+}
+
+type timelineColumns struct {
+	digits, name int
+	notation     *engine.Notation
+}
+
+func (p *timelinePane) row(r timelineRow, columns timelineColumns) kit.Line {
+	indent := kit.Text(strings.Repeat(" ", r.depth))
+	steps := strconv.Itoa(r.Last)
+	var name, did kit.Line
+	if r.Parts == nil {
+		e := p.event(r)
+		what, text := sessions.DescribeEvent(e)
+		name = kit.Styled(kit.Name, what)
+		did = kit.Text(columns.notation.Text(text))
+		if e.Fault != "" {
+			did[0].Style = kit.Bad
+		}
+	} else {
+		mark := " [+]"
+		if p.unfolded[r.span()] {
+			mark = " [−]"
+		}
+		steps = strconv.Itoa(r.First) + "–" + steps
+		name = kit.Styled(kit.Bold, r.Title).Add(kit.Accent, mark)
+		did = kit.Styled(kit.Dim, p.timeline.Describe(r.Chapter))
+	}
+	line := kit.Styled(kit.Dim, steps).FitRight(columns.digits).Add(kit.Plain, "  ")
+	return line.Join(indent.Join(name).Fit(columns.name)).Add(kit.Plain, "  ").Join(did)
+}
