@@ -66,7 +66,10 @@ func (x *Explorer) papersStyle() notation.Style {
 	if x.Form() == FormEgglog {
 		return notation.Style{Name: papersNotation, Spellings: x.meaningSpellings()}
 	}
-	style := notation.Style{Name: papersNotation, Spellings: maps.Clone(programSpellings), Masks: true, Words: x.onWords()}
+	style := notation.Style{
+		Name: papersNotation, Spellings: maps.Clone(programSpellings),
+		Masks: true, Words: x.onWords(), Folding: "fold:",
+	}
 	maps.Copy(style.Spellings, formSpellings[x.Form()])
 	if x.Form() == FormPEG {
 		style.Entry = "σ"

@@ -5,7 +5,9 @@ package engine
 import (
 	"strings"
 
+	"candler/engine/internal/core/action"
 	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/match"
 	"candler/engine/internal/core/saturate"
 	"candler/engine/internal/lang/egglog"
 	"candler/engine/internal/lang/sexp"
@@ -161,9 +163,10 @@ func (s sketchbook) subterm(id egraph.Value) string {
 }
 
 func (s sketchbook) example(r *saturate.Record) Equation {
-	if r.Kind == saturate.Fired && r.From.Causes < r.To.Causes && r.Rule.Root != egglog.NoVar {
-		values := s.m.Firing(r.From.Causes).Values
-		return Equation{s.instance(r.Rule, r.Rule.Left, values), s.instance(r.Rule, r.Rule.Right, values)}
+	if r.Kind == saturate.Fired && r.From.Causes < r.To.Causes {
+		if equation, ok := s.equationOf(s.m.Firing(r.From.Causes)); ok {
+			return equation
+		}
 	}
 	if r.From.Unions < r.To.Unions {
 		u := s.g.Unions()[r.From.Unions]
@@ -180,7 +183,52 @@ func (s sketchbook) example(r *saturate.Record) Equation {
 	return Equation{Right: s.term(last)}
 }
 
-// instance writes one side of a rewrite with the values that its variables had.
+// equationOf gives the first two terms that a match made equal, in the shape that its rule wrote them.
+func (s sketchbook) equationOf(f saturate.Firing) (Equation, bool) {
+	for _, in := range f.Rule.Code.Instructions {
+		var e Equation
+		switch {
+		case in.Op == action.AddTo:
+			e = Equation{s.term(f.Values[in.Out]), s.application(f, in)}
+		case in.Op == action.Union && in.Args[1] == f.Rule.Root:
+			e = Equation{s.made(f, in.Args[1]), s.made(f, in.Args[0])}
+		case in.Op == action.Union:
+			e = Equation{s.made(f, in.Args[0]), s.made(f, in.Args[1])}
+		default:
+			continue
+		}
+		if f.Rule.Root != egglog.NoVar {
+			e.Left = s.instance(f.Rule, f.Rule.Left, f.Values)
+		}
+		return Equation{shorten(e.Left, termBytes), shorten(e.Right, termBytes)}, true
+	}
+	return Equation{}, false
+}
+
+// made writes a variable as the term that the actions built for it, or else as its value.
+func (s sketchbook) made(f saturate.Firing, v match.Var) string {
+	if f.Rule.Vars[v].Name == "" {
+		for _, in := range f.Rule.Code.Instructions {
+			if in.Op == action.Add && in.Out == v {
+				return s.application(f, in)
+			}
+		}
+	}
+	return s.g.Pool.Show(f.Rule.Code.Sorts[v], f.Values[v], s.subterm)
+}
+
+func (s sketchbook) application(f saturate.Firing, in action.Instruction) string {
+	parts := []string{in.Function.Name}
+	for _, arg := range in.Args {
+		parts = append(parts, s.made(f, arg))
+	}
+	if in.Function.Literal {
+		return parts[1]
+	}
+	return "(" + strings.Join(parts, " ") + ")"
+}
+
+// instance writes the left side of a rewrite with the values that its variables had.
 func (s sketchbook) instance(rule *egglog.Rule, side sexp.Node, values []egraph.Value) string {
 	if side.Kind != sexp.List {
 		for v, variable := range rule.Vars {

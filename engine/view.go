@@ -36,6 +36,7 @@ type Rule struct {
 	Text    string
 	Ruleset string
 	Place   Place
+	IsPass  bool   // it is work done in Go, and has no text but its name
 	Builtin bool   // it is from one of candler's own rule files
 	Off     string // why it starts switched off, if it does
 
@@ -120,6 +121,7 @@ func (x *Explorer) ruleViews() []Rule {
 		views[i] = Rule{Name: rule.Name, Text: rule.Text, Ruleset: rule.Ruleset, Place: placeOf(rule.Pos),
 			Enabled: !m.Disabled[rule.Name], Declared: rule.Kind == egglog.Pass, Banned: m.Banned(rule)}
 		views[i].Off = rule.Off
+		views[i].IsPass = rule.Kind == egglog.Pass
 		views[i].Builtin = builtin[views[i].Place.File]
 		of[rule] = &views[i]
 	}

@@ -122,7 +122,7 @@ func tally(events []engine.Event) totals {
 		case e.Role == engine.Extracts:
 			t.extracts = append(t.extracts, e)
 		}
-		if e.Name == "" {
+		if e.Kind != engine.RuleStep {
 			continue
 		}
 		if _, known := places[e.Name]; !known {

@@ -18,7 +18,7 @@ func init() {
 }
 
 func listSilent(c *call) (err error) {
-	rules := slices.DeleteFunc(slices.Clone(c.view().Rules), func(r engine.Rule) bool { return r.Text == r.Name })
+	rules := slices.DeleteFunc(slices.Clone(c.view().Rules), func(r engine.Rule) bool { return r.IsPass })
 	if len(rules) == 0 {
 		return errors.New("there are no rules")
 	}

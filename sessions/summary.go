@@ -130,7 +130,7 @@ func (s *State) Summary(ctx context.Context) []Line {
 	for _, e := range total.extracts[skipped:] {
 		add(Plain, e.Step, "Extracted %s", e.Remark)
 	}
-	if len(total.extracts) == 0 {
+	if len(total.extracts) == 0 && hasResult(s.View.Graph, total) {
 		lines = append(lines, s.cheapest(ctx)...)
 	}
 	label := "Busiest: "
@@ -169,14 +169,21 @@ func (s *State) cheapest(ctx context.Context) []Line {
 	if s.View.Form == engine.FormEV6 {
 		return []Line{{Text: "The instructions are yet to be chosen: s schedules them.", Command: "schedule"}}
 	}
-	if len(g.Roots()) == 0 || g.NumNodes() > quickNodes {
+	if g.NumNodes() > quickNodes {
 		return nil
 	}
 	result, err := s.Extractor.Result(ctx)
 	if err != nil || len(result.Roots) == 0 {
 		return nil
 	}
+	return []Line{{Text: "Extracted " + describeResult(result), Command: "timeline result"}}
+}
+
+func describeResult(result *engine.Extraction) string {
+	text := "at cost " + engine.FormatCost(result.Cost())
+	if len(result.Roots) == 0 {
+		return text
+	}
 	term, _ := result.Term(result.Choice[result.Roots[0]], termBytes)
-	text := fmt.Sprintf("Extracted at cost %s (T tells how): %s", engine.FormatCost(result.Cost()), term)
-	return []Line{{Text: text, Command: "timeline result"}}
+	return text + ": " + term
 }

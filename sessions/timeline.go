@@ -32,6 +32,7 @@ type Timeline struct {
 
 	Cut    Cut
 	Behind string // what the cut leads to, in words
+	Needed int    // how many steps that rests on
 }
 
 // A Cut says which steps a timeline lists.
@@ -84,10 +85,14 @@ func (s *Session) timeline() *Timeline {
 	return s.story.shown
 }
 
-// revisitScope fills in the examples that could not be had while their scope was popped.
+// revisitScope fills in the examples that could not be had while the present scope was popped.
 func (s *Session) revisitScope() (changed bool) {
-	e := s.story.events[s.step()]
-	if e.Step == 0 || e.Added+e.Merges == 0 || e.Example != (engine.Equation{}) {
+	known := s.story.events
+	i := s.step()
+	for i > 0 && known[i].Added+known[i].Merges == 0 && known[i].Role != engine.ClosesScope {
+		i--
+	}
+	if i == 0 || known[i].Role == engine.ClosesScope || known[i].Example != (engine.Equation{}) {
 		return false
 	}
 	events := slices.Clone(s.story.events)
@@ -102,6 +107,7 @@ func (s *Session) revisitScope() (changed bool) {
 
 func showTimeline(c *call) (err error) {
 	c.rememberSteps()
+	c.revisitScope()
 	switch cut := Cut(c.arg(0)); cut {
 	case "off":
 		c.story.shown = nil
@@ -130,13 +136,17 @@ func (c *call) mostTelling() *Timeline {
 			return t
 		}
 	}
-	if len(c.graph().Roots()) > 0 {
-		const ends = 2 // the input and the present are always listed
-		if t, err := c.cutTimeline(BehindResult); err == nil && len(t.Events) > ends {
+	if hasResult(c.graph(), tally(c.story.events[:c.step()+1])) {
+		if t, err := c.cutTimeline(BehindResult); err == nil && t.Needed > 0 {
 			return t
 		}
 	}
 	return &Timeline{Cut: AllSteps}
+}
+
+// hasResult is false of a file that is run for its checks, and extracts nothing.
+func hasResult(g *engine.Graph, run totals) bool {
+	return len(g.Roots()) > 0 && (len(run.extracts) > 0 || len(run.passed)+len(run.failed) == 0)
 }
 
 func (c *call) cutTimeline(cut Cut) (*Timeline, error) {
@@ -149,7 +159,9 @@ func (c *call) cutTimeline(cut Cut) (*Timeline, error) {
 			return nil, err
 		}
 		steps, err := c.engine.StepsBehind(c.ctx, c.graph().ClassKey(class))
-		return c.story.cut(cut, describe(c.graph(), class), append(steps, c.step())), err
+		t := c.story.cut(cut, describe(c.graph(), class), steps)
+		t.endAt(c.step(), "the class", words.Plural(len(c.graph().Nodes(class)), "e-node"))
+		return t, err
 	case BehindCheck:
 		return c.behindCheck()
 	}
@@ -158,7 +170,7 @@ func (c *call) cutTimeline(cut Cut) (*Timeline, error) {
 
 // cut lists the input and some steps.
 func (s *story) cut(cut Cut, behind string, steps []int) *Timeline {
-	t := &Timeline{Total: len(s.events) - 1, Cut: cut, Behind: behind}
+	t := &Timeline{Total: len(s.events) - 1, Cut: cut, Behind: behind, Needed: len(steps)}
 	for _, step := range slices.Compact(slices.Sorted(slices.Values(append(steps, 0)))) {
 		t.Events = append(t.Events, s.events[step])
 	}
@@ -174,7 +186,40 @@ func (c *call) behindResult() (*Timeline, error) {
 	if err != nil {
 		return nil, err
 	}
-	return c.story.cut(BehindResult, "the result", append(steps, c.step())), nil
+	chains, err := c.engine.WhyExtracted(c.ctx, result)
+	if err != nil {
+		return nil, err
+	}
+	t := c.story.cut(BehindResult, "the result", steps)
+	for _, chain := range slices.Backward(chains) {
+		t.illustrate(chain.Chain)
+	}
+	t.endAt(c.step(), "the result", describeResult(result))
+	return t, nil
+}
+
+// illustrate shows each step by the match that the result needs, which may not have been its first.
+func (t *Timeline) illustrate(chain []engine.Link) {
+	for _, link := range slices.Backward(chain) {
+		for _, inner := range link.Arguments {
+			t.illustrate(inner)
+		}
+		e := &t.Events[t.Find(link.Step)]
+		if link.Congruence || e.Step != link.Step || e.Matches < 2 {
+			continue
+		}
+		e.Example = engine.Equation{Left: link.From, Right: link.To}
+		if link.Backwards {
+			e.Example = engine.Equation{Left: link.To, Right: link.From}
+		}
+	}
+}
+
+// endAt adds a last row for the step at which the cut was made, so that moving can come back to it.
+func (t *Timeline) endAt(step int, name, remark string) {
+	if t.Events[len(t.Events)-1].Step < step {
+		t.Events = append(t.Events, engine.Event{Step: step, Name: name, Remark: remark})
+	}
 }
 
 var errNoFailure = errors.New("no check has failed up to this step")
@@ -204,7 +249,7 @@ func (t *Timeline) Title() string {
 		return "all " + words.Plural(t.Total, "step")
 	}
 	return fmt.Sprintf("%s of %s: those behind %s",
-		words.Count(len(t.Events)-1), words.Plural(t.Total, "step"), t.Behind)
+		words.Count(t.Needed), words.Plural(t.Total, "step"), t.Behind)
 }
 
 func (c *call) listTimeline(t *Timeline) {

@@ -215,7 +215,7 @@ func (p *timelinePane) draw(env *tab.Env, area kit.Area) {
 			p.moveTo(i)
 		}
 		list.Caption = kit.Styled(kit.Accent, "→ ←").Add(kit.Dim, " unfold, fold")
-	} else if hidden := t.Total + 1 - len(t.Events); hidden > 0 {
+	} else if hidden := t.Total - t.Needed; hidden > 0 {
 		list.Caption = kit.Styled(kit.Dim, words.Plural(hidden, "other step")+" left out")
 	}
 	columns.name = min(area.Width/4, max(columns.name, p.longestName(area.Height)))

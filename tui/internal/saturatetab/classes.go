@@ -49,7 +49,7 @@ func (p *classesPane) draw(env *tab.Env, area kit.Area, open func()) {
 		Enter: func(int) { open() },
 		Row: func(i int) kit.Line {
 			c := engine.ClassID(i)
-			tail := facts(v, c).Cut(width * 2 / 5)
+			tail := facts(v, c, width*2/5)
 			if cycles.Ready {
 				tail = tail.Join(cycleMarks(g.OnCycles(c), hasBackEdges))
 			}
@@ -78,7 +78,7 @@ func legend(v writer, cycles bool) kit.Line {
 	var line kit.Line
 	add := func(count int, mark kit.Line, meaning string) {
 		if count > 0 {
-			line = line.Add(kit.Plain, strings.Repeat(" ", min(1, len(line)))).Join(mark).Add(kit.Dim, " "+meaning)
+			line = line.Add(kit.Plain, strings.Repeat(" ", 2*min(1, len(line)))).Join(mark).Add(kit.Dim, " "+meaning)
 		}
 	}
 	add(v.Last.NumAdded, changeMarks[engine.Grown], "grew")
@@ -110,9 +110,19 @@ func cycleMarks(kinds engine.CycleKinds, hasBackEdges bool) (marks kit.Line) {
 	return marks
 }
 
-func facts(v writer, c engine.ClassID) (line kit.Line) {
-	for _, fact := range v.SomeFacts(c, 8) {
-		line = line.Add(kit.Value, " "+v.FactText(fact, v.notation))
+// facts writes as many whole facts as fit, and at least the start of one.
+func facts(v writer, c engine.ClassID, room int) (line kit.Line) {
+	const most, roomForAll = 8, 32
+	for _, fact := range v.SomeFacts(c, most) {
+		// Every class of a PEG has a level, which says less than the e-nodes that it would crowd out.
+		if room < roomForAll && v.Form == engine.FormPEG && fact.Table != nil {
+			continue
+		}
+		longer := line.Add(kit.Value, " "+v.FactText(fact, v.notation))
+		if line != nil && longer.Width() > room {
+			return line.Add(kit.Dim, " …")
+		}
+		line = longer.Cut(room)
 	}
 	return line
 }
@@ -143,7 +153,11 @@ func members(v writer, c engine.ClassID, room int) kit.Line {
 		return kit.Styled(kit.Dim, " │ +"+words.Count(n))
 	}
 	for _, n := range others {
-		longer := line.Add(kit.Dim, " │ ").Add(nodeStyle(v, n), v.notation.Node(g, n))
+		text := v.notation.Node(g, n)
+		if strings.Contains(text, " | ") { // which looks much like the bar between e-nodes
+			text = "(" + text + ")"
+		}
+		longer := line.Add(kit.Dim, " │ ").Add(nodeStyle(v, n), text)
 		if longer.Width()+more(left-1).Width() > room {
 			break
 		}

@@ -23,9 +23,17 @@ type rulesPane struct {
 
 // A ruleRow is a rule, or with none, the heading of a ruleset.
 type ruleRow struct {
-	rule          *engine.Rule
-	ruleset       string
-	rules, folded int // in the ruleset
+	rule    *engine.Rule
+	ruleset string
+	folded  int // of its rules
+}
+
+// groupOf names the heading that a rule is listed under. A space keeps it apart from any ruleset's name.
+func groupOf(r *engine.Rule) string {
+	if r.IsPass {
+		return "built-in passes"
+	}
+	return cmp.Or(r.Ruleset, "no ruleset")
 }
 
 // isQuiet holds for a built-in rule that the user has had no reason to look at.
@@ -61,14 +69,14 @@ func (p *rulesPane) group(rules []engine.Rule) (rows []ruleRow) {
 	var order []string
 	members := map[string][]*engine.Rule{}
 	for i := range rules {
-		name := rules[i].Ruleset
+		name := groupOf(&rules[i])
 		if members[name] == nil {
 			order = append(order, name)
 		}
 		members[name] = append(members[name], &rules[i])
 	}
 	for _, name := range order {
-		heading := ruleRow{ruleset: name, rules: len(members[name])}
+		heading := ruleRow{ruleset: name}
 		var shown []ruleRow
 		for _, rule := range members[name] {
 			if isQuiet(rule) {
@@ -78,8 +86,7 @@ func (p *rulesPane) group(rules []engine.Rule) (rows []ruleRow) {
 				shown = append(shown, ruleRow{rule: rule, ruleset: name})
 			}
 		}
-		isPass := heading.rules == 1 && members[name][0].Name == name
-		if heading.folded > 0 || len(order) > 1 && !isPass {
+		if heading.folded > 0 || len(order) > 1 {
 			rows = append(rows, heading)
 		}
 		rows = append(rows, shown...)
@@ -98,7 +105,7 @@ func (p *rulesPane) unfold(ruleset string, open bool) {
 func (p *rulesPane) unfoldAll(v *engine.View) {
 	open := slices.ContainsFunc(p.rows(v), func(r ruleRow) bool { return r.folded > 0 && !p.unfolded[r.ruleset] })
 	for _, rule := range v.Rules {
-		p.unfold(rule.Ruleset, open)
+		p.unfold(groupOf(&rule), open)
 	}
 }
 
@@ -164,9 +171,9 @@ func (p *rulesPane) draw(env *tab.Env, area kit.Area) {
 }
 
 func (p *rulesPane) heading(r ruleRow, width int) kit.Line {
-	name := kit.Styled(kit.Bold, cmp.Or(r.ruleset, "default"))
+	name := kit.Styled(kit.Bold, r.ruleset)
 	if r.folded == 0 {
-		return name.Add(kit.Dim, " ruleset")
+		return name
 	}
 	mark := kit.Styled(kit.Accent, " [+]")
 	if p.unfolded[r.ruleset] {
@@ -184,7 +191,7 @@ func (c ruleColumns) row(v writer, rule *engine.Rule) kit.Line {
 	const leastText = 8
 	mark, style := ruleMark(v.View, rule)
 	name := kit.Styled(style, rule.Name)
-	if c.text-c.name >= leastText && rule.Text != rule.Name {
+	if c.text-c.name >= leastText && !rule.IsPass {
 		text := v.notation.Text(rule.Text)
 		if rule.Off != "" && !rule.Enabled {
 			text = rule.Off

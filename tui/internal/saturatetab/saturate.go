@@ -119,8 +119,9 @@ func (s *saturate) toggleClass(env *tab.Env) {
 }
 
 const (
-	roomy   = 110 // columns, for the step and the class side by side
-	cramped = 11  // rows, under which the timeline tells of the step, and one pane is all that fits
+	roomy         = 110 // columns, for the step and the class side by side
+	leastStepRows = 4
+	cramped       = 11 // rows, under which the timeline tells of the step, and one pane is all that fits
 )
 
 func (s *saturate) Draw(env *tab.Env, area kit.Area) {
@@ -132,7 +133,11 @@ func (s *saturate) Draw(env *tab.Env, area kit.Area) {
 		s.drawOnePane(env, area)
 		return
 	}
-	top, bottom := area.Bottom(max(4, area.Height*2/5))
+	below := max(leastStepRows, area.Height*2/5)
+	if s.view.Status.Step == 0 && !s.inspecting && area.Width < roomy { // there is little to say of the input
+		below = leastStepRows
+	}
+	top, bottom := area.Bottom(below)
 	columns := min(max(30, area.Width*3/8), 66)
 	if env.Focused(&s.rules.pane) { // room to read the rules
 		columns = max(columns, min(area.Width*7/10, 90))

@@ -48,6 +48,8 @@ type Style struct {
 	Words bool
 	// Masks says that a number that looks like a mask is one, wherever it stands.
 	Masks bool
+	// Folding starts the names of primitives that compute an operator on plain numbers, and is not shown.
+	Folding string
 	// Entry is the constant that is the state on entry, if there is one.
 	Entry string
 }

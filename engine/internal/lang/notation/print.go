@@ -170,7 +170,7 @@ func (n *Notation) print(t term, purpose use) printed {
 		return printed{ellipsis, levelAtom}
 	}
 	f, t := n.functionOf(t)
-	spelling := Spelling{Name: t.text}
+	spelling := Spelling{Name: strings.TrimPrefix(t.text, n.style.Folding)}
 	if f != nil {
 		spelling = f.spelling
 	}
