@@ -139,7 +139,7 @@ func (q *inquiry) classOf(t *explain.Term) ClassID { return q.picture.ClassOf(Or
 // classText names a class by its id and its smallest term.
 func (q *inquiry) classText(id egraph.Value) string {
 	if c := q.picture.ClassOf(Origin(id)); c != NoClass {
-		return q.picture.ClassKey(c) + " " + q.picture.Subterm(c, 60)
+		return q.picture.ClassLabel(c) + " " + q.picture.Subterm(c, 60)
 	}
 	return classKey(id)
 }

@@ -20,8 +20,11 @@ import (
 
 var (
 	quickGrowth = bounds{growth: 2000, iterations: 60, time: time.Second}
-	fullGrowth  = bounds{growth: 100_000, iterations: 2000, time: 5 * time.Second}
+	fullGrowth  = bounds{growth: 50_000, iterations: 2000, time: 5 * time.Second}
 )
+
+// largeFile is the number of forms past which a file may well pass fullGrowth and still come to its end.
+const largeFile = 200
 
 func (r *reduction) reduceGrowth(ctx context.Context, forms []sexp.Node) ([]sexp.Node, string, error) {
 	full := fullGrowth
@@ -31,27 +34,25 @@ func (r *reduction) reduceGrowth(ctx context.Context, forms []sexp.Node) ([]sexp
 	if err != nil {
 		return nil, "", err
 	}
-	limit := full
+	limit := bounds{min(quickGrowth.growth, full.growth), min(quickGrowth.iterations, full.iterations), quickGrowth.time}
 	attempt := func(forms []sexp.Node) (*candidateRun, bool) {
 		run := r.runCandidate(ctx, forms, limit, false)
 		return run, run.bounded && run.fault == nil
 	}
-	r.begin(ctx, forms, first, attempt)
-	r.cutByHistory(ctx)
-	forms, first = r.reducer.Forms(), r.best
-
-	limit = bounds{min(quickGrowth.growth, full.growth), min(quickGrowth.iterations, full.iterations), quickGrowth.time}
-	proof := first
-	for ctx.Err() == nil {
+	var proof *candidateRun // the longest run of the result
+	for {
 		r.begin(ctx, forms, first, attempt)
+		r.cutByHistory(ctx)
 		r.reducer.Minimise()
 		proof = r.best
 		if ctx.Err() != nil || limit == full {
 			break
 		}
 		confirmed := r.runCandidate(ctx, r.reducer.Forms(), full, false)
+		if confirmed.bounded {
+			proof = confirmed
+		}
 		if confirmed.bounded || ctx.Err() != nil {
-			proof = map[bool]*candidateRun{false: proof, true: confirmed}[confirmed.bounded]
 			break
 		}
 		limit = bounds{
@@ -66,12 +67,13 @@ func (r *reduction) reduceGrowth(ctx context.Context, forms []sexp.Node) ([]sexp
 }
 
 func (run *candidateRun) growthText() string {
-	size := graphSize(run.x.machine.Last().To)
-	if undone := run.x.machine.Undone(); undone != nil {
-		size = max(size, undone.Nodes+undone.To.Facts)
+	limit := fmt.Sprintf("past %s new e-nodes and rows", words.Count(run.bounds.growth))
+	if stop := run.x.stop; stop == TimeLimit || stop == MemoryLimit {
+		limit = "at the " + string(stop)
+	} else if len(run.rulesets) >= run.bounds.iterations {
+		limit = "at the iteration limit"
 	}
-	return fmt.Sprintf("they had not saturated after %s, at %s e-nodes and rows",
-		words.Plural(len(run.rulesets), "iteration"), words.Count(size))
+	return fmt.Sprintf("still not saturated after %s, %s", words.Plural(len(run.rulesets), "iteration"), limit)
 }
 
 // findEndless returns the file up to a run command that does not saturate, made endless. It
@@ -83,8 +85,10 @@ func (r *reduction) findEndless(ctx context.Context, forms []sexp.Node, limit bo
 		forms = append(forms, sexp.Call(forms[len(forms)-1].Pos, "run", sexp.Node{Text: "1"}))
 	}
 	roomy := limit
-	roomy.growth = min(cmp.Or(r.options.Limits.Nodes, wholeGrowth), 3*limit.growth)
-	roomy.time = 2 * limit.time
+	if len(forms) > largeFile {
+		roomy.growth = min(cmp.Or(r.options.Limits.Nodes, wholeGrowth), 8*limit.growth)
+		roomy.time = 3 * limit.time
+	}
 	whole := r.runCandidate(ctx, forms, roomy, false)
 	end := len(forms)
 	if at := formAt(forms, whole.at); at >= 0 && (whole.bounded || whole.fault != nil) {
@@ -101,7 +105,10 @@ func (r *reduction) findEndless(ctx context.Context, forms []sexp.Node, limit bo
 		}
 		tried++
 		endless := reduce.WithoutScopes(append(slices.Clone(forms[:at]), reduce.Endless(forms[at])))
-		run := r.runCandidate(ctx, endless, limit, false)
+		run := whole
+		if !whole.bounded || tried > 1 {
+			run = r.runCandidate(ctx, endless, limit, false)
+		}
 		if run.bounded && run.fault == nil {
 			return endless, run, limit, nil
 		}

@@ -31,8 +31,9 @@ type candidateRun struct {
 	fault    *source.Error
 	failure  bool          // the fault is a panic or a violated fail
 	conflict []explain.Row // of a contradiction
-	bounded  bool          // it was stopped by its bounds
-	at       source.Pos    // of the command or schedule of its last step
+	bounds   bounds
+	bounded  bool       // it was stopped by its bounds
+	at       source.Pos // of the command or schedule of its last step
 	spent    time.Duration
 
 	// Since the last command that was no run:
@@ -46,7 +47,7 @@ func graphSize(mark egraph.Mark) int { return mark.Nodes + mark.Facts }
 // runCandidate runs forms. It stops at a contradiction only if asked to.
 func (r *reduction) runCandidate(ctx context.Context, forms []sexp.Node, b bounds, stopAtContradiction bool) *candidateRun {
 	began := time.Now()
-	run := &candidateRun{}
+	run := &candidateRun{bounds: b}
 	defer func() { run.spent = time.Since(began) }()
 	r.trials++
 	rules, err := egglog.CompileForms(forms, egglog.Options{Read: r.read})

@@ -92,7 +92,7 @@ func (q *inquiry) explain(from, to *explain.Term) (*Explanation, explain.Chain, 
 	e.shortFrom, e.shortTo = h.Short(from), h.Short(to)
 	if !e.Equal {
 		e.Reason = fmt.Sprintf("they are in different classes, %s and %s",
-			q.picture.ClassKey(q.classOf(from)), q.picture.ClassKey(q.classOf(to)))
+			q.picture.ClassLabel(q.classOf(from)), q.picture.ClassLabel(q.classOf(to)))
 		if q.machine.Graph().NeedsRebuild() {
 			e.Reason += ", though a rebuild is still due"
 		}

@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"candler/engine"
@@ -210,14 +211,10 @@ func derive(c *call) error {
 }
 
 func profile(c *call) error {
-	for _, order := range engine.ProfileOrders() {
-		key := string(order[0])
-		if order == "unions" {
-			key = "n"
-		}
-		c.reply.Choices = append(c.reply.Choices, Choice{key, string(order), "profile " + string(order)})
-	}
 	order := engine.ProfileOrder(strings.ToLower(cmp.Or(c.arg(0), c.flags.value("sort"))))
+	orders := engine.ProfileOrders()
+	next := orders[(max(0, slices.Index(orders, order))+1)%len(orders)]
+	c.reply.Choices = []Choice{{"M", "sort by " + string(next), "profile " + string(next)}}
 	printed := c.headless != nil && c.wantsText() && !c.replaying
 	p, err := c.engine.Profile(c.ctx, order, c.screen != nil || printed || c.flags.has("timings"))
 	if err == nil && c.flags.has("by-iteration") {

@@ -59,13 +59,16 @@ func (s *Support) Close(ctx context.Context) error {
 // Steps lists the steps of the support, in order.
 func (s *Support) Steps() []egraph.Step { return slices.Sorted(maps.Keys(s.steps)) }
 
+// Causes lists the recorded matches of the support, in order.
+func (s *Support) Causes() []egraph.Cause { return slices.Sorted(maps.Keys(s.causes)) }
+
 // Rules lists the rules and commands of the support, in the order of their first match.
 func (s *Support) Rules() []*egglog.Rule { return s.RulesAfter(-1) }
 
 // RulesAfter is Rules, of the matches later than a step.
 func (s *Support) RulesAfter(step egraph.Step) (rules []*egglog.Rule) {
 	listed := map[*egglog.Rule]bool{}
-	for _, why := range slices.Sorted(maps.Keys(s.causes)) {
+	for _, why := range s.Causes() {
 		if rule := s.h.m.RuleOf(why); !listed[rule] && s.h.lineage.OfCause(why).Step > step {
 			listed[rule] = true
 			rules = append(rules, rule)
