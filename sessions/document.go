@@ -4,11 +4,14 @@ package sessions
 // commands and nothing of the engine's numbering, so later releases read it.
 
 import (
+	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
 	"candler/engine"
+	"candler/internal/shell"
 )
 
 // Extension ends the name of a session file.
@@ -26,6 +29,11 @@ type document struct {
 	title string
 	pages []page
 	at    int // the page, from 1, at which a student saved; 0 in a hand-out
+
+	// carriesWork says that a page with no input goes on from the student's work on the one before,
+	// and not from its solution, which a hand-out lacks.
+	carriesWork bool
+	comments    []placedEntry
 }
 
 type page struct {
@@ -34,7 +42,9 @@ type page struct {
 	task      string
 	input     *input // nil if the page goes on from the one before
 	setup     []line // run on entering the page
+	allow     allowance
 	expects   []line
+	secrets   []line // expectations that the hand-out lacks
 	solution  []line // the teacher's way from setup to the expectations
 	work      []line // the user's commands, after setup
 }
@@ -46,7 +56,12 @@ type line struct {
 }
 
 // isPlain holds for a page that is only commands, with nothing to read or do.
-func (p *page) isPlain() bool { return p.title == "" && p.task == "" && len(p.expects) == 0 }
+func (p *page) isPlain() bool {
+	return p.title == "" && p.task == "" && p.allow == nil && len(p.checks()) == 0
+}
+
+// checks lists the expectations, secret or not.
+func (p *page) checks() []line { return slices.Concat(p.expects, p.secrets) }
 
 // isSaved is false for the document that stands for a rule file or a program.
 func (d *document) isSaved() bool { return d.name != "" }
@@ -72,7 +87,7 @@ func (d *document) errorAt(l line, err error) error {
 
 var keywords = []string{
 	"title", "sample", "source", "form", "function", "peepholes", "analysis", "option", "include", "rules",
-	"page", "task", "do", "expect", "solution", "work", "at", "end",
+	"page", "task", "do", "allow", "expect", "secret", "solution", "work", "at", "carry", "end",
 }
 
 type documentReader struct {
@@ -82,7 +97,8 @@ type documentReader struct {
 }
 
 func parseDocument(name, text string) (*document, error) {
-	r := &documentReader{document: document{name: name, pages: make([]page, 1)}, lines: strings.Split(strings.TrimRight(text, "\n"), "\n")}
+	r := &documentReader{lines: strings.Split(strings.TrimRight(text, "\n"), "\n")}
+	r.document = document{name: name, pages: make([]page, 1), comments: commentedEntries(r.lines)}
 	if err := r.read(); err != nil {
 		offset := len(strings.Join(r.lines[:r.next], "\n")) - len(r.lines[r.next-1])
 		return nil, engine.ErrorAt(name, text, offset, err.Error())
@@ -134,7 +150,8 @@ func (r *documentReader) read() error {
 	case !ok || err != nil || version < 1:
 		return fmt.Errorf("this is not a session file: it should start with %q", magic+strconv.Itoa(formatVersion))
 	case version > formatVersion:
-		return fmt.Errorf("this session is in format %d, from a newer candler; this one reads up to format %d", version, formatVersion)
+		return fmt.Errorf("this session is in format %d, from a newer candler; this one reads up to format %d",
+			version, formatVersion)
 	}
 	for {
 		text, ok := r.entry()
@@ -167,11 +184,25 @@ func (r *documentReader) field(keyword, rest string) error {
 		p.task = rest
 	case "do":
 		p.setup = append(p.setup, here)
-	case "expect":
+	case "allow":
+		p.allow = append(p.allow, strings.Fields(rest)...)
+		if err := checkAllowed(p.allow); err != nil {
+			return err
+		}
+	case "carry":
+		r.carriesWork = true
+		if rest != "work" {
+			return errors.New(`this entry reads "carry work"`)
+		}
+	case "expect", "secret":
 		if _, err := expectations.parse(rest, "expectation"); err != nil {
 			return err
 		}
-		p.expects = append(p.expects, here)
+		if keyword == "secret" {
+			p.secrets = append(p.secrets, here)
+		} else {
+			p.expects = append(p.expects, here)
+		}
 	case "solution":
 		p.solution = append(p.solution, here)
 	case "work":
@@ -204,6 +235,8 @@ func (r *documentReader) inputField(p *page, keyword, rest string) error {
 	}
 	if name, err := strconv.Unquote(rest); err == nil {
 		rest = name
+	} else {
+		rest = shell.UnquotePath(rest)
 	}
 	switch keyword {
 	case "sample":
@@ -279,13 +312,18 @@ func (d *document) String() string {
 	if d.at > 0 {
 		field("at", strconv.Itoa(d.at))
 	}
+	if d.carriesWork {
+		field("carry", "work")
+	}
 	for _, p := range d.pages {
 		b.WriteByte('\n')
 		field("page", p.title)
 		block(p.narration)
 		field("task", p.task)
 		commands("do", p.setup)
+		field("allow", strings.Join(p.allow, " "))
 		commands("expect", p.expects)
+		commands("secret", p.secrets)
 		commands("solution", p.solution)
 		if len(d.pages) == 1 && p.isPlain() {
 			commands("do", p.work)
@@ -311,5 +349,5 @@ func (d *document) String() string {
 		}
 	}
 	b.WriteString("\nend\n")
-	return b.String()
+	return withComments(b.String(), d.comments)
 }

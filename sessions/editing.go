@@ -80,8 +80,10 @@ func setEnabled(c *call, on bool) error {
 			c.off = append(c.off, rule.Name)
 		}
 	}
-	if err != nil {
+	if err != nil && !c.replaying { // in a replay the other rules are switched, and this one waits
 		c.switchOff(before)
+	}
+	if err != nil {
 		return err
 	}
 	c.say("%s is on. Rules switched off: %d.", strings.Join(c.args, ", "), len(c.off))

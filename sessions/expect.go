@@ -99,7 +99,8 @@ func expectAnswer(c *call) error {
 }
 
 func expectUsed(c *call) error {
-	if !slices.ContainsFunc(c.log, func(e entry) bool { return strings.HasPrefix(e.text+" ", c.args[0]+" ") }) {
+	used := func(e entry) bool { return !e.waiting && strings.HasPrefix(e.text+" ", c.args[0]+" ") }
+	if !slices.ContainsFunc(c.log, used) {
 		return fmt.Errorf("you have not used :%s", c.args[0])
 	}
 	return nil

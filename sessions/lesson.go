@@ -32,8 +32,11 @@ func (s *Session) checkLesson(ctx context.Context) *Lesson {
 	if p.isPlain() && len(s.document.pages) == 1 {
 		return nil
 	}
-	l := &Lesson{Title: cmp.Or(p.title, s.document.title, "Task"), Page: s.page + 1, Pages: len(s.document.pages), Narration: p.narration, Task: p.task}
-	for _, e := range p.expects {
+	l := &Lesson{
+		Title: cmp.Or(p.title, s.document.title, "Task"), Page: s.page + 1, Pages: len(s.document.pages),
+		Narration: p.narration, Task: p.task,
+	}
+	for _, e := range p.checks() {
 		if p.task == "" {
 			l.Task = strings.TrimPrefix(l.Task+"; "+e.text, "; ")
 		}

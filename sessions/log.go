@@ -11,6 +11,9 @@ import (
 type entry struct {
 	text string
 	move bool
+	// waiting holds for a command that did nothing in the last replay. It stays, since the next
+	// version of the input may have what it lacked.
+	waiting bool
 	// before is set if the command took no step, so that undoing it needs no replay.
 	before *choices
 }
@@ -21,18 +24,18 @@ type choices struct {
 	manner   manner
 }
 
-// A log is never changed in place, so that a State can keep one.
+// A log is changed in place, so that a long one replays in linear time. A State keeps a copy of its lines.
 type log []entry
 
 // add joins repeated moves, so that ten presses of a key are saved as "step 10".
 func (l log) add(e entry) log {
-	if last := len(l) - 1; last >= 0 && e.move && l[last].move {
+	if last := len(l) - 1; last >= 0 && e.move && l[last].move && !e.waiting && !l[last].waiting {
 		verb, a := splitCount(l[last].text)
 		if again, b := splitCount(e.text); verb == again && verb != "goto" && verb != "round" && a > 0 && b > 0 {
-			return append(l[:last:last], entry{text: fmt.Sprintf("%s %d", verb, a+b), move: true})
+			return append(l[:last], entry{text: fmt.Sprintf("%s %d", verb, a+b), move: true})
 		}
 	}
-	return append(slices.Clip(l), e)
+	return append(l, e)
 }
 
 func splitCount(text string) (verb string, count int) {

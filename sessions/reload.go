@@ -27,11 +27,13 @@ func init() {
 		}}
 	}
 	register(
-		command{usage: "edit [RULE] [copy]", help: "Open the input, or a rule's file at that rule, in $EDITOR.", topic: topicEditing, run: edit},
-		command{usage: "reload [changed]", help: "Read the files again, and say what differs. The explorer does this whenever one is saved.", topic: topicEditing, run: reload},
-		command{usage: "override SOURCE FILE", help: "Use a file of yours in place of a built-in rule file.", topic: topicEditing, run: func(c *call) error {
-			return c.follow(c.arg(0), ExpandPath(c.arg(1)))
-		}},
+		command{usage: "edit [RULE] [copy]", topic: topicEditing, run: edit,
+			help: "Open the input, or a rule's file at that rule, in $EDITOR."},
+		command{usage: "reload [changed]", topic: topicEditing, run: reload,
+			help: "Read the files again, and say what differs. The explorer does this whenever one is saved."},
+		command{usage: "override SOURCE FILE", topic: topicEditing,
+			help: "Use a file of yours in place of a built-in rule file.",
+			run:  func(c *call) error { return c.follow(c.arg(0), ExpandPath(c.arg(1))) }},
 		reopening("form ssa|peg|ev6", "Open the program in another form.", func(in *input, form string) { in.form = form }),
 		reopening("function NAME", "Open another fn or proc of the program.", func(in *input, name string) { in.function = name }),
 		reopening("peepholes on|off", "Simplify the program while it is turned into SSA, or not.", func(in *input, state string) { in.peepholes = state == "on" }),
@@ -145,73 +147,22 @@ func (c *call) reread(adjust func(*file)) error {
 		return keptOld(err)
 	}
 	before := c.view()
-	changes := compareRules(before.Rules, bare.view().Rules, c.input)
+	changes := compareRules(before.Rules, bare.view().Rules, c.missingRules, c.input)
 	bare.replay(c.ctx, changes.rename(c.log), c.screen)
 	if c.ctx.Err() != nil {
 		return c.ctx.Err()
 	}
-	lost := c.adopt(bare)
+	waiting := c.adopt(bare)
+	c.missingRules = changes.missing
 	c.sayWhatDiffers(before, changes)
-	if lost.Text != "" {
-		c.print("%s", lost.Text).Tone = Warning
-		c.reply.Lines = append(c.reply.Lines, lost.Lines...)
+	if waiting.Text != "" {
+		c.print("%s", waiting.Text).Tone = Warning
+		c.reply.Lines = append(c.reply.Lines, waiting.Lines...)
 	}
 	return nil
 }
 
 func keptOld(err error) error { return fmt.Errorf("%w\nNot reloaded: the session is as it was", err) }
-
-type ruleChanges struct {
-	lines   []Line
-	renamed map[string]string // a rule without :name is named after its line, which moves
-}
-
-func compareRules(old, now []engine.Rule, in *input) ruleChanges {
-	changes := ruleChanges{renamed: map[string]string{}}
-	note := func(tone Tone, format string, args ...any) {
-		changes.lines = append(changes.lines, Line{Text: fmt.Sprintf(format, args...), Tone: tone})
-	}
-	old = slices.DeleteFunc(slices.Clone(old), func(r engine.Rule) bool {
-		_, inFile := in.file(r.Place.File)
-		return !inFile && r.Place.File != ""
-	})
-	now = slices.Clone(now)
-	// pair sets aside the old and new rules that are alike in some way.
-	pair := func(alike func(a, b engine.Rule) bool, paired func(a, b engine.Rule)) {
-		old = slices.DeleteFunc(old, func(a engine.Rule) bool {
-			i := slices.IndexFunc(now, func(b engine.Rule) bool { return alike(a, b) })
-			if i >= 0 {
-				paired(a, now[i])
-				now = slices.Delete(now, i, i+1)
-			}
-			return i >= 0
-		})
-	}
-	pair(func(a, b engine.Rule) bool { return a.Text == b.Text && a.Name == b.Name }, func(_, _ engine.Rule) {})
-	pair(func(a, b engine.Rule) bool { return a.Text == b.Text }, func(a, b engine.Rule) { changes.renamed[Quote(a.Name)] = Quote(b.Name) })
-	pair(func(a, b engine.Rule) bool { return a.Name == b.Name }, func(a, b engine.Rule) {
-		note(Warning, "~ %s: %s", a.Name, b.Text)
-		note(Faint, "    was %s", a.Text)
-	})
-	for _, rule := range old {
-		note(Bad, "- %s: %s", rule.Name, rule.Text)
-		if strings.Contains(rule.Name, "@") { // another may have moved to its line
-			changes.renamed[Quote(rule.Name)] = Quote(rule.Name + "-removed")
-		}
-	}
-	for _, rule := range now {
-		note(Good, "+ %s: %s", rule.Name, rule.Text)
-	}
-	return changes
-}
-
-func (r ruleChanges) rename(l log) []line {
-	lines := l.lines()
-	for i := range lines {
-		lines[i].text = atoms.ReplaceAllStringFunc(lines[i].text, func(word string) string { return cmp.Or(r.renamed[word], word) })
-	}
-	return lines
-}
 
 func (c *call) sayWhatDiffers(before *engine.View, changes ruleChanges) {
 	after := c.view()

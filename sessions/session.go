@@ -27,9 +27,13 @@ type Session struct {
 
 	surroundings
 
-	identity string
-	savePath string
-	owned    bool // savePath was opened or written by this session, so it may be replaced
+	identity   string
+	savePath   string
+	onDisk     string   // what savePath held when this session opened or wrote it; empty if it did neither
+	embeddable []string // files from outside the input's folder that the user has agreed to save
+	recovered  bool
+
+	missingRules []missingRule
 
 	revision, workRevision, savedRevision int
 }
@@ -37,7 +41,7 @@ type Session struct {
 // surroundings are what a session is opened in. They are no part of it, and are never saved.
 type surroundings struct {
 	headless *HeadlessOptions // nil in the explorer
-	marking  *ReplayOptions   // nil unless its expectations are being checked
+	marking  *marking         // nil unless its expectations are being checked
 	memory   int64            // Input.MemoryLimit
 }
 
@@ -51,6 +55,7 @@ type exploration struct {
 	story    story    // the timeline
 	off      []string // the rules that are switched off
 	writes   *writes
+	allowed  allowance
 	log      log // after the page's own setup
 }
 
@@ -108,7 +113,8 @@ func newSession(in Input) (*Session, error) {
 		return s, nil
 	}
 	if in.Path != "" {
-		s.savePath, s.owned = in.Path, true
+		s.savePath = in.Path
+		s.onDisk = text
 	}
 	s.document, err = parseDocument(in.Name, text)
 	return s, err
@@ -123,9 +129,11 @@ func Recover(ctx context.Context, autosave Input, original *State) (*Session, er
 		return nil, err
 	}
 	s.savePath = "recovered" + Extension
+	s.recovered = true
 	if original != nil {
 		s.identity, s.savePath = original.Identity, original.SavePath
-		if in, was := s.document.pages[0].input, original.document.pages[0].input; slices.EqualFunc(in.files(), was.files(), sameText) {
+		in, was := s.document.pages[0].input, original.document.pages[0].input
+		if slices.EqualFunc(in.files(), was.files(), sameText) {
 			in.source, in.includes, in.named = was.source, was.includes, was.named
 		}
 	}
@@ -155,7 +163,11 @@ func (s *Session) Greeting() Reply { return s.greeting }
 // Do runs one command. The screen may be nil. State may change even if there
 // is an error, as when a run is cancelled part of the way.
 func (s *Session) Do(ctx context.Context, command string, screen *Screen) (Reply, error) {
+	if err := s.permit(command, false); err != nil {
+		return Reply{}, err
+	}
 	before := s.exploration
+	before.log = slices.Clone(s.log)
 	reply, err := s.run(ctx, command, screen, false)
 	if s.page != before.page || s.input != before.input || !s.log.equal(before.log) {
 		s.revision++
@@ -190,13 +202,19 @@ func (s *Session) refresh(ctx context.Context) {
 	s.state = s.capture()
 }
 
-func (s *Session) run(ctx context.Context, text string, screen *Screen, replaying bool) (Reply, error) {
+// withAdd spells out the add that a line of egglog may leave off.
+func withAdd(text string) string {
 	text = strings.TrimSpace(text)
+	if strings.HasPrefix(text, "(") {
+		return "add " + text
+	}
+	return text
+}
+
+func (s *Session) run(ctx context.Context, text string, screen *Screen, replaying bool) (Reply, error) {
+	text = withAdd(text)
 	if text == "" {
 		return Reply{}, nil
-	}
-	if text[0] == '(' {
-		text = "add " + text
 	}
 	if strings.ContainsAny(text, "\r\n") {
 		return Reply{}, errors.New("a command is one line")
@@ -226,7 +244,8 @@ func (s *Session) perform(ctx context.Context, r request, screen *Screen, replay
 	case err != nil:
 		s.settings = before.settings
 	case command.effect == changes, command.effect == moves:
-		c.record("%s", strings.Join(slices.Concat([]string{command.name()}, c.args, c.flags.words(command.flags)), " "))
+		words := slices.Concat([]string{command.name()}, c.args, c.flags.words(command.flags))
+		c.record("%s", strings.Join(words, " "))
 	}
 	if command.effect == changes && len(s.log) == logged+1 && s.step() == step {
 		s.log[logged].before = &before // no State has this entry yet

@@ -59,6 +59,10 @@ func Lift(d engine.Directive) string {
 // steer refuses a change that leaves no result. If merges have done that already, any change
 // may be the start of the way out.
 func (c *call) steer(s engine.Steering, done string) error {
+	if c.replaying { // it was accepted once; if the input has changed since, the result shows the conflict
+		c.settings.Steering = s
+		return nil
+	}
 	if err := c.view().Conflict(s); err != nil && c.view().Conflict(c.settings.Steering) == nil {
 		return fmt.Errorf("refused: %w", err)
 	}
@@ -96,8 +100,21 @@ func pin(c *call, s engine.Steering) (engine.Steering, string, error) {
 }
 
 func ban(c *call, s engine.Steering) (engine.Steering, string, error) {
+	if c.replaying && len(s.Pins) == 0 && areTerms(c.args) { // there is no pin to lift, so the graph is not needed
+		for _, ref := range c.args {
+			s.Bans = with(s.Bans, ref)
+		}
+		return s, "", nil
+	}
 	named, err := c.eachNode(func(n engine.NodeID) { s = s.Ban(c.graph(), n) }, func(ref string) { s.Bans = with(s.Bans, ref) })
 	return s, "Banned " + named, err
+}
+
+// areTerms reports whether references are terms without ids, and so mean the same in every graph.
+func areTerms(refs []string) bool {
+	return len(refs) > 0 && !slices.ContainsFunc(refs, func(ref string) bool {
+		return ref[0] != '(' || idLike.MatchString(ref)
+	})
 }
 
 func with(list []string, item string) []string { return append(without(list, item), item) }

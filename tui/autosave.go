@@ -13,8 +13,12 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
+	tea "github.com/charmbracelet/bubbletea"
+
+	"candler/internal/shell"
 	"candler/sessions"
 )
 
@@ -29,6 +33,10 @@ type autosaver struct {
 	revision int
 	pending  chan *sessions.State // holds the latest only
 	done     chan struct{}
+
+	mutex   sync.Mutex // over the file, and these
+	written *sessions.State
+	closed  bool
 }
 
 // An autosave is a file that some run left.
@@ -43,13 +51,17 @@ func autosaveFolder(folder string) string { return filepath.Join(folder, "autosa
 
 // newAutosaver goes on writing to recovered, if the session came from there.
 func newAutosaver(folder, recovered string, state *sessions.State, failed func(error)) *autosaver {
-	a := &autosaver{path: recovered, revision: state.Revision, pending: make(chan *sessions.State, 1), done: make(chan struct{})}
+	a := &autosaver{
+		path: recovered, revision: state.Revision,
+		pending: make(chan *sessions.State, 1), done: make(chan struct{}),
+	}
 	if folder == "" {
 		return a
 	}
 	if recovered == "" {
 		input := fmt.Sprintf("%.4x", sha256.Sum256([]byte(state.Identity)))
-		name := fmt.Sprintf("%.40s-%s-%.8s%s", strings.Trim(filepath.Base(state.Name), "<>"), input, rand.Text(), sessions.Extension)
+		base := strings.Trim(filepath.Base(state.Name), "<>")
+		name := fmt.Sprintf("%.40s-%s-%.8s%s", base, input, rand.Text(), sessions.Extension)
 		a.path = filepath.Join(autosaveFolder(folder), name)
 		for i, old := range listAutosaves(folder) {
 			if i >= keptAutosaves {
@@ -66,19 +78,88 @@ func newAutosaver(folder, recovered string, state *sessions.State, failed func(e
 func (a *autosaver) write(failed func(error)) {
 	defer close(a.done)
 	for state := range a.pending {
-		if state.Unsaved == sessions.NothingUnsaved {
-			os.Remove(a.path)
-			continue
-		}
-		err := os.MkdirAll(filepath.Dir(a.path), 0o700)
-		if err == nil {
-			err = state.Save(a.path)
-		}
+		err := a.store(state)
 		if err != nil && failed != nil {
 			go failed(err)
 			failed = nil
 		}
 	}
+}
+
+// store makes the file stand for a state, unless it does so for that or a later one already.
+func (a *autosaver) store(state *sessions.State) error {
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	if state.Unsaved == sessions.NothingUnsaved {
+		a.written = nil
+		os.Remove(a.path)
+		return nil
+	}
+	_, err := os.Stat(a.path)
+	if a.closed || err == nil && a.written != nil && a.written.Revision >= state.Revision {
+		return nil
+	}
+	err = os.MkdirAll(filepath.Dir(a.path), 0o700)
+	if err == nil {
+		err = state.Save(a.path)
+	}
+	if err == nil {
+		a.written = state
+	}
+	return err
+}
+
+// afterKeeping leaves the session once its unsaved work is safe in the autosave. If that cannot be
+// written it asks instead, and a yes runs the command anyway.
+func (m *model) afterKeeping(anyway string, leave func()) {
+	x := m.explorer
+	if x == nil || x.autosaver.path == "" || x.shared.State.Unsaved != sessions.UnsavedWork {
+		leave()
+		return
+	}
+	state := x.shared.State
+	m.spawn(func() task {
+		err := x.autosaver.store(state)
+		if err == nil {
+			return leave
+		}
+		return func() {
+			m.Show(sessions.Reply{
+				Text: "Leave, and lose your work?", Tone: sessions.Warning,
+				Lines: []sessions.Line{
+					{Text: "Your work is not saved, and autosave has failed: " + err.Error()},
+					{Text: "Ctrl-S saves it to " + state.SavePath + ", and :save FILE elsewhere."},
+				},
+				Choices: []sessions.Choice{
+					{Key: "s", Label: "save", Command: "save"},
+					{Key: "y", Label: "lose it", Command: anyway},
+					{Key: "n", Label: "stay"},
+				},
+			})
+		}
+	})
+}
+
+// quit is the command of that name.
+func (m *model) quit(argument string) error {
+	leave := func() { m.effects = append(m.effects, tea.Quit) }
+	if argument == "anyway" {
+		leave()
+	} else {
+		m.afterKeeping("quit anyway", leave)
+	}
+	return nil
+}
+
+// openInstead is the open command, which leaves the session too.
+func (m *model) openInstead(argument string) error {
+	if name, sure := strings.CutSuffix(" "+argument, " anyway"); sure {
+		return m.openNamed(shell.UnquotePath(strings.TrimSpace(name)))
+	}
+	m.afterKeeping("open "+sessions.Quote(argument)+" anyway", func() {
+		m.showOutcome(sessions.Reply{}, m.openNamed(argument))
+	})
+	return nil
 }
 
 func (a *autosaver) keep(state *sessions.State) {
@@ -101,6 +182,9 @@ func (a *autosaver) close(state *sessions.State, byChoice bool) bool {
 	}
 	close(a.pending)
 	<-a.done
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	a.closed = true
 	if byChoice && state.Unsaved != sessions.UnsavedWork {
 		os.Remove(a.path)
 	}
@@ -118,7 +202,8 @@ func listAutosaves(folder string) []autosave {
 	for _, entry := range entries {
 		info, err := entry.Info()
 		if parts := autosaveName.FindStringSubmatch(entry.Name()); err == nil && parts != nil {
-			found = append(found, autosave{filepath.Join(autosaveFolder(folder), entry.Name()), parts[1], parts[2], info.ModTime()})
+			path := filepath.Join(autosaveFolder(folder), entry.Name())
+			found = append(found, autosave{path, parts[1], parts[2], info.ModTime()})
 		}
 	}
 	slices.SortFunc(found, func(a, b autosave) int { return b.when.Compare(a.when) })

@@ -1,59 +1,62 @@
 package tui
 
 // Watching the input's files, to reload when an editor saves one.
+//
+// The files are polled by name. A notification is tied to a file or a folder, and so falls silent
+// when an editor, a build or git replaces that, or points a link elsewhere. A name outlives them.
 
 import (
 	"context"
-	"path/filepath"
+	"io/fs"
+	"os"
+	"slices"
 	"time"
-
-	"github.com/fsnotify/fsnotify"
 )
 
-// settle is how long a file must be left alone before it is read: editors save
-// in several writes, and the file may be empty or missing in between.
-const settle = 80 * time.Millisecond
+// pollInterval is also how long a file must be left alone before it is read: editors save in
+// several writes, and the file may be empty or missing in between.
+const pollInterval = 100 * time.Millisecond
 
 // watch calls changed, on another goroutine, after any of the files is saved.
 func watch(ctx context.Context, paths []string, changed func()) error {
-	watcher, err := fsnotify.NewWatcher()
-	if err != nil {
-		return err
+	if len(paths) == 0 {
+		return nil
 	}
-	watched := map[string]bool{}
-	for _, path := range paths {
-		if target, err := filepath.EvalSymlinks(path); err == nil {
-			path = target
-		}
-		path, err = filepath.Abs(path)
-		if err == nil {
-			// Many editors save by renaming a new file over the old, which only
-			// a watch on the folder survives.
-			err = watcher.Add(filepath.Dir(path))
-		}
-		if err != nil {
-			watcher.Close()
-			return err
-		}
-		watched[path] = true
-	}
+	seen := lookAt(paths)
 	go func() {
-		defer watcher.Close()
-		var settled <-chan time.Time
+		ticker := time.NewTicker(pollInterval)
+		defer ticker.Stop()
+		unreported := false
 		for {
 			select {
-			case event := <-watcher.Events:
-				if watched[event.Name] && event.Op != fsnotify.Chmod {
-					settled = time.After(settle)
-				}
-			case <-watcher.Errors: // events were lost, so one of ours may have been
-				settled = time.After(settle)
-			case <-settled:
-				changed()
+			case <-ticker.C:
 			case <-ctx.Done():
 				return
 			}
+			now := lookAt(paths)
+			settled := slices.EqualFunc(seen, now, sameVersion)
+			if settled && unreported {
+				changed()
+			}
+			seen = now
+			unreported = !settled
 		}
 	}()
 	return nil
+}
+
+// lookAt gives nil for a file that is missing.
+func lookAt(paths []string) []fs.FileInfo {
+	versions := make([]fs.FileInfo, len(paths))
+	for i, path := range paths {
+		versions[i], _ = os.Stat(path)
+	}
+	return versions
+}
+
+func sameVersion(a, b fs.FileInfo) bool {
+	if a == nil || b == nil {
+		return a == b
+	}
+	return os.SameFile(a, b) && a.Size() == b.Size() && a.ModTime().Equal(b.ModTime())
 }

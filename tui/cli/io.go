@@ -6,6 +6,7 @@ import (
 	"bufio"
 	"encoding/json"
 	"io"
+	"os"
 
 	"github.com/spf13/cobra"
 
@@ -40,4 +41,18 @@ func report[T any](cmd *cobra.Command, value T, forPeople func(w io.Writer)) err
 		forPeople(out)
 	}
 	return out.Flush()
+}
+
+// checkNotInput refuses to write over a file that is being read.
+func checkNotInput(output string, inputs ...string) error {
+	target, err := os.Stat(output)
+	if err != nil {
+		return nil
+	}
+	for _, input := range inputs {
+		if info, err := os.Stat(input); err == nil && os.SameFile(info, target) {
+			return usageErrorf("%q is the input; choose another name", output)
+		}
+	}
+	return nil
 }

@@ -1,0 +1,110 @@
+package sessions
+
+// Expectations about the student's rules, and not about the graph that they happened to make.
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"strings"
+
+	"candler/engine"
+	"candler/internal/words"
+)
+
+func init() {
+	expectations.add([]command{
+		{usage: "proves TERM TERM", run: func(c *call) error { return expectProof(c, true) },
+			help: "If both terms are added, the rules that are on make them equal."},
+		{usage: "separates TERM TERM", run: func(c *call) error { return expectProof(c, false) },
+			help: "If both terms are added, the rules that are on leave them apart."},
+		{usage: "sound", run: expectSound,
+			help: "No rule that is on, or that was typed at the prompt, is false on the values tried."},
+	})
+}
+
+// A trial of the rules ends at saturation, or at one of these.
+const (
+	trialIterations = 30
+	trialNodes      = 20_000 // more than the graph had
+)
+
+// expectProof works on a copy, so that one check's terms cannot help or harm another's.
+func expectProof(c *call, wanted bool) error {
+	r, err := c.rebuild(c.ctx, c.page, c.input, c.log.lines(), nil)
+	if err != nil {
+		return err
+	}
+	a, b := c.args[0], c.args[1]
+	equal, ending, err := (&call{Session: r.Session, ctx: c.ctx}).tryRules(a, b)
+	switch {
+	case err != nil, equal == wanted:
+		return err
+	case wanted:
+		return fmt.Errorf("the rules do not make %s equal to %s %s", a, b, ending)
+	}
+	return fmt.Errorf("the rules make %s equal to %s", a, b)
+}
+
+// tryRules adds two terms and runs the rules until they are equal. If they never are, ending says
+// how far it looked. The student's limits, scheduler and breakpoints do not hold.
+func (c *call) tryRules(a, b string) (equal bool, ending string, err error) {
+	x := c.engine
+	c.settings.Limits = engine.Limits{Nodes: x.Status().Nodes + trialNodes}
+	defer c.limited()()
+	x.SetBackoff(engine.Backoff{})
+	if err := x.SetBreakpoints(nil); err != nil {
+		return false, "", err
+	}
+	for _, term := range []string{a, b} {
+		if strings.HasPrefix(term, "(") {
+			if err := x.Exec(c.ctx, term); err != nil {
+				return false, "", err
+			}
+		}
+	}
+	start := x.Status().Iteration
+	for {
+		first, errA := c.graph().FindClass(a)
+		second, errB := c.graph().FindClass(b)
+		if err := cmp.Or(errA, errB); err != nil || first == second {
+			return err == nil, "", err
+		}
+		if ending != "" {
+			return false, ending, nil
+		}
+		step := c.step()
+		if err := x.Iterate(c.ctx); err != nil && err != x.Status().Fault {
+			return false, "", err
+		}
+		switch status := x.Status(); {
+		case status.Stop == engine.MemoryLimit: // which is no evidence either way
+			return false, "", errors.New(x.UndoneStep())
+		case status.Stop == engine.NodeLimit:
+			ending = "within " + words.Plural(trialNodes, "more e-node")
+		case status.Step == step:
+			ending = "even at saturation"
+		case status.Iteration-start >= trialIterations:
+			ending = "within " + words.Plural(trialIterations, "iteration")
+		}
+	}
+}
+
+// expectSound counts a typed rule even if it has been switched off, since what it did stays.
+func expectSound(c *call) error {
+	findings, err := c.engine.Lint(c.ctx)
+	if err != nil {
+		return err
+	}
+	counts := map[string]bool{}
+	for _, rule := range c.view().Rules {
+		_, inFile := c.input.file(rule.Place.File)
+		counts[rule.Name] = rule.Enabled || !inFile
+	}
+	for _, finding := range findings {
+		if finding.Kind == engine.Unsound && counts[finding.Rule] {
+			return fmt.Errorf("%s: %s", finding.Rule, finding.Message)
+		}
+	}
+	return nil
+}
