@@ -19,9 +19,10 @@ type Reply struct {
 	Start   int      // the line to open on
 
 	// For a subcommand.
-	Data any  // what --json prints; if nil, Text and Lines are
-	No   bool // the answer is no, so the exit status is 1
-	Bare bool // Lines are a file's worth of text, to be printed without Text above them
+	Data   any    // what --json prints; if nil, Text and Lines are
+	No     bool   // the answer is no, so the exit status is 1
+	Bare   bool   // Lines are a file's worth of text, to be printed without Text above them
+	Notice string // said on standard error, apart from the result
 
 	// Requests to the screen, if there is one.
 	Tab    string     // show this tab: "saturate", "graph", "analysis", "extract" or "schedule"

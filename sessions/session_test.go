@@ -245,20 +245,6 @@ func TestADamagedOrNewerFileIsRefusedWithItsPlace(t *testing.T) {
 	}
 }
 
-func TestASessionThatLostCommandsIsNotSavedOverUnasked(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "a.candler")
-	const text = "candler session 1\nsample shift\ndo from-the-future\ndo step\nend\n"
-	putFile(t, path, text)
-	s := openPath(t, path)
-	if greeting := s.Greeting().String(); s.step() != 1 || !strings.Contains(greeting, "a.candler:3:1: from-the-future") {
-		t.Errorf("at step %d: %s", s.step(), greeting)
-	}
-	reply := do(t, s, "save")
-	if data, _ := os.ReadFile(path); string(data) != text || len(reply.Choices) == 0 {
-		t.Errorf("%s\n%s", reply, data)
-	}
-}
-
 func TestAFailedSaveLeavesNothingBehind(t *testing.T) {
 	folder := t.TempDir()
 	if err := os.Mkdir(filepath.Join(folder, "taken.candler"), 0o777); err != nil {

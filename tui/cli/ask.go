@@ -48,6 +48,7 @@ func questionCommand(q sessions.Question, reword rewording) *cobra.Command {
 		})
 	}
 	o := openFlags(cmd, questionLimits)
+	notation := cmd.Flags().String("notation", "egglog", "write terms in the notation of this `NAME`: egglog or math")
 	open := o.open
 	if !q.AtStart {
 		open = o.ready
@@ -70,11 +71,20 @@ func questionCommand(q sessions.Question, reword rewording) *cobra.Command {
 		if err != nil {
 			return err
 		}
+		inNotation := cmd.Flags().Changed("notation") && !wantsJSON(cmd)
+		if inNotation {
+			if _, err := h.Call(cmd.Context(), "notation", *notation); err != nil {
+				return err
+			}
+		}
 		done := o.working(cmd)
 		reply, err := h.Call(cmd.Context(), words[0], append(words[1:], own...)...)
 		done()
 		if err != nil {
 			return err
+		}
+		if inNotation {
+			reply = h.State().Shown(words[0], reply)
 		}
 		return answerWith(cmd, reply)
 	}
@@ -108,6 +118,9 @@ func answerWith(cmd *cobra.Command, reply sessions.Reply) error {
 		data = replyJSON{reply.Text, linesJSON(reply.Lines)}
 	}
 	err := report(cmd, data, func(w io.Writer) { printReply(w, reply) })
+	for line := range strings.Lines(reply.Notice) {
+		fmt.Fprintln(cmd.ErrOrStderr(), engine.Clean(strings.TrimSuffix(line, "\n")))
+	}
 	if err == nil && reply.No {
 		return errNo
 	}

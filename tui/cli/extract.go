@@ -79,8 +79,10 @@ func (o *extractOptions) run(cmd *cobra.Command, args []string) error {
 		return usageError{err}
 	case !slices.Contains([]string{"", "term", "program", "graph"}, o.as):
 		return usageErrorf("there is no format %q: choose term, program or graph", o.as)
-	case o.as != "" && (o.best != 0 || o.diff || wantsJSON(cmd)):
-		return usageErrorf("--as prints the result alone, so it does not go with --best, --diff or --json")
+	case o.as != "" && (o.diff || wantsJSON(cmd)):
+		return usageErrorf("--as prints the result alone, so it does not go with --diff or --json")
+	case o.as != "" && o.as != "term" && o.best != 0:
+		return usageErrorf("--as %s prints one result, so it does not go with --best", o.as)
 	case o.timeLimit < 0 || o.best < 0:
 		return usageErrorf("--time-limit and --best cannot be negative")
 	}
@@ -100,7 +102,7 @@ func (o *extractOptions) run(cmd *cobra.Command, args []string) error {
 	}
 	switch out := cmd.OutOrStdout(); o.as {
 	case "term":
-		return printLines(out, x.Terms())
+		return o.printTerms(cmd, x)
 	case "graph":
 		return x.WriteJSON(out)
 	case "program":
@@ -126,6 +128,37 @@ func (o *extractOptions) extract(cmd *cobra.Command, view *engine.View, s engine
 	progress := startProgress(cmd)
 	defer progress.stop()
 	return view.Extract(ctx, s, method, func(x *engine.Extraction) { progress.set("%s", x.Summary()) })
+}
+
+func (o *extractOptions) findBest(cmd *cobra.Command, x *engine.Extraction) ([]*engine.Extraction, error) {
+	ctx, cancel := o.limited(cmd)
+	defer cancel()
+	best, err := x.Best(ctx, o.best)
+	if errors.Is(err, context.DeadlineExceeded) {
+		fmt.Fprintln(cmd.ErrOrStderr(), "candler: the search for --best ran out of time; these are the best that it saw")
+		return best, nil
+	}
+	return best, err
+}
+
+// printTerms prints the result, or each of the best, with a blank line between those of several lines.
+func (o *extractOptions) printTerms(cmd *cobra.Command, x *engine.Extraction) error {
+	if o.best == 0 {
+		return printLines(cmd.OutOrStdout(), x.Terms())
+	}
+	best, err := o.findBest(cmd, x)
+	if err != nil {
+		return err
+	}
+	var lines []string
+	for i, result := range best {
+		terms := result.Terms()
+		if i > 0 && len(terms) > 1 {
+			lines = append(lines, "")
+		}
+		lines = append(lines, terms...)
+	}
+	return printLines(cmd.OutOrStdout(), lines)
 }
 
 func adviseRoots(view *engine.View, err error) error {
@@ -166,21 +199,19 @@ func (o *extractOptions) describe(cmd *cobra.Command, view *engine.View, x *engi
 		if err != nil {
 			return err
 		}
-		r.Free, lines = new(reportResult(free)), append(lines, "", "unsteered: "+free.Summary())
+		r.Free = new(reportResult(free))
+		lines = append(lines, "", "unsteered: "+free.Summary())
 		differences(free, x)
 	}
 	if o.best > 0 {
-		ctx, cancel := o.limited(cmd)
-		defer cancel()
-		best, err := x.Best(ctx, o.best)
-		if errors.Is(err, context.DeadlineExceeded) {
-			fmt.Fprintln(cmd.ErrOrStderr(), "candler: the search for --best ran out of time; these are the best that it saw")
-		} else if err != nil {
+		best, err := o.findBest(cmd, x)
+		if err != nil {
 			return err
 		}
 		lines = append(lines, "")
 		for i, other := range best {
-			r.Best, lines = append(r.Best, reportResult(other)), append(lines, fmt.Sprintf("%d. %s", i+1, other.Costs()))
+			r.Best = append(r.Best, reportResult(other))
+			lines = append(lines, fmt.Sprintf("%d. %s", i+1, other.Costs()))
 			differences(x, other)
 		}
 	}
