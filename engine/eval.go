@@ -10,11 +10,15 @@ import (
 	"math/big"
 	"slices"
 
+	"candler/engine/internal/lang"
+	"candler/engine/internal/lang/bril"
 	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/lang/source"
 )
 
-// A Call is what to run a function on. Numbers are written as in a program.
+// A Call is what to run a function on. Numbers are written as in a program. For a pointer of C or
+// Bril, an argument is a list such as [1, 2, 3]; in C it may also be a "string", or the name of an
+// earlier parameter, which is then passed twice.
 type Call struct {
 	Args  []string
 	Reads []string // what read() gives, in order
@@ -23,11 +27,27 @@ type Call struct {
 
 // An Outcome is all that a run can be seen to do. Numbers are in decimal.
 type Outcome struct {
-	Value   string   `json:"value"`
+	Value   string   `json:"value"` // empty if the function is void
 	Emitted []string `json:"emitted"`
 	Memory  []Cell   `json:"memory"` // the cells that are not zero, by address
 	// Work counts operations: 4 for *, 8 for / and %, 3 for a load, 5 for a call and 1 for the rest.
+	// Of a Bril program, it counts the instructions executed.
 	Work int `json:"work"`
+
+	// Variables has what a C or Bril function leaves in its array arguments, and in the globals that it changed.
+	Variables []Variable `json:"variables,omitempty"`
+	// Printed is the output of a Bril program.
+	Printed string `json:"printed,omitempty"`
+	// Unfreed counts the allocations that a Bril function leaves behind.
+	Unfreed int `json:"unfreed,omitempty"`
+	// Failure says, in a Witness, where and why a Bril program failed.
+	Failure string `json:"failure,omitempty"`
+}
+
+// A Variable is a named value, written as an argument would be.
+type Variable struct {
+	Name  string `json:"name"`
+	Value string `json:"value"`
 }
 
 // A Cell is a place in a program's memory.
@@ -39,28 +59,37 @@ type Cell struct {
 // ErrTooLong is wrapped by the error of a run that was given up.
 var ErrTooLong = imp.ErrTooLong
 
-// Eval runs the function that the input names. A @trust that does not hold is an error.
+// Eval runs the function that the input names. A @trust that does not hold is an error. If a Bril
+// program fails or is given up, the Outcome beside the error has what it had printed.
 func Eval(ctx context.Context, in Input, call Call) (*Outcome, error) {
+	r, err := runnerOf(ctx, in)
+	if err != nil {
+		return nil, err
+	}
+	call.Fuel = cmp.Or(call.Fuel, 10_000_000)
+	return r.run(ctx, in.Function, call, nil)
+}
+
+// A runner runs the functions of a file as its own language would.
+type runner interface {
+	// signatures lists the user's functions.
+	signatures() []signature
+	// run adds to the trace, unless that is nil.
+	run(ctx context.Context, function string, call Call, t *trace) (*Outcome, error)
+}
+
+// runnerOf needs no translation of a Bril file, so it can run one that is wrong in a part that is never reached.
+func runnerOf(ctx context.Context, in Input) (runner, error) {
+	file, err := source.Decode(in.Name, in.Data)
+	if err != nil {
+		return nil, err
+	}
+	if lang.Of(file) == lang.Bril {
+		program, err := bril.Parse(file)
+		return brilRunner{program}, err
+	}
 	o, err := prepareProgram(ctx, in)
-	if err != nil {
-		return nil, err
-	}
-	args, err := parseNumbers(call.Args)
-	if err != nil {
-		return nil, err
-	}
-	reads, err := parseNumbers(call.Reads)
-	if err != nil {
-		return nil, err
-	}
-	ran, err := o.program.Run(ctx, o.fn.Name, imp.Input{Args: args, Reads: reads, Fuel: cmp.Or(call.Fuel, 10_000_000)})
-	if err != nil {
-		return nil, err
-	}
-	if ran.Broken != nil {
-		return nil, source.Errorf(o.file.At(int(ran.Broken.At)), "this trusted condition did not hold")
-	}
-	return outcomeOf(ran), nil
+	return impRunner{opening: o}, err
 }
 
 func outcomeOf(ran *imp.Outcome) *Outcome {

@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"candler/engine/internal/core/saturate"
 	"candler/engine/internal/core/snapshot"
@@ -32,7 +33,7 @@ type Input struct {
 	Name string // for messages; its extension, or else the text, tells the language
 	Data []byte
 
-	// Form chooses among a program's forms. By default a fn is SSA and a proc EV6.
+	// Form chooses among a program's forms. By default a proc is EV6, and the rest, C and Bril too, SSA.
 	Form Form
 	// Function names the fn or proc to open; by default, the last in the file.
 	Function string
@@ -44,6 +45,8 @@ type Input struct {
 	Terms []string
 	// Companion is the path of an egglog file that goes with a rule set of egg's. Read supplies it.
 	Companion string
+	// MemoryLimit is the number of bytes that the run may use; 0 means the default.
+	MemoryLimit int64
 	// Builtin replaces built-in rule files, by the names that Sources gives them.
 	Builtin map[string]string
 
@@ -171,23 +174,48 @@ func (o *opening) parseProgram() (err error) {
 	}
 	var names []string
 	for _, fn := range o.program.Funcs {
-		if fn.Helper {
-			continue
+		if !fn.Helper {
+			names = append(names, fn.Name)
 		}
-		names = append(names, fn.Name)
-		if o.Function == "" || fn.Name == o.Function {
-			o.fn = fn
-		}
+	}
+	if o.language == lang.Bril {
+		o.Function = strings.TrimPrefix(o.Function, "@")
+	}
+	o.fn = o.function(o.Function)
+	if o.fn != nil && o.Function != "" {
+		o.Function = o.fn.Name
 	}
 	switch {
 	case names == nil:
 		return source.Errorf(o.file.At(0), "this program has no fn or proc")
 	case o.fn == nil:
 		return fmt.Errorf("%s has no function %s%s", Clean(o.Name), Clean(o.Function), Suggest(o.Function, names))
-	case o.Form == "" && o.fn.Kind == imp.Integers:
+	case o.Form == "" && (o.fn.Kind == imp.Integers || o.language.Translate != nil):
 		o.Form = FormSSA
 	case o.Form == "":
 		o.Form = FormEV6
+	}
+	return nil
+}
+
+// function finds one of the user's functions by the name that they gave it, or the default one.
+func (o *opening) function(name string) *imp.Func {
+	spellings := []string{name}
+	if o.language.Translate != nil { // a name that means something in .imp had to be changed
+		spellings = append(spellings, imp.Names{}.Fresh(name), name+".2")
+	}
+	if name == "" && o.language == lang.Bril {
+		spellings = []string{"main"}
+	}
+	for _, spelling := range spellings {
+		if fn := o.program.Func(spelling); fn != nil && !fn.Helper {
+			return fn
+		}
+	}
+	for _, fn := range slices.Backward(o.program.Funcs) {
+		if name == "" && !fn.Helper {
+			return fn
+		}
 	}
 	return nil
 }
@@ -211,9 +239,11 @@ func (o *opening) start(f *front) (x *Explorer, err error) {
 		}
 	}
 	f.config.Write = o.Write
+	f.config.Memory = o.MemoryLimit
 	f.config.KeepIdle = idleMatches
 	f.config.RepeatSchedule = o.program != nil
 	x = &Explorer{front: f, sources: o.sources, overridden: o.overridden, fileRules: len(f.rules.Rules)}
+	f.config.Prove = x.prove
 	x.machine, err = saturate.New(o.ctx, f.rules, f.config)
 	if err != nil {
 		return nil, err

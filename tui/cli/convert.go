@@ -20,15 +20,17 @@ func convertCommand() *cobra.Command {
 		Example: "  candler convert poison",
 		Args:    cobra.ExactArgs(1),
 	}
-	terms := cmd.Flags().StringArray("term", nil, "start a rule set of egg's from this `TERM`; may be repeated")
-	companion := cmd.Flags().String("with", "", "an egglog `FILE` that goes with a rule set of egg's")
+	flags := new(inputFlags)
+	flags.addOptions(cmd.Flags())
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		in, err := engineInput(cmd, args[0])
+		file, err := flags.read(cmd, args[0])
 		if err != nil {
 			return err
 		}
-		in.Terms = *terms
-		in.Companion = *companion
+		in, err := file.Sources()
+		if err != nil {
+			return err
+		}
 		text, err := engine.Convert(cmd.Context(), in)
 		if err != nil {
 			return err

@@ -18,14 +18,19 @@ func evalCommand() *cobra.Command {
 		Use:   "eval FILE FUNCTION [ARG...]",
 		Short: "Run a function of a program",
 		Long: "Eval prints the value returned, then what the run emitted and left in memory. " +
+			"For C these are in the function's own types, and a pointer's argument is a list such as [1,2,3]. " +
+			"For Bril it prints exactly what the program prints. " +
 			"The exit status is 1 if the run does not finish within its fuel.",
 		Example: "  candler eval poison f 0 --read 1,1,0\n  candler eval poison f -3",
 		// A negative argument would be taken for a flag, so RunE parses them itself.
 		DisableFlagParsing: true,
 	}
 	var call engine.Call
-	cmd.Flags().StringSliceVar(&call.Reads, "read", nil, "the `NUMBERS` that read() gives, separated by commas; then it gives 0")
+	cmd.Flags().StringSliceVar(&call.Reads, "read", nil,
+		"the `NUMBERS` that read() gives, separated by commas; then it gives 0")
 	cmd.Flags().IntVar(&call.Fuel, "fuel", 10_000_000, "give up after `N` loop turns and calls")
+	count := cmd.Flags().BoolP("profile", "p", false,
+		"also print the work done, on standard error: for Bril, the instructions executed")
 	cmd.RunE = func(cmd *cobra.Command, words []string) error {
 		args, err := parseWithNegatives(cmd, words)
 		switch help, _ := cmd.Flags().GetBool("help"); {
@@ -42,27 +47,43 @@ func evalCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		in.Function, call.Args = args[1], args[2:]
+		in.Function = args[1]
+		call.Args = args[2:]
 		out, err := engine.Eval(cmd.Context(), in, call)
+		if err != nil && out != nil && !wantsJSON(cmd) {
+			fmt.Fprint(cmd.OutOrStdout(), out.Printed)
+		}
 		if errors.Is(err, engine.ErrTooLong) {
 			return answerNo(err)
 		} else if err != nil {
 			return err
 		}
-		return report(cmd, out, func(w io.Writer) {
-			fmt.Fprintln(w, out.Value)
-			if len(out.Emitted) > 0 {
-				fmt.Fprintln(w, "emitted:", strings.Join(out.Emitted, " "))
-			}
-			for _, cell := range out.Memory {
-				fmt.Fprintf(w, "mem[%s] = %s\n", cell.Address, cell.Value)
-			}
-		})
+		if *count {
+			defer fmt.Fprintln(cmd.ErrOrStderr(), "total_dyn_inst:", out.Work) // as brili words it
+		}
+		return report(cmd, out, func(w io.Writer) { printOutcome(w, out) })
 	}
 	return cmd
 }
 
-// parseWithNegatives parses the flags, and returns the other words. -3 is one of those, unless it is a flag's value.
+func printOutcome(w io.Writer, out *engine.Outcome) {
+	fmt.Fprint(w, out.Printed)
+	if out.Value != "" {
+		fmt.Fprintln(w, out.Value)
+	}
+	if len(out.Emitted) > 0 {
+		fmt.Fprintln(w, "emitted:", strings.Join(out.Emitted, " "))
+	}
+	for _, v := range out.Variables {
+		fmt.Fprintf(w, "%s = %s\n", v.Name, v.Value)
+	}
+	for _, cell := range out.Memory {
+		fmt.Fprintf(w, "mem[%s] = %s\n", cell.Address, cell.Value)
+	}
+}
+
+// parseWithNegatives parses the flags, and returns the other words.
+// -3 is one of those, unless it is a flag's value.
 func parseWithNegatives(cmd *cobra.Command, words []string) (args []string, err error) {
 	const hidden = "\x00"
 	for i, word := range words {

@@ -260,7 +260,7 @@ func (r *run) store(addr, value *big.Int) {
 }
 
 func (r *run) load(addr *big.Int) *big.Int {
-	if r.stored != nil && !r.stored[addr.String()] && r.in.Memory[addr.String()] == nil {
+	if r.stored != nil && !r.stored[addr.String()] && r.in.Memory[addr.String()] == nil && r.out.Memory.Load(addr).Sign() == 0 {
 		panic(bailout{fmt.Errorf("%w: it loaded a cell before any store", ErrFault)})
 	}
 	return r.out.Memory.Load(addr)

@@ -169,3 +169,21 @@ func (f *File) InitialMemory() Memory {
 	}
 	return memory
 }
+
+// SplitList takes apart an array given as an argument: [1, 2, 3] or {1, 2, 3}, whose items may be lists.
+func SplitList(text string) (items []string, ok bool) {
+	text = strings.TrimSpace(text)
+	if len(text) < 2 || !slices.Contains([]string{"[]", "{}"}, text[:1]+text[len(text)-1:]) {
+		return nil, false
+	}
+	depth := 0
+	return strings.FieldsFunc(text[1:len(text)-1], func(r rune) bool {
+		switch r {
+		case '[', '{':
+			depth++
+		case ']', '}':
+			depth--
+		}
+		return depth == 0 && (r == ',' || r == ' ')
+	}), true
+}
