@@ -107,7 +107,7 @@ func (x *Extraction) Cost() float64 {
 	return x.DAGCost
 }
 
-// NodeCost is an e-node's own cost, after any edit to its operator's.
+// NodeCost is an e-node's own cost, after any edit to it or to its operator's.
 func (x *Extraction) NodeCost(n NodeID) float64 { return x.costs[n] }
 
 // Chose reports whether the result uses an e-node.
@@ -124,12 +124,11 @@ func (x *Extraction) IfPinned(ctx context.Context, n NodeID) (*Extraction, error
 		return nil, errors.New(extract.Unfit(g, n))
 	case slices.Contains(p.Bans, n):
 		return nil, errors.New("banned")
-	case slices.Contains(p.BannedOps, op.Name):
-		return nil, fmt.Errorf("every %s is banned", source.Clean(op.Name))
-	case slices.Contains(p.BannedOps, op.Label()):
-		return nil, fmt.Errorf("every %s is banned", source.Clean(op.Label()))
+	case slices.ContainsFunc(p.BannedOps, op.IsCalled):
+		return nil, fmt.Errorf("every %s is banned", source.Clean(p.BannedOps[slices.IndexFunc(p.BannedOps, op.IsCalled)]))
 	}
-	p.Pins = append(slices.DeleteFunc(slices.Clone(p.Pins), func(pin NodeID) bool { return g.Class(pin) == g.Class(n) }), n)
+	isRival := func(pin NodeID) bool { return g.Class(pin) == g.Class(n) }
+	p.Pins = append(slices.DeleteFunc(slices.Clone(p.Pins), isRival), n)
 	pinned, err := solve(ctx, x.view, p, x.Method, nil)
 	if conflict, ok := errors.AsType[*extract.Conflict](err); ok {
 		return nil, errors.New(conflict.About(n))

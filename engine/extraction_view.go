@@ -69,7 +69,7 @@ func (v *View) problem(s Steering) (p extract.Problem, err error) {
 	case g.NumNodes() == 0:
 		err = errors.New("the graph is empty, so it has no root")
 	case isJSON:
-		err = errors.New(`the file names no root: its "root_eclasses" is empty or missing`)
+		err = errors.New(`the file names no root: its "root_eclasses" is empty or missing, and no class has a let`)
 	default:
 		p.Roots = namedClasses(g)
 		if p.Roots == nil {
@@ -155,8 +155,8 @@ func (v *View) Values(c ClassID) (values []string) {
 type Directive struct {
 	Kind    DirectiveKind
 	Subject string   // the reference or the operator, as the Steering has it
-	Cost    float64  // of a CostEdit
-	Nodes   []NodeID // of a pin or a ban
+	Cost    float64  // of a CostEdit or a NodeCostEdit
+	Nodes   []NodeID // of a pin, a ban or a NodeCostEdit
 	Class   ClassID  // of a root; otherwise NoClass
 	Absent  bool     // the graph has no such thing
 	Idle    bool     // it is a pin that the result does not use
@@ -167,11 +167,12 @@ type DirectiveKind string
 
 // The kinds of directive.
 const (
-	PinnedNode DirectiveKind = "pin"
-	BannedNode DirectiveKind = "ban"
-	BannedOp   DirectiveKind = "ban-op"
-	CostEdit   DirectiveKind = "cost"
-	ChosenRoot DirectiveKind = "root"
+	PinnedNode   DirectiveKind = "pin"
+	BannedNode   DirectiveKind = "ban"
+	BannedOp     DirectiveKind = "ban-op"
+	CostEdit     DirectiveKind = "cost"
+	NodeCostEdit DirectiveKind = "cost-node"
+	ChosenRoot   DirectiveKind = "root"
 )
 
 // Directives lists the steering item by item. The result may be nil.
@@ -188,7 +189,13 @@ func (s Steering) Directives(g *Graph, result *Extraction) (list []Directive) {
 		list = append(list, Directive{Kind: BannedOp, Subject: op, Class: NoClass, Absent: !hasOperator(g, op)})
 	}
 	for _, op := range slices.Sorted(maps.Keys(s.Costs)) {
-		list = append(list, Directive{Kind: CostEdit, Subject: op, Class: NoClass, Cost: s.Costs[op], Absent: !hasOperator(g, op)})
+		list = append(list, Directive{Kind: CostEdit, Subject: op, Class: NoClass, Cost: s.Costs[op],
+			Absent: !hasOperator(g, op)})
+	}
+	for _, ref := range slices.Sorted(maps.Keys(s.NodeCosts)) {
+		nodes, err := g.FindNodes(ref)
+		list = append(list, Directive{Kind: NodeCostEdit, Subject: ref, Class: NoClass, Cost: s.NodeCosts[ref],
+			Nodes: nodes, Absent: err != nil})
 	}
 	for _, ref := range s.Roots {
 		c, err := g.FindClass(ref)

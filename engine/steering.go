@@ -23,12 +23,16 @@ type Steering struct {
 	// An operator is named with or without its literals: "Num" or "Num 2".
 	BannedOps []string
 	Costs     map[string]float64
+	// NodeCosts are the costs of single e-nodes, by reference. They overrule Costs.
+	NodeCosts map[string]float64
 
 	Roots []string // what to extract, in place of what the input asks for
 }
 
 // IsFree reports whether the steering changes no choice. It may still choose roots.
-func (s Steering) IsFree() bool { return len(s.Pins)+len(s.Bans)+len(s.BannedOps)+len(s.Costs) == 0 }
+func (s Steering) IsFree() bool {
+	return len(s.Pins)+len(s.Bans)+len(s.BannedOps)+len(s.Costs)+len(s.NodeCosts) == 0
+}
 
 // resolve finds the pins and bans in g.
 func (s Steering) resolve(g *Graph) extract.Steering {
@@ -45,12 +49,19 @@ func (s Steering) resolve(g *Graph) extract.Steering {
 		nodes, _ := g.FindNodes(ref)
 		resolved.Bans = append(resolved.Bans, nodes...)
 	}
+	resolved.NodeCosts = map[NodeID]float64{}
+	for _, ref := range slices.Sorted(maps.Keys(s.NodeCosts)) {
+		nodes, _ := g.FindNodes(ref)
+		for _, n := range nodes {
+			resolved.NodeCosts[n] = s.NodeCosts[ref]
+		}
+	}
 	return resolved
 }
 
 // Check returns an error for the first thing that the steering names and g lacks.
 func (s Steering) Check(g *Graph) error {
-	for _, ref := range slices.Concat(s.Pins, s.Bans) {
+	for _, ref := range slices.Concat(s.Pins, s.Bans, slices.Sorted(maps.Keys(s.NodeCosts))) {
 		if _, err := g.FindNodes(ref); err != nil {
 			return err
 		}
@@ -73,7 +84,7 @@ func (s Steering) Check(g *Graph) error {
 }
 
 func hasOperator(g *Graph, name string) bool {
-	return slices.ContainsFunc(g.Ops(), func(op snapshot.Op) bool { return op.Name == name || op.Label() == name })
+	return slices.ContainsFunc(g.Ops(), func(op snapshot.Op) bool { return op.IsCalled(name) })
 }
 
 // Pin pins an e-node, in place of any ban on it and any other pin in its class.
@@ -93,6 +104,25 @@ func (s Steering) Ban(g *Graph, n NodeID) Steering {
 // Release lifts the pin or ban on an e-node.
 func (s Steering) Release(g *Graph, n NodeID) Steering {
 	s.Pins, s.Bans = withoutNodes(g, s.Pins, n), withoutNodes(g, s.Bans, n)
+	return s
+}
+
+// WithNodeCost gives the e-node that ref names a cost of its own, its literals' included.
+func (s Steering) WithNodeCost(g *Graph, ref string, cost float64) Steering {
+	s = s.WithoutNodeCost(g, ref)
+	s.NodeCosts[ref] = cost
+	return s
+}
+
+// WithoutNodeCost takes that back, however the e-node was named then.
+func (s Steering) WithoutNodeCost(g *Graph, ref string) Steering {
+	nodes, _ := g.FindNodes(ref)
+	costs := map[string]float64{}
+	for _, other := range withoutNodes(g, slices.Collect(maps.Keys(s.NodeCosts)), nodes...) {
+		costs[other] = s.NodeCosts[other]
+	}
+	delete(costs, ref)
+	s.NodeCosts = costs
 	return s
 }
 

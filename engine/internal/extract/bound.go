@@ -7,13 +7,13 @@ package extract
 // Each landmark charges a toll, which is taken off the cost of its e-nodes. The tolls add up to
 // a bound, and what is left of an e-node's cost (its residue) is what using it adds at least.
 // Landmarks and first tolls come from dual ascent (Wong, 1984; in planning, Helmert and
-// Domshlak's LM-cut, 2009), and the tolls are then tuned by subgradient steps (Held and Karp).
+// Domshlak's LM-cut, 2009; see ascent.go), and the tolls are then tuned
+// by subgradient steps (Held and Karp).
 
 import (
 	"container/heap"
 	"context"
 	"math"
-	"math/rand/v2"
 	"slices"
 )
 
@@ -38,8 +38,15 @@ type dual struct {
 
 func (w *network) newDual(magnitude float64) *dual {
 	_, exponent := math.Frexp(magnitude / maxUnits)
-	d := &dual{network: w, residue: make([]float64, w.NumNodes()), isRoot: make([]bool, w.NumClasses()),
-		grain: math.Ldexp(1, min(0, max(exponent, -16))), taken: make([]bool, w.NumNodes()), usage: make([]float64, w.NumClasses())}
+	const finestExponent = -16
+	d := &dual{
+		network: w,
+		residue: make([]float64, w.NumNodes()),
+		isRoot:  make([]bool, w.NumClasses()),
+		grain:   math.Ldexp(1, min(0, max(exponent, finestExponent))),
+		taken:   make([]bool, w.NumNodes()),
+		usage:   make([]float64, w.NumClasses()),
+	}
 	for _, c := range w.roots {
 		d.isRoot[c] = true
 	}
@@ -94,169 +101,87 @@ func (d *dual) loosen(keep float64) {
 	d.evaluate()
 }
 
+// The subgradient steps of tune.
+const (
+	firstPace = 0.5 // the share of the gap to the target that a step aims to close
+	// The pace falls by slowdown after each run of so many steps with no gain.
+	patience = 8
+	slowdown = 0.6
+	// Running averages: the weights of the old value and of the new.
+	usageKept, usageGained = 0.97, 0.03
+	driftKept, driftGained = 0.7, 0.3
+)
+
 // tune raises the tolls of landmarks with no e-node taken and lowers those with several. It
 // aims at target, ends on the best tolls seen, and forgets the landmarks left without one.
+// Any tolls that are not negative give a valid bound, so no step can make it wrong.
 func (d *dual) tune(ctx context.Context, target float64, steps int) {
 	d.evaluate()
 	best := math.Inf(-1)
-	tolls := make([]float64, len(d.landmarks))
-	pace, idle := 0.5, 0
+	bestTolls := make([]float64, len(d.landmarks))
+	pace := firstPace
+	idle := 0
 	for step := 0; ; step++ {
+		idle++
 		if d.value > best {
-			best, idle = d.value, 0
+			best = d.value
+			idle = 0
 			for i, l := range d.landmarks {
-				tolls[i] = l.toll
+				bestTolls[i] = l.toll
 			}
-		} else if idle++; idle%8 == 0 {
-			pace *= 0.6
+		} else if idle%patience == 0 {
+			pace *= slowdown
 		}
 		if step == steps || d.bound() >= target || ctx.Err() != nil {
 			break
 		}
-		for c := range d.usage {
-			d.usage[c] *= 0.97
-		}
-		for n, taken := range d.taken {
-			if taken {
-				d.usage[d.Class(nodeID(n))] += 0.03
-			}
-		}
-		norm := 0.0
-		for i := range d.landmarks {
-			l, lack := &d.landmarks[i], 1.0
-			for _, n := range l.nodes {
-				if d.taken[n] {
-					lack--
-				}
-			}
-			l.drift = 0.7*l.drift + 0.3*lack
-			if l.toll > 0 || l.drift > 0 {
-				norm += l.drift * l.drift
-			}
-		}
-		length := pace * (target - d.value) / max(norm, 1)
-		for i := range d.landmarks {
-			l := &d.landmarks[i]
-			l.toll = d.round(min(l.toll+length*l.drift, maxUnits*d.grain))
-		}
-		d.evaluate()
+		d.noteUsage()
+		squaredLength := d.steerTolls()
+		d.moveTolls(pace * (target - d.value) / max(squaredLength, 1))
 	}
-	for i, toll := range tolls {
+	for i, toll := range bestTolls {
 		d.landmarks[i].toll = toll
 	}
 	d.landmarks = slices.DeleteFunc(d.landmarks, func(l landmark) bool { return l.toll == 0 })
 	d.evaluate()
 }
 
-// ascend adds landmarks until the roots have terms with no residue, or effort runs out. It
-// always works on the root with the smallest landmark, which spends the least residue.
-func (d *dual) ascend(ctx context.Context, rng *rand.Rand, effort int) {
-	f := d.newFrontier()
-	paid := make([]bool, d.NumClasses()) // paid: it has a term with no residue
-	var fresh []classID
-	settle := func(n nodeID) {
-		if c := d.Class(n); d.residue[n] == 0 && f.waiting[n] == 0 && !paid[c] {
-			paid[c], fresh = true, append(fresh, c)
+func (d *dual) noteUsage() {
+	for c := range d.usage {
+		d.usage[c] *= usageKept
+	}
+	for n, taken := range d.taken {
+		if taken {
+			d.usage[d.Class(nodeID(n))] += usageGained
 		}
 	}
-	spread := func(nodes []nodeID) {
-		for _, n := range nodes {
-			settle(n)
-		}
-		for i := 0; i < len(fresh); i++ {
-			f.reach(fresh[i], settle)
-		}
-		fresh = fresh[:0]
-	}
-	var roots classQueue
-	for c := range classID(d.NumClasses()) {
-		spread(d.Nodes(c))
-		if d.isRoot[c] {
-			roots.push(c, rng.Float64())
-		}
-	}
+}
 
-	asleep := make([]bool, d.NumClasses())
-	sleepers := map[classID][]classID{}
-	inZone := newMarks(d.NumClasses())
-	zone := []classID(nil)
-	cut := []nodeID(nil)
-	var height []float64
-	leadsIn := func(n nodeID) bool {
-		for child := range d.forward(n) {
-			if inZone.has(child) {
-				return true
+// steerTolls turns each toll's drift towards the subgradient: one, less the e-nodes taken from
+// its landmark. It returns the squared length of the drifts of the tolls that can move.
+func (d *dual) steerTolls() (squaredLength float64) {
+	for i := range d.landmarks {
+		l := &d.landmarks[i]
+		lack := 1.0
+		for _, n := range l.nodes {
+			if d.taken[n] {
+				lack--
 			}
 		}
-		return false
-	}
-	// grow gathers classes until none of the landmark's e-nodes is without residue. If it meets
-	// another root that is awake, it stops and returns it: that one's landmark is smaller.
-	grow := func(root classID) classID {
-		inZone.clear()
-		inZone.add(root)
-		zone, cut = append(zone[:0], root), cut[:0]
-		for i := 0; i < len(zone); i++ {
-			effort -= len(d.Nodes(zone[i]))
-			for n := range d.options(zone[i]) {
-				if d.residue[n] > 0 {
-					cut = append(cut, n)
-					continue
-				}
-				if leadsIn(n) {
-					continue
-				}
-				highest := classID(-1)
-				for child := range d.forward(n) {
-					if !paid[child] && (highest < 0 || height[child] > height[highest]) {
-						highest = child
-					}
-				}
-				if d.isRoot[highest] && !asleep[highest] {
-					return highest
-				}
-				inZone.add(highest)
-				zone = append(zone, highest)
-			}
+		l.drift = driftKept*l.drift + driftGained*lack
+		if l.toll > 0 || l.drift > 0 {
+			squaredLength += l.drift * l.drift
 		}
-		cut = slices.DeleteFunc(cut, leadsIn)
-		return root
 	}
+	return squaredLength
+}
 
-	for refresh := effort; len(roots) > 0 && effort > 0 && ctx.Err() == nil; {
-		if effort <= refresh {
-			height, refresh = d.heights(), effort-4*d.NumNodes()
-			for c := range height {
-				height[c] *= 1 + 0.1*rng.Float64()
-			}
-		}
-		root, _ := roots.pop()
-		if paid[root] {
-			for _, c := range sleepers[root] {
-				asleep[c] = false
-				roots.push(c, 0)
-			}
-			continue
-		}
-		if other := grow(root); other != root {
-			asleep[root], sleepers[other] = true, append(sleepers[other], root)
-			continue
-		}
-		size := float64(len(cut))
-		if len(roots) == 0 || size <= 1.25*roots[0].key {
-			toll := barred
-			for _, n := range cut {
-				toll = min(toll, d.residue[n])
-			}
-			for _, n := range cut {
-				d.residue[n] -= toll
-			}
-			d.value += toll
-			d.landmarks = append(d.landmarks, landmark{nodes: slices.Clone(cut), toll: toll})
-			spread(cut)
-		}
-		roots.push(root, size+rng.Float64()/2)
+func (d *dual) moveTolls(distance float64) {
+	for i := range d.landmarks {
+		l := &d.landmarks[i]
+		l.toll = d.round(min(l.toll+distance*l.drift, maxUnits*d.grain))
 	}
+	d.evaluate()
 }
 
 // heights gives each class a bound on the residues in any of its terms: those along one path down.

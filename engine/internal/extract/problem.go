@@ -6,6 +6,7 @@
 package extract
 
 import (
+	"maps"
 	"math"
 	"slices"
 
@@ -29,6 +30,7 @@ type Steering struct {
 	Bans      []snapshot.NodeID
 	BannedOps []string
 	OpCosts   map[string]float64
+	NodeCosts map[snapshot.NodeID]float64 // these overrule OpCosts
 }
 
 // Allowed says for each e-node of g whether it may be chosen: it has no flag, is not banned, and
@@ -37,7 +39,7 @@ func (s Steering) Allowed(g *snapshot.Graph) []bool {
 	bannedOp := make([]bool, len(g.Ops()))
 	if len(s.BannedOps) > 0 {
 		for id, op := range g.Ops() {
-			bannedOp[id] = slices.Contains(s.BannedOps, op.Name) || slices.Contains(s.BannedOps, op.Label())
+			bannedOp[id] = slices.ContainsFunc(s.BannedOps, op.IsCalled)
 		}
 	}
 	allowed := make([]bool, g.NumNodes())
@@ -74,10 +76,13 @@ func (p Problem) Costs() []float64 {
 	g := p.Graph
 	edited := make([]*float64, len(g.Ops()))
 	if len(p.OpCosts) > 0 {
+		names := slices.Sorted(maps.Keys(p.OpCosts))
 		for id, op := range g.Ops() {
-			for _, name := range []string{op.Name, op.Label()} {
-				if cost, ok := p.OpCosts[name]; ok {
-					edited[id] = &cost
+			for _, name := range names {
+				// A name with literals overrules one without.
+				isGeneral := name == op.Name || name == op.Declared
+				if op.IsCalled(name) && (edited[id] == nil || !isGeneral) {
+					edited[id] = new(p.OpCosts[name])
 				}
 			}
 		}
@@ -90,6 +95,9 @@ func (p Problem) Costs() []float64 {
 		}
 		if edit := edited[g.OpID(n)]; edit != nil && cost != barred {
 			cost = *edit
+		}
+		if edit, ok := p.NodeCosts[n]; ok && cost != barred {
+			cost = edit
 		}
 		if p.Weight != nil && cost != barred {
 			cost *= p.Weight(n)

@@ -45,7 +45,8 @@ func priceOf(ctx context.Context, x *engine.Extraction, n engine.NodeID) price {
 	if err != nil {
 		return price{why: err}
 	}
-	return price{pinned.TreeCost, pinned.DAGCost, pinned.Cost(), x.Method == engine.Optimal && !pinned.Proved, !pinned.Chose(n), nil}
+	return price{tree: pinned.TreeCost, dag: pinned.DAGCost, cost: pinned.Cost(),
+		unproved: x.Method == engine.Optimal && !pinned.Proved, idle: !pinned.Chose(n)}
 }
 
 // fetch keeps a batch running for as long as a row within reach of the cursor has no price.
@@ -95,11 +96,12 @@ func (p *alternativesPane) draw(env *tab.Env, area kit.Area, r *result) {
 		if r.Extraction != nil && r.Choice[at.Class] == engine.NoNode {
 			list.Note = kit.Styled(kit.Warning, "not in the result")
 		}
-		list.Title = list.Title.Add(kit.Plain, " in ").Join(describe(g, at.Class, width)).Cut(width - list.Note.Width() - 3)
-		names := nameColumn(g, nodes[max(0, p.pane.Cursor-area.Height):min(len(nodes), p.pane.Cursor+area.Height)], width)
-		list.Header = kit.Styled(kit.Dim, "   e-node").Fit(names).Join(kit.Styled(kit.Dim, "cost").FitRight(costWidth)).Add(kit.Dim, "  the whole result, if pinned")
+		list.Title = list.Title.Add(kit.Plain, " in ").Join(describe(env, at.Class, width)).Cut(width - list.Note.Width() - 3)
+		names := nameColumn(env, nodes[max(0, p.pane.Cursor-area.Height):min(len(nodes), p.pane.Cursor+area.Height)], width)
+		list.Header = kit.Styled(kit.Dim, "   e-node").Fit(names).Join(kit.Styled(kit.Dim, "cost").FitRight(costWidth)).
+			Add(kit.Dim, "  the whole result, if pinned")
 		list.Count = len(nodes)
-		list.Row = func(i int) kit.Line { return p.row(r, nodes[i], names) }
+		list.Row = func(i int) kit.Line { return p.row(env, r, nodes[i], names) }
 		list.Moved = func(i int) { env.SelectNode(nodes[i]) }
 		list.Enter = func(i int) { follow(env, r, nodes[i]) }
 	}
@@ -108,29 +110,35 @@ func (p *alternativesPane) draw(env *tab.Env, area kit.Area, r *result) {
 
 const costWidth = 7
 
-func nameColumn(g *engine.Graph, nodes []engine.NodeID, width int) int {
+func nameColumn(env *tab.Env, nodes []engine.NodeID, width int) int {
 	widest := 9
 	for _, n := range nodes {
-		widest = max(widest, 3+kit.Text(g.NodeBrief(n)).Width())
+		widest = max(widest, 3+kit.Text(brief(env, n)).Width())
 	}
 	return min(widest, width*2/5)
+}
+
+func brief(env *tab.Env, n engine.NodeID) string {
+	return env.Notation().Term(env.Graph().NodeBrief(n))
 }
 
 // follow goes to a child of n, by preference one that the tree does not show.
 func follow(env *tab.Env, r *result, n engine.NodeID) {
 	g := env.Graph()
 	if children := g.Children(n); len(children) > 0 {
-		i := slices.IndexFunc(children, func(c engine.ClassID) bool { return r.Extraction != nil && r.Choice[c] == engine.NoNode })
+		i := slices.IndexFunc(children, func(c engine.ClassID) bool {
+			return r.Extraction != nil && r.Choice[c] == engine.NoNode
+		})
 		env.Follow(sessions.SelectClass(g, children[max(i, 0)]))
 	}
 }
 
-func (p *alternativesPane) row(r *result, n engine.NodeID, names int) kit.Line {
+func (p *alternativesPane) row(env *tab.Env, r *result, n engine.NodeID, names int) kit.Line {
 	line := kit.Text(" ")
 	if r.Extraction != nil && r.Chose(n) {
 		line = kit.Styled(kit.Good, "✓")
 	}
-	line = line.Join(r.marks[n].Fit(2)).Add(kit.Plain, r.view.Graph.NodeBrief(n)).Fit(names)
+	line = line.Join(r.marks[n].Fit(2)).Add(kit.Plain, brief(env, n)).Fit(names)
 	if r.Extraction == nil {
 		return line
 	}
@@ -141,7 +149,7 @@ func (p *alternativesPane) row(r *result, n engine.NodeID, names int) kit.Line {
 	case !known:
 		return line.Add(kit.Dim, "…")
 	case price.why != nil:
-		return line.Add(kit.Bad, price.why.Error())
+		return line.Add(kit.Bad, env.Notation().Text(price.why.Error()))
 	case r.Chose(n):
 		line = line.Join(kit.Styled(kit.Good, "chosen").Fit(7))
 	default:

@@ -37,7 +37,7 @@ type result struct {
 	likelyRoots        []engine.ClassID
 	outline            outline
 	directives         []engine.Directive
-	marks              map[engine.NodeID]kit.Line // of the pinned and the banned
+	marks              map[engine.NodeID]kit.Line // of the pinned, the banned and the priced
 }
 
 // New returns the tab.
@@ -47,28 +47,34 @@ func (*extract) Name() string { return "Extract" }
 
 func (e *extract) Keys() []tab.Key {
 	return []tab.Key{
-		{Keys: []string{"p"}, Footer: "pin", Help: "pin the selected e-node, or lift its pin", Everywhere: true, Disabled: tab.NeedsSelection,
-			Do: func(env *tab.Env) { toggle(env, engine.PinnedNode) }},
-		{Keys: []string{"x"}, Footer: "ban", Help: "ban the selected e-node, or lift its ban", Everywhere: true, Disabled: tab.NeedsSelection,
-			Do: func(env *tab.Env) { toggle(env, engine.BannedNode) }},
-		{Keys: []string{"m"}, Footer: "method", Help: "the next extractor: tree, dag, optimal", Do: func(env *tab.Env) {
-			next := map[engine.Method]engine.Method{engine.Tree: engine.DAG, engine.DAG: engine.Optimal, engine.Optimal: engine.Tree}
-			env.Run("method " + string(next[env.State.Extractor.Method]))
-		}},
-		{Keys: []string{"o"}, Footer: "optimal", Help: "search for the least DAG cost; Esc keeps the best so far", Command: "optimal"},
-		{Keys: []string{"b"}, Footer: "best", Help: "the best five distinct results", Command: "best"},
+		{Keys: []string{"p"}, Footer: "pin", Help: "pin the selected e-node, or lift its pin", Everywhere: true,
+			Disabled: tab.NeedsSelection, Do: func(env *tab.Env) { toggle(env, engine.PinnedNode) }},
+		{Keys: []string{"x"}, Footer: "ban", Help: "ban the selected e-node, or lift its ban", Everywhere: true,
+			Disabled: tab.NeedsSelection, Do: func(env *tab.Env) { toggle(env, engine.BannedNode) }},
+		{Keys: []string{"M"}, Footer: "method", Help: "the next extractor: tree, dag, optimal", Do: nextMethod},
+		{Keys: []string{"o"}, Footer: "optimal", Help: "search for the least DAG cost; Esc keeps the best so far",
+			Command: "optimal"},
 		{Keys: []string{"d"}, Footer: "diff", Help: "how the steered result differs from the free one", Command: "diff"},
-		{Keys: []string{"X"}, Footer: "ban op", Help: "ban the selected e-node's operator everywhere, or allow it again", Disabled: tab.NeedsSelection,
-			Do: func(env *tab.Env) { toggle(env, engine.BannedOp) }},
-		{Keys: []string{"c"}, Footer: "cost", Help: "give that operator another cost", Disabled: tab.NeedsSelection,
+		{Keys: []string{"X"}, Footer: "ban op", Help: "ban the selected e-node's operator everywhere, or allow it again",
+			Disabled: tab.NeedsSelection, Do: func(env *tab.Env) { toggle(env, engine.BannedOp) }},
+		{Keys: []string{"$"}, Footer: "cost", Help: "give the selected e-node another cost", Disabled: tab.NeedsSelection,
+			Do: func(env *tab.Env) { env.Prompt("cost-node " + env.Graph().NodeKey(env.Selection.Node) + " ") }},
+		{Keys: []string{"v"}, Footer: "program", Help: "the result as a program", Command: "result program"},
+		{Keys: []string{"E"}, Footer: "export", Help: "write the result to a file: .egg or .imp, .json, or .txt for terms",
+			Do: func(env *tab.Env) { env.Prompt("export-result ") }},
+		{Help: "list the best five distinct results", Command: "best"},
+		{Help: "give the selected e-node's operator another cost", Disabled: tab.NeedsSelection,
 			Do: func(env *tab.Env) {
 				env.Prompt("cost " + sessions.Quote(env.Graph().Op(env.Selection.Node).Name) + " ")
 			}},
-		{Keys: []string{"t"}, Footer: "root", Help: "make the selected class a root, or drop it as one", Disabled: tab.NeedsSelection,
+		{Help: "make the selected class a root, or drop it as one", Disabled: tab.NeedsSelection,
 			Do: func(env *tab.Env) { toggle(env, engine.ChosenRoot) }},
-		{Keys: []string{"v"}, Footer: "program", Help: "the result as a program", Command: "result program"},
-		{Keys: []string{"E"}, Footer: "export", Help: "write the result to a file: .egg or .imp, .json, or .txt for terms", Do: func(env *tab.Env) { env.Prompt("export-result ") }},
 	}
+}
+
+func nextMethod(env *tab.Env) {
+	next := map[engine.Method]engine.Method{engine.Tree: engine.DAG, engine.DAG: engine.Optimal, engine.Optimal: engine.Tree}
+	env.Run("method " + string(next[env.State.Extractor.Method]))
 }
 
 // toggle lifts the directive of a kind that holds for the selection, or else gives one.
@@ -76,7 +82,8 @@ func toggle(env *tab.Env, kind engine.DirectiveKind) {
 	g := env.Graph()
 	at := env.Selection
 	for _, d := range env.State.Steering.Directives(g, nil) {
-		if d.Kind == kind && (slices.Contains(d.Nodes, at.Node) || d.Class == at.Class || kind == engine.BannedOp && d.Subject == g.Op(at.Node).Name) {
+		isItsOperator := kind == engine.BannedOp && d.Subject == g.Op(at.Node).Name
+		if d.Kind == kind && (slices.Contains(d.Nodes, at.Node) || d.Class == at.Class || isItsOperator) {
 			env.Run(sessions.Lift(d))
 			return
 		}
@@ -95,6 +102,13 @@ func work(ctx context.Context, state *sessions.State) (*result, error) {
 		r.outline = newOutline(r.Extraction)
 	}
 	r.directives = state.Steering.Directives(v.Graph, r.Extraction)
+	for _, d := range r.directives {
+		for _, n := range d.Nodes {
+			if d.Kind == engine.NodeCostEdit {
+				r.marks[n] = costMark
+			}
+		}
+	}
 	pins, bans := state.Steering.Nodes(v.Graph)
 	for _, n := range pins {
 		r.marks[n] = pinMark
@@ -106,8 +120,9 @@ func work(ctx context.Context, state *sessions.State) (*result, error) {
 }
 
 var (
-	pinMark = kit.Styled(kit.Accent, "●")
-	banMark = kit.Styled(kit.Bad, "✗")
+	pinMark  = kit.Styled(kit.Accent, "●")
+	costMark = kit.Styled(kit.Value, "$")
+	banMark  = kit.Styled(kit.Bad, "✗")
 )
 
 const (
@@ -163,7 +178,7 @@ func (e *extract) Draw(env *tab.Env, area kit.Area) {
 
 func advice(r *result) kit.Line {
 	if len(r.directives) == 0 {
-		return kit.Text("Step on, or select another class and press t to make it the root.")
+		return kit.Text("Step on, or select another class and make it the root with :root.")
 	}
 	return kit.Text("Lift one of them with Enter in the Steering pane, or go back a step.")
 }
@@ -211,16 +226,16 @@ func change(cost, from float64) kit.Line {
 }
 
 // describe writes a class as its id, its source name and its smallest term.
-func describe(g *engine.Graph, c engine.ClassID, width int) kit.Line {
+func describe(env *tab.Env, c engine.ClassID, width int) kit.Line {
+	g := env.Graph()
 	line := kit.Styled(kit.Dim, g.ClassLabel(c)+" ")
 	if names := g.Names(c); names != nil {
 		line = line.Add(kit.Name, names[0]).Add(kit.Dim, " = ")
 	}
-	return line.Add(kit.Plain, g.Term(c, width))
+	return line.Add(kit.Plain, env.Notation().Class(g, c, width))
 }
 
 func (e *extract) drawRoots(env *tab.Env, area kit.Area, r *result) {
-	g := env.Graph()
 	why, list := area.Top(2)
 	cause, _, _ := strings.Cut(r.why.Error(), "\n")
 	if _, message, located := engine.ErrorPlace(r.why); located {
@@ -228,9 +243,10 @@ func (e *extract) drawRoots(env *tab.Env, area kit.Area, r *result) {
 	}
 	why.Sub(1, 0, why.Width-2, 2).Paragraphs(kit.Styled(kit.Warning, "Nothing to extract yet: "+cause+"."))
 	env.List(list, &e.roots, kit.List{
-		Title: kit.Text("Choose a root"), Note: kit.Styled(kit.Accent, "Enter").Add(kit.Dim, " here, or ").Add(kit.Accent, "t").Add(kit.Dim, " on any class"),
+		Title: kit.Text("Choose a root"),
+		Note:  kit.Styled(kit.Accent, "Enter").Add(kit.Dim, " here, or ").Add(kit.Accent, ":root").Add(kit.Dim, " on any class"),
 		Count: len(r.likelyRoots),
-		Row:   func(i int) kit.Line { return describe(g, r.likelyRoots[i], area.Width) },
+		Row:   func(i int) kit.Line { return describe(env, r.likelyRoots[i], area.Width) },
 		Moved: func(i int) { env.SelectClass(r.likelyRoots[i]) },
 		Enter: func(i int) {
 			env.SelectClass(r.likelyRoots[i])
@@ -240,10 +256,9 @@ func (e *extract) drawRoots(env *tab.Env, area kit.Area, r *result) {
 }
 
 func (e *extract) drawSteering(env *tab.Env, area kit.Area, r *result) {
-	g := env.Graph()
 	list := kit.List{
 		Title: kit.Text("Steering"), Count: len(r.directives),
-		Empty: "None. p pins the selected e-node, x bans it, X bans its operator and c changes that operator's cost.",
+		Empty: "None. p pins the selected e-node, x bans it, $ changes its cost and X bans its operator.",
 		Enter: func(i int) { env.Run(sessions.Lift(r.directives[i])) },
 		Moved: func(i int) {
 			if d := r.directives[i]; d.Nodes != nil {
@@ -252,7 +267,7 @@ func (e *extract) drawSteering(env *tab.Env, area kit.Area, r *result) {
 				env.SelectClass(d.Class)
 			}
 		},
-		Row: func(i int) kit.Line { return directiveRow(g, r.directives[i], kit.RowWidth(area)) },
+		Row: func(i int) kit.Line { return directiveRow(env, r.directives[i], kit.RowWidth(area)) },
 	}
 	if list.Count > 0 {
 		list.Note = kit.Styled(kit.Accent, "Enter").Add(kit.Dim, " lifts")
@@ -260,10 +275,10 @@ func (e *extract) drawSteering(env *tab.Env, area kit.Area, r *result) {
 	env.List(area, &e.steering, list)
 }
 
-func directiveRow(g *engine.Graph, d engine.Directive, width int) kit.Line {
+func directiveRow(env *tab.Env, d engine.Directive, width int) kit.Line {
 	subject := d.Subject
 	if d.Nodes != nil {
-		subject = g.NodeTerm(d.Nodes[0], width)
+		subject = env.Notation().NodeTerm(env.Graph(), d.Nodes[0], width)
 	}
 	var line, state kit.Line
 	switch d.Kind {
@@ -275,6 +290,8 @@ func directiveRow(g *engine.Graph, d engine.Directive, width int) kit.Line {
 		line = banMark.Add(kit.Plain, " ban every "+subject)
 	case engine.CostEdit:
 		line = kit.Text("  "+subject+" costs ").Add(kit.Value, engine.FormatCost(d.Cost))
+	case engine.NodeCostEdit:
+		line = costMark.Add(kit.Value, " "+engine.FormatCost(d.Cost)).Add(kit.Plain, " for "+subject)
 	case engine.ChosenRoot:
 		line = kit.Text("  root " + subject)
 	}
@@ -294,7 +311,7 @@ func (e *extract) drawDetail(env *tab.Env, area kit.Area, r *result) {
 		lines = append(lines, kit.Styled(kit.Dim, "The free result has "+free.Costs()+". From it to this one:"))
 		differences := free.Diff(r.Extraction)
 		for _, d := range differences[:min(len(differences), most)] {
-			lines = append(lines, kit.Styled(kit.Warning, d.Text(r.Graph)))
+			lines = append(lines, kit.Styled(kit.Warning, env.Notation().Text(d.Text(r.Graph))))
 		}
 		if len(differences) == 0 {
 			lines = append(lines, kit.Text("no e-node changes"))
@@ -305,7 +322,7 @@ func (e *extract) drawDetail(env *tab.Env, area kit.Area, r *result) {
 	}
 	for _, c := range r.Roots[:min(len(r.Roots), 4)] {
 		term, _ := r.Term(r.Choice[c], 1000)
-		lines = append(lines, kit.Text(term))
+		lines = append(lines, kit.Text(env.Notation().Term(term)))
 	}
 	if len(r.Roots) > 4 {
 		lines = append(lines, kit.Styled(kit.Dim, "and "+words.Plural(len(r.Roots)-4, "more root")+": :result lists them"))

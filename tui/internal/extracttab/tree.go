@@ -38,7 +38,8 @@ func newOutline(x *engine.Extraction) outline {
 			n := x.Choice[row.class]
 			children := x.Graph.Children(n)
 			for i, child := range children {
-				add(treeRow{class: child, parent: at, last: i == len(children)-1, loop: x.Graph.IsBackEdge(n, i), depth: row.depth + 1})
+				add(treeRow{class: child, parent: at, last: i == len(children)-1,
+					loop: x.Graph.IsBackEdge(n, i), depth: row.depth + 1})
 			}
 		}
 		o.rows[at].end = len(o.rows)
@@ -97,14 +98,14 @@ func (p *treePane) draw(env *tab.Env, area kit.Area, r *result, open func()) {
 	chosen := func() sessions.Selection { return sessions.SelectNode(r.Graph, r.Choice[o.rows[p.current()].class]) }
 	title := kit.Text("Result")
 	if term, _ := r.Term(r.Choice[r.Roots[0]], width); len(r.Roots) == 1 {
-		title = title.Add(kit.Plain, "  "+term)
+		title = title.Add(kit.Plain, "  "+env.Notation().Term(term))
 	} else {
 		title = title.Add(kit.Dim, "  "+words.Plural(len(r.Roots), "root"))
 	}
 	env.List(area, &p.pane, kit.List{
 		Title: title, Count: len(p.visible),
 		Header: columns(kit.Styled(kit.Dim, "e-node"), width, kit.Styled(kit.Dim, "cost"), kit.Styled(kit.Dim, "options")),
-		Row:    func(i int) kit.Line { return p.row(p.visible[i], width) },
+		Row:    func(i int) kit.Line { return p.row(env, p.visible[i], width) },
 		Moved:  func(int) { env.Selection = chosen() },
 		Enter: func(int) {
 			env.Selection = chosen()
@@ -150,7 +151,7 @@ func columns(left kit.Line, width int, cost, options kit.Line) kit.Line {
 	return left.Fit(width - right.Width()).Join(right)
 }
 
-func (p *treePane) row(at, width int) kit.Line {
+func (p *treePane) row(env *tab.Env, at, width int) kit.Line {
 	r, g := p.result, p.result.Graph
 	row := r.outline.rows[at]
 	n := r.Choice[row.class]
@@ -163,7 +164,7 @@ func (p *treePane) row(at, width int) kit.Line {
 	if mark := r.marks[n]; mark != nil {
 		line = line.Join(mark).Add(kit.Plain, " ")
 	}
-	line = line.Add(kit.Plain, g.Op(n).Label()).Add(kit.Dim, "  "+g.ClassLabel(row.class))
+	line = line.Add(kit.Plain, env.Notation().Operator(g, n)).Add(kit.Dim, "  "+g.ClassLabel(row.class))
 	if names := g.Names(row.class); names != nil {
 		line = line.Add(kit.Name, " "+names[0])
 	}

@@ -7,6 +7,7 @@ package snapshot
 
 import (
 	"strconv"
+	"strings"
 	"sync"
 )
 
@@ -37,6 +38,15 @@ type Op struct {
 	BackEdges uint64 // bit i is set if child i is reached over a back edge
 	Bare      bool   // written as its one literal alone: 5, not (Num 5)
 	Container bool   // a vector, set, map or pair of classes, not an e-node of the user's
+}
+
+// IsCalled reports whether a user may mean the operator by a name: either of its own, with or without its literals.
+func (op *Op) IsCalled(name string) bool {
+	label := op.Label()
+	if name == op.Name || name == label {
+		return true
+	}
+	return op.Declared != "" && (name == op.Declared || name == op.Declared+strings.TrimPrefix(label, op.Name))
 }
 
 // Literal is an argument that is a plain value.
