@@ -5,6 +5,7 @@ package sessions
 
 import (
 	"context"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -101,7 +102,7 @@ func (s *State) inEgglog(line string) (string, error) {
 		return line, nil
 	}
 	before, terms, after, ok := c.termsIn(rest)
-	if !ok || s.isEgglog(terms) {
+	if !ok || s.isEgglog(terms) || name == "find" && hyphenated.MatchString(terms) {
 		return line, nil
 	}
 	isPattern := name == "find" || name == "query" || slices.Contains(before, "pattern")
@@ -114,6 +115,9 @@ func (s *State) inEgglog(line string) (string, error) {
 	}
 	return strings.Join(slices.Concat([]string{name}, before, spread(name, before, read), after), " "), nil
 }
+
+// hyphenated matches what is more likely part of a rule's name than a subtraction.
+var hyphenated = regexp.MustCompile(`^\pL\S*-\pL\S*$`)
 
 // spread lets "why a = b" ask about the two sides.
 func spread(name string, before, terms []string) []string {
@@ -133,7 +137,10 @@ func (c *command) termsIn(arguments string) (before []string, terms string, afte
 	isTerm := func(p string) bool { return slices.Contains(termParameters, strings.Trim(p, "[].")) }
 	first := slices.IndexFunc(parameters, isTerm)
 	words, err := splitWords(arguments)
-	if err != nil || first < 0 || first >= len(words) || c.name() == "break" && words[0] == "rule" {
+	if err != nil || first < 0 || first >= len(words) {
+		return nil, "", nil, false
+	}
+	if c.name() == "break" && words[0] != "equal" && words[0] != "pattern" {
 		return nil, "", nil, false
 	}
 	end := first + 1
