@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"candler/engine"
+	"candler/internal/tabs"
 	"candler/internal/words"
 )
 
@@ -18,7 +19,7 @@ func init() {
 		return command{usage: usage, help: help, topic: topicLooking, effect: answers, raw: raw, run: run}
 	}
 	register(
-		command{usage: "tab " + strings.Join(tabs, "|"), help: "Show a tab.",
+		command{usage: "tab " + strings.Join(tabs.All, "|"), help: "Show a tab.",
 			topic: topicLooking, effect: answers, subcommand: noSubcommand, run: showTab},
 		command{usage: "select TERM", help: "Select a class or an e-node by its term, name or id.",
 			topic: topicLooking, effect: answers, subcommand: noSubcommand, raw: true, run: selectTerm},
@@ -32,8 +33,6 @@ func init() {
 	)
 }
 
-var tabs = []string{"saturate", "graph", "analysis", "extract", "schedule"}
-
 const (
 	listed    = 500 // rows of an answer
 	termBytes = 160
@@ -41,8 +40,8 @@ const (
 
 func showTab(c *call) error {
 	c.reply.Tab = c.arg(0)
-	if !slices.Contains(tabs, c.reply.Tab) {
-		return fmt.Errorf("the tabs are %s", strings.Join(tabs, ", "))
+	if !slices.Contains(tabs.All, c.reply.Tab) {
+		return fmt.Errorf("the tabs are %s", strings.Join(tabs.All, ", "))
 	}
 	return nil
 }

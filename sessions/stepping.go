@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"candler/engine"
+	"candler/internal/tabs"
 	"candler/internal/words"
 )
 
@@ -159,8 +160,8 @@ func goTo(c *call) error {
 		before = c.step()
 		c.reply, err = c.do(fmt.Sprint("step ", target-c.step()))
 	}
-	if c.screen != nil && c.screen.Tab != "graph" && c.screen.Tab != "analysis" {
-		c.reply.Tab = "saturate" // the others do not show a step
+	if c.screen != nil && c.screen.Tab != tabs.Graph && c.screen.Tab != tabs.Analysis {
+		c.reply.Tab = tabs.Saturate // the others do not show a step
 	}
 	return err
 }

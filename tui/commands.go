@@ -10,8 +10,6 @@ import (
 	"slices"
 	"strings"
 
-	tea "github.com/charmbracelet/bubbletea"
-
 	"candler/internal/shell"
 	"candler/sessions"
 	"candler/tui/internal/kit"
@@ -37,7 +35,7 @@ func ownCommands() []ownCommand {
 			return nil
 		}},
 		{"menu", "Search all the actions.", (*model).openMenu},
-		{"open [FILE]", "Open a file, a sample or a lesson; or go to the start screen.", (*model).openNamed},
+		{"open [FILE] [anyway]", "Open a file, a sample or a lesson; or go to the start screen.", (*model).openInstead},
 		{"recover", "Bring back the unsaved work of an earlier run on this input.", (*model).recoverOffer},
 		{"discard", "Delete the unsaved work of an earlier run on this input.", (*model).discardOffer},
 		{"theme " + strings.Join(kit.ThemeNames, "|"), "Choose the colours.", (*model).setTheme},
@@ -45,10 +43,7 @@ func ownCommands() []ownCommand {
 			m.options.ASCII = !m.options.ASCII
 			return nil
 		}},
-		{"quit", "Leave the explorer.", func(m *model, _ string) error {
-			m.effects = append(m.effects, tea.Quit)
-			return nil
-		}},
+		{"quit [anyway]", "Leave the explorer. If autosave has failed, it asks first.", (*model).quit},
 	}
 }
 

@@ -15,6 +15,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"candler/internal/shell"
+	"candler/internal/tabs"
 	"candler/sessions"
 	"candler/tui/internal/analysistab"
 	"candler/tui/internal/extracttab"
@@ -25,9 +26,19 @@ import (
 	"candler/tui/internal/tab"
 )
 
-func newTabs() []tab.Tab {
-	return []tab.Tab{saturatetab.New(), graphtab.New(), analysistab.New(), extracttab.New(), scheduletab.New()}
+var tabMakers = map[string]func() tab.Tab{
+	tabs.Saturate: saturatetab.New, tabs.Graph: graphtab.New, tabs.Analysis: analysistab.New,
+	tabs.Extract: extracttab.New, tabs.Schedule: scheduletab.New,
 }
+
+func newTabs() (made []tab.Tab) {
+	for _, name := range tabs.All {
+		made = append(made, tabMakers[name]())
+	}
+	return made
+}
+
+func tabTitle(i int) string { return tabs.Title(tabs.All[i]) }
 
 type explorer struct {
 	session  *sessions.Session // used only by the job
@@ -70,15 +81,14 @@ func (m *model) enter(session *sessions.Session, recovered string) {
 		unwatch()
 		watching, cancel := context.WithCancel(ctx)
 		unwatch = cancel
-		if err := watch(watching, x.watched, func() { m.post(func() { m.reload(x) }) }); err != nil {
-			m.say(sessions.Warning, "Changes on disk will not be noticed (%v): use :reload", err)
-		}
+		watch(watching, x.watched, func() { m.post(func() { m.reload(x) }) })
 	}
 	m.explorer = x
 	x.advance(session.State())
 	m.Show(session.Greeting())
 	if offer := x.autosaver.offer; offer != nil {
-		m.say(sessions.Warning, "Unsaved work from %s: R recovers it, :discard deletes it.", offer.when.Format(timeFormat))
+		m.say(sessions.Warning, "Unsaved work from %s: R recovers it, :discard deletes it.",
+			offer.when.Format(timeFormat))
 	}
 }
 
@@ -117,10 +127,10 @@ func (x *explorer) close(byChoice bool) bool {
 
 func (x *explorer) env() *tab.Env { return x.envs[x.current] }
 
-func (x *explorer) tabName() string { return strings.ToLower(x.tabs[x.current].Name()) }
+func (x *explorer) tabName() string { return tabs.All[x.current] }
 
 func (x *explorer) showTab(name string) {
-	if i := slices.IndexFunc(x.tabs, func(t tab.Tab) bool { return strings.EqualFold(t.Name(), name) }); i >= 0 {
+	if i := slices.Index(tabs.All, name); i >= 0 {
 		x.current = i
 	}
 }

@@ -35,7 +35,7 @@ func (m *model) keyTable(tabs []tab.Tab) []keyGroup {
 	var groups []keyGroup
 	var digits []string
 	for i, t := range tabs {
-		groups = append(groups, keyGroup{t.Name() + " tab", i, t.Keys()})
+		groups = append(groups, keyGroup{tabTitle(i) + " tab", i, t.Keys()})
 		digits = append(digits, strconv.Itoa(i+1))
 	}
 	return append(groups,

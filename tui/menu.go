@@ -57,7 +57,7 @@ func (m *model) keyActions() (actions []action) {
 			}
 			isElsewhere := group.tab != everyTab && group.tab != x.current && !key.Everywhere
 			if isElsewhere {
-				a.where = x.tabs[group.tab].Name()
+				a.where = tabTitle(group.tab)
 			}
 			a.do = func() {
 				if isElsewhere {

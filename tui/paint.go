@@ -59,10 +59,10 @@ func (m *model) paint() *kit.Canvas {
 func (x *explorer) drawHeader(area kit.Area) {
 	labels := make([]kit.Line, len(x.tabs))
 	width := 0
-	for i, t := range x.tabs {
-		labels[i] = kit.Styled(kit.Accent, " "+strconv.Itoa(i+1)).Add(kit.Plain, " "+t.Name()+" ")
+	for i := range x.tabs {
+		labels[i] = kit.Styled(kit.Accent, " "+strconv.Itoa(i+1)).Add(kit.Plain, " "+tabTitle(i)+" ")
 		if i == x.current {
-			labels[i] = kit.Line{}.Addf(kit.Bold|kit.Selected, "[%d %s]", i+1, t.Name())
+			labels[i] = kit.Line{}.Addf(kit.Bold|kit.Selected, "[%d %s]", i+1, tabTitle(i))
 		}
 		width += labels[i].Width()
 	}

@@ -2,6 +2,7 @@ package tui
 
 import (
 	"fmt"
+	"maps"
 	"os"
 	"slices"
 	"strings"
@@ -9,13 +10,18 @@ import (
 
 	"candler/samples"
 	"candler/sessions"
+	"candler/tui/internal/tab"
 )
 
 func TestTheKeyReferenceIsFresh(t *testing.T) {
 	var b strings.Builder
 	b.WriteString("# Keys\n\n<!-- Generated from the key table: CANDLER_UPDATE=1 go test ./tui/... -->\n\n")
-	b.WriteString("`?` shows this list in the explorer, and says why a key is disabled. A tab's key hides a\n")
-	b.WriteString("general one. Whatever a key does to the session is also a [command](commands.md#at-the-prompt).\n")
+	b.WriteString("`?` shows this list in the explorer, and says why a key is disabled. `m` searches it.\n")
+	b.WriteString("Whatever a key does to the session is also a [command](commands.md#at-the-prompt).\n")
+	b.WriteString("\nA key has one meaning. These few have theirs on several tabs:\n\n| Key | Meaning |\n|---|---|\n")
+	for _, key := range slices.Sorted(maps.Keys(tab.SharedKeys)) {
+		fmt.Fprintf(&b, "| `%s` | %s |\n", key, tab.SharedKeys[key])
+	}
 	tabs := newTabs()
 	groups := new(model).keyTable(tabs)
 	for _, group := range slices.Concat(groups[len(tabs):], groups[:len(tabs)]) {
@@ -52,19 +58,38 @@ func TestEveryKeyRunsACommandThatExists(t *testing.T) {
 	}
 }
 
-func TestNoLentKeyIsHiddenByTheFrame(t *testing.T) {
-	owner := map[string]string{}
+// A key that several tabs bind must be one of those whose meaning they have agreed on.
+func TestEveryKeyHasOneMeaning(t *testing.T) {
+	owners := map[string][]string{}
 	for _, group := range new(model).keyTable(newTabs()) {
 		for _, key := range group.keys {
 			for _, name := range key.Keys {
-				if group.tab != everyTab && !key.Everywhere {
-					continue
+				if group.tab == everyTab && tab.SharedKeys[name] != "" || slices.Contains(owners[name], group.name) {
+					t.Errorf("%s hides another meaning of %q", group.name, name)
 				}
-				if other, taken := owner[name]; taken {
-					t.Errorf("%q belongs to both %s and %s", name, other, group.name)
-				}
-				owner[name] = group.name
+				owners[name] = append(owners[name], group.name)
 			}
+		}
+	}
+	for name, groups := range owners {
+		if len(groups) > 1 && tab.SharedKeys[name] == "" {
+			t.Errorf("%q belongs to %s", name, strings.Join(groups, " and "))
+		}
+	}
+}
+
+func TestEveryActionIsFoundInTheMenuByItsOwnWords(t *testing.T) {
+	sample, _ := samples.Find("shift")
+	d := openSample(t, sample, 80, 24)
+	for _, group := range d.explorer.keys {
+		for _, key := range group.keys {
+			d.press("m")
+			d.typeIn(key.Help)
+			found := slices.ContainsFunc(d.menu.found, func(a action) bool { return a.text == key.Help })
+			if !found && group.name != movingGroup {
+				t.Errorf("the menu lacks %q", key.Help)
+			}
+			d.press("esc")
 		}
 	}
 }

@@ -29,8 +29,6 @@ type saturate struct {
 // New returns the tab.
 func New() tab.Tab { return new(saturate) }
 
-func (*saturate) Name() string { return "Saturate" }
-
 func (s *saturate) Keys() []tab.Key {
 	named := func(command string) func(*tab.Env, engine.Rule) {
 		return func(env *tab.Env, r engine.Rule) { env.Run(command + " " + sessions.Quote(r.Name)) }

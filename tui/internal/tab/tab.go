@@ -15,8 +15,6 @@ import (
 
 // A Tab is one of the explorer's screens. A new one is made for each input.
 type Tab interface {
-	// Name is shown in the header, and in lower case names the tab in commands.
-	Name() string
 	// Keys returns the tab's bindings, the same ones every time.
 	Keys() []Key
 	// Draw paints the tab, which has at least 60 × 8 cells. It runs for every
