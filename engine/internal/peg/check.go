@@ -4,6 +4,7 @@ package peg
 
 import (
 	"fmt"
+	"math"
 	"slices"
 )
 
@@ -54,18 +55,61 @@ func (g *Graph) Check(root ID) *Violation {
 		n := &g.Nodes[id]
 		if inner := varies[id].Level(); n.Depth > 0 && inner > n.Depth {
 			stays := func(n *Node, arg int) bool { return varies[n.Args[arg]].Has(inner) }
-			return &Violation{StaysInItsLoop, g.path(id, stays, func(to ID) bool { return g.Nodes[to].Op == Theta && g.Nodes[to].Depth == inner })}
+			innerTheta := func(to ID) bool { return g.Nodes[to].Op == Theta && g.Nodes[to].Depth == inner }
+			return &Violation{StaysInItsLoop, g.path(id, stays, innerTheta)}
 		}
 	}
+	knots := map[int][]bool{} // by depth
 	for _, id := range order {
-		if loop := &g.Nodes[id]; loop.Op == Eval || loop.Op == Pass {
-			within := func(n *Node, arg int) bool { return !n.IsBackEdge(arg) || n.Depth >= loop.Depth }
-			if cycle := g.path(id, within, func(to ID) bool { return to == id }); cycle != nil {
-				return &Violation{EndsBeforeUse, cycle}
-			}
+		loop := &g.Nodes[id]
+		if loop.Op != Eval && loop.Op != Pass {
+			continue
+		}
+		within := func(n *Node, arg int) bool { return !n.IsBackEdge(arg) || n.Depth >= loop.Depth }
+		if knots[loop.Depth] == nil {
+			knots[loop.Depth] = g.onCycles(order, within)
+		}
+		if knots[loop.Depth][id] {
+			return &Violation{EndsBeforeUse, g.path(id, within, func(to ID) bool { return to == id })}
 		}
 	}
 	return nil
+}
+
+// onCycles marks the nodes that lie on a cycle of several, by Tarjan's strongly connected components.
+func (g *Graph) onCycles(nodes []ID, follow func(n *Node, arg int) bool) []bool {
+	const finished = math.MaxInt
+	marked := make([]bool, len(g.Nodes))
+	low := make([]int, len(g.Nodes)) // 0 before a visit
+	var stack []ID
+	var visit func(ID)
+	visit = func(id ID) {
+		stack = append(stack, id)
+		height := len(stack)
+		low[id] = height
+		for i, arg := range g.Nodes[id].Args {
+			if !follow(&g.Nodes[id], i) {
+				continue
+			}
+			if low[arg] == 0 {
+				visit(arg)
+			}
+			low[id] = min(low[id], low[arg])
+		}
+		if low[id] == height {
+			for _, member := range stack[height-1:] {
+				low[member] = finished
+				marked[member] = len(stack) > height
+			}
+			stack = stack[:height-1]
+		}
+	}
+	for _, id := range nodes {
+		if low[id] == 0 {
+			visit(id)
+		}
+	}
+	return marked
 }
 
 // path returns a shortest path from a node to one that has a goal as an argument, or nil.

@@ -64,8 +64,6 @@ type scene struct {
 // New returns the tab.
 func New() tab.Tab { return new(analysis) }
 
-func (*analysis) Name() string { return "Analysis" }
-
 func mode(env *tab.Env) engine.Mode { return env.State.Analysis.Mode(env.State.View) }
 
 func needsProgram(env *tab.Env) string {

@@ -16,8 +16,8 @@ import (
 	"candler/engine/internal/peg/revert"
 )
 
-// maxReverted is the size of the largest PEG that is reverted; the work grows faster than its square.
-const maxReverted = 20_000
+// maxReverted is the size of the largest PEG that is reverted; the memory grows with its square.
+const maxReverted = 60_000
 
 // Revert writes a choice of e-nodes for the root as a function. If the choice has no program with
 // each effect once, the error is a *Unwritable.
@@ -91,7 +91,7 @@ func (p *Picture) Optimize(ctx context.Context, steering extract.Steering, timeL
 	s := p.system
 	problem := p.Problem()
 	problem.Steering = steering
-	steered := len(steering.Pins)+len(steering.Bans)+len(steering.BannedOps)+len(steering.OpCosts) > 0
+	steered := len(steering.Pins)+len(steering.Bans)+len(steering.BannedOps)+len(steering.OpCosts)+len(steering.NodeCosts) > 0
 	var best *Selection
 	var trouble error
 	consider := func(found *Selection, err error) {
@@ -130,6 +130,7 @@ func (p *Picture) Optimize(ctx context.Context, steering extract.Steering, timeL
 // likeliest culprit, and the problem is solved again.
 func (p *Picture) Select(ctx context.Context, problem extract.Problem, solve func(extract.Problem) (*extract.Result, error)) (*Selection, error) {
 	const attempts = 6
+	given := problem.Steering
 	result, err := solve(problem)
 	for attempt := 1; err == nil; attempt++ {
 		var fn *imp.Func
@@ -141,7 +142,17 @@ func (p *Picture) Select(ctx context.Context, problem extract.Problem, solve fun
 		if !ok || attempt == attempts {
 			break
 		}
-		suspects := slices.DeleteFunc(unwritable.suspects, func(n nodeID) bool { return slices.Contains(problem.Pins, n) })
+		// A long function has too many such faults to mend one by one, and they come of moved loads and stores.
+		if attempt == attempts/2 {
+			cautious := p.cautiousProblem()
+			cautious.Steering = given
+			if next, conflict := solve(cautious); conflict == nil {
+				problem, result, err = cautious, next, nil
+				continue
+			}
+		}
+		pinned := func(n nodeID) bool { return slices.Contains(problem.Pins, n) }
+		suspects := slices.DeleteFunc(unwritable.suspects, pinned)
 		for _, n := range suspects[:min(len(suspects), 4)] {
 			without := problem
 			without.Bans = append(slices.Clip(problem.Bans), n)

@@ -15,15 +15,22 @@ import (
 // novelty is what an e-node that the program did not have costs on top, so that ties keep it as written.
 const novelty = 0.001
 
+// lastResort is the cost of an e-node that is to be chosen only where nothing else will do.
+const lastResort = 1e6
+
 // Problem asks for the cheapest well-formed PEG.
-func (p *Picture) Problem() extract.Problem {
+func (p *Picture) Problem() extract.Problem { return p.problemOver(func(nodeID) bool { return true }) }
+
+// problemOver is Problem for the e-nodes that admits accepts.
+func (p *Picture) problemOver(admits func(nodeID) bool) extract.Problem {
 	detours := p.detours()
 	times := p.times()
 	allowed := make([]bool, p.NumNodes())
 	for n := range nodeID(p.NumNodes()) {
 		op := p.Node(n)
 		children := p.Children(n)
-		allowed[n] = op.Op != peg.Opaque && p.Flags(n) == 0 && !detours[n] && p.staysInItsLoop(n) &&
+		allowed[n] = admits(n) && op.Op != peg.Opaque && p.Flags(n) == 0 && !detours[n] &&
+			p.staysInItsLoop(n) && !p.readsThePast(n) &&
 			(op.Op != peg.Load || p.isWritten(n) || times[children[1]] <= times[children[0]])
 	}
 	p.dropSelfFinishing(allowed)
@@ -37,7 +44,7 @@ func (p *Picture) Problem() extract.Problem {
 		cost := p.system.calls.nodeCost(op)
 		switch {
 		case op.Op == peg.Load: // of two equal loads, the earlier is in time for all their uses
-			cost += novelty * float64(min(times[children[0]], 50))
+			cost += novelty * float64(min(max(times[children[0]]-times[p.Class(n)], 0), 50))
 		case op.Op == peg.Phi && !p.isWritten(n) && slices.ContainsFunc(children[1:], p.isZero):
 			cost += moveCost // x + (c ? k : 0) always adds, and c ? x + k : x only sometimes
 		case cost > 0 && !p.isWritten(n):
@@ -45,6 +52,13 @@ func (p *Picture) Problem() extract.Problem {
 		}
 		return cost
 	}}
+}
+
+// readsThePast reports whether an e-node writes a load in a loop as a φ of loads from the arms of a
+// branch before the loop. It looks free if an earlier loop has those loads, but their memory is gone.
+func (p *Picture) readsThePast(n nodeID) bool {
+	return p.Node(n).Op == peg.Phi && !p.isWritten(n) && p.levels[p.Children(n)[0]] < p.levels[p.Class(n)] &&
+		slices.ContainsFunc(p.Nodes(p.Class(n)), func(other nodeID) bool { return p.Node(other).Op == peg.Load })
 }
 
 func (p *Picture) isWritten(n nodeID) bool { return p.NodeOrigin(n) < p.system.written }
@@ -74,11 +88,37 @@ func (p *Picture) plainProblem() extract.Problem {
 	cost := problem.Cost
 	problem.Cost = func(n nodeID) float64 {
 		if p.Node(n).Op == peg.Theta && slices.ContainsFunc(p.Nodes(p.Class(n)), func(older nodeID) bool { return older < n && !math.IsInf(cost(older), 1) }) {
-			return 1e6
+			return lastResort
 		}
 		return cost(n)
 	}
 	return problem
+}
+
+// cautiousProblem is Problem without the new ways that axioms have found to a state or a loaded value.
+func (p *Picture) cautiousProblem() extract.Problem {
+	const plain, effectful = 1, 0
+	kinds := p.least(func(n nodeID, kinds []int) int {
+		children := p.Children(n)
+		switch p.Node(n).Op {
+		case peg.Start, peg.Store, peg.Use, peg.Wait, peg.After:
+			return effectful
+		case peg.Phi:
+			return kinds[children[1]]
+		case peg.Theta, peg.Eval:
+			return kinds[children[0]]
+		}
+		return plain
+	})
+	for n := range nodeID(p.NumNodes()) {
+		if p.Node(n).Op == peg.Load && p.isWritten(n) {
+			kinds[p.Class(n)] = effectful
+		}
+	}
+	return p.problemOver(func(n nodeID) bool {
+		op := p.Node(n).Op
+		return kinds[p.Class(n)] != effectful && op != peg.Load || p.isWritten(n) || op == peg.Num
+	})
 }
 
 // oldestProblem asks for each class's oldest e-node, or its literal, and for no call that has been inlined.
@@ -93,7 +133,7 @@ func (p *Picture) oldestProblem() extract.Problem {
 		case len(p.Children(n)) == 0:
 			return 0
 		case p.Node(n).Op == peg.Call:
-			return 1e6
+			return lastResort
 		case n == nodes[slices.IndexFunc(nodes, func(n nodeID) bool { return !math.IsInf(cost(n), 1) })]:
 			return 1e-6
 		}

@@ -16,18 +16,14 @@ func (s *scope) branch(seed peg.ID) {
 		return
 	}
 	same, _ := s.Graph.TestOf(test)
-	group := s.survey().partners(seed, func(id peg.ID) bool {
-		if n := s.node(id); n.Op == peg.Phi && s.level(id) < peg.MaxDepth {
-			t, _ := s.Graph.TestOf(n.Args[0])
-			return t == same
-		}
-		return false
-	})
+	group := s.partners(seed, s.plan().phis[same])
+	end := s.begin(seed)
 	s.prepareBranch(test, group)
 	s.hoistShared(test, group)
 	if s.Graph.IsState(seed) && s.writes(seed) {
 		s.finishLoads(group)
 	}
+	end()
 	group = s.stillPending(group)
 	if !slices.Contains(group, seed) {
 		return
@@ -75,14 +71,13 @@ func (s *scope) prepareBranch(test peg.ID, group []peg.ID) {
 func (s *scope) hoistShared(test peg.ID, group []peg.ID) {
 	then, otherwise := s.arms(test, group)
 	v := s.survey()
-	later := v.cone(s.goals, group)
-	needed := v.needed()
-	inThen := s.arm(test, true).survey().cone(then, nil)
-	inElse := s.arm(test, false).survey().cone(otherwise, nil)
+	later := s.wantedBesides(group)
+	inThen := s.arm(test, true).survey().cone(then)
+	inElse := s.arm(test, false).survey().cone(otherwise)
 	var shared []peg.ID
 	v.walk(slices.Concat(then, otherwise), nil, func(id peg.ID) bool {
-		twice := inThen[id] && inElse[id] || (inThen[id] || inElse[id]) && later[id]
-		if has := v.traits(id); twice && has&acts == 0 && (has&lasts == 0 || needed[id]) && !slices.Contains(group, id) {
+		twice := inThen[id] && inElse[id] || (inThen[id] || inElse[id]) && later(id)
+		if twice && v.harmless(id) && !slices.Contains(group, id) {
 			shared = append(shared, id)
 			return false
 		}

@@ -85,11 +85,13 @@ func (s *scope) loop(seed peg.ID) {
 	if s.Endings[pass] == Unknown && !s.waitsFor(pass) {
 		s.stuck(seed, "a loop that may not end would run where the original does not run it")
 	}
-	group := s.survey().partners(seed, func(id peg.ID) bool { return s.node(id).Op == peg.Eval && s.node(id).Args[1] == pass })
+	group := s.partners(seed, s.plan().evals[pass])
+	end := s.begin(seed)
 	s.hoistInvariants(s.gather(group))
 	if s.Graph.IsState(seed) && s.writes(seed) {
 		s.finishLoads(group)
 	}
+	end()
 	group = s.stillPending(group)
 	if !slices.Contains(group, seed) {
 		return
@@ -180,10 +182,7 @@ func (s *scope) prepareExit(link peg.ID) {
 // waitsFor reports whether the original program is certain to run a loop if it gets here.
 func (s *scope) waitsFor(pass peg.ID) bool {
 	for at := range s.visible(pass) {
-		v := at.survey()
-		if slices.ContainsFunc(v.list(v.needs(at.goals...)), func(id peg.ID) bool {
-			return s.node(id).Op == peg.Wait && s.node(id).Args[1] == pass
-		}) {
+		if at.certain().awaited[pass] {
 			return true
 		}
 	}
@@ -204,9 +203,8 @@ func (s *scope) hasWaited(pass peg.ID) bool {
 func (s *scope) hoistInvariants(body *loopBody) {
 	v := s.survey()
 	invariants := v.list(v.needsOnEntry(body))
-	needed := v.needed()
 	v.walk(body.inputs, nil, func(id peg.ID) bool {
-		if has := v.traits(id); has&acts == 0 && (has&lasts == 0 || needed[id]) {
+		if v.harmless(id) {
 			invariants = append(invariants, id)
 			return false
 		}

@@ -9,7 +9,8 @@
 // fails. So whatever comes out has its effects in their order, each exactly once.
 //
 //	scope.go   what has been computed and tested so far
-//	survey.go  what the rest of a scope will need
+//	survey.go  what a node will need      plan.go  what the rest of a scope will
+//	partners.go  which nodes share a statement
 //	branch.go  φ      loop.go  θ, eval and pass
 //
 // Every node gets a variable of its own, and statements.go makes that readable.
@@ -57,8 +58,11 @@ type reverter struct {
 	ctx    context.Context
 	varies []peg.Depths
 	loops  map[peg.ID]*loopBody
-	made   int // variables
-	budget int // nodes left to write; arms that copy each other could go on and on
+	// underway holds the φs and evals whose partners' operands are being computed.
+	underway map[peg.ID]bool
+	planSize int // nodes that plans have numbered
+	made     int // variables
+	budget   int // nodes left to write; arms that copy each other could go on and on
 }
 
 // failure unwinds a reversion.
@@ -75,8 +79,11 @@ func Function(ctx context.Context, p Program) (fn *imp.Func, err error) {
 			fn, err = nil, f.error
 		}
 	}()
-	r := &reverter{Program: p, ctx: ctx, varies: p.Graph.Variance(), loops: map[peg.ID]*loopBody{},
-		budget: 1000 + 20*len(p.Graph.Nodes)}
+	r := &reverter{
+		Program: p, ctx: ctx, varies: p.Graph.Variance(),
+		loops: map[peg.ID]*loopBody{}, underway: map[peg.ID]bool{},
+		budget: 1000 + 20*len(p.Graph.Nodes),
+	}
 	start := p.Graph.Make(peg.Start)
 	s := &scope{reverter: r, goals: []peg.ID{p.Root}, state: start, memory: []peg.ID{start},
 		values: map[peg.ID]imp.Expr{start: nil}, answers: map[peg.ID]answer{}}
@@ -230,6 +237,9 @@ func (s *scope) define(id peg.ID, x imp.Expr) {
 // finishLoads computes whatever reads memory as it is now, before something writes it. It passes
 // over the nodes in skip, which are about to be written and see to their own loads.
 func (s *scope) finishLoads(skip []peg.ID) {
+	if !s.mayRead(skip) {
+		return
+	}
 	v := s.survey()
 	for _, id := range skip {
 		v.found[id] = acts // what depends on it has to wait

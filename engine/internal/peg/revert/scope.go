@@ -27,6 +27,7 @@ type scope struct {
 	memory []peg.ID // the states whose memory is the present one
 	wrote  bool
 
+	planned *plan
 	settled *settlement // the latest that lookup worked out
 }
 
@@ -41,8 +42,11 @@ type outcome struct {
 }
 
 func (s *scope) inner(goals ...peg.ID) *scope {
-	return &scope{reverter: s.reverter, outer: s, goals: goals, values: map[peg.ID]imp.Expr{}, answers: map[peg.ID]answer{},
-		state: s.state, memory: slices.Clip(s.memory)}
+	return &scope{
+		reverter: s.reverter, outer: s, goals: goals,
+		values: map[peg.ID]imp.Expr{}, answers: map[peg.ID]answer{},
+		state: s.state, memory: slices.Clip(s.memory),
+	}
 }
 
 // arm opens the block that runs when the truth of test is as given.

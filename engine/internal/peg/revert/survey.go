@@ -22,13 +22,13 @@ const (
 // survey remembers its answers, so it holds only until the scope changes.
 type survey struct {
 	*scope
-	found   map[peg.ID]traits
-	certain map[peg.ID]*big.Int
-	listed  []peg.ID // by bit
+	found  map[peg.ID]traits
+	sure   map[peg.ID]*big.Int
+	listed []peg.ID // by bit
 }
 
 func (s *scope) survey() *survey {
-	return &survey{scope: s, found: map[peg.ID]traits{}, certain: map[peg.ID]*big.Int{}}
+	return &survey{scope: s, found: map[peg.ID]traits{}, sure: map[peg.ID]*big.Int{}}
 }
 
 func (r *reverter) operands(id peg.ID) []peg.ID {
@@ -72,9 +72,12 @@ func (v *survey) walk(roots, skip []peg.ID, visit func(peg.ID) bool) {
 }
 
 // cone is the set of pending nodes from roots down.
-func (v *survey) cone(roots, skip []peg.ID) map[peg.ID]bool {
+func (v *survey) cone(roots []peg.ID) map[peg.ID]bool {
 	cone := map[peg.ID]bool{}
-	v.walk(roots, skip, func(id peg.ID) bool { cone[id] = true; return true })
+	v.walk(roots, nil, func(id peg.ID) bool {
+		cone[id] = true
+		return true
+	})
 	return cone
 }
 
@@ -103,6 +106,12 @@ func (v *survey) traits(id peg.ID) traits {
 	return has
 }
 
+// harmless reports whether a node may be computed ahead of the place that asks for it.
+func (v *survey) harmless(id peg.ID) bool {
+	has := v.traits(id)
+	return has&acts == 0 && (has&lasts == 0 || v.certain().needed[id])
+}
+
 // needs is the set of pending nodes that computing all of ids is certain to compute.
 func (v *survey) needs(ids ...peg.ID) *big.Int {
 	set := new(big.Int)
@@ -115,7 +124,7 @@ func (v *survey) needs(ids ...peg.ID) *big.Int {
 }
 
 func (v *survey) needsOf(id peg.ID) *big.Int {
-	set := v.certain[id]
+	set := v.sure[id]
 	if set != nil {
 		return set
 	}
@@ -129,7 +138,8 @@ func (v *survey) needsOf(id peg.ID) *big.Int {
 		set = v.needs(v.operands(id)...)
 	}
 	set.SetBit(set, len(v.listed), 1)
-	v.certain[id], v.listed = set, append(v.listed, id)
+	v.sure[id] = set
+	v.listed = append(v.listed, id)
 	return set
 }
 
@@ -181,78 +191,6 @@ func (s *scope) demandAll(ids []peg.ID) {
 			}
 		}
 	}
-}
-
-// needed is the set of pending nodes that the scope is certain to compute.
-func (v *survey) needed() map[peg.ID]bool {
-	set := map[peg.ID]bool{}
-	for _, id := range v.list(v.needs(v.goals...)) {
-		set[id] = true
-	}
-	return set
-}
-
-// commitments lists the effects that a node has and the passes of the loops that it runs or
-// waits for, its operands aside.
-func (r *reverter) commitments(id peg.ID) (list []peg.ID) {
-	n := r.node(id)
-	if n.Op == peg.Eval {
-		list = slices.Clone(r.bodyOf(id).commitments)
-	}
-	return append(list, r.ownCommitments(id)...)
-}
-
-func (r *reverter) ownCommitments(id peg.ID) (list []peg.ID) {
-	n := r.node(id)
-	if n.Op == peg.Eval || n.Op == peg.Wait {
-		list = append(list, n.Args[1])
-	}
-	if r.Graph.IsState(id) {
-		list = append(list, id)
-	}
-	return list
-}
-
-// partners returns seed and the pending nodes that can be written in the same statement. alike
-// says which have its test or its pass. A partner has no effect but seed's. If it shares an
-// effect or a loop with seed it has to join. Otherwise it stays apart if it depends on a node
-// that is alike, or if joining would run a long loop that may not be needed.
-func (v *survey) partners(seed peg.ID, alike func(peg.ID) bool) []peg.ID {
-	group := []peg.ID{seed}
-	own := map[peg.ID]bool{}
-	needed := v.needed()
-	for id := range v.cone(group, nil) {
-		for _, commitment := range v.commitments(id) {
-			own[commitment] = commitment != seed
-		}
-	}
-	v.walk(v.goals, group, func(id peg.ID) bool {
-		if !alike(id) || v.Graph.IsState(id) {
-			return true
-		}
-		loop := v.node(id).Op == peg.Eval
-		fits, tied, apart := true, false, false
-		v.walk([]peg.ID{id}, nil, func(below peg.ID) bool {
-			for _, commitment := range v.commitments(below) {
-				switch {
-				case own[commitment]:
-					tied = tied || !loop || commitment != v.node(id).Args[1]
-				case v.node(commitment).Op == peg.Pass:
-					apart = apart || v.Endings[commitment] != Soon && (!loop || !needed[id])
-				default:
-					fits = false
-				}
-			}
-			apart = apart || below != id && alike(below)
-			return fits
-		})
-		fits = fits && (tied || !apart)
-		if fits {
-			group = append(group, id)
-		}
-		return !fits
-	})
-	return group
 }
 
 // stillPending drops the nodes that have been computed in the meantime.
