@@ -217,7 +217,9 @@ func (x *Explorer) interrupt(ctx context.Context, first stepper) error {
 
 // SetEnabled switches a rule, or every rule of a ruleset, on or off. Going back does not undo it.
 func (x *Explorer) SetEnabled(name string, on bool) error {
-	rules := slices.DeleteFunc(x.allRules(), func(r *egglog.Rule) bool { return name == "" || r.Name != name && r.Ruleset != name })
+	rules := slices.DeleteFunc(x.allRules(), func(r *egglog.Rule) bool {
+		return name == "" || !isNamed(r, name) && r.Ruleset != name
+	})
 	if len(rules) == 0 {
 		_, err := x.rule(name)
 		return err
@@ -264,7 +266,7 @@ func (x *Explorer) rule(name string) (*egglog.Rule, error) {
 	var names []string
 	for _, rule := range rules {
 		names = append(names, rule.Name)
-		if rule.Name == name {
+		if isNamed(rule, name) {
 			return rule, nil
 		}
 	}
@@ -274,6 +276,11 @@ func (x *Explorer) rule(name string) (*egglog.Rule, error) {
 		}
 	}
 	return nil, fmt.Errorf("there is no rule %s%s", Clean(name), Suggest(name, names))
+}
+
+// isNamed also takes the long names that egglog-python gives, which saved sessions hold.
+func isNamed(rule *egglog.Rule, name string) bool {
+	return rule.Name == name || rule.LongName != "" && rule.LongName == name
 }
 
 func (x *Explorer) changed() {

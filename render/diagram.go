@@ -1,36 +1,34 @@
 package render
 
 // A picture for a terminal. A class is a box that holds its e-nodes side by side, and a wire
-// runs from under each argument to the arrow on its child's box.
+// runs from under an argument to an arrow on its child's box. An edge that would be long, go up or
+// cross another is a reference instead.
 //
-//	╭ c2 $sum ─▼───────────────╮
-//	│ (Add c0 c1) │ (Add c1 c0)│
-//	╰──────┬──┬──────────┬──┬──╯
+//	╭ c2 $sum ─▼─────────────────╮
+//	│ (Add c0 c1) │ (Add c1 →c0) │
+//	╰──────┬──┬──────────┬───────╯
 //
-// place.go decides where the boxes go, and wire.go how the wires run.
+// scene.go decides what is drawn, place.go where the boxes go, and wire.go how the wires run.
 
 import (
 	"context"
-	"fmt"
 	"image"
+	"math"
 	"slices"
 	"strings"
-
-	"github.com/charmbracelet/x/ansi"
 
 	"candler/engine"
 )
 
 // A Diagram is a picture in terminal cells. It is immutable.
 type Diagram struct {
-	Graph  *engine.Graph
-	Width  int
-	Rows   [][]Span
-	Boxes  []Box  // in order of class
-	Marks  Mark   // all that are used
-	Hidden string // what is left out, in words; empty if nothing is
-
-	gaps []int // the rows above each rank of boxes
+	Graph   *engine.Graph
+	Width   int
+	Rows    [][]Span
+	Boxes   []Box   // in order of class
+	Marks   Mark    // all that are used
+	Hidden  string  // what is left out, in words; empty if nothing is
+	Subject Subject // the one drawn, which is another than was asked for if that did not fit or apply
 }
 
 // A Span is text with one meaning.
@@ -68,7 +66,11 @@ type Slot struct {
 // Symbols gives the signs of a mark, as a diagram shows them.
 func (m Mark) Symbols() string {
 	var b strings.Builder
-	for i, symbol := range []rune("+≡✓●✗⊘↯↻") {
+	symbols := "+≡✓●✗⊘↯↻"
+	if m&Harmless != 0 {
+		symbols = "+≡✓●✗⊘↺↻"
+	}
+	for i, symbol := range []rune(symbols) {
 		if m>>i&1 != 0 {
 			b.WriteRune(symbol)
 		}
@@ -76,71 +78,116 @@ func (m Mark) Symbols() string {
 	return b.String()
 }
 
-const (
-	boxHeight   = 3
-	nodesPerBox = 5
-)
+// mostTracks is how many wires may run side by side before one more counts as long.
+const mostTracks = 4
 
-// A box is a Box in the making, with x measured from its left edge.
-type box struct {
-	class         engine.ClassID
-	mark          Mark
-	heading, body []Span
-	slots         []Slot
-	ports         []port
-	width, entry  int
-	rank, x, y    int
-}
-
-// A port is where a wire leaves a box.
-type port struct {
-	x, slot, argument int
-	to                *box
-	mark              Mark
-	back              bool
-}
-
-// Diagram lays the picture out. Given the diagram that the user saw last, it moves as little as
-// it can from that one.
+// Diagram lays the picture out. Given the diagram that the user saw last, it keeps that one's
+// order of boxes where it can.
 func (p Picture) Diagram(ctx context.Context, last *Diagram) (*Diagram, error) {
-	s := p.scene(nodesPerBox, 1)
-	boxes := make([]*box, len(s.classes))
-	for i := range boxes {
-		boxes[i] = new(box)
-	}
-	for i, c := range s.classes {
-		boxes[i].fill(s, c, boxes)
-	}
-	ranks, kept, err := place(ctx, boxes, last.places(p.Graph))
-	if err != nil {
+	s := p.scene(true)
+	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	var least []int
-	if kept {
-		least = last.gaps
+	ranks := s.boxes()
+	arrange(ranks, last.places(p.Graph))
+	channels := s.route(ranks)
+
+	d := &Diagram{Graph: p.Graph, Hidden: s.hidden(), Subject: s.Subject}
+	y := 0
+	for r, rank := range ranks {
+		for _, b := range rank {
+			b.y = y
+			d.Width = max(d.Width, b.x+b.width)
+		}
+		y += boxHeight + channels[r].rows()
 	}
-	board, err := wire(ctx, ranks, least)
-	if err != nil {
-		return nil, err
+	wires := board{}
+	for _, n := range slices.Concat(channels...) {
+		wires.lay(n)
 	}
-	d := &Diagram{Graph: p.Graph, Width: board.width, Rows: board.rows(ranks), Hidden: s.hidden(), gaps: board.gaps}
-	if board.failed != nil {
-		d.Hidden = strings.TrimPrefix(fmt.Sprintf("%s; no room for %d of the edges", d.Hidden, len(board.failed)), "; ")
+	for r, rank := range ranks {
+		d.addRank(rank)
+		for row := 0; r+1 < len(ranks) && row < channels[r].rows(); row++ {
+			d.Rows = append(d.Rows, wires.row(len(d.Rows), d.Width))
+		}
 	}
 	for _, span := range slices.Concat(d.Rows...) {
 		d.Marks |= span.Mark
 	}
-	for _, b := range boxes {
+	slices.SortFunc(d.Boxes, func(a, b Box) int { return int(a.Class - b.Class) })
+	return d, nil
+}
+
+// boxes makes a box for each class, by rank, and points each port at its child's.
+func (s *scene) boxes() [][]*box {
+	var ranks [][]*box
+	byClass := map[engine.ClassID]*box{}
+	for _, classes := range s.ranks {
+		var rank []*box
+		for _, c := range classes {
+			byClass[c.id] = s.newBox(c)
+			rank = append(rank, byClass[c.id])
+		}
+		ranks = append(ranks, rank)
+	}
+	for _, b := range byClass {
+		for _, p := range b.ports {
+			p.to = byClass[s.Graph.Children(b.nodes[p.slot])[p.argument]]
+		}
+	}
+	return ranks
+}
+
+// route places the boxes, and turns wires into references until the rest fit between the ranks.
+func (s *scene) route(ranks [][]*box) []channel {
+	size := image.Pt(math.MaxInt32, math.MaxInt32)
+	if s.bounded() {
+		size = s.Size
+	}
+	for {
+		for _, b := range slices.Concat(ranks...) {
+			b.write(s, s.word)
+		}
+		settle(ranks, size.X)
+		channels := make([]channel, len(ranks))
+		var deepest *net
+		height := -1 // nothing lies under the last rank
+		for r, rank := range ranks {
+			channels[r] = newChannel(rank)
+			height += boxHeight + channels[r].rows()
+			if n := channels[r].deepest(); n != nil && (deepest == nil || n.track >= deepest.track) {
+				deepest = n
+			}
+		}
+		if deepest == nil || deepest.track <= 1 || height <= size.Y && deepest.track <= mostTracks {
+			return channels
+		}
+		length := func(p *port) int { return max(p.column()-deepest.arrow, deepest.arrow-p.column()) }
+		slices.MaxFunc(deepest.ports, func(a, b *port) int { return length(a) - length(b) }).wired = false
+	}
+}
+
+func (d *Diagram) addRank(rank []*box) {
+	gap := func(columns int) Span { return Span{Text: strings.Repeat(" ", columns)} }
+	for y := range boxHeight {
+		var row []Span
+		x := 0
+		for _, b := range rank {
+			row = append(append(row, gap(b.x-x)), b.row(y)...)
+			x = b.x + b.width
+		}
+		d.Rows = append(d.Rows, append(row, gap(d.Width-x)))
+	}
+	for _, b := range rank {
 		corner := image.Pt(b.x, b.y)
 		for i := range b.slots {
 			b.slots[i].Bounds = b.slots[i].Bounds.Add(corner)
 		}
-		d.Boxes = append(d.Boxes, Box{b.class, image.Rect(0, 0, b.width, boxHeight).Add(corner), b.slots})
+		d.Boxes = append(d.Boxes, Box{b.id, image.Rect(0, 0, b.width, boxHeight).Add(corner), b.slots})
 	}
-	return d, nil
 }
 
-// places gives the column at which each class of g was drawn; after a merge, the older one's.
+// places gives the last column of each class of g as it was drawn; after a merge, the older one's.
 func (d *Diagram) places(g *engine.Graph) map[engine.ClassID]int {
 	if d == nil {
 		return nil
@@ -152,85 +199,10 @@ func (d *Diagram) places(g *engine.Graph) map[engine.ClassID]int {
 			c = g.ClassOf(d.Graph.ClassOrigin(c))
 		}
 		if _, taken := places[c]; !taken {
-			places[c] = b.Bounds.Min.X
+			places[c] = b.Bounds.Max.X
 		}
 	}
 	return places
-}
-
-func width(spans []Span) (cells int) {
-	for _, span := range spans {
-		cells += ansi.StringWidth(span.Text)
-	}
-	return cells
-}
-
-func (b *box) fill(s *scene, c sceneClass, boxes []*box) {
-	g := s.Graph
-	b.class, b.mark = c.id, s.classMark(c.id)
-	b.heading = []Span{{"╭ ", Stroke, b.mark}, {s.heading(c.id) + " ", Heading, 0}}
-	if value := label(strings.Join(s.values(c.id), " ")); value != "" {
-		b.heading = append(b.heading, Span{value + " ", Value, 0})
-	}
-	if b.mark != 0 {
-		b.heading = append(b.heading, Span{b.mark.Symbols() + " ", Stroke, b.mark})
-	}
-	for i, n := range c.nodes {
-		mark := s.nodeMark(n)
-		at := width(b.body) + 1
-		b.body = append(b.body, Span{"│", Stroke, b.mark})
-		text := mark.Symbols()
-		if text == "" {
-			text = " " // so that one mark coming or going moves nothing
-		}
-		if len(g.Children(n)) == 0 {
-			text += label(g.NodeText(n))
-		} else {
-			text += "(" + label(g.Op(n).Label())
-			for argument, child := range s.arguments(n) {
-				word := s.standIn(child)
-				text += " "
-				if s.drawn(child) {
-					x := at + ansi.StringWidth(text) + (ansi.StringWidth(word)-1)/2
-					b.ports = append(b.ports, port{x, i, argument, boxes[s.index[child]], s.edgeMark(n, argument), g.IsBackEdge(n, argument)})
-				}
-				text += word
-			}
-			if len(g.Children(n)) > mostArguments {
-				text += " …"
-			}
-			text += ")"
-		}
-		b.body = append(b.body, Span{text + " ", ENode, mark})
-		b.slots = append(b.slots, Slot{n, image.Rect(at, 1, width(b.body), 2), make([][]image.Point, len(s.arguments(n)))})
-	}
-	if more := len(g.Nodes(c.id)) - len(c.nodes); more > 0 || len(c.nodes) == 0 {
-		b.body = append(b.body, Span{"│", Stroke, b.mark}, Span{fmt.Sprintf(" %d more ", more), Stroke, 0})
-	}
-	b.width = max(width(b.heading)+2, width(b.body)+1)
-	b.entry = max(width(b.heading), b.width/2)
-}
-
-// row draws one of a box's three rows.
-func (b *box) row(y int, entered bool) []Span {
-	switch y {
-	case 0:
-		arrow := "─"
-		if entered {
-			arrow = "▼"
-		}
-		bar := strings.Repeat("─", b.entry-width(b.heading)) + arrow + strings.Repeat("─", b.width-b.entry-2)
-		return append(b.heading, Span{bar + "╮", Stroke, b.mark})
-	case 1:
-		return append(b.body, Span{strings.Repeat(" ", b.width-1-width(b.body)) + "│", Stroke, b.mark})
-	}
-	bar := []rune("╰" + strings.Repeat("─", b.width-2) + "╯")
-	for _, p := range b.ports {
-		if b.slots[p.slot].Wires[p.argument] != nil {
-			bar[p.x] = '┬'
-		}
-	}
-	return []Span{{string(bar), Stroke, b.mark}}
 }
 
 // String returns the diagram as plain text.

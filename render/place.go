@@ -1,141 +1,125 @@
 package render
 
-// Where a diagram's boxes go. Graphviz ranks and orders them. It has no memory, so one more
-// e-node can mirror its whole layout; boxes that the user has seen therefore keep their columns,
-// for as long as that is not much worse than starting afresh.
+// Where a diagram's boxes go, and which edges get a wire. A wire joins two neighbouring ranks and
+// crosses no other, so the wired arguments of a rank, read from left to right, must meet their
+// boxes in that order. Every other edge is written as a reference.
 
 import (
 	"cmp"
-	"context"
-	"fmt"
-	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"candler/engine"
 )
 
-const (
-	boxGap = 3 // columns between boxes, and so room for wires
-	margin = 3 // columns at each side, for wires that go round
-)
-
-// place sets each box's rank and x, and returns the ranks, each from left to right. It reports
-// whether it kept to the old places.
-func place(ctx context.Context, boxes []*box, old map[engine.ClassID]int) (ranks [][]*box, kept bool, err error) {
-	ranks, err = askGraphviz(ctx, boxes)
-	if err != nil {
-		return nil, false, err
-	}
-	settle(ranks, nil)
-	fresh := map[*box]int{}
-	freshLength := wireLength(boxes)
-	fixed, shift := map[*box]bool{}, 0
-	for _, b := range boxes {
-		fresh[b] = b.x
-		if x, seen := old[b.class]; seen {
-			fixed[b], shift = true, shift+x-b.x
-		}
-	}
-	kept = len(fixed) > 0 && 3*len(fixed) >= len(boxes)
-	if kept {
-		for _, b := range boxes {
-			b.x += shift / len(fixed)
-			if fixed[b] {
-				b.x = old[b.class]
-			}
-		}
-		settle(ranks, fixed)
-		kept = wireLength(boxes) <= 2*freshLength+100
-	}
-	left := math.MaxInt
-	for _, b := range boxes {
-		if !kept {
-			b.x = fresh[b]
-		}
-		left = min(left, b.x)
-	}
-	for _, b := range boxes {
-		b.x += margin - left
-	}
-	for _, rank := range ranks {
-		slices.SortFunc(rank, func(a, b *box) int { return a.x - b.x })
-	}
-	return ranks, kept, nil
-}
-
-// askGraphviz takes a cell to be a tenth of an inch wide.
-func askGraphviz(ctx context.Context, boxes []*box) ([][]*box, error) {
-	var dot strings.Builder
-	fmt.Fprintf(&dot, "digraph { splines=false nodesep=%g node [shape=box fixedsize=true label=x]\n", boxGap/10.0)
-	byClass := map[engine.ClassID]*box{}
-	for _, b := range boxes {
-		byClass[b.class] = b
-		fmt.Fprintf(&dot, "%d [width=%g]\n", b.class, float64(b.width)/10)
-	}
-	// Graphviz breaks a cycle at the edge that it meets last. Oldest class first, that is one
-	// that a rewrite added; nothing need be said of back edges, which always point up.
-	for _, b := range boxes {
-		seen := map[*box]bool{b: true}
+// reaching lists, from left to right, the ports of a rank whose child is in the next.
+func reaching(rank []*box) (ports []*port) {
+	for _, b := range rank {
 		for _, p := range b.ports {
-			if !p.back && !seen[p.to] {
-				seen[p.to] = true
-				fmt.Fprintf(&dot, "%d -> %d\n", b.class, p.to.class)
+			if p.to != nil && p.to.rank == b.rank+1 {
+				ports = append(ports, p)
 			}
 		}
 	}
-	plain, err := runGraphviz(ctx, dot.String()+"}", "plain")
-	if err != nil {
-		return nil, err
-	}
-	byDepth := map[float64][]*box{}
-	for line := range strings.Lines(string(plain)) {
-		var c engine.ClassID
-		var x, y float64
-		if _, err := fmt.Sscanf(line, "node %d %g %g", &c, &x, &y); err == nil {
-			b := byClass[c]
-			b.x, byDepth[-y] = int(x*10)-b.width/2, append(byDepth[-y], b)
-		}
-	}
-	var ranks [][]*box
-	for i, depth := range slices.Sorted(maps.Keys(byDepth)) {
-		for _, b := range byDepth[depth] {
-			b.rank = i
-		}
-		ranks = append(ranks, byDepth[depth])
-	}
-	return ranks, nil
+	return ports
 }
 
-func wireLength(boxes []*box) (length int) {
-	for _, b := range boxes {
-		for _, p := range b.ports {
-			length += abs(b.x + p.x - p.to.x - p.to.entry)
+// arrange orders each rank so that many edges from the one above can be wired, and wires them.
+// Where it makes no difference, boxes keep the order that the user saw last.
+func arrange(ranks [][]*box, seenAt map[engine.ClassID]int) {
+	for r := 1; r < len(ranks); r++ {
+		ports := reaching(ranks[r-1])
+		uses := map[*box][]int{}
+		for i, p := range ports {
+			uses[p.to] = append(uses[p.to], i)
+		}
+		byUse := func(place func(uses []int) int) func(*box) int {
+			return func(b *box) int {
+				if uses[b] == nil {
+					return math.MaxInt
+				}
+				return place(uses[b])
+			}
+		}
+		keys := []func(*box) int{
+			byUse(func(uses []int) int { return uses[0] }),
+			byUse(func(uses []int) int { return uses[0] + uses[len(uses)-1] }),
+			byUse(func(uses []int) int { return uses[len(uses)-1] }),
+		}
+		if len(seenAt) > 0 {
+			keys = slices.Insert(keys, 0, func(b *box) int { return cmp.Or(seenAt[b.id], math.MaxInt) })
+		}
+		var wired []*port
+		best := -1
+		for _, key := range keys {
+			order := slices.SortedStableFunc(slices.Values(ranks[r]), func(a, b *box) int { return cmp.Compare(key(a), key(b)) })
+			if chosen, worth := uncrossed(ports, order); worth > best {
+				best, wired = worth, chosen
+				ranks[r] = order
+			}
+		}
+		for _, p := range wired {
+			p.wired = true
 		}
 	}
-	return length
 }
 
-func abs(n int) int { return max(n, -n) }
+// uncrossed finds the most valuable ports whose boxes come in order: a heaviest ascending subsequence.
+func uncrossed(ports []*port, order []*box) (chosen []*port, worth int) {
+	const firstWire, extractedWire, anyWire = 20, 4, 1 // a box with no wire at all is hardest to place
+	place := map[*box]int{}
+	for i, b := range order {
+		place[b] = i
+	}
+	total := make([]int, len(ports)) // of the best subsequence that ends at each port
+	before := make([]int, len(ports))
+	end := -1
+	for i, p := range ports {
+		own := anyWire
+		if p.mark&Chosen != 0 {
+			own = extractedWire
+		}
+		total[i], before[i] = own+firstWire, -1
+		for k, earlier := range ports[:i] {
+			sum := total[k] + own
+			if earlier.to != p.to {
+				sum += firstWire
+			}
+			if place[earlier.to] <= place[p.to] && sum > total[i] {
+				total[i], before[i] = sum, k
+			}
+		}
+		if total[i] > worth {
+			worth, end = total[i], i
+		}
+	}
+	for ; end >= 0; end = before[end] {
+		chosen = append(chosen, ports[end])
+	}
+	return chosen, worth
+}
 
-// settle moves each box that is not fixed to where its wires would be straight, which Graphviz
-// cannot know, and parts boxes that overlap.
-func settle(ranks [][]*box, fixed map[*box]bool) {
+// settle moves each box to where its wires would be straight, within so many columns.
+func settle(ranks [][]*box, columns int) {
 	type pull struct {
 		other  *box
 		offset int
 	}
 	pulls := map[*box][]pull{}
 	for _, b := range slices.Concat(ranks...) {
+		b.x = -b.width / 2
 		for _, p := range b.ports {
-			if p.to != b {
-				pulls[b] = append(pulls[b], pull{p.to, p.to.entry - p.x})
-				pulls[p.to] = append(pulls[p.to], pull{b, p.x - p.to.entry})
+			if p.wired {
+				middle := (width(p.to.heading) + p.to.width - 2) / 2
+				pulls[b] = append(pulls[b], pull{p.to, middle - p.x})
+				pulls[p.to] = append(pulls[p.to], pull{b, p.x - middle})
 			}
 		}
 	}
-	for range 4 {
+	for _, rank := range ranks {
+		part(rank, columns)
+	}
+	for range 6 {
 		for _, rank := range ranks {
 			for _, b := range rank {
 				var wanted []int
@@ -143,45 +127,47 @@ func settle(ranks [][]*box, fixed map[*box]bool) {
 					wanted = append(wanted, p.other.x+p.offset)
 				}
 				slices.Sort(wanted)
-				if wanted != nil && !fixed[b] {
+				if wanted != nil {
 					b.x = (wanted[len(wanted)/2] + wanted[(len(wanted)-1)/2]) / 2
 				}
 			}
-			slices.SortStableFunc(rank, func(a, b *box) int { return cmp.Compare(2*a.x+a.width, 2*b.x+b.width) })
-			part(rank, fixed)
+			part(rank, columns)
 		}
+	}
+	left := math.MaxInt
+	for _, b := range slices.Concat(ranks...) {
+		left = min(left, b.x)
+	}
+	for _, b := range slices.Concat(ranks...) {
+		b.x -= left
 	}
 }
 
-// part moves a rank's boxes as little as will leave gaps between them, by pooling adjacent
-// violators: neighbours that overlap move as one, to the mean of their wishes.
-func part(rank []*box, fixed map[*box]bool) {
-	type pool struct {
-		first       int
-		sum, weight float64
-	}
+// part moves a rank's boxes as little as will leave gaps between them and keep them within so
+// many columns around zero. It pools adjacent violators: neighbours that overlap move as one, to
+// the mean of their wishes.
+func part(rank []*box, columns int) {
+	type pool struct{ first, sum, count int }
 	var pools []pool
 	offsets := make([]int, len(rank)+1)
 	for i, b := range rank {
 		offsets[i+1] = offsets[i] + b.width + boxGap
-		weight := 1.0
-		if fixed[b] {
-			weight = 1000
-		}
-		next := pool{i, weight * float64(b.x-offsets[i]), weight}
+		next := pool{i, b.x - offsets[i], 1}
 		for len(pools) > 0 {
 			last := pools[len(pools)-1]
-			if last.sum/last.weight <= next.sum/next.weight {
+			if last.sum*next.count <= next.sum*last.count {
 				break
 			}
 			pools = pools[:len(pools)-1]
-			next = pool{last.first, last.sum + next.sum, last.weight + next.weight}
+			next = pool{last.first, last.sum + next.sum, last.count + next.count}
 		}
 		pools = append(pools, next)
 	}
+	leftmost := -columns / 2
+	rightmost := leftmost + columns - (offsets[len(rank)] - boxGap)
 	for _, p := range pools {
-		for i := p.first; i < len(rank); i++ {
-			rank[i].x = int(math.Round(p.sum/p.weight)) + offsets[i]
+		for i := p.first; i < p.first+p.count; i++ {
+			rank[i].x = max(leftmost, min(p.sum/p.count, rightmost)) + offsets[i]
 		}
 	}
 }

@@ -5,12 +5,10 @@ package render
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"html"
 	"io"
 	"math"
-	"slices"
 	"strings"
 	"sync"
 
@@ -32,14 +30,18 @@ var pngFont = sync.OnceValue(func() *truetype.Font {
 	return parsed
 })
 
+var fontStandIns = map[rune]string{
+	'⇒': "=>", '⇔': "<=>", '≪': "<<", '≫': ">>", '∧': "and", '∨': "or", '⊕': "xor",
+	'⊤': "top", '⊥': "bottom", '∅': "{}", '⟨': "<", '⟩': ">",
+}
+
 // spellForFont replaces the characters that the font lacks.
 func spellForFont(text string) string {
-	standIns := map[rune]string{'⇒': "=>", '⇔': "<=>", '≪': "<<", '≫': ">>", '∧': "and", '∨': "or", '⊕': "xor", '⊤': "top", '⊥': "bottom", '∅': "{}"}
 	var b strings.Builder
 	for _, r := range text {
 		if pngFont().Index(r) != 0 {
 			b.WriteRune(r)
-		} else if standIn, ok := standIns[r]; ok {
+		} else if standIn, ok := fontStandIns[r]; ok {
 			b.WriteString(standIn)
 		} else {
 			fmt.Fprintf(&b, `\u{%x}`, r)
@@ -48,47 +50,19 @@ func spellForFont(text string) string {
 	return html.EscapeString(b.String())
 }
 
-// A drawing is a graph, cluster, node or edge in Graphviz's JSON.
-type drawing struct {
-	Shape []operation `json:"_draw_"`
-	Label []operation `json:"_ldraw_"`
-	Head  []operation `json:"_hdraw_"`
-}
-
-// An operation is one step of the xdot format.
-type operation struct {
-	Op, Color, Style, Text, Align string
-	Size                          float64
-	Points                        [][2]float64
-	Pt                            [2]float64
-}
-
 // PNG writes the picture as a PNG image.
 func (p Picture) PNG(ctx context.Context, w io.Writer) error {
-	data, err := runGraphviz(ctx, p.dot(spellForFont), "json")
+	l, err := p.layOut(ctx, spellForFont)
 	if err != nil {
 		return err
 	}
-	var graph struct {
-		drawing
-		Bounds         string `json:"bb"`
-		Objects, Edges []drawing
-	}
-	var left, bottom, right, top float64
-	err = json.Unmarshal(data, &graph)
-	if err == nil {
-		_, err = fmt.Sscanf(graph.Bounds, "%g,%g,%g,%g", &left, &bottom, &right, &top)
-	}
-	if err != nil {
-		return fmt.Errorf("cannot read Graphviz's layout: %w", err)
-	}
-	width, height := right-left+2*pngMargin, top-bottom+2*pngMargin
+	width, height := l.right-l.left+2*pngMargin, l.top-l.bottom+2*pngMargin
 	scale := min(pixelsPerPoint, math.Sqrt(mostPixels/(width*height)))
 	c := &painter{Context: gg.NewContext(int(width*scale)+1, int(height*scale)+1), scale: scale,
-		left: left - pngMargin, top: top + pngMargin, faces: map[float64]font.Face{}}
+		left: l.left - pngMargin, top: l.top + pngMargin, faces: map[float64]font.Face{}}
 	c.SetHexColor("#ffffff")
 	c.Clear()
-	for _, d := range slices.Concat([]drawing{graph.drawing}, graph.Objects, graph.Edges) {
+	for _, d := range l.drawings() {
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
@@ -105,8 +79,8 @@ type painter struct {
 	faces            map[float64]font.Face
 }
 
-func (c *painter) at(point [2]float64) (x, y float64) {
-	return (point[0] - c.left) * c.scale, (c.top - point[1]) * c.scale
+func (c *painter) at(at point) (x, y float64) {
+	return (at[0] - c.left) * c.scale, (c.top - at[1]) * c.scale
 }
 
 func (c *painter) paint(operations []operation) {
@@ -127,12 +101,12 @@ func (c *painter) paint(operations []operation) {
 			}
 			c.SetFontFace(c.faces[o.Size])
 		case "T":
-			x, y := c.at(o.Pt)
+			x, y := c.at(o.middle())
 			c.SetHexColor(pen)
-			c.DrawStringAnchored(strings.ReplaceAll(o.Text, `\\`, `\`), x, y, map[string]float64{"c": 0.5, "r": 1}[o.Align], 0)
+			c.DrawStringAnchored(o.text(), x, y, 0.5, 0)
 		case "b", "B", "p", "P", "L":
 			c.trace(o)
-			if o.Op == "B" || o.Op == "P" {
+			if o.isFilled() {
 				c.SetHexColor(fill)
 				c.FillPreserve()
 			}
@@ -158,7 +132,7 @@ func (c *painter) style(style string) {
 
 func (c *painter) trace(o operation) {
 	c.MoveTo(c.at(o.Points[0]))
-	if o.Op == "b" || o.Op == "B" {
+	if o.isCurve() {
 		for rest := o.Points[1:]; len(rest) >= 3; rest = rest[3:] {
 			x1, y1 := c.at(rest[0])
 			x2, y2 := c.at(rest[1])

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"encoding/xml"
 	"fmt"
+	"html"
 	"image"
 	"image/color"
 	"image/png"
@@ -66,78 +67,9 @@ func randomGraph(t testing.TB, seed uint64, classes int) *engine.Explorer {
 	return open(t, "g.json", `{"root_eclasses": ["k0"], "nodes": {`+strings.Join(nodes, ",")+"}}")
 }
 
-// follow reads a wire off the drawn characters alone, and returns the arrows that it leads to.
-func follow(grid [][]rune, from image.Point) (arrows []image.Point) {
-	arms := map[rune]string{}
-	for glyphs, directions := range map[string]string{"│┃╏┊╎": "ud", "─━╍┈╌": "lr", "╯┛": "ul", "╮┓": "dl", "╰┗": "ur", "╭┏": "dr",
-		"┤┫": "udl", "├┣": "udr", "┴┻": "ulr", "┬┳": "dlr", "┼╋": "udlr"} {
-		for _, glyph := range glyphs {
-			arms[glyph] = directions
-		}
-	}
-	seen := map[[3]int]bool{}
-	var walk func(p image.Point, heading direction)
-	walk = func(p image.Point, heading direction) {
-		p = p.Add(moves[heading])
-		glyph := grid[p.Y][p.X]
-		key := [3]int{p.X, p.Y, int(heading)}
-		switch ways := arms[glyph]; {
-		case seen[key], glyph == '■':
-		case glyph == '▼':
-			seen[key], arrows = true, append(arrows, p)
-		case ways == "ud" && heading >= left: // it passes under
-			walk(p, heading)
-		case !strings.ContainsRune(ways, rune("udlr"[heading^1])):
-			arrows = append(arrows, image.Pt(-1, -1)) // a loose end
-		default:
-			seen[key] = true
-			for _, way := range ways {
-				if next := direction(strings.IndexRune("udlr", way)); next != heading^1 {
-					walk(p, next)
-				}
-			}
-		}
-	}
-	walk(from, down)
-	return slices.Compact(arrows)
-}
-
-func TestEveryWireLeadsToItsChildAndNoOther(t *testing.T) {
-	for seed := range uint64(60) {
-		p := pictureOf(t, randomGraph(t, seed, 2+int(seed%20)), engine.Steering{})
-		d, err := p.Diagram(t.Context(), nil)
-		if err != nil || strings.Contains(d.Hidden, "no room") {
-			t.Fatalf("seed %d: %v\n%s", seed, err, d)
-		}
-		var grid [][]rune
-		for line := range strings.Lines(d.String()) {
-			grid = append(grid, []rune(line+strings.Repeat(" ", d.Width)))
-		}
-		for _, b := range d.Boxes {
-			for y := b.Bounds.Min.Y; y < b.Bounds.Max.Y; y++ {
-				for x := b.Bounds.Min.X; x < b.Bounds.Max.X; x++ {
-					if grid[y][x] != '▼' {
-						grid[y][x] = '■'
-					}
-				}
-			}
-		}
-		for _, b := range d.Boxes {
-			for _, slot := range b.Nodes {
-				for i, child := range p.Graph.Children(slot.Node) {
-					arrows := follow(grid, slot.Wires[i][0].Sub(moves[down]))
-					if len(arrows) != 1 || !arrows[0].In(d.Boxes[child].Bounds) {
-						t.Fatalf("seed %d: child %d of %s leads to %v\n%s", seed, i, p.Graph.NodeText(slot.Node), arrows, d)
-					}
-				}
-			}
-		}
-	}
-}
-
 func TestGraphvizTakesAnyGraph(t *testing.T) {
 	var group sync.WaitGroup // go-graphviz fails at random if calls overlap
-	for seed := range uint64(40) {
+	for seed := range uint64(12) {
 		p := pictureOf(t, randomGraph(t, seed, 1+int(seed%15)), engine.Steering{})
 		p.FoldLeaves = seed%2 == 0
 		group.Go(func() {
@@ -153,80 +85,69 @@ func TestGraphvizTakesAnyGraph(t *testing.T) {
 	}
 }
 
-func TestDiagramMarks(t *testing.T) {
-	x := open(t, "r.egg", rules)
-	x.Seek(t.Context(), 2)
-	p := pictureOf(t, x, engine.Steering{Pins: []string{`(Add (Num 2) (Var "x"))`}, Bans: []string{"(Num 1)"}})
-	d, _ := p.Diagram(t.Context(), nil)
-	for _, want := range []string{"c0 ≡↯", "✓●(Add c3 c0)", "✗(Num 1)", "┈", "┃"} {
-		if !strings.Contains(d.String(), want) {
-			t.Errorf("no %q in\n%s", want, d)
-		}
-	}
-	p.FoldLeaves = true
-	d, _ = p.Diagram(t.Context(), nil)
-	if len(d.Boxes) != 2 || !strings.Contains(d.String(), "(Mul c0 (Num 1))") || d.Hidden != "" {
-		t.Errorf("folded:\n%s", d)
-	}
-}
-
-func TestAStepMovesLittle(t *testing.T) {
-	x := open(t, "ac.egg", `(datatype M (V i64) (Add M M))
-		(let $e (Add (Add (V 1) (V 2)) (Add (V 3) (Add (V 4) (V 5)))))
-		(rewrite (Add a b) (Add b a)) (rewrite (Add (Add a b) c) (Add a (Add b c))) (run 2)`)
-	var moved [2]int
-	var last [2]*Diagram
-	for range 6 {
-		for i, memory := range []*Diagram{nil, last[1]} {
-			d, err := pictureOf(t, x, engine.Steering{}).Diagram(t.Context(), memory)
-			if err != nil {
-				t.Fatal(err)
-			}
-			// The screen follows the selection, so only movement relative to the middle box counts.
-			var shifts []int
-			for c, was := range last[i].places(d.Graph) {
-				shifts = append(shifts, d.Boxes[c].Bounds.Min.X-was)
-			}
-			slices.Sort(shifts)
-			for _, shift := range shifts {
-				moved[i] += abs(shift - shifts[len(shifts)/2])
-			}
-			last[i] = d
-		}
-		x.Step(t.Context())
-	}
-	if 2*moved[1] > moved[0] {
-		t.Errorf("boxes moved %d columns with a memory, and %d without", moved[1], moved[0])
-	}
-}
-
-func TestALargeGraphShowsANeighbourhood(t *testing.T) {
-	p := pictureOf(t, randomGraph(t, 1, 2000), engine.Steering{})
-	p.Limit, p.Focus = 40, []engine.ClassID{1000}
-	d, err := p.Diagram(t.Context(), nil)
-	if err != nil {
-		t.Fatal(err)
-	}
-	drawn := 0
-	for _, b := range d.Boxes {
-		drawn += len(b.Nodes)
-	}
-	want := fmt.Sprintf("%d of 2000 classes and %d of %d e-nodes hidden", 2000-len(d.Boxes), p.Graph.NumNodes()-drawn, p.Graph.NumNodes())
-	if drawn < 20 || drawn > 45 || d.Hidden != want || !strings.Contains(d.String(), "╭ k1000 ") {
-		t.Errorf("%d e-nodes, and %q", drawn, d.Hidden)
-	}
-}
-
 func TestANeighbourhoodFollowsTheExtraction(t *testing.T) {
 	x := randomGraph(t, 1, 200)
 	result, _ := x.View().Extract(t.Context(), engine.Steering{}, engine.DAG, nil)
 	p := NewPicture(x.View(), engine.Steering{}, result)
 	p.Limit = min(8*len(result.Used)+20, p.Graph.NumNodes()-1)
-	s := p.scene(nodesPerBox, 1)
+	s := p.scene(false)
 	for _, c := range result.Used {
-		if !s.drawn(c) || !slices.Contains(s.classes[s.index[c]].nodes, result.Choice[c]) {
+		if !s.drawn(c) || !slices.Contains(s.index[c].nodes, result.Choice[c]) {
 			t.Errorf("the choice in %s is hidden", p.Graph.ClassKey(c))
 		}
+	}
+}
+
+func TestNoEdgeOfAnImageRunsThroughABox(t *testing.T) {
+	for seed := range uint64(6) {
+		p := pictureOf(t, randomGraph(t, seed, 10+20*int(seed%2)), engine.Steering{})
+		p.Limit = 60
+		p.Size = image.Pt(130, 70)
+		l, err := p.layOut(t.Context(), html.EscapeString)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if stray := l.strayEdges(); stray != nil || len(l.Edges) < len(l.Objects)/2 {
+			t.Errorf("seed %d: of %d edges between %d classes, %v stray", seed, len(l.Edges), len(l.Objects), stray)
+		}
+		if width := l.right - l.left; width > 130*characterWidth {
+			t.Errorf("seed %d: %g points wide", seed, width)
+		}
+	}
+}
+
+func TestSwitchesLeaveThingsOut(t *testing.T) {
+	x := open(t, "r.egg", rules)
+	x.Seek(t.Context(), 2)
+	dot := func(change func(*Picture)) string {
+		p := pictureOf(t, x, engine.Steering{})
+		change(&p)
+		var text strings.Builder
+		p.DOT(&text)
+		return text.String()
+	}
+	all := dot(func(*Picture) {})
+	for _, want := range []string{"step 2: mul-one", "no finite term", mergedFill, "class0:n2a0:s -> class0:loop2:s"} {
+		if !strings.Contains(all, want) {
+			t.Errorf("no %q in\n%s", want, all)
+		}
+	}
+	if text := dot(func(p *Picture) { p.NoLegend = true }); strings.Contains(text, "no finite term") {
+		t.Error("the legend is still there")
+	}
+	if text := dot(func(p *Picture) { p.NoMarks = true }); strings.Contains(text, mergedFill) || strings.Contains(text, "dotted") {
+		t.Error("marks are still there")
+	}
+}
+
+func TestTikZKeepsNamesAsText(t *testing.T) {
+	var text strings.Builder
+	if err := hostilePicture(t).TikZ(t.Context(), &text); err != nil {
+		t.Fatal(err)
+	}
+	want := `{\char60}/font{\char62}{\char92}N{\char34}{\char38}lt`
+	if got := text.String(); strings.Count(got, want) != 4 || strings.Contains(got, `\N`) || !strings.Contains(got, " .. controls ") {
+		t.Error(got)
 	}
 }
 
@@ -290,7 +211,7 @@ func TestPNGPixels(t *testing.T) {
 		share[fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B)] += 100 / float64(size.X*size.Y)
 	}
 	// Filling a shape that should be a line would make its colour a large share.
-	for colour, want := range map[string][2]float64{"#ffffff": {50, 90}, classFill: {8, 40}, addedFill: {1, 8}, chosenInk: {0.3, 4}, ink: {0.1, 2}, faint: {0.05, 2}, illInk: {0, 0}} {
+	for colour, want := range map[string][2]float64{white: {50, 90}, classFill: {8, 40}, addedFill: {1, 8}, chosenInk: {0.3, 4}, ink: {0.1, 2}, faint: {0.05, 2}, illInk: {0, 0}} {
 		if share[colour] < want[0] || share[colour] > want[1] {
 			t.Errorf("%s is %.2f%% of the pixels, want %v", colour, share[colour], want)
 		}

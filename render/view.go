@@ -4,6 +4,7 @@ package render
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"candler/engine"
@@ -14,7 +15,10 @@ func NewPicture(v *engine.View, s engine.Steering, result *engine.Extraction) Pi
 	g := v.Graph
 	p := Picture{Graph: g, Title: title(v), Values: v.Values}
 	p.Pins, p.Bans = s.Nodes(g)
-	p.Focus, _ = v.Roots(s) // with none, any part of the graph will do
+	p.roots, _ = v.Roots(s) // with none, any part of the graph will do
+	p.Focus = p.roots
+	p.stories, p.numStories = stories(v.Last)
+	p.plainCycles = !v.HasBackEdges()
 	if result != nil {
 		p.Choice = result.Choice
 	}
@@ -29,6 +33,36 @@ func NewPicture(v *engine.View, s engine.Steering, result *engine.Extraction) Pi
 		}
 	}
 	return p
+}
+
+// A story is one thing that a step did: a match with its effects, or a merge.
+type story struct {
+	top    engine.ClassID // that it is about, or NoClass
+	nodes  []engine.NodeID
+	merged []engine.ClassID
+}
+
+// stories returns those that the view lists, and how many there are in all.
+func stories(step engine.Step) (all []story, total int) {
+	for _, match := range step.Matches {
+		s := story{top: match.Class, nodes: slices.Concat(match.Nodes, match.Added)}
+		for _, merge := range match.Merges {
+			s.merged = append(s.merged, merge.Class)
+		}
+		if s.nodes != nil || s.merged != nil {
+			all = append(all, s)
+		}
+	}
+	if step.Kind == engine.RuleStep {
+		return all, step.NumMatches
+	}
+	if added := step.Effects.Added; added != nil {
+		all = append(all, story{top: engine.NoClass, nodes: added})
+	}
+	for _, merge := range step.Effects.Merges {
+		all = append(all, story{top: merge.Class, merged: []engine.ClassID{merge.Class}})
+	}
+	return all, len(all) + step.NumMerges - len(step.Effects.Merges)
 }
 
 func title(v *engine.View) string {

@@ -14,10 +14,19 @@ import (
 	"candler/engine"
 )
 
+var pictureFlags = []Flag{
+	{"view", "draw this `VIEW`: all, class, step or extraction"},
+	{"no-title", "leave out the title"},
+	{"no-legend", "leave out the legend"},
+	{"no-marks", "mark no changes, cycles, pins or extraction"},
+}
+
 func init() {
 	register(
 		command{usage: "export FILE [series|fold|plain|anyway...]", topic: topicExtraction, run: export,
-			help: "Write the graph as .svg, .png, .dot, .txt or .json, or every step so far as .html; series numbers a file for each step, fold folds leaves, plain leaves out the extraction."},
+			help: "Write the graph as .svg, .png, .tikz, .dot, .txt or .json, or every step so far as .html; " +
+				"series numbers a file for each step, fold folds leaves, plain leaves out the extraction.",
+			flags: pictureFlags},
 		command{usage: "export-result FILE [anyway]", topic: topicExtraction, run: exportResult,
 			help: "Write the result: as a program (.egg, .imp), a graph (.json), or terms (any other name)."},
 	)
@@ -77,6 +86,17 @@ func export(c *call) error {
 			return fmt.Errorf(`%s is not series, fold or plain; put a file name that has spaces in "quotes"`, word)
 		}
 	}
+	subject, err := ParseSubject(c.flags.value("view"))
+	if err != nil {
+		return err
+	}
+	e.Subject = subject
+	e.NoTitle = c.flags.has("no-title")
+	e.NoLegend = c.flags.has("no-legend")
+	e.NoMarks = c.flags.has("no-marks")
+	if c.screen != nil { // the picture reads as the screen does
+		e.Notation, _ = c.engine.Notation(c.settings.notation)
+	}
 	if at, err := c.selection(); err == nil {
 		e.Around = c.graph().ClassRef(at.Class)
 	}
@@ -89,7 +109,8 @@ func export(c *call) error {
 	if err != nil {
 		return err
 	}
-	if ok, err := c.mayWrite("export", paths...); !ok {
+	again := strings.Join(append([]string{"export"}, c.flags.words(pictureFlags)...), " ")
+	if ok, err := c.mayWrite(again, paths...); !ok {
 		return err
 	}
 	paths, err = c.Export(c.ctx, e)

@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"image"
 	"io"
 	"path/filepath"
 	"slices"
@@ -19,7 +20,7 @@ import (
 )
 
 // exportFormats lists the extensions that an Export can write.
-var exportFormats = []string{"svg", "png", "dot", "txt", "html", "json"}
+var exportFormats = []string{"svg", "png", "tikz", "tex", "dot", "txt", "html", "json"}
 
 // An Export says what to write of an exploration.
 type Export struct {
@@ -37,6 +38,10 @@ type Export struct {
 	Limit      int    // the most e-nodes in a picture; 0 for the format's own limit
 	FoldLeaves bool
 
+	Subject                    render.Subject
+	Notation                   *engine.Notation // nil for egglog's
+	NoTitle, NoLegend, NoMarks bool
+
 	Progress func(step int) // may be nil
 
 	current *Extractor // whose result, which a long search may have found, is used for its own step
@@ -45,9 +50,23 @@ type Export struct {
 const (
 	mostSteps = 500
 	// Layout time grows faster than the graph, and a slide cannot show more.
-	imageLimit = 200
+	imageLimit = 80
 	slideLimit = 60
 )
+
+// slideSize is how many characters can be read on a slide. It holds unless an Export has a Limit.
+var slideSize = image.Pt(130, 70)
+
+// ParseSubject reads the name of what a picture is about.
+func ParseSubject(name string) (render.Subject, error) {
+	switch subject := render.Subject(name); subject {
+	case "all":
+		return render.WholeGraph, nil
+	case render.WholeGraph, render.OneClass, render.LastStep, render.TheExtraction:
+		return subject, nil
+	}
+	return "", fmt.Errorf("there is no view %q; there are all, class, step and extraction", name)
+}
 
 // Format returns the format that the path asks for.
 func (e Export) Format() (string, error) {
@@ -105,6 +124,9 @@ func (e Export) Write(ctx context.Context, x *engine.Explorer) ([]string, error)
 		if format == "html" {
 			p, result := e.picture(ctx, v, slideLimit)
 			notes := render.Narrate(v)
+			for i, note := range notes {
+				notes[i] = e.Notation.Text(note)
+			}
 			if result != nil {
 				notes = append(notes, "extracted: "+result.Costs())
 			}
@@ -133,6 +155,9 @@ func (e Export) draw(ctx context.Context, w io.Writer, v *engine.View, format st
 	case "svg":
 		p, _ := e.picture(ctx, v, imageLimit)
 		return p.SVG(ctx, w)
+	case "tikz", "tex":
+		p, _ := e.picture(ctx, v, imageLimit)
+		return p.TikZ(ctx, w)
 	case "png":
 		p, _ := e.picture(ctx, v, imageLimit)
 		return p.PNG(ctx, w)
@@ -155,7 +180,17 @@ func (e Export) picture(ctx context.Context, v *engine.View, limit int) (render.
 	}
 	p := render.NewPicture(v, e.Steering, result)
 	p.Limit = cmp.Or(e.Limit, limit)
+	if e.Limit == 0 && limit > 0 {
+		p.Size = slideSize
+	}
 	p.FoldLeaves = e.FoldLeaves
+	p.Subject = e.Subject
+	p.Notation = e.Notation
+	p.NoLegend = e.NoLegend
+	p.NoMarks = e.NoMarks
+	if e.NoTitle {
+		p.Title = ""
+	}
 	if c, err := v.Graph.FindClass(e.Around); err == nil {
 		p.Focus = []engine.ClassID{c}
 	}

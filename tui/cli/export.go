@@ -18,7 +18,7 @@ func exportCommand() *cobra.Command {
 		Use:   "export FILE -o OUT",
 		Short: "Write a picture of the e-graph, or the e-graph itself",
 		Long: "Export runs the file, or reopens a saved session, and writes its e-graph in the format of OUT's extension: " +
-			"svg, png, dot or txt for a picture; html for a page with a slider through every step; json for egraph-serialize. " +
+			"svg, png, tikz, dot or txt for a picture; html for a page with a slider through every step; json for egraph-serialize. " +
 			"A picture marks the last step's changes, the extraction, pins, bans and cycles, and shows lattice values.",
 		Example: "  candler export shift -o shift.svg\n  candler export shift -o shift.png --series --step 3\n  candler export shift -o shift.html",
 		Args:    cobra.ExactArgs(1),
@@ -32,16 +32,29 @@ func exportCommand() *cobra.Command {
 	flags.BoolVar(&e.Series, "series", false, "write a numbered file for each step")
 	flags.IntVar(&e.First, "from", 0, "start a series or a page at step `N`")
 	method := flags.String("method", string(engine.DAG), "mark the result of the extractor of this `NAME`: tree, dag, optimal or none")
-	flags.StringVar(&e.Around, "around", "", "in a graph too large to draw, show the neighbourhood of this `CLASS` (default: the roots)")
-	flags.IntVar(&e.Limit, "max-nodes", 0, "draw about `N` e-nodes at most (default: 200 for svg and png, 60 for html and txt, all for dot)")
+	flags.StringVar(&e.Around, "around", "",
+		"centre the class view, or a graph too large to draw, on this `CLASS` (default: the roots)")
+	flags.IntVar(&e.Limit, "max-nodes", 0,
+		"draw about `N` e-nodes at most (default: as many as fit a slide; all for dot)")
 	flags.BoolVar(&e.FoldLeaves, "fold", false, "write leaves inside the e-nodes that use them")
+	view := flags.String("view", "all", "draw this `VIEW`: all, class, step or extraction")
+	notation := flags.String("notation", "", "write terms in the notation of this `NAME`: egglog (the default) or math")
+	flags.BoolVar(&e.NoTitle, "no-title", false, "leave out the title")
+	flags.BoolVar(&e.NoLegend, "no-legend", false, "leave out the legend")
+	flags.BoolVar(&e.NoMarks, "no-marks", false, "mark no changes, cycles, pins or extraction")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if err := checkExport(&e, args[0], *method); err != nil {
+		if err := checkExport(&e, args[0], *method, *view); err != nil {
 			return usageError{err}
 		}
 		h, err := o.ready(cmd, args[0])
 		if err != nil {
 			return err
+		}
+		if *notation != "" {
+			e.Notation, err = h.Engine().Notation(*notation)
+			if err != nil {
+				return usageError{err}
+			}
 		}
 		state := h.State()
 		if !flags.Changed("method") {
@@ -64,7 +77,11 @@ func exportCommand() *cobra.Command {
 	return cmd
 }
 
-func checkExport(e *sessions.Export, input, method string) (err error) {
+func checkExport(e *sessions.Export, input, method, view string) (err error) {
+	e.Subject, err = sessions.ParseSubject(view)
+	if err != nil {
+		return err
+	}
 	in, inErr := os.Stat(input)
 	out, outErr := os.Stat(e.Path)
 	switch {

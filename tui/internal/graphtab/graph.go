@@ -14,13 +14,6 @@ import (
 	"candler/tui/internal/tab"
 )
 
-// The number of e-nodes drawn, at first and at most.
-const (
-	firstLimit = 40
-	leastLimit = 5
-	mostLimit  = 160
-)
-
 // markedNodes is the size past which an extraction would hold the picture up for too long.
 const markedNodes = 200_000
 
@@ -28,11 +21,10 @@ type graph struct {
 	want    request
 	layout  tab.Async[request, *render.Diagram]
 	diagram *render.Diagram // the latest, which may be of an earlier graph
-	afresh  bool            // the next layout need not resemble this one
+	corner  image.Point     // where it is painted in the pane
 
 	pane     kit.Pane
-	camera   camera
-	selected sessions.Selection // as last drawn
+	selected sessions.Selection // as last drawn, or as the arrows left it
 	argument int                // of the selected e-node, that Enter follows
 
 	internals     internalsPanes
@@ -41,15 +33,18 @@ type graph struct {
 
 // A request is everything that a layout depends on.
 type request struct {
-	extractor   *sessions.Extractor // stands for the graph and its steering
-	centre      sessions.Selection
-	limit       int
+	extractor *sessions.Extractor // stands for the graph and its steering
+	notation  string
+	size      image.Point
+	centre    sessions.Selection
+	subject   render.Subject
+	// justStepped makes a graph that does not fit show the step, until the user goes elsewhere.
+	justStepped bool
 	fold, plain bool
-	attempt     int
 }
 
 // New returns the tab.
-func New() tab.Tab { return &graph{want: request{limit: firstLimit}} }
+func New() tab.Tab { return &graph{} }
 
 func (*graph) Name() string { return "Graph" }
 
@@ -60,25 +55,51 @@ func (t *graph) Keys() []tab.Key {
 		}
 		return ""
 	}
-	pan := func(help string, x, y int, keys ...string) tab.Key {
-		return tab.Key{Keys: keys, Help: help, Disabled: drawing, Do: func(*tab.Env) { t.camera.pan(x, y) }}
-	}
 	return []tab.Key{
-		{Keys: []string{"e"}, Footer: "edge", Help: "choose the next edge of the selected e-node, for Enter to follow", Disabled: drawing, Do: func(*tab.Env) { t.argument++ }},
-		{Keys: []string{"a"}, Footer: "parent", Help: "follow an edge up, to a parent", Disabled: drawing, Do: toParent},
-		{Keys: []string{"f"}, Footer: "fold", Help: "fold leaves into the e-nodes that use them, or unfold them", Disabled: drawing, Do: func(*tab.Env) { t.want.fold, t.afresh = !t.want.fold, true }},
-		{Keys: []string{"i"}, Footer: "internals", Help: "the union-find, the hash-cons and the pending rebuild, or the picture again", Do: func(*tab.Env) { t.showInternals = !t.showInternals }},
-		{Keys: []string{"c"}, Footer: "centre", Help: "lay out afresh, around the selection", Disabled: drawing, Do: func(env *tab.Env) {
-			t.want.centre, t.afresh = env.Selection, true
-			t.want.attempt++
-		}},
-		{Keys: []string{"m"}, Help: "mark the extraction (✓ and heavy wires), or not", Disabled: drawing, Do: func(*tab.Env) { t.want.plain = !t.want.plain }},
-		{Keys: []string{"+", "="}, Help: "show more of a large graph", Disabled: drawing, Do: func(*tab.Env) { t.want.limit = min(t.want.limit*2, mostLimit) }},
-		{Keys: []string{"-"}, Help: "show less of it", Disabled: drawing, Do: func(*tab.Env) { t.want.limit = max(t.want.limit/2, leastLimit) }},
-		pan("pan left", -1, 0, "<", "shift+left"), pan("pan right", 1, 0, ">", "shift+right"),
-		pan("pan up", 0, -1, "K", "shift+up"), pan("pan down", 0, 1, "J", "shift+down"),
-		{Keys: []string{"E"}, Footer: "export", Help: "write a picture: .svg, .png, .dot, or .html for every step so far", Do: func(env *tab.Env) { env.Prompt("export ") }},
+		{Keys: []string{"v"}, Footer: "view", Disabled: drawing, Do: t.nextView,
+			Help: "draw the whole graph, the selected class, this step, or the extraction alone"},
+		{Keys: []string{"y"}, Footer: "edge", Disabled: drawing, Do: func(*tab.Env) { t.argument++ },
+			Help: "choose the next edge of the selected e-node, for Enter to follow"},
+		{Keys: []string{"a"}, Footer: "parent", Disabled: drawing, Do: toParent,
+			Help: "follow an edge up, to a parent"},
+		{Keys: []string{"i"}, Footer: "internals", Do: func(*tab.Env) { t.showInternals = !t.showInternals },
+			Help: "the union-find, the hash-cons and the pending rebuild, or the picture again"},
+		{Keys: []string{"E"}, Footer: "export", Do: t.export,
+			Help: "write a picture: .svg, .png, .tikz, .dot, or .html for every step so far"},
+		{Disabled: drawing, Do: func(*tab.Env) { t.want.fold = !t.want.fold },
+			Help: "fold leaves into the e-nodes that use them, or unfold them"},
+		{Disabled: drawing, Do: func(*tab.Env) { t.want.plain = !t.want.plain },
+			Help: "mark the extraction in the picture (✓ and heavy wires), or not"},
+		{Disabled: drawing, Do: t.centreOnSelection,
+			Help: "draw the picture around the selected class"},
 	}
+}
+
+// views is the order in which v goes round.
+var views = []render.Subject{render.WholeGraph, render.OneClass, render.LastStep, render.TheExtraction}
+
+func (t *graph) nextView(env *tab.Env) {
+	now := t.want.subject
+	if now == render.WholeGraph && t.diagram != nil {
+		now = t.diagram.Subject
+	}
+	t.want.subject = views[(slices.Index(views, now)+1)%len(views)]
+	t.want.centre = env.Selection
+	t.want.justStepped = false
+}
+
+func (t *graph) centreOnSelection(env *tab.Env) {
+	t.want.subject = render.OneClass
+	t.want.centre = env.Selection
+}
+
+// export offers the view that was asked for; the user adds the file's name.
+func (t *graph) export(env *tab.Env) {
+	command := "export "
+	if t.want.subject != render.WholeGraph {
+		command += "--view " + string(t.want.subject) + " "
+	}
+	env.Prompt(command)
 }
 
 // toParent prefers a user outside the class, which is somewhere new.
@@ -103,10 +124,12 @@ func (t *graph) Draw(env *tab.Env, area kit.Area) {
 		return
 	}
 	area, footer := area.Bottom(1)
-	t.camera.size = image.Pt(area.Width-2, area.Height-2)
+	t.want.size = image.Pt(area.Width-4, area.Height-2)
 	layout := t.update(env)
+	title := t.title(env)
 	inside := env.Custom(area, &t.pane, kit.Custom{
-		Title: kit.Text("Graph"), Note: legend(t.diagram).Cut(area.Width - 12),
+		Title: title,
+		Note:  legend(t.diagram, area.Width-title.Width()-8),
 		Move:  func(m kit.Motion) { t.move(env, m) },
 		Enter: func() { t.follow(env) },
 		Mouse: func(m kit.Mouse) { t.mouse(env, m) },
@@ -118,7 +141,9 @@ func (t *graph) Draw(env *tab.Env, area kit.Area) {
 	var caption kit.Line
 	if t.diagram != nil {
 		t.paint(env, inside)
-		caption = t.camera.caption(t.diagram)
+		if t.diagram.Hidden != "" {
+			caption = kit.Styled(kit.Warning, t.diagram.Hidden)
+		}
 	}
 	if !layout.Ready {
 		caption = kit.Styled(kit.Warning, "laying out…")
@@ -132,56 +157,64 @@ func (t *graph) Draw(env *tab.Env, area kit.Area) {
 // update asks for the layout that the state and the selection need, and takes it up when it comes.
 func (t *graph) update(env *tab.Env) tab.Result[*render.Diagram] {
 	state := env.State
-	if t.want.extractor != state.Extractor || t.current(env) && !t.showsAround(env.Selection) {
-		t.want.extractor, t.want.centre = state.Extractor, env.Selection
+	if t.want.extractor != state.Extractor {
+		t.want.justStepped = t.diagram != nil && !t.current(env) || t.want.justStepped
+		t.want.extractor = state.Extractor
+		t.want.centre = env.Selection
+		t.selected = env.Selection
+		t.argument = 0
+	} else if t.selected != env.Selection {
+		t.arrive(env)
 	}
+	t.want.notation = state.Notation.Name()
 	want, last := t.want, t.diagram
-	if t.afresh {
-		last = nil
-	}
 	layout := t.layout.Get(env, want, func(ctx context.Context) (*render.Diagram, error) {
-		var result *engine.Extraction
-		if !want.plain && state.View.Graph.NumNodes() <= markedNodes {
-			result, _ = want.extractor.Result(ctx) // the Extract tab says why if there is none
-		}
-		p := render.NewPicture(state.View, state.Steering, result)
-		p.Focus = []engine.ClassID{want.centre.Class}
-		p.Show = []engine.NodeID{want.centre.Node}
-		p.Limit = want.limit
-		p.FoldLeaves = want.fold
-		return p.Diagram(ctx, last)
+		return want.draw(ctx, state, last)
 	})
-	fresh := layout.Ready && layout.Err == nil && layout.Value != t.diagram
-	if fresh {
-		t.camera.carry(last, layout.Value, env.Selection.Class)
-		t.diagram, t.afresh = layout.Value, false
-	}
-	if t.current(env) && (last == nil && fresh || t.selected != env.Selection) {
-		if box, slot := t.find(env.Selection); box != nil {
-			t.camera.reveal(box.Bounds, slot)
-			t.selected, t.argument = env.Selection, 0
-		}
+	if layout.Ready && layout.Err == nil {
+		t.diagram = layout.Value
 	}
 	return layout
 }
 
-// current reports whether the diagram's ids are those of the graph as it stands.
-func (t *graph) current(env *tab.Env) bool { return t.diagram != nil && t.diagram.Graph == env.Graph() }
-
-// showsAround reports whether the diagram has the selection and all of its children, but for leaves.
-func (t *graph) showsAround(at sessions.Selection) bool {
-	g := t.diagram.Graph
-	box, slot := t.find(at)
-	if slot == nil {
-		return box != nil && at.Node == engine.NoNode
-	}
-	for i, wire := range slot.Wires {
-		if nodes := g.Nodes(g.Children(at.Node)[i]); wire == nil && !(t.want.fold && len(nodes) == 1 && len(g.Children(nodes[0])) == 0) {
-			return false
+// arrive brings into sight a selection that the arrows did not make.
+func (t *graph) arrive(env *tab.Env) {
+	t.selected = env.Selection
+	t.argument = 0
+	if t.current(env) && t.diagram.Subject != render.OneClass {
+		if _, slot := t.find(env.Selection); slot != nil {
+			return
+		}
+		if t.want.subject == render.LastStep {
+			t.want.subject = render.OneClass
 		}
 	}
-	return true
+	t.want.centre = env.Selection
+	t.want.justStepped = false
 }
+
+func (r request) draw(ctx context.Context, state *sessions.State, last *render.Diagram) (*render.Diagram, error) {
+	var result *engine.Extraction
+	if r.subject == render.TheExtraction || !r.plain && state.View.Graph.NumNodes() <= markedNodes {
+		result, _ = r.extractor.Result(ctx) // the Extract tab says why if there is none
+	}
+	p := render.NewPicture(state.View, state.Steering, result)
+	p.Focus = []engine.ClassID{r.centre.Class}
+	p.Show = []engine.NodeID{r.centre.Node}
+	p.Size = r.size
+	p.Subject = r.subject
+	p.Notation = state.Notation
+	p.FoldLeaves = r.fold
+	d, err := p.Diagram(ctx, last)
+	if err == nil && r.justStepped && r.subject == render.WholeGraph && d.Subject != render.WholeGraph {
+		p.Subject = render.LastStep
+		return p.Diagram(ctx, last)
+	}
+	return d, err
+}
+
+// current reports whether the diagram's ids are those of the graph as it stands.
+func (t *graph) current(env *tab.Env) bool { return t.diagram != nil && t.diagram.Graph == env.Graph() }
 
 // find returns nil for what the diagram does not have.
 func (t *graph) find(at sessions.Selection) (*render.Box, *render.Slot) {
@@ -220,23 +253,24 @@ func (t *graph) follow(env *tab.Env) {
 // move goes sideways through a class's e-nodes, drawn or not, and otherwise to the nearest one that way.
 func (t *graph) move(env *tab.Env, m kit.Motion) {
 	step := map[kit.Motion]image.Point{kit.Up: {0, -1}, kit.Down: {0, 1}, kit.Left: {-1, 0}, kit.Right: {1, 0}}[m]
-	if step == (image.Point{}) {
-		t.camera.pan(0, map[kit.Motion]int{kit.PageUp: -2, kit.PageDown: 2, kit.Home: -1000, kit.End: 1000}[m])
+	if step == (image.Point{}) || !t.current(env) {
 		return
 	}
+	defer t.stay(env)
 	nodes := env.Graph().Nodes(env.Selection.Class)
-	if i := slices.Index(nodes, env.Selection.Node) + step.X; step.X != 0 && i >= 0 && i < len(nodes) {
-		env.SelectNode(nodes[i])
+	next := slices.Index(nodes, env.Selection.Node) + step.X
+	showsAll := t.diagram.Subject == render.WholeGraph || t.diagram.Subject == render.OneClass
+	if showsAll && step.X != 0 && next >= 0 && next < len(nodes) {
+		env.SelectNode(nodes[next])
 		return
 	}
-	if !t.current(env) {
-		return
-	}
+	from := image.Pt(0, -1) // above everything, if the selection is not drawn
 	box, slot := t.find(env.Selection)
 	if box == nil {
-		return
+		step = image.Pt(0, 1)
+	} else {
+		from = middle(box.Bounds)
 	}
-	from := middle(box.Bounds)
 	least := -1
 	if slot != nil {
 		from = middle(slot.Bounds)
@@ -253,20 +287,27 @@ func (t *graph) move(env *tab.Env, m kit.Motion) {
 	}
 }
 
+// stay keeps the picture as it is, if the selection has moved to something in it.
+func (t *graph) stay(env *tab.Env) {
+	if _, slot := t.find(env.Selection); slot != nil && t.selected != env.Selection {
+		t.selected = env.Selection
+		t.argument = 0
+	}
+}
+
 func middle(r image.Rectangle) image.Point { return r.Min.Add(r.Max).Div(2) }
 
-// mouse selects the e-node that is clicked, and pans to a click on anything else.
+// mouse selects the e-node that is clicked.
 func (t *graph) mouse(env *tab.Env, m kit.Mouse) {
 	if m.Wheel != 0 || !t.current(env) {
-		t.camera.origin.Y += 2 * m.Wheel
 		return
 	}
-	at := t.camera.origin.Add(image.Pt(m.X, m.Y))
+	at := image.Pt(m.X, m.Y).Sub(t.corner)
 	i := slices.IndexFunc(t.diagram.Boxes, func(b render.Box) bool { return at.In(b.Bounds) })
 	if i < 0 {
-		t.camera.centre(at)
 		return
 	}
+	defer t.stay(env)
 	env.SelectClass(t.diagram.Boxes[i].Class)
 	for _, s := range t.diagram.Boxes[i].Nodes {
 		if at.X >= s.Bounds.Min.X && at.X < s.Bounds.Max.X {

@@ -130,7 +130,7 @@ func (p *internalsPanes) draw(env *tab.Env, area kit.Area) {
 	left, right := top.Left(top.Width / 2)
 	env.List(left, &p.unionFind, kit.List{
 		Title: kit.Text("Union-find"), Note: kit.Styled(kit.Dim, words.Plural(len(v.Unions), "union")), Count: len(in.forest), Empty: "There is no class yet.",
-		Row:   func(i int) kit.Line { return in.forest[i].line(g, left.Width) },
+		Row:   func(i int) kit.Line { return in.forest[i].line(env, left.Width) },
 		Moved: func(i int) { selects(g.ClassOf(in.forest[i].id)) },
 	})
 	env.List(right, &p.hashCons, kit.List{
@@ -165,9 +165,10 @@ func (in *internals) entry(i int) (key, class string, stale bool) {
 	return "", "", false
 }
 
-func (r forestRow) line(g *engine.Graph, width int) kit.Line {
+func (r forestRow) line(env *tab.Env, width int) kit.Line {
+	g := env.Graph()
 	if r.depth == 0 {
-		return kit.Line{}.Addf(kit.Bold, "c%d ", r.id).Add(kit.Plain, g.Term(g.ClassOf(r.id), width))
+		return kit.Line{}.Addf(kit.Bold, "c%d ", r.id).Add(kit.Plain, env.State.Notation.Class(g, g.ClassOf(r.id), width))
 	}
 	line := kit.Styled(kit.Dim, strings.Repeat("  ", min(r.depth, 8)-1)+"↑ ").Addf(kit.Plain, "c%d", r.id)
 	if r.unrebuilt {
