@@ -84,6 +84,13 @@ func (p phrase) hasEachOnce(children int) bool {
 	return len(p.arguments) == children && children <= mostArguments
 }
 
+// isSetOff holds for an argument that stands between a call's commas or brackets, and needs none of its own.
+func (p phrase) isSetOff(i int) bool {
+	before, after := p.parts[i], p.parts[i+1]
+	opens := strings.HasSuffix(before, "(") || strings.HasSuffix(before, "[") || strings.HasSuffix(before, ", ")
+	return opens && strings.IndexAny(after, ")],") == 0
+}
+
 // leastWidth allows for a short reference at each argument.
 func (p phrase) leastWidth() int { return cells(strings.Join(p.parts, "→c00")) }
 
@@ -165,6 +172,9 @@ func (b *box) write(s *scene, word func(child engine.ClassID, wired bool) string
 		phrase := s.phrase(n)
 		for i, argument := range phrase.arguments {
 			written := word(s.Graph.Children(n)[argument], ports[i].wired)
+			if phrase.isSetOff(i) && strings.HasPrefix(written, "(") && strings.HasSuffix(written, ")") {
+				written = written[1 : len(written)-1]
+			}
 			text += phrase.parts[i]
 			ports[i].x = at + cells(text) + (cells(written)-1)/2
 			text += written

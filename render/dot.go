@@ -43,7 +43,14 @@ var legend = []struct {
 
 // DOT writes the picture in Graphviz's language.
 func (p Picture) DOT(w io.Writer) error {
-	_, err := io.WriteString(w, p.scene(false).dot(html.EscapeString, nil))
+	s := p.scene(false)
+	dot := strings.TrimSuffix(s.dot(html.EscapeString, nil), "}\n")
+	// Other tools find a class by its cluster, as in egg's pictures. Our images lay out better without.
+	var clusters strings.Builder
+	for _, c := range s.classes() {
+		fmt.Fprintf(&clusters, "  subgraph cluster_%d { graph [label=\"\" peripheries=0 margin=0] class%[1]d }\n", c.id)
+	}
+	_, err := io.WriteString(w, dot+clusters.String()+"}\n")
 	return err
 }
 

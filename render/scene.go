@@ -101,7 +101,8 @@ func (s *scene) mostTelling(c engine.ClassID) []engine.NodeID {
 	order := func(n engine.NodeID) int {
 		chosen := s.Choice != nil && s.Choice[c] == n
 		mark := s.nodeMarks[n]
-		return slices.Index([]bool{slices.Contains(s.Show, n), chosen, mark&Pinned != 0, mark != 0, true}, true)
+		isFit := s.Graph.Flags(n) == 0
+		return slices.Index([]bool{slices.Contains(s.Show, n), chosen, mark&Pinned != 0, mark != 0, isFit, true}, true)
 	}
 	nodes := slices.Clone(s.Graph.Nodes(c))
 	slices.SortStableFunc(nodes, func(a, b engine.NodeID) int { return order(a) - order(b) })

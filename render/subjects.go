@@ -84,7 +84,7 @@ func (s *scene) tops() []engine.ClassID {
 	return slices.Concat(outerRoots, unused, s.roots, rest)
 }
 
-// oneClass draws the focus under its users, and two ranks of what it uses.
+// oneClass draws the focus under its users, and over what it uses, in four ranks at most.
 func (s *scene) oneClass() {
 	s.begin(OneClass)
 	g, focus := s.Graph, s.Focus[0]
@@ -100,7 +100,7 @@ func (s *scene) oneClass() {
 		s.admitUsers(focus, 0)
 	}
 	s.perClass = 3
-	s.spread(rank + 2)
+	s.spread(3)
 	if len(s.ranks) > 0 && len(s.ranks[0]) == 0 { // its users are all among its children
 		s.ranks = s.ranks[1:]
 		for _, c := range s.index {

@@ -3,7 +3,6 @@ package cli
 import (
 	"fmt"
 	"io"
-	"os"
 
 	"github.com/spf13/cobra"
 
@@ -82,13 +81,9 @@ func checkExport(e *sessions.Export, input, method, view string) (err error) {
 	if err != nil {
 		return err
 	}
-	in, inErr := os.Stat(input)
-	out, outErr := os.Stat(e.Path)
 	switch {
 	case e.Path == "":
 		return fmt.Errorf("name the file to write, as in -o graph.svg")
-	case inErr == nil && outErr == nil && os.SameFile(in, out) && !e.Series:
-		return fmt.Errorf("%q is the input; choose another name", e.Path)
 	case e.First < 0 || e.Limit < 0:
 		return fmt.Errorf("--from and --max-nodes cannot be negative")
 	case method != "none":
@@ -96,6 +91,9 @@ func checkExport(e *sessions.Export, input, method, view string) (err error) {
 		if err != nil {
 			return err
 		}
+	}
+	if err := checkNotInput(e.Path, input); err != nil && !e.Series {
+		return err
 	}
 	_, err = e.Format()
 	return err

@@ -46,8 +46,6 @@ type request struct {
 // New returns the tab.
 func New() tab.Tab { return &graph{} }
 
-func (*graph) Name() string { return "Graph" }
-
 func (t *graph) Keys() []tab.Key {
 	drawing := func(*tab.Env) string {
 		if t.showInternals {
