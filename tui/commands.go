@@ -34,6 +34,9 @@ func ownCommands() []ownCommand {
 			m.showOutcome(glossary(word))
 			return nil
 		}},
+		{"tour", "Take the two-minute tour of the keys.", func(m *model, _ string) error {
+			return m.openInstead(tourLesson)
+		}},
 		{"menu", "Search all the actions.", (*model).openMenu},
 		{"open [FILE] [anyway]", "Open a file, a sample or a lesson; or go to the start screen.", (*model).openInstead},
 		{"recover", "Bring back the unsaved work of an earlier run on this input.", (*model).recoverOffer},

@@ -96,6 +96,7 @@ func (m *model) askingKeys() []tab.Key {
 		{Keys: keys("A"), Help: "open the last answer again", Do: func(*tab.Env) { m.overlay = m.answer },
 			Disabled: func(*tab.Env) string { return unless(m.answer != nil, "there has been no answer yet") }},
 		{Keys: keys("?"), Help: "help: these keys, then the glossary, then the commands", Command: "keys"},
+		{Help: "take the two-minute tour of the keys", Command: "tour"},
 		{Help: "the glossary: what an e-class, a rebuild or a θ is", Command: "glossary"},
 	}
 }
@@ -106,6 +107,7 @@ func (m *model) lessonKeys() []tab.Key {
 		{Keys: keys("["), Help: "the lesson's previous page", Command: "page previous", Disabled: needsLesson},
 		{Keys: keys("L"), Help: "show more or less of the lesson's page",
 			Do: func(*tab.Env) { m.explorer.lesson.resize() }, Disabled: needsLesson},
+		{Help: "say why the lesson's task is not done yet", Do: m.explainTask, Disabled: needsLesson},
 		{Keys: keys("!"), Help: "show the solution of the lesson's task", Command: "solution", Disabled: needsLesson},
 	}
 }
@@ -119,7 +121,7 @@ func (m *model) sessionKeys() []tab.Key {
 			Disabled: func(*tab.Env) string {
 				return unless(m.explorer.autosaver.offer != nil, "there is none for this input")
 			}},
-		{Keys: keys("O"), Help: "back to the start screen", Command: "open"},
+		{Keys: keys("O"), Help: "open something else, from the start screen", Command: "open"},
 		{Keys: keys("q", "ctrl+c"), Help: "quit; work beyond stepping is kept as an autosave", Command: "quit"},
 	}
 }

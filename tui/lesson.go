@@ -7,6 +7,7 @@ import (
 
 	"candler/sessions"
 	"candler/tui/internal/kit"
+	"candler/tui/internal/tab"
 )
 
 type lessonPane struct {
@@ -67,7 +68,8 @@ func (p *lessonPane) draw(area kit.Area, lesson *sessions.Lesson) kit.Area {
 	default:
 		box, rest = area.Top(min(rows, max(area.Height-leastTabRows, min(5, area.Height-8))))
 	}
-	inside := box.Box(kit.Name, kit.Line{}.Addf(kit.Dim, "%d/%d  ", lesson.Page, lesson.Pages).Add(kit.Bold|kit.Name, lesson.Title), nil)
+	title := kit.Line{}.Addf(kit.Dim, "%d/%d  ", lesson.Page, lesson.Pages).Add(kit.Bold|kit.Name, lesson.Title)
+	inside := box.Box(kit.Name, title, nil)
 	room := max(0, inside.Height-len(task))
 	p.cut = len(narration) > room
 	text, below := inside.Sub(1, 0, width, inside.Height).Top(min(room, len(narration)))
@@ -104,7 +106,21 @@ func taskLines(lesson *sessions.Lesson) []kit.Line {
 	case lesson.Unmet == "":
 		return []kit.Line{kit.Styled(kit.Good|kit.Bold, "✓ Done: ").Join(markUp(kit.Good, lesson.Task))}
 	}
-	return []kit.Line{kit.Styled(kit.Warning|kit.Bold, "○ Task: ").Join(markUp(kit.Bold, lesson.Task)).Add(kit.Dim, " (Not yet: "+lesson.Unmet+".)")}
+	line := kit.Styled(kit.Warning|kit.Bold, "○ Task: ").Join(markUp(kit.Bold, lesson.Task))
+	// Any other reason is the checker's, in its own terms, and may give the answer away.
+	if given, isWrong := strings.CutPrefix(lesson.Unmet, "it is not "); isWrong {
+		line = line.Add(kit.Warning, " ✗"+kit.NoBreak+"Not"+kit.NoBreak+given+".")
+	}
+	return []kit.Line{line}
+}
+
+// explainTask gives the checker's reason to a student who asks for it.
+func (m *model) explainTask(env *tab.Env) {
+	if unmet := env.State.Lesson.Unmet; unmet != "" {
+		m.say(sessions.Warning, "Not yet: %s.", env.Notation().Text(unmet))
+	} else {
+		m.say(sessions.Good, "There is nothing left to do on this page.")
+	}
 }
 
 // narrate fills each paragraph to the width. An indented line is kept as it is.
@@ -117,7 +133,8 @@ func narrate(text string, width int, spaced bool) []kit.Line {
 		var filled []string
 		for line := range strings.Lines(paragraph) {
 			line = strings.TrimRight(line, "\n")
-			if last := len(filled) - 1; last >= 0 && !strings.HasPrefix(line, " ") && !strings.HasPrefix(filled[last], " ") {
+			last := len(filled) - 1
+			if last >= 0 && !strings.HasPrefix(line, " ") && !strings.HasPrefix(filled[last], " ") {
 				filled[last] += " " + line
 			} else {
 				filled = append(filled, line)
@@ -128,6 +145,15 @@ func narrate(text string, width int, spaced bool) []kit.Line {
 		}
 	}
 	return lines
+}
+
+// unbroken keeps a short term or command on one line.
+func unbroken(text string) string {
+	const longest = 36
+	if kit.Text(text).Width() > longest {
+		return text
+	}
+	return strings.ReplaceAll(text, " ", kit.NoBreak)
 }
 
 // markUp sets off what stands between backquotes: keys, commands and terms.
@@ -141,7 +167,7 @@ func markUp(style kit.Style, text string) kit.Line {
 		case len(part) == 1:
 			line = line.Add(kit.Accent|kit.Bold, "‹"+part+"›")
 		default:
-			line = line.Add(kit.Accent|kit.Bold, part)
+			line = line.Add(kit.Accent|kit.Bold, unbroken(part))
 		}
 	}
 	return line

@@ -67,6 +67,7 @@ func (m *model) setTheme(name string) error {
 func (m *model) Init() tea.Cmd {
 	m.enter(m.first, "")
 	m.first = nil
+	m.offerTour()
 	return nil
 }
 

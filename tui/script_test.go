@@ -30,6 +30,9 @@ import (
 	"candler/sessions"
 )
 
+// newcomersFolder is the one state folder in which the tour has yet to be offered.
+const newcomersFolder = "newcomer"
+
 // A driver is a model without a terminal.
 type driver struct {
 	*model
@@ -40,6 +43,9 @@ func newDriver(ctx context.Context, session *sessions.Session, folder string, wi
 	d := &driver{tasks: make(chan task, 1024)}
 	d.model, _ = newModel(ctx, Options{Folder: folder}, func(t task) { d.tasks <- t })
 	d.first = session
+	if !strings.HasSuffix(folder, newcomersFolder) {
+		isFirstStart(folder)
+	}
 	d.Init()
 	d.send(tea.WindowSizeMsg{Width: width, Height: height})
 	return d

@@ -36,7 +36,9 @@ type item struct {
 	autosave          *autosave // if it is one
 }
 
-var startHints = []hint{{"↑ ↓ ← →", "choose"}, {"Enter", "open"}, {"o", "open a file"}, {":", "command"}, {"?", "help"}, {"q", "quit"}}
+var startHints = []hint{
+	{"↑ ↓ ← →", "choose"}, {"Enter", "open"}, {"O", "open a file"}, {":", "command"}, {"?", "help"}, {"q", "quit"},
+}
 
 func newStartScreen() *startScreen {
 	lessons := &shelf{title: "Lessons"}
@@ -169,15 +171,17 @@ func (m *model) pressAtStart(name string) {
 		m.start.panes.Cycle(+1)
 	case "shift+tab":
 		m.start.panes.Cycle(-1)
-	case "d":
+	case "delete", "d":
 		if a := m.offer(); a != nil {
 			m.Show(sessions.Reply{
 				Text: "Delete this unsaved work?", Tone: sessions.Warning, Lines: []sessions.Line{{Text: a.name + ", " + m.start.current().description}},
 				Choices: []sessions.Choice{{Key: "y", Label: "yes", Command: "discard"}, {Key: "n", Label: "no"}},
 			})
 		}
-	case "o":
+	case "O", "o":
 		m.Prompt("open ")
+	case "m":
+		m.Run("menu")
 	case ":":
 		m.Prompt("")
 	case "?":

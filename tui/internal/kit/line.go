@@ -90,7 +90,8 @@ func (l Line) split(width int) (head, rest Line) {
 		for g := range glyphs(span.Text) {
 			width -= g.width
 			if width < 0 {
-				return l[:i].Add(span.Style, span.Text[:g.offset]), Styled(span.Style, span.Text[g.offset:]).Join(l[i+1:])
+				head = l[:i].Add(span.Style, span.Text[:g.offset])
+				return head, Styled(span.Style, span.Text[g.offset:]).Join(l[i+1:])
 			}
 		}
 	}
@@ -148,6 +149,9 @@ func Lines(style Style, text string) []Line {
 	return lines
 }
 
+// NoBreak is drawn as a space, but Wrap does not break a line at it.
+const NoBreak = "\u00a0"
+
 // A glyph is one user-perceived character, safe to send to a terminal.
 type glyph struct {
 	text          string
@@ -160,7 +164,7 @@ func glyphs(s string) iter.Seq[glyph] {
 			r, size := utf8.DecodeRuneInString(s[i:])
 			g := glyph{s[i : i+size], i, 1}
 			switch {
-			case r == '\t':
+			case r == '\t', g.text == NoBreak:
 				g.text = " "
 			case r < ' ':
 				g.text = string('␀' + r)

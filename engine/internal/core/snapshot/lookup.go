@@ -14,21 +14,73 @@ import (
 )
 
 type lookupIndex struct {
-	ops     map[string][]OpID // by Name; Bare ones by their literal
+	ops     map[string]*namesakes // by Name, and by Declared
+	bare    map[string]OpID       // by their literal
 	leaves  map[OpID]NodeID
 	classes map[string]ClassID // the input's own ids
 	nodes   map[string]NodeID
 }
 
-func (g *Graph) indexTerms() *lookupIndex {
-	x := &lookupIndex{map[string][]OpID{}, map[OpID]NodeID{}, map[string]ClassID{}, map[string]NodeID{}}
-	for id, op := range g.ops {
-		x.ops[op.Name] = append(x.ops[op.Name], OpID(id))
-		if op.Declared != "" {
-			x.ops[op.Declared] = append(x.ops[op.Declared], OpID(id))
+// namesakes are the operators of one name. Each literal makes another, so there may be very many.
+type namesakes struct {
+	plain     []OpID
+	byLiteral map[literalKey][]OpID // by their first
+	positions []int                 // at which those stand
+}
+
+type literalKey struct {
+	position int
+	text     string
+}
+
+func (x *lookupIndex) addOp(name string, id OpID, op *Op) {
+	if x.ops[name] == nil {
+		x.ops[name] = &namesakes{byLiteral: map[literalKey][]OpID{}}
+	}
+	same := x.ops[name]
+	if len(op.Literals) == 0 {
+		same.plain = append(same.plain, id)
+		return
+	}
+	first := literalKey{op.Literals[0].Position, op.Literals[0].Text}
+	same.byLiteral[first] = append(same.byLiteral[first], id)
+	if !slices.Contains(same.positions, first.position) {
+		same.positions = append(same.positions, first.position)
+	}
+}
+
+// candidates lists the operators of a name that these arguments could be given to.
+func (x *lookupIndex) candidates(name string, args []sexp.Node) []OpID {
+	same := x.ops[name]
+	if same == nil {
+		return nil
+	}
+	ids := slices.Clone(same.plain)
+	for _, position := range same.positions {
+		if position < len(args) {
+			ids = append(ids, same.byLiteral[literalKey{position, literalText(args[position])}]...)
 		}
-		if op.Bare {
-			x.ops[op.Label()] = append(x.ops[op.Label()], OpID(id))
+	}
+	slices.Sort(ids)
+	return ids
+}
+
+func (g *Graph) indexTerms() *lookupIndex {
+	x := &lookupIndex{
+		ops: map[string]*namesakes{}, bare: map[string]OpID{}, leaves: map[OpID]NodeID{},
+		classes: map[string]ClassID{}, nodes: map[string]NodeID{},
+	}
+	for id := range OpID(len(g.ops)) {
+		op := &g.ops[id]
+		x.addOp(op.Name, id, op)
+		if op.Declared != "" && op.Declared != op.Name {
+			x.addOp(op.Declared, id, op)
+		}
+		if !op.Bare {
+			continue
+		}
+		if _, taken := x.bare[op.Label()]; !taken {
+			x.bare[op.Label()] = id
 		}
 	}
 	for n := NodeID(g.NumNodes()) - 1; n >= 0; n-- {
@@ -116,13 +168,17 @@ func (g *Graph) lookupAll(term sexp.Node, bound map[string][]place) ([]place, er
 		if c, ok := g.named[term.Text]; ok && term.Kind == sexp.Atom {
 			return []place{{c, NoNode}}, nil
 		}
+		// A symbol of egg's may look like an id, as c1 does.
+		name = literalText(term)
+		if id, ok := x.bare[name]; ok {
+			return []place{{g.class[x.leaves[id]], x.leaves[id]}}, nil
+		}
 		if c, ok := g.ClassByKey(term.Text); ok {
 			return []place{{c, NoNode}}, nil
 		}
 		if n, ok := g.NodeByKey(term.Text); ok {
 			return []place{{g.class[n], n}}, nil
 		}
-		name = literalText(term)
 	case name != "":
 		args = term.Items[1:]
 	}
@@ -137,10 +193,7 @@ func (g *Graph) lookupAll(term sexp.Node, bound map[string][]place) ([]place, er
 		}
 		return children[position]
 	}
-	for _, id := range x.ops[name] {
-		if op := &g.ops[id]; op.Bare && term.Kind != sexp.List && op.Label() == name {
-			return []place{{g.class[x.leaves[id]], x.leaves[id]}}, nil
-		}
+	for _, id := range x.candidates(name, args) {
 		for _, n := range g.lookupNodes(id, args, child) {
 			found = append(found, place{g.class[n], n})
 		}
@@ -153,7 +206,8 @@ func (g *Graph) lookupAll(term sexp.Node, bound map[string][]place) ([]place, er
 	}
 	hint := ""
 	if x.ops[name] == nil {
-		hint = source.Suggest(name, slices.AppendSeq(slices.Collect(maps.Keys(x.ops)), maps.Keys(g.named)))
+		known := slices.AppendSeq(slices.Collect(maps.Keys(x.ops)), maps.Keys(g.named))
+		hint = source.Suggest(name, slices.AppendSeq(known, maps.Keys(x.bare)))
 	}
 	return nil, source.Errorf(term.Pos, "%s is not in the graph%s", term, hint)
 }

@@ -154,11 +154,20 @@ func (g *Graph) nameOrKey(c ClassID) string {
 // give an e-node. What lies over a back edge appears by name. It reports false
 // if the text would pass limit bytes.
 func ChosenTerm(g *Graph, n NodeID, choices []NodeID, limit int) (string, bool) {
+	return g.chosenTerm(n, choices, limit, func(op *Op) string { return cmp.Or(op.Declared, op.Name) })
+}
+
+// ShownTerm is ChosenTerm with the operators' names for people.
+func ShownTerm(g *Graph, n NodeID, choices []NodeID, limit int) (string, bool) {
+	return g.chosenTerm(n, choices, limit, func(op *Op) string { return op.Name })
+}
+
+func (g *Graph) chosenTerm(n NodeID, choices []NodeID, limit int, name func(*Op) string) (string, bool) {
 	var b strings.Builder
 	whole := true
 	var write func(NodeID)
 	write = func(n NodeID) {
-		WriteNode(g, &b, n, func(i int, c ClassID) {
+		g.spellNode(&b, n, name(g.Op(n)), func(l Literal) string { return l.Source }, func(i int, c ClassID) {
 			switch {
 			case b.Len() >= limit:
 				whole = false
