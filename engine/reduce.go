@@ -211,6 +211,10 @@ const (
 	wholeGrowth     = 2_000_000
 	wholeIterations = 100_000
 	wholeTime       = time.Minute
+
+	// How far past a contradiction a panic or a violated fail is waited for.
+	alarmGrowth = 200_000
+	alarmTime   = 5 * time.Second
 )
 
 // roomFor bounds a candidate by what a larger file took. With fewer rules, a schedule may well go on for longer.
@@ -229,9 +233,13 @@ func (r *reduction) reduceFault(ctx context.Context, forms []sexp.Node) ([]sexp.
 	if run.conflict != nil {
 		// The file's own alarm, if it follows soon, is what its author saw.
 		room := roomFor(run)
-		room.growth *= 4
-		if further := r.runCandidate(ctx, forms, room, false); further.failure {
-			run = further
+		room.growth = min(whole.growth, max(4*room.growth, alarmGrowth))
+		room.iterations = whole.iterations
+		room.time += alarmTime
+		if slices.ContainsFunc(forms, hasAlarm) {
+			if further := r.runCandidate(ctx, forms, room, false); further.failure {
+				run = further
+			}
 		}
 	}
 	switch {
@@ -243,6 +251,10 @@ func (r *reduction) reduceFault(ctx context.Context, forms []sexp.Node) ([]sexp.
 		return nil, "", fmt.Errorf("%w: the run reached a limit without a fault; --grows finds the rules that never saturate", ErrNothingToReduce)
 	}
 	return nil, "", fmt.Errorf("%w: the file shows no contradiction, panic or violated fail; for a failed check, ask why", ErrNothingToReduce)
+}
+
+func hasAlarm(n sexp.Node) bool {
+	return n.Head() == "fail" || n.Head() == "panic" || slices.ContainsFunc(n.Items, hasAlarm)
 }
 
 // reduceError keeps a fault at the same place: a panic, a violated fail, a clash or a primitive without a value.

@@ -19,7 +19,7 @@ import (
 )
 
 var (
-	quickGrowth = bounds{growth: 2000, iterations: 60, time: time.Second}
+	quickGrowth = bounds{growth: 2000, iterations: 60, time: 3 * time.Second}
 	fullGrowth  = bounds{growth: 50_000, iterations: 2000, time: 5 * time.Second}
 )
 

@@ -20,6 +20,9 @@ func (r *Reducer) simplify() {
 	})
 }
 
+// longestName is past any name that a person gave a rule. Some tools name a rule by its whole text.
+const longestName = 80
+
 func simpler(n sexp.Node) (variants []sexp.Node) {
 	switch n.Head() {
 	case "rule":
@@ -38,9 +41,9 @@ func simpler(n sexp.Node) (variants []sexp.Node) {
 		variants = simplerSchedules(n)
 	}
 	// An option that a smaller file has no use for.
-	for _, option := range []string{":cost", ":until", ":node-limit"} {
+	for _, option := range []string{":cost", ":until", ":node-limit", ":name"} {
 		at := slices.IndexFunc(n.Items, func(item sexp.Node) bool { return item.Kind == sexp.Atom && item.Text == option })
-		if at > 0 && at+1 < len(n.Items) {
+		if at > 0 && at+1 < len(n.Items) && (option != ":name" || len(n.Items[at+1].Text) > longestName) {
 			variants = append(variants, replaced(replaced(n, at), at))
 		}
 	}
