@@ -52,3 +52,7 @@ func formAt(forms []sexp.Node, pos source.Pos) int {
 	}
 	return at
 }
+
+func isRuleForm(n sexp.Node) bool {
+	return n.Head() == "rule" || n.Head() == "rewrite" || n.Head() == "birewrite"
+}

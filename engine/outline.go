@@ -20,10 +20,12 @@ type Outline struct {
 // A Line is one line of an Outline.
 type Line struct {
 	Text     string
-	Emphasis Emphasis
-	Step     int    // that the line speaks of, or 0
-	Detail   []Line // may be kept folded
-	Folded   bool   // Detail is for those who ask: Brief leaves it out
+	Tone     Tone
+	Emphasis Emphasis // Tone, as the first release told it
+	Command  string   // what Enter runs on a screen, if anything
+	Step     int      // that the line speaks of, or 0
+	Detail   []Line   // may be kept folded
+	Folded   bool     // Detail is for those who ask: Brief leaves it out
 }
 
 // Emphasis says how much a Line matters.
@@ -35,6 +37,19 @@ const (
 	Aside
 	Headline
 	Trouble
+)
+
+// A Tone says what kind of text something is, and so how it is coloured.
+type Tone uint8
+
+// The tones.
+const (
+	Plain Tone = iota
+	Heading
+	Faint
+	Good
+	Warning
+	Bad
 )
 
 // String writes every line, safe for a terminal.
@@ -52,10 +67,11 @@ func (o Outline) String() string {
 	return b.String()
 }
 
-// Brief cuts an outline to a number of lines. It leaves out what is Folded, then the
-// deepest details, then the middle. It reports whether it left anything out.
-func (o Outline) Brief(most int) (short Outline, cut bool) {
-	short.Title = o.Title
+// Brief cuts an outline to a screen, for a subcommand without --all. It leaves out
+// what is Folded, then the deepest details, then the middle, and says if it did.
+func (o Outline) Brief() Outline {
+	const most = 38
+	short := Outline{Title: o.Title}
 	short.Lines = unfolded(o.Lines, 0)
 	for depth := 1; ; depth++ {
 		deeper := unfolded(o.Lines, depth)
@@ -70,7 +86,10 @@ func (o Outline) Brief(most int) (short Outline, cut bool) {
 		gap := linef(Aside, "… %s …", words.Plural(len(lines)-head-tail, "more line"))
 		short.Lines = slices.Concat(lines[:head], []Line{gap}, lines[len(lines)-tail:])
 	}
-	return short, countLines(short.Lines) < countLines(o.Lines)
+	if countLines(short.Lines) < countLines(o.Lines) {
+		short.add(Aside, "--all shows more.")
+	}
+	return short
 }
 
 // unfolded copies lines with their details to some depth.
@@ -99,7 +118,7 @@ func foldAfter(lines []Line, kept int, noun string) []Line {
 		return lines
 	}
 	rest := lines[kept:]
-	count := Line{Text: "  " + words.Plural(len(rest), "more "+noun) + " …", Emphasis: Aside, Detail: rest, Folded: true}
+	count := linef(Aside, "  %s …", words.Plural(len(rest), "more "+noun)).folding(rest)
 	return append(slices.Clip(lines[:kept]), count)
 }
 
@@ -121,7 +140,20 @@ func sentence(clause string) string {
 }
 
 func linef(emphasis Emphasis, format string, args ...any) Line {
-	return Line{Text: fmt.Sprintf(format, args...), Emphasis: emphasis}
+	return Line{Text: fmt.Sprintf(format, args...)}.with(emphasis)
+}
+
+func (l Line) with(emphasis Emphasis) Line {
+	l.Emphasis = emphasis
+	l.Tone = [...]Tone{Ordinary: Plain, Aside: Faint, Headline: Heading, Trouble: Bad}[emphasis]
+	return l
+}
+
+// folding puts lines under l, for those who ask.
+func (l Line) folding(detail []Line) Line {
+	l.Detail = detail
+	l.Folded = true
+	return l
 }
 
 func (l Line) at(step int) Line {

@@ -171,7 +171,7 @@ func (plan JoinPlan) outline() Outline {
 		line := linef(Ordinary, "%13s  %s", words.Count(stage.Tried), shorten(stage.Text, 60))
 		if stage.Crosses {
 			line.Text += ": a cross product, as it shares no variable with those above"
-			line.Emphasis = Trouble
+			line = line.with(Trouble)
 		}
 		o.Lines = append(o.Lines, line)
 	}
@@ -263,7 +263,7 @@ func profileRows(rules []RuleProfile) []Line {
 		if timed {
 			text += fmt.Sprintf(" %8s", spent)
 		}
-		return Line{Text: text + "  " + shorten(name, 60), Emphasis: emphasis}
+		return linef(emphasis, "%s  %s", text, shorten(name, 60))
 	}
 	lines := []Line{row(Headline, "matches", "added", "rows", "share", "unions", "ms", "rule")}
 	for _, r := range rules {

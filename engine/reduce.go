@@ -188,8 +188,7 @@ func (r *reduction) cutByHistory(ctx context.Context) {
 			places[rule.Pos] = true
 		}
 		return func(n sexp.Node) bool {
-			isRule := slices.Contains([]string{"rule", "rewrite", "birewrite"}, n.Head())
-			return places[n.Pos] || everyAction && !isRule
+			return places[n.Pos] || everyAction && !isRuleForm(n)
 		}
 	}
 	behind := r.best.behind(ctx)

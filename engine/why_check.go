@@ -310,7 +310,7 @@ func (f *FailedCheck) Outline() Outline {
 		}
 	case f.Forecast.holds() && !ready:
 		// Next to a forecast that was seen to hold, a search that ends anywhere else would only mislead.
-		others := Line{Text: "Other ways that come near it …", Emphasis: Aside, Detail: tree, Folded: true}
+		others := linef(Aside, "Other ways that come near it …").folding(tree)
 		o.Lines = append(o.Lines, reason, others)
 	default:
 		o.Lines = append(o.Lines, linef(Ordinary, "The nearest miss: %s.", cause), reason)
@@ -363,7 +363,7 @@ func (g *Gap) lines(depth int) (lines []Line) {
 	for i, miss := range g.Misses {
 		line := Line{Text: miss.text(), Folded: i > 0 || depth == openDepth}
 		if i > 0 {
-			line.Emphasis = Aside
+			line = line.with(Aside)
 		}
 		for _, lack := range miss.Lacks {
 			line.Detail = append(line.Detail, lack.lines(depth+1)...)

@@ -144,7 +144,7 @@ func (t teller) justify(link Link) Line {
 }
 
 func ruleLine(l Link, where string) Line {
-	line := Line{Emphasis: Aside, Step: l.Step}
+	line := Line{Step: l.Step}.with(Aside)
 	switch {
 	case l.Rule == "":
 		line.Text = "by " + l.Reason + where

@@ -53,9 +53,6 @@ func init() {
 // allFlag asks a subcommand for the whole of an answer that show would cut.
 var allFlag = Flag{"all", "print the whole answer, however long"}
 
-// answerLines is as long as an answer gets unasked, where it cannot be unfolded or scrolled.
-const answerLines = 40
-
 // outlined is any of the engine's answers.
 type outlined interface{ Outline() engine.Outline }
 
@@ -71,11 +68,7 @@ func (c *call) answer(a outlined, err error) error {
 // showBriefly is show, but a subcommand keeps to a screen unless it has --all.
 func (c *call) showBriefly(o engine.Outline) {
 	if c.headless != nil && !c.flags.has(allFlag.Name) {
-		short, cut := o.Brief(answerLines)
-		if cut {
-			short.Lines = append(short.Lines, engine.Line{Text: "--all shows more.", Emphasis: engine.Aside})
-		}
-		o = short
+		o = o.Brief()
 	}
 	c.show(o)
 }

@@ -69,6 +69,7 @@ func reduce(c *call) error {
 	name := strings.TrimSuffix(filepath.Base(in.Name), filepath.Ext(in.Name)) + "-reduced.egg"
 	c.reply = Reply{
 		Text: reduced.Summary(), Lines: textLines(Plain, reduced.Text), Data: reduced, Bare: true,
+		Notice:  reduced.Summary(),
 		Choices: []Choice{{"w", "write " + name, fmt.Sprintf("write-text %s %s", Quote(name), Quote(reduced.Text))}},
 	}
 	return nil
