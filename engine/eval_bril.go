@@ -66,6 +66,9 @@ func (r brilRunner) tracer(t *trace) func(*bril.Func, *bril.Instr, []bril.Value)
 	landmarks := r.Landmarks()
 	return func(fn *bril.Func, in *bril.Instr, values []bril.Value) {
 		at := r.Source.At(int(in.At))
+		if in.Op == bril.Alloc {
+			t.add(allocKey, at, "allocates an array of %s", values[0])
+		}
 		switch {
 		case in.Op == bril.Print:
 			t.add(outputKey, at, "prints %s", strings.Trim(fmt.Sprint(values), "[]"))
@@ -79,7 +82,7 @@ func (r brilRunner) tracer(t *trace) func(*bril.Func, *bril.Instr, []bril.Value)
 		case in.Op == bril.Br:
 			t.add(landmarks[in], at, "goes to .%s", in.Labels[1])
 		default:
-			t.add(landmarks[in], at, "%s = %s", in.Dest, values[0])
+			t.add(landmarks[in], at, "%s = %s", in.Dest, values[len(values)-1])
 		}
 	}
 }

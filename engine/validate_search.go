@@ -208,6 +208,7 @@ type event struct {
 const (
 	outputKey = " output"
 	storeKey  = " store"
+	allocKey  = " alloc"
 	returnKey = " return "
 )
 

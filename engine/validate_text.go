@@ -89,7 +89,8 @@ func shortened(text string) string {
 // unlike says what a run did that another did not, in the terms of any language.
 func (o *Outcome) unlike(other *Outcome) string {
 	var parts []string
-	if o.Printed != other.Printed {
+	// A run that fails falls silent, which needs no telling.
+	if o.Printed != other.Printed && !o.failsWithin(other) && !other.failsWithin(o) {
 		parts = append(parts, firstOwnLine(o.Printed, other.Printed))
 	}
 	switch {
@@ -115,6 +116,10 @@ func (o *Outcome) unlike(other *Outcome) string {
 		parts = append(parts, "leaves "+words.Plural(o.Unfreed, "allocation")+" unfreed")
 	}
 	return words.List(parts)
+}
+
+func (o *Outcome) failsWithin(other *Outcome) bool {
+	return o.Failure != "" && strings.HasPrefix(other.Printed, o.Printed)
 }
 
 func (v Variable) namesake(other Variable) bool { return v.Name == other.Name }

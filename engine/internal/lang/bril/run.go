@@ -61,7 +61,8 @@ func (v Value) String() string {
 type Run struct {
 	// Fuel is the number of backward jumps and calls allowed.
 	Fuel int
-	// Watch, if set, sees each instruction that assigns, stores, prints, branches or returns, with its values.
+	// Watch, if set, sees each instruction that assigns, stores, prints, branches or returns,
+	// with its operands and then the value that it assigns.
 	Watch func(fn *Func, in *Instr, values []Value)
 
 	Output   strings.Builder
@@ -269,7 +270,7 @@ func (r *Run) call(fn *Func, args []Value) Value {
 			variables[s.dest] = r.execute(s, given)
 		}
 		if r.Watch != nil && s.Dest != "" {
-			r.Watch(fn, s.Instr, variables[s.dest:s.dest+1])
+			r.Watch(fn, s.Instr, append(given, variables[s.dest]))
 		}
 	}
 	return Value{}

@@ -258,12 +258,18 @@ func (s *structurer) block(b *block) (statements []imp.Stmt, pending []jump) {
 	return statements, append(afterThen, afterElse...)
 }
 
-// weight prefers a bare break to any other arm, so that it can become the loop's test.
-func weight(arm []imp.Stmt) int {
-	if _, breaks := arm[len(arm)-1].(*imp.Break); breaks {
-		return len(arm) - 1
+// weight prefers an arm with little control flow, and then a break, which may become the loop's test.
+// It ignores other statements, so that a pass that keeps the jumps keeps the shape too.
+func weight(arm []imp.Stmt) (weight int) {
+	for _, s := range arm {
+		switch s.(type) {
+		case *imp.If, *imp.Loop:
+			weight += 2
+		case *imp.Break:
+			weight--
+		}
 	}
-	return len(arm)
+	return weight
 }
 
 // condition moves a comparison into the branch that alone reads it.
@@ -291,17 +297,8 @@ func (s *structurer) returning(in *instr) []imp.Stmt {
 }
 
 func negation(cond imp.Expr) imp.Expr {
-	switch cond := cond.(type) {
-	case *imp.Unary:
-		return cond.X
-	case *imp.Binary:
-		if opposite, ok := map[imp.Op]imp.Op{imp.Eq: imp.Ne, imp.Ne: imp.Eq}[cond.Op]; ok {
-			return &imp.Binary{Op: opposite, X: cond.X, Y: cond.Y}
-		}
-	case *imp.Call:
-		if opposite, ok := map[string]string{"cmplt": "cmple", "cmple": "cmplt"}[cond.Name]; ok {
-			return imp.Builtin(opposite, cond.Args[1], cond.Args[0])
-		}
+	if not, ok := cond.(*imp.Unary); ok {
+		return not.X
 	}
 	return &imp.Unary{Op: imp.Not, X: cond}
 }
