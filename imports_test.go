@@ -14,12 +14,13 @@ import (
 // mayImport lists, for each top folder, the others that its code may use.
 var mayImport = map[string][]string{
 	"main.go":  {"tui"},
-	"tui":      {"sessions", "render", "engine", "samples", "internal"},
+	"tui":      {"sessions", "render", "engine", "samples", "docs", "internal"},
 	"sessions": {"render", "engine", "samples", "internal"},
 	"render":   {"engine", "internal"},
 	"engine":   {"internal"},
 	"internal": {},
 	"samples":  {},
+	"docs":     {},
 }
 
 // keptIn names the one folder that may use a library.

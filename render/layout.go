@@ -101,7 +101,7 @@ func (s *scene) layOut(ctx context.Context, spell func(string) string) (*layout,
 			return nil, err
 		}
 		before := len(referred)
-		for _, e := range l.strayEdges() {
+		for _, e := range slices.Concat(l.strayEdges(), l.tangledEdges()) {
 			referred[e] = true
 		}
 		if len(referred) == before {
@@ -157,13 +157,31 @@ func (l *layout) strayEdges() (stray []engine.Edge) {
 		for i := 1; i < len(path); i++ {
 			length += math.Hypot(path[i][0]-path[i-1][0], path[i][1]-path[i-1][1])
 		}
-		var e engine.Edge
-		_, err := fmt.Sscanf(edge.ID, "n%da%d", &e.Node, &e.Child)
-		if err == nil && (path == nil || length > longestEdge || slices.ContainsFunc(path, isInABox)) {
-			stray = append(stray, e)
+		if path == nil || length > longestEdge || slices.ContainsFunc(path, isInABox) {
+			stray = append(stray, edge.edge())
 		}
 	}
 	return stray
+}
+
+// tangledEdges lists the edges that go up, if there are many. A few show a graph's cycles, but
+// each has to go round its own box, and more only hide the rest.
+func (l *layout) tangledEdges() (upward []engine.Edge) {
+	const few, rise = 6, 20 // points; an edge to its own class rises less
+	for _, edge := range l.Edges {
+		if path := edge.path(); path != nil && path[len(path)-1][1] > path[0][1]+rise {
+			upward = append(upward, edge.edge())
+		}
+	}
+	if len(upward) <= few {
+		return nil
+	}
+	return upward
+}
+
+func (d drawing) edge() (e engine.Edge) {
+	_, _ = fmt.Sscanf(d.ID, "n%da%d", &e.Node, &e.Child) // dot.go gives every edge such an id
+	return e
 }
 
 // path gives points along an edge's Bézier curves.
