@@ -25,7 +25,7 @@ func (m ev6Model) evaluate(operator string, args []*big.Int) (*big.Int, bool) {
 func (ev6Model) fit(n *big.Int) *big.Int { return imp.Words.Fit(n) }
 
 func openEV6(o *opening) (*front, error) {
-	program, err := denali.Translate(o.program, o.fn)
+	program, err := denali.Translate(o.program, o.fn, denali.OptionsFor(o.builtin))
 	if err != nil {
 		return nil, err
 	}
@@ -41,6 +41,11 @@ type Assignment struct {
 	Loops   int      `json:"loops"` // how many loops it is in
 	Targets []Target `json:"targets"`
 	Exit    string   `json:"exit"` // in words; empty if it goes on to the next block
+
+	// Pipelined marks one turn of a counted loop, prepared for modulo scheduling as Notes says. The
+	// loop as it was written comes later, and takes the turns that are left.
+	Pipelined bool     `json:"pipelined,omitempty"`
+	Notes     []string `json:"notes,omitempty"`
 }
 
 // A Target is a variable, or memory, with its new value.
@@ -62,7 +67,8 @@ func (v *View) Assignments() (all []Assignment) {
 		numbers[b.Label] = i + 1
 	}
 	for _, b := range model.Blocks {
-		a := Assignment{Proc: b.Proc, Label: b.Label, Line: placeOf(model.File.Source.At(int(b.At))).Line, Loops: b.LoopDepth, Targets: []Target{}}
+		a := Assignment{Proc: b.Proc, Label: b.Label, Line: placeOf(model.File.Source.At(int(b.At))).Line, Loops: b.LoopDepth,
+			Targets: []Target{}, Pipelined: b.IsPipeline(), Notes: b.Notes()}
 		for _, t := range b.Targets() {
 			target := Target{Name: t.Name, Value: v.valueText(t.Class(g))}
 			if t.Reg != sched.Memory {
@@ -71,6 +77,8 @@ func (v *View) Assignments() (all []Assignment) {
 			a.Targets = append(a.Targets, target)
 		}
 		switch test, op, label := b.Exit(g); {
+		case b.IsPipeline():
+			a.Exit = "again, as often as the count allows and the kernel suits"
 		case test != NoClass:
 			a.Exit = fmt.Sprintf("if %s, go to block %d", g.Term(test, termBytes), numbers[label])
 		case op == "br":

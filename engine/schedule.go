@@ -98,7 +98,7 @@ func (x *Explorer) Schedule(ctx context.Context, r ScheduleRequest) (*Schedule, 
 	}
 	var probes []Probe
 	request.Report = func(block int, p sched.Probe) {
-		probe := Probe{block + 1, p.Budget, p.Instructions, string(p.Scope), string(p.Outcome), p.Vars, p.Clauses, p.Elapsed}
+		probe := Probe{block + 1, p.Budget, p.Instructions, string(p.Scope), string(p.Outcome), p.Vars, p.Clauses, p.Elapsed, p.Turns}
 		probes = append(probes, probe)
 		if r.Probed != nil {
 			r.Probed(probe)

@@ -10,6 +10,7 @@ import (
 	"candler/engine/internal/denali"
 	"candler/engine/internal/denali/ev6"
 	"candler/engine/internal/denali/sched"
+	"candler/internal/words"
 )
 
 // A Schedule is code for a proc. It names classes and e-nodes by reference, so it outlives the step that it was made at.
@@ -45,6 +46,10 @@ type ScheduledBlock struct {
 	LowerBound int           `json:"lower_bound"`
 	Reason     string        `json:"reason"` // for LowerBound
 	Code       []Instruction `json:"code"`   // in program order, without nops
+
+	// A Pipelined block has one of these. If it is Declined, for this reason, the plain loop takes every turn.
+	Pipeline *Pipeline `json:"pipeline,omitempty"`
+	Declined string    `json:"declined,omitempty"`
 }
 
 // An Instruction is one cell of a schedule.
@@ -57,6 +62,12 @@ type Instruction struct {
 	Split    bool   `json:"split,omitempty"` // it holds its unit for the next cycle too
 	Critical bool   `json:"critical,omitempty"`
 	Branch   bool   `json:"branch,omitempty"` // it ends its block
+
+	// In a kernel, an instruction belongs to one of the Pipeline's Turns, and to a stage of that.
+	Turn  int `json:"turn,omitempty"`
+	Stage int `json:"stage,omitempty"`
+	// Control says what it does, if it belongs to no turn.
+	Control string `json:"control,omitempty"`
 
 	// A move has no Node, and a branch that tests nothing has none of these.
 	Term     string    `json:"term,omitempty"`
@@ -71,7 +82,7 @@ type Operand struct {
 	Register string `json:"register"`
 	Term     string `json:"term"`
 	Producer int    `json:"producer"` // an index into Code, or -1 for an input of the block
-	Ready    int    `json:"ready"`    // the cycle in which the reader's cluster has it
+	Ready    int    `json:"ready"`    // when the reader's cluster has it; in a kernel, negative in an earlier pass
 	Crossing int    `json:"crossing"` // how many cycles it spent between clusters
 }
 
@@ -85,15 +96,19 @@ type Probe struct {
 	Variables    int           `json:"variables,omitempty"`
 	Clauses      int           `json:"clauses,omitempty"`
 	Elapsed      time.Duration `json:"nanoseconds,omitempty"`
+	Turns        int           `json:"turns,omitempty"` // of a pipeline, that start every so many Cycles
 }
 
 // Verdict says how long the block takes, and how much of that is known to be needed.
 func (b ScheduledBlock) Verdict() string {
-	text := fmt.Sprintf("%s, %d instruction", sched.Cycles(b.Cycles), b.Instructions)
-	if b.Instructions != 1 {
-		text += "s"
+	text := sched.Cycles(b.Cycles)
+	if b.Pipeline != nil {
+		text = b.pipelineLength()
 	}
+	text += ", " + words.Plural(b.Instructions, "instruction")
 	switch {
+	case b.Declined != "":
+		return "not pipelined: " + b.Declined
 	case b.Cycles > b.LowerBound:
 		return fmt.Sprintf("%s; best found, lower bound %d", text, b.LowerBound)
 	case b.Cycles > 1:
@@ -103,7 +118,7 @@ func (b ScheduledBlock) Verdict() string {
 }
 
 // Grid lays a block out by cycle and unit. Each cell is an index into Code, or -1.
-// A Split instruction is in two cells, one above the other.
+// A Split instruction is in two cells, one above the other; in a kernel, the first row follows the last.
 func (s *Schedule) Grid(block int) [][]int {
 	var rows [][]int
 	b := s.Blocks[block]
@@ -116,7 +131,9 @@ func (s *Schedule) Grid(block int) [][]int {
 	for i, in := range b.Code {
 		reach(in.Cycle)
 		rows[in.Cycle][in.Unit] = i
-		if in.Split {
+		if in.Split && b.Pipeline != nil {
+			rows[(in.Cycle+1)%b.Cycles][in.Unit] = i
+		} else if in.Split {
 			reach(in.Cycle + 1)
 			rows[in.Cycle+1][in.Unit] = i
 		}
@@ -131,55 +148,82 @@ func unitsOf(m *ev6.Machine) (units []Unit) {
 	return units
 }
 
+// A describer turns the scheduler's result into plain data.
+type describer struct {
+	*View
+	explorer *Explorer
+	used     map[ClassID]bool // the classes that the code computes
+}
+
 func (x *Explorer) describeSchedule(r denali.Request, result *denali.Result) *Schedule {
-	v := x.View()
-	machine := r.Machine
-	g, used := v.Graph, map[ClassID]bool{}
-	s := &Schedule{Machine: machine.Name, Units: unitsOf(machine), Checked: result.Check.Agreed, Assembly: ev6.Assembly(machine, result.Routines)}
+	d := &describer{x.View(), x, map[ClassID]bool{}}
+	s := &Schedule{Machine: r.Machine.Name, Units: unitsOf(r.Machine), Checked: result.Check.Agreed,
+		Assembly: ev6.Assembly(r.Machine, result.Routines, result.Data...)}
 	if s.Checked == 0 {
 		s.Unchecked = result.Check.Skipped
 	}
-	for i, assignment := range v.Assignments() {
-		found := result.Blocks[i]
-		b := ScheduledBlock{assignment, found.Best.Cycles, found.Best.Instructions, min(found.LowerBound, found.Best.Cycles), found.Why, []Instruction{}}
-		index := map[int]int{-1: -1}
-		for at, p := range found.Best.Code {
-			if p.Op == "" {
-				continue
-			}
-			in := Instruction{Text: p.String(), Op: p.Op, Cycle: p.Cycle, Unit: int(p.Unit), Latency: p.Latency, Split: p.Split, Critical: p.Critical, Branch: p.Ends()}
-			class := NoClass
-			if p.Value != sched.Fixed {
-				class = found.Classes[p.Value]
-			}
-			if p.Node != NoNode {
-				class, in.Node, in.Axioms = g.Class(p.Node), g.NodeRef(p.Node), x.axiomsBehind(p.Node)
-			}
-			if class != NoClass {
-				in.Term, in.Class, used[class] = v.valueText(class), g.ClassRef(class), true
-			}
-			for _, from := range p.Sources {
-				operand := Operand{from.Reg.String(), g.Subterm(found.Classes[from.Value], termBytes), index[from.Producer], from.Ready, from.Crossing}
-				if from.Reg == sched.Memory {
-					operand.Register = "mem"
-				}
-				in.Operands = append(in.Operands, operand)
-			}
-			index[at], b.Code = len(b.Code), append(b.Code, in)
+	for i, assignment := range d.Assignments() {
+		b := ScheduledBlock{Assignment: assignment, Code: []Instruction{}}
+		if assignment.Pipelined {
+			d.pipeline(&b, result.Blocks[i])
+		} else {
+			d.block(&b, result.Blocks[i])
 		}
 		s.Blocks = append(s.Blocks, b)
 	}
 	for _, n := range r.Steering.Pins {
-		if !used[g.Class(n)] && len(g.Children(n)) > 0 {
-			s.IdlePins = append(s.IdlePins, g.NodeTerm(n, termBytes))
+		if !d.used[d.Graph.Class(n)] && len(d.Graph.Children(n)) > 0 {
+			s.IdlePins = append(s.IdlePins, d.Graph.NodeTerm(n, termBytes))
 		}
 	}
 	return s
 }
 
-// Question says what a probe asked: "K=4", or "K=4, ≤7 instr".
+func (d *describer) block(b *ScheduledBlock, found denali.Scheduled) {
+	b.Cycles, b.Instructions = found.Best.Cycles, found.Best.Instructions
+	b.LowerBound, b.Reason = min(found.LowerBound, found.Best.Cycles), found.Why
+	withoutNops := map[int]int{-1: -1}
+	for at, p := range found.Best.Code {
+		if p.Op != "" {
+			withoutNops[at] = len(b.Code)
+			b.Code = append(b.Code, d.instruction(p, found.Classes, func(producer int) int { return withoutNops[producer] }))
+		}
+	}
+}
+
+// instruction describes one. index gives the place of a producer in the block's Code.
+func (d *describer) instruction(p sched.Placed, classes []ClassID, index func(producer int) int) Instruction {
+	g := d.Graph
+	in := Instruction{Text: p.String(), Op: p.Op, Cycle: p.Cycle, Unit: int(p.Unit), Latency: p.Latency, Split: p.Split,
+		Critical: p.Critical, Branch: p.Ends()}
+	class := NoClass
+	if p.Value != sched.Fixed {
+		class = classes[p.Value]
+	}
+	if p.Node != NoNode {
+		class = g.Class(p.Node)
+		in.Node = g.NodeRef(p.Node)
+		in.Axioms = d.explorer.axiomsBehind(p.Node)
+	}
+	if class != NoClass {
+		in.Term, in.Class = d.valueText(class), g.ClassRef(class)
+		d.used[class] = true
+	}
+	for _, from := range p.Sources {
+		operand := Operand{from.Reg.String(), g.Subterm(classes[from.Value], termBytes), index(from.Producer), from.Ready, from.Crossing}
+		if from.Reg == sched.Memory {
+			operand.Register = "mem"
+		}
+		in.Operands = append(in.Operands, operand)
+	}
+	return in
+}
+
+// Question says what a probe asked: "K=4", "K=4, ≤7 instr", or for 8 turns of a pipeline "II=9/8".
 func (p Probe) Question() string {
 	switch {
+	case p.Turns > 0:
+		return fmt.Sprintf("II=%d/%d", p.Cycles, p.Turns)
 	case p.Instructions == 0:
 		return fmt.Sprint("K=", p.Cycles)
 	case p.Variables == 0:
@@ -196,7 +240,7 @@ func (s *Schedule) IsWhole() bool {
 	}
 	cells := 0
 	for i, b := range s.Blocks {
-		if !within(b.Cycles, maxCells) {
+		if !within(b.Cycles, maxCells) || !b.hasWholePipeline() {
 			return false
 		}
 		for _, in := range b.Code {

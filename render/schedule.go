@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"candler/engine"
+	"candler/internal/words"
 )
 
 // ScheduleText writes a table of cycles by units for each block. A * marks the critical path.
@@ -17,6 +18,10 @@ func ScheduleText(s *engine.Schedule) string {
 	var b strings.Builder
 	for i := range s.Blocks {
 		fmt.Fprintln(&b, blockTitle(s, i))
+		if s.Blocks[i].Declined != "" {
+			b.WriteByte('\n')
+			continue
+		}
 		rows := unitTable(s, i, func(in engine.Instruction, text string) string {
 			if in.Critical {
 				return text + " *"
@@ -30,6 +35,9 @@ func ScheduleText(s *engine.Schedule) string {
 				line += fmt.Sprintf("  %-*s", widths[column], cell)
 			}
 			fmt.Fprintln(&b, strings.TrimRight(line, " "))
+		}
+		for _, line := range pipelineLines(s.Blocks[i]) {
+			fmt.Fprintln(&b, strings.TrimRight("  "+line, " "))
 		}
 		b.WriteByte('\n')
 	}
@@ -74,6 +82,9 @@ func ScheduleMarkdown(s *engine.Schedule) string {
 		for _, row := range slices.Insert(rows, 1, slices.Repeat([]string{"---"}, len(rows[0]))) {
 			fmt.Fprintf(&b, "| %s |\n", strings.Join(row, " | "))
 		}
+		if lines := pipelineLines(s.Blocks[i]); lines != nil { // indented, they are a code block whatever they hold
+			fmt.Fprintf(&b, "\n    %s\n", strings.Join(lines, "\n    "))
+		}
 		b.WriteByte('\n')
 	}
 	return b.String() + "The critical path is in bold. " + escape(ScheduleCheck(s)) + "\n"
@@ -88,6 +99,9 @@ func ScheduleSVG(s *engine.Schedule) string {
 	for i := range s.Blocks {
 		cell = max(cell, (slices.Max(columnWidths(unitTable(s, i, func(_ engine.Instruction, text string) string { return text })))+4)*charWidth)
 		width = max(width, utf8.RuneCountInString(blockTitle(s, i))*charWidth)
+		for _, line := range pipelineLines(s.Blocks[i]) {
+			width = max(width, utf8.RuneCountInString(line)*charWidth)
+		}
 	}
 	var b strings.Builder
 	text := func(x, y int, attributes, content string) {
@@ -102,7 +116,7 @@ func ScheduleSVG(s *engine.Schedule) string {
 		middle := func(in engine.Instruction) int { return margin + gutter + in.Unit*cell + cell/2 }
 		upper := func(in engine.Instruction) int { return top + in.Cycle*rowHeight }
 		height := func(in engine.Instruction) int {
-			if in.Split {
+			if in.Split && in.Cycle+1 < cycles {
 				return rowHeight + boxHeight
 			}
 			return boxHeight
@@ -118,7 +132,8 @@ func ScheduleSVG(s *engine.Schedule) string {
 		}
 		for _, in := range block.Code {
 			for _, operand := range in.Operands {
-				if operand.Producer >= 0 {
+				// In a kernel, only a result of the same pass has a line.
+				if operand.Producer >= 0 && operand.Ready > block.Code[operand.Producer].Cycle {
 					from := block.Code[operand.Producer]
 					dashes := map[bool]string{true: ` stroke-dasharray="5 3"`}[operand.Crossing > 0]
 					fmt.Fprintf(&b, "<line x1=\"%d\" y1=\"%d\" x2=\"%d\" y2=\"%d\" stroke=\"#667\"%s/>\n",
@@ -133,9 +148,13 @@ func ScheduleSVG(s *engine.Schedule) string {
 			}
 			fmt.Fprintf(&b, "<rect x=\"%d\" y=\"%d\" width=\"%d\" height=\"%d\" rx=\"4\" fill=\"#fff\" stroke=\"#223\" stroke-width=\"%d\"/>\n",
 				middle(in)-cell/2+charWidth, upper(in), cell-2*charWidth, height(in), stroke)
-			text(middle(in), upper(in)+17, centred+weight, in.Text)
+			text(middle(in), upper(in)+17, centred+weight, marked(block, in))
 		}
 		y = top + cycles*rowHeight + 4
+		for _, line := range pipelineLines(block) {
+			text(margin, y+12, ` xml:space="preserve"`, line)
+			y += 16
+		}
 	}
 	for _, line := range legend {
 		y += 18
@@ -150,7 +169,13 @@ func blockTitle(s *engine.Schedule, i int) string {
 	b := s.Blocks[i]
 	title := b.Proc
 	if len(s.Blocks) > 1 {
-		title += fmt.Sprintf(", block %d (line %d%s)", i+1, b.Line, map[bool]string{true: ", in a loop"}[b.Loops > 0])
+		where := ""
+		if b.Pipeline != nil {
+			where = ", pipelined"
+		} else if b.Loops > 0 {
+			where = ", in a loop"
+		}
+		title += fmt.Sprintf(", block %d (line %d%s)", i+1, b.Line, where)
 	}
 	return engine.Clean(title + ": " + b.Verdict())
 }
@@ -167,7 +192,7 @@ func unitTable(s *engine.Schedule, block int, decorate func(in engine.Instructio
 			if i < 0 {
 				row = append(row, "·")
 			} else if in := s.Blocks[block].Code[i]; in.Cycle == cycle {
-				row = append(row, decorate(in, engine.Clean(in.Text)))
+				row = append(row, decorate(in, engine.Clean(marked(s.Blocks[block], in))))
 			} else {
 				row = append(row, decorate(in, "(second half)"))
 			}
@@ -185,4 +210,135 @@ func columnWidths(rows [][]string) []int {
 		}
 	}
 	return widths
+}
+
+// A PipelineNote is one fact about a pipelined loop.
+type PipelineNote struct{ Label, Text string }
+
+// PipelineNotes says what bounds a loop's interval, how it was prepared, and how its code is laid out.
+func PipelineNotes(b engine.ScheduledBlock) (notes []PipelineNote) {
+	p := b.Pipeline
+	if p == nil {
+		return nil
+	}
+	add := func(label, format string, args ...any) {
+		notes = append(notes, PipelineNote{label, engine.Clean(fmt.Sprintf(format, args...))})
+	}
+	add("pace", "%.2f cycles a turn", b.CyclesPerTurn())
+	add("bound", "II ≥ %d: %s", b.LowerBound, b.Reason)
+	add("stages", "%d; the plain loop takes a count below %d, and the turns left over", p.Stages, p.LeastTurns)
+	if p.Copies > 1 {
+		add("copies", "the assembly has the kernel %d times, in different registers", p.Copies)
+	}
+	if p.Replayed > 0 {
+		add("replay", "with %s, fetch and out-of-order issue take %.2f cycles a turn",
+			words.Plural(p.Nops, "nop"), p.Replayed/float64(p.Turns))
+	}
+	if len(p.Hoisted) > 0 {
+		add("before", "%s", words.List(p.Hoisted))
+	}
+	for _, note := range b.Notes {
+		add("note", "%s", note)
+	}
+	return notes
+}
+
+// StaircaseKey explains the marks of a Staircase.
+const StaircaseKey = "l load, s store, m multiply, o other; a capital for several"
+
+// Staircase draws a loop that goes once through its kernel: a heading, then a row for each turn
+// with a column for each cycle. A bar ends each pass.
+func Staircase(b engine.ScheduledBlock) (rows []string) {
+	p := b.Pipeline
+	if p == nil {
+		return nil
+	}
+	passes := 2*p.Stages - 1
+	heading := "turn │"
+	for pass := range passes {
+		name := "kernel"
+		if pass < p.Stages-1 {
+			name = "prologue"
+		} else if pass >= p.Stages {
+			name = "epilogue"
+		}
+		heading += fmt.Sprintf("%-*.*s│", b.Cycles, b.Cycles, name)
+	}
+	rows = append(rows, heading)
+	for turn := range p.Stages * p.Turns {
+		row := fmt.Sprintf("%4d │", turn)
+		for pass := range slices.Chunk(stair(b, turn, passes*b.Cycles), b.Cycles) {
+			row += string(pass) + "│"
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+// stair marks the cycles in which a turn starts an instruction, and joins them with a line.
+func stair(b engine.ScheduledBlock, turn, cycles int) []rune {
+	const marksByRank = "omsl"
+	ranks, counts := make([]int, cycles), make([]int, cycles)
+	first, last := cycles, -1
+	for _, in := range b.Code {
+		if in.Control == "" && in.Turn == turn%b.Pipeline.Turns {
+			at := (turn/b.Pipeline.Turns+in.Stage)*b.Cycles + in.Cycle
+			ranks[at] = max(ranks[at], strings.IndexByte(marksByRank, markOf(in.Op)))
+			counts[at]++
+			first, last = min(first, at), max(last, at)
+		}
+	}
+	marks := slices.Repeat([]rune{' '}, cycles)
+	for at := first; at <= last; at++ {
+		switch counts[at] {
+		case 0:
+			marks[at] = '─'
+		case 1:
+			marks[at] = rune(marksByRank[ranks[at]])
+		default:
+			marks[at] = rune(strings.ToUpper(marksByRank)[ranks[at]])
+		}
+	}
+	return marks
+}
+
+func markOf(op string) byte {
+	switch op {
+	case "ldq", "ldl", "ldwu", "ldbu":
+		return 'l'
+	case "stq", "stl", "stw", "stb":
+		return 's'
+	case "mulq", "mull", "umulh":
+		return 'm'
+	}
+	return 'o'
+}
+
+// marked is an instruction's text, after its turn if it is in a kernel.
+func marked(b engine.ScheduledBlock, in engine.Instruction) string {
+	if turn, ok := b.TurnOf(in); ok {
+		return fmt.Sprintf("%d: %s", turn, in.Text)
+	}
+	return in.Text
+}
+
+// mostStairs is how many turns of a staircase are printed.
+const mostStairs = 12
+
+// pipelineLines is what follows a kernel's table.
+func pipelineLines(b engine.ScheduledBlock) (lines []string) {
+	if b.Pipeline == nil {
+		return nil
+	}
+	lines = append(lines, "The number before an instruction is its turn; 0 is the oldest in flight.", "")
+	stairs := Staircase(b)
+	lines = append(lines, stairs[:min(len(stairs), 1+mostStairs)]...)
+	if more := len(stairs) - 1 - mostStairs; more > 0 {
+		lines = append(lines, "   … "+words.Plural(more, "more turn"))
+	}
+	lines = append(lines, "       "+StaircaseKey, "")
+	for _, note := range PipelineNotes(b) {
+		lines = append(lines, fmt.Sprintf("%-7s%s", note.Label, note.Text))
+	}
+	return lines
 }

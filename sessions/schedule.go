@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"candler/engine"
+	"candler/internal/shell"
 	"candler/internal/words"
 	"candler/render"
 )
@@ -77,7 +78,11 @@ func init() {
 		command{usage: "schedule-time SECONDS", help: "Set how long a schedule is searched for.", topic: topicScheduling, effect: changes, run: setScheduleTime},
 		command{usage: "solver [CMD]", raw: true, help: "Use another SAT solver, which reads DIMACS from standard input; with no CMD, gophersat again.",
 			topic: topicScheduling, run: func(c *call) error {
-				c.solver = strings.Fields(strings.Join(c.args, " "))
+				solver, err := shell.Split(strings.Join(c.args, " "))
+				if err != nil {
+					return err
+				}
+				c.solver = solver
 				c.say("Schedules will be solved by %s.", cmp.Or(strings.Join(c.solver, " "), "gophersat"))
 				return nil
 			}},
@@ -146,8 +151,7 @@ func (c *call) keep(run *Run) {
 	c.say("Run %d: %s", len(s.Runs), run.Summary())
 	c.reply.Tone, c.reply.Tab = Good, "schedule"
 	if len(s.Runs) > 1 {
-		before := s.Runs[len(s.Runs)-2].Cycles()
-		c.reply.Text += fmt.Sprintf(" (%+d on run %d)", run.Cycles()-before, len(s.Runs)-1)
+		c.reply.Text += fmt.Sprintf(" (%s on run %d)", run.changeFrom(s.Runs[len(s.Runs)-2]), len(s.Runs)-1)
 	}
 	if idle := run.Schedule.IdlePins; len(idle) > 0 {
 		c.reply.Text = render.IdlePin(idle[0])
@@ -163,8 +167,49 @@ func (r *Run) Cycles() (total int) {
 	return total
 }
 
+// Pipelines lists the blocks that are pipelined loops.
+func (r *Run) Pipelines() []engine.ScheduledBlock {
+	return slices.DeleteFunc(slices.Clone(r.Schedule.Blocks), func(b engine.ScheduledBlock) bool { return b.Pipeline == nil })
+}
+
+// pace is the cycles that a turn of the first innermost loop takes. If that is not pipelined, it
+// is the length of the loop's first block. It reports false if there is no loop.
+func (r *Run) pace() (float64, bool) {
+	blocks := slices.DeleteFunc(slices.Clone(r.Schedule.Blocks), func(b engine.ScheduledBlock) bool { return b.Declined != "" })
+	if len(blocks) == 0 {
+		return 0, false
+	}
+	innermost := slices.MaxFunc(blocks, func(a, b engine.ScheduledBlock) int { return a.Loops - b.Loops })
+	return cmp.Or(innermost.CyclesPerTurn(), float64(innermost.Cycles)), innermost.Loops > 0
+}
+
+// Length is the one figure by which runs are compared: the cycles of a turn if a loop is
+// pipelined, and otherwise those of all the blocks.
+func (r *Run) Length() string {
+	if loops := r.Pipelines(); len(loops) > 0 {
+		var each []string
+		for _, b := range loops {
+			each = append(each, fmt.Sprintf("%.2f", b.CyclesPerTurn()))
+		}
+		return words.List(each) + " cycles a turn"
+	}
+	return words.Plural(r.Cycles(), "cycle")
+}
+
+func (r *Run) changeFrom(before *Run) string {
+	if len(r.Pipelines())+len(before.Pipelines()) == 0 {
+		return fmt.Sprintf("%+d", r.Cycles()-before.Cycles())
+	}
+	now, _ := r.pace()
+	then, _ := before.pace()
+	return fmt.Sprintf("%+.2f a turn", now-then)
+}
+
 // Summary says how long the code takes.
 func (r *Run) Summary() string {
+	if len(r.Pipelines()) > 0 {
+		return fmt.Sprintf("%s, pipelined; %d blocks", r.Length(), len(r.Schedule.Blocks))
+	}
 	if blocks := r.Schedule.Blocks; len(blocks) > 1 {
 		var each []string
 		for _, b := range blocks {

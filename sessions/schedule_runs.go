@@ -38,6 +38,7 @@ func init() {
 			}
 			return c.compare(0, "the number of cycles", float64(run.Cycles()))
 		}},
+		{usage: "schedule-pace =|<|<=|>|>= N", help: "Compare the cycles that a turn of the innermost loop takes with N.", run: expectPace},
 		{usage: "schedule-has OPCODE", help: "The latest schedule uses this instruction.", run: func(c *call) error { return expectOpcode(c, true) }},
 		{usage: "schedule-lacks OPCODE", help: "The latest schedule does without this instruction.", run: func(c *call) error { return expectOpcode(c, false) }},
 	})
@@ -74,6 +75,18 @@ func (c *call) freshRun() (*Run, error) {
 		return nil, errNoRun
 	}
 	return runs[len(runs)-1], nil
+}
+
+func expectPace(c *call) error {
+	run, err := c.freshRun()
+	if err != nil {
+		return err
+	}
+	pace, ok := run.pace()
+	if !ok {
+		return errors.New("the schedule has no loop")
+	}
+	return c.compare(0, "the number of cycles a turn", pace)
 }
 
 func expectOpcode(c *call, wanted bool) error {
@@ -132,7 +145,11 @@ func compareRuns(c *call) error {
 			}
 		}
 		row(Heading, "#"+strconv.Itoa(block+1), func(side int) string {
-			return words.Plural(sides[side].Cycles, "cycle") + ", " + words.Plural(sides[side].Instructions, "instruction")
+			b := sides[side]
+			if b.Pipeline != nil {
+				return fmt.Sprintf("II = %d for %s: %.2f a turn", b.Cycles, words.Plural(b.Pipeline.Turns, "turn"), b.CyclesPerTurn())
+			}
+			return words.Plural(b.Cycles, "cycle") + ", " + words.Plural(b.Instructions, "instruction")
 		})
 		for cycle := range last {
 			var cells [2][]string

@@ -40,6 +40,13 @@ func (p *Program) Rules(builtin func(name, text string) *source.File, read func(
 		Macros: map[string]func(sexp.Node) ([]sexp.Node, error){"axiom": expandAxiom, "axioms": expandAxioms}})
 }
 
+// OptionsFor returns the translation that suits the axioms: a words.egg that is put in place of the
+// built-in one may be from before narrow loads. builtin is as for Rules.
+func OptionsFor(builtin func(name, text string) *source.File) Options {
+	const name = "words.egg"
+	return Options{Plain: !strings.Contains(builtin(name, new(Program).axiomText(name)).Text, "(constructor ldbu ")}
+}
+
 // Config returns what the stepping machine needs besides the rules.
 func (p *Program) Config() saturate.Config {
 	return saturate.Config{Fill: p.Fill, Passes: map[string]saturate.Pass{knownBitsPass: knownBits}}

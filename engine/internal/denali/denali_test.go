@@ -1,7 +1,6 @@
 package denali
 
 import (
-	"errors"
 	"flag"
 	"fmt"
 	"slices"
@@ -31,7 +30,7 @@ func matched(t testing.TB, text string) (*Program, Request) {
 
 func matchedProc(t testing.TB, file *imp.File, proc *imp.Func) (*Program, Request) {
 	t.Helper()
-	p, err := Translate(file, proc)
+	p, err := Translate(file, proc, Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -66,11 +65,12 @@ func schedule(t testing.TB, p *Program, r Request) *Result {
 	return result
 }
 
-// within asks for the innermost block in a budget, so that the answer does not depend on the speed of the test.
+// within asks for the innermost plain block in a budget, so that the answer does not depend on the speed of the test.
 func within(t testing.TB, text string, cycles int) (*Result, *sched.Schedule) {
 	t.Helper()
 	p, r := matched(t, text)
-	r.Block = slices.Index(p.Blocks, slices.MaxFunc(p.Blocks, func(a, b *Block) int { return a.LoopDepth - b.LoopDepth }))
+	plain := slices.DeleteFunc(slices.Clone(p.Blocks), (*Block).IsPipeline)
+	r.Block = slices.Index(p.Blocks, slices.MaxFunc(plain, func(a, b *Block) int { return a.LoopDepth - b.LoopDepth }))
 	r.Budget, r.TimeLimit = cycles, time.Minute
 	result := schedule(t, p, r)
 	return result, result.Blocks[r.Block].Best
@@ -252,15 +252,19 @@ func TestAFalseAxiomIsCaught(t *testing.T) {
 	}
 }
 
-func TestRunningOutOfRegistersIsAnError(t *testing.T) {
+func TestValuesThatFindNoRegisterAreSpilled(t *testing.T) {
 	// Each load must come before the first store, and is stored after it.
 	var targets, values []string
 	for i := range 30 {
 		targets, values = append(targets, fmt.Sprintf("mem[p + %d]", 8*i)), append(values, fmt.Sprintf("mem[q + %d]", 8*i))
 	}
-	p, r := matched(t, "proc f(p, q) { "+strings.Join(targets, ", ")+" = "+strings.Join(values, ", ")+"; }")
-	if _, err := p.Schedule(t.Context(), r); !errors.Is(err, sched.ErrRegisters) {
-		t.Errorf("got %v", err)
+	move := strings.Join(targets, ", ") + " = " + strings.Join(values, ", ") + "; "
+	for _, body := range []string{move, "let x = read(); " + move + "if x < p { use(x); } return x ? p : q;"} {
+		p, r := matched(t, "proc f(p, q) { "+body+" }")
+		r.TimeLimit = 100 * time.Millisecond
+		if assembly := ev6.Assembly(r.Machine, schedule(t, p, r).Routines); !strings.Contains(assembly, ", 8($30)") {
+			t.Errorf("nothing is spilled in\n%s", assembly)
+		}
 	}
 }
 

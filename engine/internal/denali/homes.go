@@ -9,13 +9,11 @@ import (
 	"slices"
 
 	"candler/engine/internal/denali/ev6"
+	"candler/engine/internal/lang/imp"
 )
 
 // scratchHomes leaves six scratch registers for the values inside a block.
-var (
-	scratchHomes = []ev6.Reg{1, 2, 3, 4, 5, 6, 7, 8, 21, 20, 19, 18, 17, 16, 0}
-	savedHomes   = []ev6.Reg{9, 10, 11, 12, 13, 14, 15}
-)
+var scratchHomes = []ev6.Reg{1, 2, 3, 4, 5, 6, 7, 8, 21, 20, 19, 18, 17, 16, 0}
 
 // A home is a register, or if that is inFrame, an offset from the stack pointer.
 type home struct {
@@ -35,12 +33,25 @@ type layout struct {
 	saved   []ev6.Reg // what the entry stores and a return restores
 	savedAt uint64
 	frame   uint64
+
+	provenance *provenance
+	prepared   map[*imp.Loop]bool
 }
 
 func lay(l *lowering) *layout {
 	y := &layout{lowering: l, liveOut: map[*basicBlock]variableSet{}, homes: map[variable]home{}}
 	y.dropUnreachable()
 	y.findLive()
+	y.provenance = y.findProvenance()
+	if !y.Plain {
+		for _, b := range y.blocks {
+			y.letLoadsPass(b)
+		}
+		y.prepared = y.prepareLoops()
+		y.findLive()
+		y.hoistInvariants()
+		y.findLive()
+	}
 	y.chooseHomes()
 	return y
 }
@@ -64,7 +75,8 @@ func (y *layout) dropUnreachable() {
 	reached := map[*basicBlock]bool{}
 	for work := y.blocks[:1:1]; len(work) > 0; work = work[1:] {
 		if b := work[0]; !reached[b] {
-			reached[b], work = true, append(work, y.successors(index[b])...)
+			reached[b] = true
+			work = append(work, y.successors(index[b])...)
 		}
 	}
 	y.blocks = slices.DeleteFunc(y.blocks, func(b *basicBlock) bool { return !reached[b] })
@@ -75,16 +87,34 @@ func (y *layout) dropUnreachable() {
 	}
 }
 
+// roots lists what a block has to compute, in an order that is always the same.
+func (y *layout) roots(b *basicBlock) []*term {
+	roots := append([]*term{b.state()}, b.operands...)
+	if b.test != nil {
+		roots = append(roots, b.test)
+	}
+	for _, v := range y.variables {
+		if y.liveOut[b][v] {
+			roots = append(roots, b.value(v))
+		}
+	}
+	return roots
+}
+
 // needs lists the variables whose first values a block needs. A variable that
 // only feeds dead ones is dead too.
 func (y *layout) needs(b *basicBlock) variableSet {
 	needed, seen := variableSet{}, map[*term]bool{}
 	var visit func(t *term)
 	visit = func(t *term) {
-		if t == nil || seen[t] {
+		if seen[t] {
 			return
 		}
 		seen[t] = true
+		if v, ok := b.hoisted[t]; ok {
+			needed[v] = true
+			return
+		}
 		if t.op == "Param" {
 			needed[t.variable] = true
 		}
@@ -92,13 +122,27 @@ func (y *layout) needs(b *basicBlock) variableSet {
 			visit(arg)
 		}
 	}
-	for _, t := range append([]*term{b.test, b.state()}, b.operands...) {
+	for _, t := range y.roots(b) {
 		visit(t)
 	}
-	for v := range y.liveOut[b] {
-		visit(b.value(v))
+	if b.loop != nil { // whether or not anything reads them afterwards
+		for _, t := range y.computed(b) {
+			visit(t)
+		}
 	}
 	return needed
+}
+
+// computed lists what a pipeline works on, leaving out the variables that only outlive it.
+func (y *layout) computed(b *basicBlock) []*term {
+	terms := []*term{b.state()}
+	for _, v := range b.loop.carried {
+		terms = append(terms, b.input(v), b.value(v))
+	}
+	for _, s := range b.loop.steppers {
+		terms = append(terms, b.value(s.variable))
+	}
+	return terms
 }
 
 func (y *layout) findLive() {
@@ -118,7 +162,8 @@ func (y *layout) findLive() {
 				}
 			}
 			if liveIn[b] == nil || len(y.liveOut[b]) > before {
-				liveIn[b], changed = y.needs(b), true
+				liveIn[b] = y.needs(b)
+				changed = true
 			}
 		}
 	}
@@ -130,10 +175,14 @@ func (y *layout) chooseHomes() {
 	makesCalls := false
 	for _, b := range y.blocks {
 		for v := range y.liveOut[b] {
-			liveAt[v], crosses[v] = append(liveAt[v], b), crosses[v] || b.ending == calls
+			liveAt[v] = append(liveAt[v], b)
+			crosses[v] = crosses[v] || b.ending == calls
 			if b.values[v] != nil {
 				weight[v] += 1 << min(3*b.loopDepth, 30)
 			}
+		}
+		if b.loop != nil { // a pipeline cannot do with a variable in the frame
+			eachTerm(y.computed(b), func(t *term) { weight[t.variable] += 1 << min(3*b.loopDepth+3, 30) })
 		}
 		for v, reg := range b.arrivals {
 			liked[v] = reg
@@ -142,7 +191,8 @@ func (y *layout) chooseHomes() {
 			liked[b.operands[0].variable] = ev6.Result
 		}
 		if b.ending == calls {
-			makesCalls, y.frame = true, max(y.frame, 8*uint64(max(0, len(b.operands)-ev6.RegisterArguments)))
+			makesCalls = true
+			y.frame = max(y.frame, 8*uint64(max(0, len(b.operands)-ev6.RegisterArguments)))
 		}
 	}
 	taken := map[*basicBlock]uint32{}
@@ -166,14 +216,19 @@ func (y *layout) chooseHomes() {
 	for _, v := range waiting {
 		switch {
 		case !crosses[v] && give(v, scratchHomes):
-		case !give(v, savedHomes):
-			y.homes[v], y.frame = home{inFrame, y.frame}, y.frame+8
+		case !give(v, ev6.Preserved):
+			y.homes[v] = home{inFrame, y.frame}
+			y.frame += 8
 		case !slices.Contains(y.saved, y.homes[v].reg):
 			y.saved = append(y.saved, y.homes[v].reg)
 		}
 	}
-	if makesCalls {
+	switch {
+	case y.Plain && makesCalls:
 		y.saved = append(y.saved, ev6.ReturnAddress)
+	case !y.Plain && (makesCalls || len(y.saved) > 0): // debuggers expect the return address, then the others in order
+		slices.Sort(y.saved)
+		y.saved = slices.Insert(y.saved, 0, ev6.ReturnAddress)
 	}
 	y.savedAt = y.frame
 	y.frame = (y.frame + 8*uint64(len(y.saved)) + 15) &^ 15

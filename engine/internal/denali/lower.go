@@ -5,9 +5,7 @@
 package denali
 
 import (
-	"maps"
 	"slices"
-	"sync"
 
 	"candler/engine/internal/denali/ev6"
 	"candler/engine/internal/lang/imp"
@@ -44,6 +42,13 @@ type basicBlock struct {
 	memory   []*term              // the first state, then one for each store
 	trusted  []*term
 	misses   []*term
+	equal    [][2]*term         // pairs of terms that are known to be equal
+	hoisted  map[*term]variable // terms that have been computed before its loop
+	touched  map[place]bool     // what it is sure to have loaded or stored so far
+
+	source *imp.Loop    // the loop that starts here, if it may be pipelined
+	loop   *countedLoop // set if it is a pipeline
+	isGlue bool         // it only leads into or out of a pipeline
 
 	ending   ending
 	test     *term // of sort Test
@@ -54,7 +59,7 @@ type basicBlock struct {
 
 func newBlock() *basicBlock {
 	return &basicBlock{inputs: map[variable]*term{}, values: map[variable]*term{}, arrivals: map[variable]ev6.Reg{},
-		memory: []*term{{op: "Memory"}}}
+		memory: []*term{newMemory()}, hoisted: map[*term]variable{}, touched: map[place]bool{}}
 }
 
 const (
@@ -68,7 +73,11 @@ const (
 type lowering struct {
 	termPool
 	*judge
-	fn *imp.Func
+	Options
+	fn       *imp.Func
+	meanings *opMeanings
+	// byCopying holds the loops whose @unroll is obeyed here, since they are not pipelined.
+	byCopying map[*imp.Loop]bool
 
 	blocks    []*basicBlock
 	block     *basicBlock
@@ -79,6 +88,9 @@ type lowering struct {
 	at            imp.At
 	loops         []loopExits
 	speculating   bool // the statements at hand might not run
+	vetted        bool // their loads are known to be safe all the same
+	doubted       []place
+	dividing      bool
 	work          int
 	err           error
 }
@@ -86,12 +98,17 @@ type lowering struct {
 type loopExits struct{ next, done *basicBlock }
 
 // lower returns the blocks of a proc in the order of their addresses, unreachable ones included.
-func lower(pool termPool, j *judge, fn *imp.Func) (*lowering, error) {
-	l := &lowering{termPool: pool, judge: j, fn: fn, seen: map[variable]bool{}, at: fn.At}
+func (p *Program) lower(fn *imp.Func, byCopying map[*imp.Loop]bool) (*lowering, error) {
+	l := &lowering{termPool: p.pool, judge: p.judge, Options: p.options, meanings: p.meanings, fn: fn,
+		byCopying: byCopying, seen: map[variable]bool{}, at: fn.At}
 	l.begin(newBlock())
 	for i, name := range fn.Params {
-		l.block.arrivals[variable{name, 0}] = ev6.FirstArgument + ev6.Reg(min(i, ev6.RegisterArguments))
-		l.read(variable{name, 0})
+		v := variable{name, 0}
+		l.block.arrivals[v] = ev6.FirstArgument + ev6.Reg(min(i, ev6.RegisterArguments))
+		l.read(v).typed = inRegister(fn.Types[name])
+		if converted := l.convert(l.read(v), fn.Types[name]); converted != l.read(v) {
+			l.write(v, converted)
+		}
 	}
 	l.statements(append(slices.Clip(fn.Body), &imp.Return{At: fn.End, X: imp.Int(0)}))
 	return l, l.err
@@ -104,8 +121,10 @@ func (l *lowering) fail(format string, args ...any) {
 }
 
 func (l *lowering) begin(b *basicBlock) {
-	b.at, b.loopDepth = -1, len(l.loops)
-	l.blocks, l.block = append(l.blocks, b), b
+	b.at = -1
+	b.loopDepth = len(l.loops)
+	l.blocks = append(l.blocks, b)
+	l.block = b
 }
 
 // arrive continues at a label that only earlier code can jump to.
@@ -125,7 +144,8 @@ func (l *lowering) end(how ending, target *basicBlock) {
 
 func (l *lowering) note(v variable) {
 	if !l.seen[v] {
-		l.seen[v], l.variables = true, append(l.variables, v)
+		l.seen[v] = true
+		l.variables = append(l.variables, v)
 	}
 }
 
@@ -157,6 +177,24 @@ func (l *lowering) write(v variable, t *term) {
 func (l *lowering) temporary() variable {
 	l.scopes++
 	return variable{"tmp", l.scopes}
+}
+
+// fresh is a variable that a pass after lowering adds.
+func (l *lowering) fresh(name string) variable {
+	v := variable{name, l.temporary().scope}
+	l.note(v)
+	return v
+}
+
+// globals is the variable that holds the address of the first global.
+var globals = variable{"globals", -1}
+
+// symbol is the address of a global, which only the linker knows.
+func (l *lowering) symbol(n *imp.Num) *term {
+	entry := l.blocks[0]
+	entry.arrivals[globals] = globalsArrive
+	entry.input(globals)
+	return l.plusTimes(l.read(globals), l.number(word(n.Value)-l.file.Globals[0].Address), 1)
 }
 
 func (l *lowering) statements(body []imp.Stmt) {
@@ -214,11 +252,16 @@ func (l *lowering) destination(s imp.Stmt) *basicBlock {
 }
 
 func (l *lowering) leave(result *term) {
-	l.block.operands = []*term{result}
+	l.block.operands = []*term{l.convert(result, inRegister(l.fn.Result))}
 	l.end(returns, nil)
 }
 
 func (l *lowering) assign(s *imp.Assign) {
+	if store, ok := imp.NarrowStore(s); ok && !l.Plain {
+		operands := l.exprs(store.Value, store.Addr)
+		l.storeAt(operands[1], operands[0], store.Bytes)
+		return
+	}
 	list := slices.Clone(s.Values)
 	for _, target := range s.Targets {
 		if store, ok := target.(*imp.Load); ok {
@@ -235,7 +278,7 @@ func (l *lowering) assign(s *imp.Assign) {
 			}
 			continue
 		}
-		l.block.store(l.termPool, l.aligned(addresses[0]), values[i])
+		l.storeAt(addresses[0], values[i], 8)
 		addresses = addresses[1:]
 	}
 }
@@ -243,20 +286,32 @@ func (l *lowering) assign(s *imp.Assign) {
 func (b *basicBlock) state() *term { return b.memory[len(b.memory)-1] }
 
 func (b *basicBlock) store(pool termPool, address, value *term) {
-	b.memory = append(b.memory, pool.apply("store", b.state(), address, value))
+	b.memory = append(b.memory, pool.store(b.state(), address, value, 8))
 }
 
-func (l *lowering) aligned(address *term) *term {
-	if address.known && address.value%8 != 0 {
+// touch notes that the block reaches some bytes.
+func (l *lowering) touch(address *term, width int) {
+	if width == 8 && address.known && address.value%8 != 0 {
 		l.fail("the address %d is not a multiple of 8: in a proc, mem holds quadwords at byte addresses", address.value)
 	}
-	return address
+	l.block.touched[place{address, width}] = true
+}
+
+func (l *lowering) loadAt(address *term, width int) *term {
+	l.touch(address, width)
+	return l.load(l.block.state(), address, width)
+}
+
+func (l *lowering) storeAt(address, value *term, width int) {
+	l.touch(address, width)
+	l.block.memory = append(l.block.memory, l.store(l.block.state(), address, value, width))
 }
 
 func (l *lowering) conditional(s *imp.If) {
 	switch {
 	case l.isSelectable(s):
-		l.merge(l.expr(s.Cond), func() { l.statements(s.Then) }, func() { l.statements(s.Else) })
+		l.selectBy(s)
+	case l.selectsDespiteMemory(s):
 	case len(s.Then) == 1 && l.destination(s.Then[0]) != nil:
 		l.branch(s.Cond, true, l.destination(s.Then[0]))
 		l.statements(s.Else)
@@ -288,7 +343,7 @@ func (l *lowering) branch(cond imp.Expr, when bool, target *basicBlock) {
 	}
 	logical, ok := cond.(*imp.Logical)
 	switch {
-	case !ok || l.isSafe(logical.Y):
+	case !ok || l.isSafe(logical.Y) || l.onlyReloads(cond):
 		l.branchOn(l.expr(cond), when, target)
 	case logical.Or == when:
 		l.branch(logical.X, when, target)
@@ -314,7 +369,12 @@ func (l *lowering) branchOn(t *term, when bool, target *basicBlock) {
 // loop puts the test at the bottom, so that a turn is one block with one branch.
 func (l *lowering) loop(s *imp.Loop) {
 	done, head := newBlock(), newBlock()
-	copies, tested := max(1, s.Unroll), !s.BodyFirst
+	copies, tested := 1, !s.BodyFirst
+	if l.Plain || l.byCopying[s] {
+		copies = max(1, s.Unroll)
+	} else if !l.dividing {
+		head.source = s
+	}
 	if copies > 1 && l.isStraight(s.Body) && l.isSafe(s.Cond) {
 		if s.BodyFirst {
 			l.statements(s.Body)
@@ -371,15 +431,20 @@ func (l *lowering) expr(e imp.Expr) *term {
 		}
 	}
 	if l.work > maxWork {
-		l.fail("%s is too large to schedule: it has more than %d operations once unrolled and inlined", l.fn.Name, maxWork)
+		l.fail("%s is too large to schedule: it has more than %d operations once unrolled and inlined",
+			l.fn.Name, maxWork)
 	} else if l.block.work > maxBlock {
-		l.fail("this statement is too large to schedule; split it into statements of fewer than %d operations", maxBlock-longBlock)
+		l.fail("this statement is too large to schedule; split it into statements of fewer than %d operations",
+			maxBlock-longBlock)
 	}
 	if l.err != nil {
 		return l.number(0)
 	}
 	switch e := e.(type) {
 	case *imp.Num:
+		if e.Symbol != "" {
+			return l.symbol(e)
+		}
 		return l.number(word(e.Value))
 	case *imp.Var:
 		return l.read(variable{e.Name, l.scope})
@@ -387,29 +452,33 @@ func (l *lowering) expr(e imp.Expr) *term {
 		return l.operator(e.Op, l.expr(e.X))
 	case *imp.Binary:
 		args := l.exprs(e.X, e.Y)
-		if (e.Op == imp.Div || e.Op == imp.Rem) && !args[1].known {
-			return l.divide(e.Op, args)
+		if e.Op == imp.Div || e.Op == imp.Rem {
+			return l.divide(e.Op, args[0], args[1])
 		}
-		return l.operator(e.Op, args...)
+		t := l.operator(e.Op, args...)
+		if inner, to, ok := l.conversion(t); ok && l.fn.Types != nil { // a mask of an untyped proc is left to the axioms
+			return l.convert(inner, to)
+		}
+		return t
 	case *imp.Logical:
-		if l.isSafe(e.Y) {
-			args := l.exprs(e.X, e.Y)
-			return l.logical(e.Or, args[0], args[1])
+		if l.isSafe(e.Y) || l.onlyReloads(e) {
+			return l.bothSides(e)
 		}
 		return l.guarded(e, imp.Int(1), imp.Int(0))
 	case *imp.Choice:
-		if l.isSafe(e.Then) && l.isSafe(e.Else) {
-			args := l.exprs(e.Cond, e.Then, e.Else)
-			return l.choose(args[0], args[1], args[2])
+		if l.isSafe(e.Then) && l.isSafe(e.Else) || l.onlyReloads(e) {
+			return l.bothSides(e)
 		}
 		return l.guarded(e.Cond, e.Then, e.Else)
 	case *imp.Load:
-		address := l.aligned(l.expr(e.Addr))
-		load := l.apply("select", l.block.state(), address)
+		load := l.loadAt(l.expr(e.Addr), 8)
 		if e.Miss {
 			l.block.misses = append(l.block.misses, load)
 		}
 		return load
+	}
+	if load, ok := imp.NarrowLoad(e); ok && !l.Plain {
+		return l.convert(l.loadAt(l.expr(load.Addr), load.Bytes), imp.Type{Bits: 8 * load.Bytes})
 	}
 	call := e.(*imp.Call)
 	return l.call(call, l.exprs(call.Args...))
@@ -424,21 +493,27 @@ func (l *lowering) guarded(cond, then, otherwise imp.Expr) *term {
 
 func (l *lowering) call(call *imp.Call, args []*term) *term {
 	callee := call.Name
+	var resultType imp.Type
 	switch call.Callee {
 	case imp.CallsBuiltin, imp.CallsOp:
 		if len(args) == 0 {
 			return l.intern(termKey{op: callee}, func() *term { return &term{op: callee} })
 		}
-		return l.apply(callee, args...)
+		return l.builtin(callee, args)
 	case imp.CallsRead:
 		callee = ev6.ReadSymbol
 	case imp.CallsUse:
 		callee = ev6.UseSymbol
 	case imp.CallsFunc:
-		if fn := l.file.Func(callee); l.isInlinable(fn) {
+		fn := l.file.Func(callee)
+		if l.isInlinable(fn) {
 			defer l.enter(fn, args)()
 			return l.outcome(fn.Body)
 		}
+		for i, name := range fn.Params {
+			args[i] = l.convert(args[i], inRegister(fn.Types[name]))
+		}
+		resultType = fn.Result
 	}
 	l.block.callee, l.block.operands = callee, args
 	l.end(calls, nil)
@@ -447,7 +522,23 @@ func (l *lowering) call(call *imp.Call, args []*term) *term {
 	}
 	result := variable{call.Name, l.temporary().scope}
 	l.block.arrivals[result] = ev6.Result
-	return l.read(result)
+	l.read(result).typed = inRegister(resultType)
+	return l.convert(l.read(result), resultType)
+}
+
+// builtin applies a machine operation, or an op of the program's.
+func (l *lowering) builtin(name string, args []*term) *term {
+	if op, divides := signedDivisions[name]; divides && l.file.Op(name) == nil {
+		return l.divideSigned(op, args[0], args[1])
+	}
+	if name == "sextl" && l.file.Op(name) == nil {
+		return l.convert(args[0], int32Type)
+	}
+	t := l.apply(name, args...)
+	if inner, to, ok := l.conversion(t); ok && l.fn.Types != nil {
+		return l.convert(inner, to)
+	}
+	return t
 }
 
 // enter opens a scope for an inlined body, and returns the function that closes it.
@@ -458,45 +549,4 @@ func (l *lowering) enter(fn *imp.Func, args []*term) (leave func()) {
 		l.write(variable{name, l.scope}, args[i])
 	}
 	return func() { l.scope = outer }
-}
-
-// The Alpha has no division. This leaves the quotient in q and the remainder in n.
-var division = sync.OnceValue(func() *imp.Func {
-	file, err := imp.ParseString("division.imp", `proc divide(n, d) {
-		let q = 0;
-		if d != 0 && d <= n {
-			let k = ctlz(d) - ctlz(n);
-			d = d << k;
-			do {
-				n, q = d <= n ? n - d : n, q + q + (d <= n);
-				d, k = d >> 1, k - 1;
-			} while cmple(0, k);
-		}
-	}`)
-	if err != nil {
-		panic(err)
-	}
-	return file.Funcs[0]
-})
-
-func (l *lowering) divide(op imp.Op, args []*term) *term {
-	defer l.enter(division(), args)()
-	l.statements(division().Body)
-	return l.read(variable{map[imp.Op]string{imp.Div: "q", imp.Rem: "n"}[op], l.scope})
-}
-
-// speculate runs statements that might not run, and returns the values that they would leave.
-func (l *lowering) speculate(run func()) map[variable]*term {
-	b, was := l.block, l.speculating
-	before := maps.Clone(b.values)
-	memory := len(b.memory)
-	misses := len(b.misses)
-	l.speculating = true
-	run()
-	after := b.values
-	l.speculating = was
-	b.values = before
-	b.memory = b.memory[:memory]
-	b.misses = b.misses[:misses]
-	return after
 }

@@ -5,8 +5,8 @@ package denali
 import (
 	"math/big"
 
-	"candler/engine/internal/denali/ev6"
 	"candler/engine/internal/lang/imp"
+	"candler/engine/internal/theory"
 )
 
 // opcodes names the instruction behind each operator that is one as it stands.
@@ -39,48 +39,11 @@ func (p *Program) Evaluate(op string, args []*big.Int) (*big.Int, bool) {
 
 // evaluate computes a constructor whose arguments are words. It reports false for any other.
 func evaluate(op string, args []uint64) (uint64, bool) {
-	if instruction, ok := ev6.Lookup(opcode(op)); ok {
-		return instruction.Apply(args...), len(args) == instruction.Arity
+	switch {
+	case op == "bytes" && len(args) == 1:
+		return 8 * args[0], true
+	case op == "Shuffle" && len(args) == 2:
+		return patternOf(args[1]).apply(args[0]), true
 	}
-	flag := func(holds bool) (uint64, bool) {
-		if holds {
-			return 1, true
-		}
-		return 0, true
-	}
-	switch len(args) {
-	case 1:
-		switch a := args[0]; op {
-		case "!":
-			return flag(a == 0)
-		case "~":
-			return ^a, true
-		case "bytes":
-			return 8 * a, true
-		}
-	case 2:
-		switch a, b := args[0], args[1]; {
-		case op == "!=":
-			return flag(a != b)
-		case op == ">":
-			return flag(a > b)
-		case op == ">=":
-			return flag(a >= b)
-		case op == "/" && b == 0:
-			return 0, true
-		case op == "/":
-			return a / b, true
-		case op == "%" && b == 0:
-			return a, true
-		case op == "%":
-			return a % b, true
-		case op == "Shuffle":
-			return patternOf(b).apply(a), true
-		}
-	case 3:
-		if op == "Select" {
-			return evaluate("cmovne", args)
-		}
-	}
-	return 0, false
+	return theory.Word(opcode(op), args...)
 }

@@ -61,14 +61,7 @@ func numerics() (all []numeric) {
 	plans := planner{}
 	binary("addend", func(c, k uint64) (uint64, bool) { return plans.part(c, k, false) })
 	binary("minuend", func(c, k uint64) (uint64, bool) { return plans.part(c, k, true) })
-	binary("reciprocal-shift", func(c, width uint64) (uint64, bool) {
-		for shift := range int64(bits.Len64(c) + 1) {
-			if _, ok := reciprocal(c, width, shift); ok && bits.OnesCount64(c) > 1 && int64(c) > 0 {
-				return uint64(shift), true
-			}
-		}
-		return 0, false
-	})
+	binary("reciprocal-shift", reciprocalShift)
 	all = append(all, numeric{"reciprocal", 3, false, func(args []*big.Int) (*big.Int, bool) {
 		return reciprocal(word(args[0]), word(args[1]), int64(word(args[2])))
 	}})
@@ -121,6 +114,16 @@ func wholeBytes(a uint64) (filled uint64) {
 		}
 	}
 	return filled
+}
+
+// reciprocalShift is the least shift for which c has a reciprocal, unless c is a power of two or has its top bit set.
+func reciprocalShift(c, width uint64) (uint64, bool) {
+	for shift := range int64(bits.Len64(c) + 1) {
+		if _, ok := reciprocal(c, width, shift); ok && bits.OnesCount64(c) > 1 && int64(c) > 0 {
+			return uint64(shift), true
+		}
+	}
+	return 0, false
 }
 
 // reciprocal is m = ⌈2^(64+shift) / c⌉. It reports whether ⌊a·m / 2^(64+shift)⌋ = ⌊a / c⌋

@@ -61,18 +61,24 @@ type collector struct {
 	misses []snapshot.ClassID
 }
 
-func (c *catalogue) collect(b *Block) *collector {
+func (c *catalogue) newCollector(b *Block) *collector {
 	g := c.Graph
 	k := &collector{catalogue: c, ids: map[snapshot.ClassID]sched.ValueID{}, stores: map[snapshot.ClassID]int{}}
 	k.Problem.Machine = c.Machine
 	k.Describe = func(v sched.ValueID) string { return g.Subterm(k.Values[v].Class, 60) }
+	for _, load := range b.misses {
+		k.misses = append(k.misses, load.class(g))
+	}
+	return k
+}
+
+func (c *catalogue) collect(b *Block) *collector {
+	g := c.Graph
+	k := c.newCollector(b)
 	for _, state := range b.memory {
 		if _, seen := k.stores[state.class(g)]; !seen {
 			k.stores[state.class(g)] = len(k.stores)
 		}
-	}
-	for _, load := range b.misses {
-		k.misses = append(k.misses, load.class(g))
 	}
 	for _, goal := range b.goals {
 		k.Goals = append(k.Goals, sched.Goal{Value: k.value(goal.value.class(g)), Reg: goal.reg})
@@ -80,11 +86,10 @@ func (c *catalogue) collect(b *Block) *collector {
 	if len(b.memory) > 1 {
 		k.Goals = append(k.Goals, sched.Goal{Value: k.value(b.memory[len(b.memory)-1].class(g)), Reg: sched.Memory})
 	}
-	for _, in := range append(slices.Clip(b.inputs), binding{reg: sched.Memory, value: b.memory[0]}) {
-		if class := in.value.class(g); class != snapshot.NoClass && in.reg != noHome {
-			v := k.value(class)
-			k.Values[v].Homes = append(k.Values[v].Homes, in.reg)
-		}
+	k.addInputs(b)
+	k.addInput(binding{reg: sched.Memory, value: b.memory[0]})
+	if isHost(b.target) { // it has been loaded before the block
+		k.Keep(ev6.ProcedureValue)
 	}
 	if _, ok := c.timing(b.exit); ok {
 		k.Exits = []sched.Exit{{Op: b.exit, Tested: sched.Arg{Value: sched.Fixed}, Target: b.target, Node: snapshot.NoNode}}
@@ -92,16 +97,40 @@ func (c *catalogue) collect(b *Block) *collector {
 	if b.test != nil {
 		for _, n := range g.Nodes(b.test.class(g)) {
 			if _, ok := c.timing(g.Op(n).Name); ok && c.allows(n) {
-				k.Exits = append(k.Exits, sched.Exit{Op: g.Op(n).Name, Tested: k.operand("", 0, g.Children(n)[0]), Target: b.target, Node: n})
+				tested := k.operand("", 0, g.Children(n)[0])
+				k.Exits = append(k.Exits, sched.Exit{Op: g.Op(n).Name, Tested: tested, Target: b.target, Node: n})
 			}
 		}
+	}
+	k.addTerms()
+	return k
+}
+
+func (k *collector) addInputs(b *Block) {
+	for _, in := range b.inputs {
+		k.addInput(in)
+	}
+}
+
+func (k *collector) addInput(in binding) {
+	if class := in.value.class(k.Graph); class != snapshot.NoClass && in.reg != noHome {
+		v := k.value(class)
+		k.Values[v].Homes = append(k.Values[v].Homes, in.reg)
+	}
+}
+
+// addTerms gives each value its machine terms. A load or a store is one only if it uses one of k.stores.
+func (k *collector) addTerms() {
+	g := k.Graph
+	isLoad := func(n snapshot.NodeID) bool {
+		return ev6.FormOf(opcode(g.Op(n).Name)) == ev6.Load && len(g.Children(n)) > 0
 	}
 	for v := 0; v < len(k.Values); v++ { // each term may add values
 		if len(k.Values[v].Homes) > 0 {
 			continue
 		}
 		nodes := g.Nodes(k.Values[v].Class)
-		if oldest := slices.IndexFunc(nodes, func(n snapshot.NodeID) bool { return g.Op(n).Name == "select" }); oldest >= 0 {
+		if oldest := slices.IndexFunc(nodes, isLoad); oldest >= 0 {
 			k.Values[v].LoadedAfter = k.stores[g.Children(nodes[oldest])[0]]
 		}
 		for _, n := range nodes {
@@ -113,7 +142,6 @@ func (c *catalogue) collect(b *Block) *collector {
 			}
 		}
 	}
-	return k
 }
 
 func (k *collector) value(class snapshot.ClassID) sched.ValueID {

@@ -23,7 +23,19 @@ type Program struct {
 	Proc   *imp.Func
 	Blocks []*Block // in the order of their addresses
 
-	pool termPool
+	options  Options
+	pool     termPool
+	judge    *judge
+	meanings *opMeanings
+	// pointers has a bit for each parameter of Proc that an address is computed from.
+	pointers paramSet
+}
+
+// Options say how a proc is translated.
+type Options struct {
+	// Plain leaves loops as they are written, and every load and store a quadword's. A session that
+	// brings axioms from before those were handled names its terms by this translation.
+	Plain bool
 }
 
 // A Block is one guarded multi-assignment. Its guard is the branch that led to
@@ -39,6 +51,16 @@ type Block struct {
 	memory  []*term // the first state, then one for each store
 	trusted []*term
 	misses  []*term
+	equal   [][2]*term
+
+	loop     *countedLoop // set if it is a pipeline
+	steppers []steppingBinding
+	carried  []carriedBinding
+	inFrame  bool // a variable of its pipeline has no register
+	isGlue   bool
+
+	frame        *ev6.Frame // set if it completes its proc's frame
+	readsGlobals bool
 
 	exit   string // the instruction that ends it, unless that is a branch or there is none
 	test   *term  // of the branch
@@ -52,23 +74,48 @@ type binding struct {
 	value *term
 }
 
+type steppingBinding struct {
+	binding
+	stride int
+}
+
+type carriedBinding struct {
+	binding
+	next *term
+}
+
+// IsPipeline reports whether the block is one turn of a counted loop, to be modulo scheduled. The
+// loop as it was written follows, and takes the turns that are left.
+func (b *Block) IsPipeline() bool { return b.loop != nil }
+
+// Notes says what was done to prepare a pipeline.
+func (b *Block) Notes() []string {
+	if b.loop == nil {
+		return nil
+	}
+	return b.loop.notes
+}
+
 // Translate turns a proc, and every proc that it calls, into guarded multi-assignments.
-func Translate(file *imp.File, proc *imp.Func) (*Program, error) {
+func Translate(file *imp.File, proc *imp.Func, options Options) (*Program, error) {
 	if proc.Kind != imp.Words {
 		return nil, source.Errorf(file.Source.At(int(proc.At)),
 			"%s is a fn, whose integers have no size; only a proc, on 64-bit words, can be scheduled", proc.Name)
 	}
-	p := &Program{File: file, Proc: proc, pool: termPool{}}
-	j := newJudge(file)
+	p := &Program{File: file, Proc: proc, options: options, pool: termPool{}, judge: newJudge(file)}
+	p.meanings = p.opMeanings()
 	for procs, i := []*imp.Func{proc}, 0; i < len(procs); i++ {
-		if name := procs[i].Name; name == ev6.ReadSymbol || name == ev6.UseSymbol {
-			return nil, source.Errorf(file.Source.At(int(procs[i].At)), "compiled code keeps the name %s for itself; choose another", name)
+		if name := procs[i].Name; isHost(name) {
+			return nil, source.Errorf(file.Source.At(int(procs[i].At)),
+				"compiled code keeps the name %s for itself; choose another", name)
 		}
-		l, err := lower(p.pool, j, procs[i])
+		y, err := p.layOut(procs[i])
 		if err != nil {
 			return nil, err
 		}
-		y := lay(l)
+		if i == 0 {
+			p.pointers = y.pointers()
+		}
 		p.addProc(y)
 		for _, b := range y.blocks {
 			if callee := file.Func(b.callee); callee != nil && !slices.Contains(procs, callee) {
@@ -79,12 +126,37 @@ func Translate(file *imp.File, proc *imp.Func) (*Program, error) {
 	return p, nil
 }
 
+// layOut lowers a proc. A pipeline obeys @unroll itself, so only when a loop turns out to have none
+// is the proc lowered again, with that loop's body copied.
+func (p *Program) layOut(fn *imp.Func) (*layout, error) {
+	byCopying := map[*imp.Loop]bool{}
+	for {
+		l, err := p.lower(fn, byCopying)
+		if err != nil {
+			return nil, err
+		}
+		y := lay(l)
+		copied := len(byCopying)
+		imp.Walk(fn.Body, func(s imp.Stmt) {
+			if loop, ok := s.(*imp.Loop); ok && loop.Unroll > 1 && !y.prepared[loop] && !y.Plain {
+				byCopying[loop] = true
+			}
+		})
+		if len(byCopying) == copied {
+			return y, nil
+		}
+	}
+}
+
 func (p *Program) addProc(y *layout) {
 	first := len(p.Blocks)
 	if y.frame > 0 {
 		var arguments []ev6.Reg
 		for i := range min(len(y.fn.Params), ev6.RegisterArguments) {
 			arguments = append(arguments, ev6.FirstArgument+ev6.Reg(i))
+		}
+		if y.seen[globals] {
+			arguments = append(arguments, globalsArrive)
 		}
 		p.addFrameBlock(y.fn.At, -y.frame, arguments)
 	}
@@ -93,7 +165,13 @@ func (p *Program) addProc(y *layout) {
 	for _, b := range y.blocks {
 		index[b] = len(p.Blocks)
 		block := p.convert(y, b)
-		if b.ending == fallsThrough && !block.changesAnything() && len(p.Blocks) > first {
+		if b == y.blocks[0] {
+			block.frame = &ev6.Frame{Size: int(y.frame), SavedAt: int(y.savedAt)}
+			if !y.Plain {
+				block.frame.Saved = y.saved
+			}
+			block.readsGlobals = y.seen[globals]
+		} else if b.ending == fallsThrough && !block.changesAnything() {
 			continue
 		}
 		p.add(block)
@@ -101,7 +179,8 @@ func (p *Program) addProc(y *layout) {
 			jumpers[block] = b.target
 		}
 		if b.ending == returns && y.frame > 0 {
-			p.addFrameBlock(block.At, y.frame, []ev6.Reg{ev6.Result}).exit, block.exit = "ret", ""
+			p.addFrameBlock(block.At, y.frame, []ev6.Reg{ev6.Result}).exit = "ret"
+			block.exit = ""
 		}
 	}
 	for i, block := range p.Blocks[first:] {
@@ -125,7 +204,11 @@ func (p *Program) add(b *Block) {
 	b.memory[0].name = "mem" + suffix
 	used := map[string]bool{}
 	for _, in := range b.inputs {
-		for in.value.name = in.name + suffix; used[in.value.name]; {
+		if in.value.op != "Param" { // it has been hoisted
+			continue
+		}
+		in.value.name = in.name + suffix
+		for used[in.value.name] {
 			in.value.name += "'"
 		}
 		used[in.value.name] = true
@@ -148,7 +231,7 @@ func (b *Block) input(name string, reg ev6.Reg) *term {
 
 // addFrameBlock moves the stack pointer in a block of its own, since nothing below that pointer is safe from a signal.
 func (p *Program) addFrameBlock(at imp.At, by uint64, kept []ev6.Reg) *Block {
-	b := &Block{At: at, memory: []*term{{op: "Memory"}}}
+	b := &Block{At: at, memory: []*term{newMemory()}}
 	b.goals = []binding{{"sp", ev6.StackPointer, p.pool.apply("+", b.input("sp", ev6.StackPointer), p.pool.number(by))}}
 	for _, reg := range kept {
 		b.goals = append(b.goals, binding{registerName(reg), reg, b.input(registerName(reg), reg)})
@@ -164,10 +247,14 @@ const noHome ev6.Reg = -2
 
 // convert gives a block's variables their homes, and adds what the calling convention asks of it.
 func (p *Program) convert(y *layout, from *basicBlock) *Block {
-	b := &Block{At: from.at, LoopDepth: from.loopDepth, trusted: from.trusted, misses: from.misses, test: from.test, target: from.callee,
+	b := &Block{At: from.at, LoopDepth: from.loopDepth, trusted: from.trusted, misses: from.misses, equal: from.equal,
+		test: from.test, target: from.callee, loop: from.loop, isGlue: from.isGlue,
 		exit: map[ending]string{jumps: "br", calls: "bsr", returns: "ret"}[from.ending]}
 	if b.At < 0 && len(p.Blocks) > 0 {
 		b.At = p.Blocks[len(p.Blocks)-1].At
+	}
+	if from.loop != nil {
+		b.bindLoop(y, from)
 	}
 	var stackPointer *term
 	slot := func(offset uint64) *term {
@@ -199,6 +286,10 @@ func (p *Program) convert(y *layout, from *basicBlock) *Block {
 		case in == nil:
 		case !needed[v]:
 			b.inputs = append(b.inputs, binding{v.name, noHome, in})
+		case at.reg == inFrame && in.op != "Param": // it has been hoisted; a constant is quicker to build again
+			if !in.known {
+				b.equal = append(b.equal, [2]*term{in, p.pool.load(from.memory[0], slot(at.offset), 8)})
+			}
 		case at.reg == inFrame:
 			in.op, in.args, in.label = "select", []*term{from.memory[0], slot(at.offset)}, v.name
 		default:
@@ -226,6 +317,20 @@ func (p *Program) convert(y *layout, from *basicBlock) *Block {
 	}
 	b.memory = from.memory
 	return b
+}
+
+// bindLoop gives a pipeline's variables their registers.
+func (b *Block) bindLoop(y *layout, from *basicBlock) {
+	bind := func(v variable) binding { return binding{v.name, y.homes[v].reg, from.input(v)} }
+	for _, s := range from.loop.steppers {
+		b.steppers = append(b.steppers, steppingBinding{bind(s.variable), s.stride})
+	}
+	for _, v := range from.loop.carried {
+		b.carried = append(b.carried, carriedBinding{bind(v), from.value(v)})
+	}
+	eachTerm(y.computed(from), func(t *term) {
+		b.inFrame = b.inFrame || t.op == "Param" && y.homes[t.variable].reg == inFrame
+	})
 }
 
 // Fill puts every block's terms in the e-graph.
@@ -264,10 +369,11 @@ func (p *Program) Fill(e *saturate.Editor) error {
 		}
 	}
 	for _, b := range p.Blocks {
-		usesMemory := len(b.memory) > 1 || slices.ContainsFunc(b.goals, func(goal binding) bool { return goal.value.loads })
+		usesMemory := len(b.memory) > 1 ||
+			slices.ContainsFunc(b.goals, func(goal binding) bool { return goal.value.loads })
 		for _, goal := range b.Targets() {
 			e.Root(add(goal.value))
-			if isOffset(goal.value) && usesMemory {
+			if isOffset(goal.value) && usesMemory && b.loop == nil {
 				e.Add("Assigned", goal.value.id)
 			}
 		}
@@ -276,6 +382,16 @@ func (p *Program) Fill(e *saturate.Editor) error {
 		}
 		if b.test != nil {
 			e.Root(add(b.test))
+		}
+		for _, carried := range b.carried {
+			add(carried.value)
+			add(carried.next)
+		}
+		for _, s := range b.steppers {
+			add(s.value)
+		}
+		for _, pair := range b.equal {
+			e.Add("Holds", e.Add("Equal", add(pair[0]), add(pair[1])))
 		}
 		for _, fact := range b.trusted {
 			e.Add("Holds", e.Add("Distinct", add(fact), add(p.pool.number(0))))
@@ -320,7 +436,8 @@ func (b *Block) Targets() (targets []Target) {
 	return targets
 }
 
-// Exit says how the block ends: the class of its branch's test or NoClass, any other instruction, and the label that either goes to.
+// Exit says how the block ends: the class of its branch's test or NoClass, any other instruction,
+// and the label that either goes to.
 func (b *Block) Exit(g *snapshot.Graph) (test snapshot.ClassID, op, target string) {
 	if b.test == nil {
 		return snapshot.NoClass, b.exit, b.target

@@ -84,7 +84,7 @@ func TestSemanticsAgreeWithQemu(t *testing.T) {
 		routine[0].Code = append(routine[0].Code, in)
 		routine = append(routine, ev6.Block{Label: ".L" + name, Code: []ev6.Instruction{{Op: "ret"}}})
 		routines = append(routines, routine)
-		simulator := ev6.NewSimulator([]ev6.Routine{routine})
+		simulator := ev6.NewSimulator([]ev6.Routine{routine}, 0)
 		digest := uint64(0)
 		for _, a := range words {
 			for _, b := range words {

@@ -4,6 +4,7 @@
 package denali
 
 import (
+	"maps"
 	"slices"
 
 	"candler/engine/internal/lang/imp"
@@ -25,9 +26,17 @@ type judge struct {
 	file  *imp.File
 	exprs map[imp.Expr]int
 	funcs map[*imp.Func]int
+	// lenient is the judge to whom loads are safe. It is nil in that judge itself.
+	lenient *judge
+	strict  *judge
 }
 
-func newJudge(file *imp.File) *judge { return &judge{file, map[imp.Expr]int{}, map[*imp.Func]int{}} }
+func newJudge(file *imp.File) *judge {
+	j := &judge{file: file, exprs: map[imp.Expr]int{}, funcs: map[*imp.Func]int{}}
+	j.strict = j
+	j.lenient = &judge{file: file, exprs: map[imp.Expr]int{}, strict: j}
+	return j
+}
 
 func (j *judge) isSafe(e imp.Expr) bool { return j.size(e) < unsafe }
 
@@ -46,17 +55,18 @@ func (j *judge) size(e imp.Expr) int {
 	case *imp.Num, *imp.Var:
 		return 0
 	case *imp.Load:
-		size = unsafe
-	case *imp.Binary:
-		if (e.Op == imp.Div || e.Op == imp.Rem) && !isLiteral(e.Y) {
+		if j == j.strict {
 			size = unsafe
 		}
 	case *imp.Call:
 		if e.Callee == imp.CallsFunc {
-			size = j.funcSize(j.file.Func(e.Name))
+			size = j.strict.funcSize(j.file.Func(e.Name))
 		} else if !e.Pure() {
 			size = unsafe
 		}
+	}
+	if dividesByVariable(e) {
+		size = unsafe
 	}
 	for _, operand := range imp.Operands(e) {
 		size = min(size+j.size(operand), unsafe)
@@ -67,8 +77,10 @@ func (j *judge) size(e imp.Expr) int {
 
 // isLiteral holds for an expression of numbers and operators alone.
 func isLiteral(e imp.Expr) bool {
-	switch e.(type) {
-	case *imp.Num, *imp.Unary, *imp.Binary:
+	switch e := e.(type) {
+	case *imp.Num:
+		return e.Symbol == ""
+	case *imp.Unary, *imp.Binary:
 		return !slices.ContainsFunc(imp.Operands(e), func(operand imp.Expr) bool { return !isLiteral(operand) })
 	}
 	return false
@@ -91,6 +103,10 @@ func (j *judge) sizeOf(body []imp.Stmt, mayReturn bool) (size int) {
 			size += 1 + j.sizeOf(s.Then, mayReturn) + j.sizeOf(s.Else, mayReturn)
 		case *imp.Loop, *imp.Break, *imp.Continue:
 			return unsafe
+		case *imp.Assign:
+			if slices.ContainsFunc(s.Targets, func(target imp.Expr) bool { return !imp.Pure(target) }) {
+				return unsafe
+			}
 		case *imp.Return:
 			if !mayReturn {
 				return unsafe
@@ -135,7 +151,8 @@ func alwaysReturns(body []imp.Stmt) bool {
 
 // returnsAChoice reports whether statements that begin with an early return do nothing but choose a result.
 func (j *judge) returnsAChoice(body []imp.Stmt) bool {
-	return hasReturn(body[:1]) && j.sizeOf(body, true) <= maxSelected && alwaysReturns(body) && earlyReturns(body) <= maxEarlyReturns
+	return hasReturn(body[:1]) && j.sizeOf(body, true) <= maxSelected && alwaysReturns(body) &&
+		earlyReturns(body) <= maxEarlyReturns
 }
 
 // outcome is the value that safe statements return.
@@ -162,7 +179,8 @@ func (l *lowering) outcome(body []imp.Stmt) *term {
 
 // merge runs both sides of an if, and chooses between the values that they leave.
 func (l *lowering) merge(test *term, then, otherwise func()) {
-	sides := [2]map[variable]*term{l.speculate(then), l.speculate(otherwise)}
+	var sides [2]map[variable]*term
+	l.either(func() { sides[0] = l.speculate(then) }, func() { sides[1] = l.speculate(otherwise) })
 	for _, side := range sides {
 		for v := range side {
 			for _, other := range sides {
@@ -173,4 +191,20 @@ func (l *lowering) merge(test *term, then, otherwise func()) {
 			l.block.values[v] = l.choose(test, sides[0][v], sides[1][v])
 		}
 	}
+}
+
+// speculate runs statements that might not run, and returns the values that they would leave.
+func (l *lowering) speculate(run func()) map[variable]*term {
+	b, was := l.block, l.speculating
+	before := maps.Clone(b.values)
+	memory := len(b.memory)
+	misses := len(b.misses)
+	l.speculating = true
+	run()
+	after := b.values
+	l.speculating = was
+	b.values = before
+	b.memory = b.memory[:memory]
+	b.misses = b.misses[:misses]
+	return after
 }

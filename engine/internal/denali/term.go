@@ -4,8 +4,10 @@ package denali
 
 import (
 	"math/big"
+	"slices"
 
 	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/denali/ev6"
 	"candler/engine/internal/lang/imp"
 )
 
@@ -16,11 +18,13 @@ type term struct {
 
 	name     string   // of a Param or a Memory
 	variable variable // of a Param
+	typed    imp.Type // of a Param that the calling convention has extended
 	label    string   // the source variable that was first given this value
 
-	known bool // it depends on no input, and has this value
-	value uint64
-	loads bool // it depends on memory
+	known    bool // it depends on no input, and has this value
+	value    uint64
+	loads    bool // it depends on memory
+	isMemory bool // it is a state of memory
 
 	id     egraph.Value // in the e-graph, once filled is set
 	filled bool
@@ -43,7 +47,9 @@ func (p termPool) intern(key termKey, fresh func() *term) *term {
 }
 
 func (p termPool) number(value uint64) *term {
-	return p.intern(termKey{op: "Num", value: value}, func() *term { return &term{op: "Num", known: true, value: value} })
+	return p.intern(termKey{op: "Num", value: value}, func() *term {
+		return &term{op: "Num", known: true, value: value}
+	})
 }
 
 // apply takes one argument or more.
@@ -56,7 +62,8 @@ func (p termPool) apply(op string, args ...*term) *term {
 	}
 	key.value = uint64(len(args))
 	return p.intern(key, func() *term {
-		t := &term{op: op, args: args, loads: op == "select"}
+		t := &term{op: op, args: args, loads: args[0].isMemory}
+		t.isMemory = t.loads && ev6.FormOf(opcode(op)) == ev6.Store
 		var values []uint64
 		for _, arg := range args {
 			t.loads = t.loads || arg.loads
@@ -100,6 +107,64 @@ func (p termPool) choose(test, then, otherwise *term) *term {
 		return then
 	}
 	return p.apply("Select", test, then, otherwise)
+}
+
+func newMemory() *term { return &term{op: "Memory", isMemory: true} }
+
+// rebuilt returns a term with each of its operands replaced.
+func (p termPool) rebuilt(t *term, replace func(i int, arg *term) *term) *term {
+	if len(t.args) == 0 {
+		return t
+	}
+	args := make([]*term, len(t.args))
+	for i, arg := range t.args {
+		args[i] = replace(i, arg)
+	}
+	return p.apply(t.op, args...)
+}
+
+// substitution returns a function that rewrites terms from the top. Where replace gives nil, it goes on to the operands.
+func (p termPool) substitution(replace func(*term) *term) func(*term) *term {
+	done := map[*term]*term{}
+	var rewrite func(t *term) *term
+	rewrite = func(t *term) *term {
+		if done[t] == nil {
+			done[t] = replace(t)
+		}
+		if done[t] == nil {
+			done[t] = p.rebuilt(t, func(_ int, arg *term) *term { return rewrite(arg) })
+		}
+		return done[t]
+	}
+	return rewrite
+}
+
+// eachTerm visits the roots and all that is under them, once each, operands first.
+func eachTerm(roots []*term, visit func(*term)) {
+	seen := map[*term]bool{}
+	var walk func(t *term)
+	walk = func(t *term) {
+		if seen[t] {
+			return
+		}
+		seen[t] = true
+		for _, arg := range t.args {
+			walk(arg)
+		}
+		visit(t)
+	}
+	for _, root := range roots {
+		walk(root)
+	}
+}
+
+// dependents says, of the roots and all that is under them, whether each is or contains a source.
+func dependents(roots []*term, isSource func(*term) bool) map[*term]bool {
+	depends := map[*term]bool{}
+	eachTerm(roots, func(t *term) {
+		depends[t] = isSource(t) || slices.ContainsFunc(t.args, func(arg *term) bool { return depends[arg] })
+	})
+	return depends
 }
 
 // split writes a term as base + offset. The base of a constant is nil.

@@ -1,10 +1,11 @@
-// @unroll(n). The copies of a body share one block, and so one schedule, when
+// @unroll(n), for a loop that is not pipelined. The copies of a body share one block, and so one schedule, when
 // a single guard can promise that the loop has n more turns to go. The plain
 // loop then does whatever turns are left over.
 
 package denali
 
 import (
+	"maps"
 	"slices"
 
 	"candler/engine/internal/lang/imp"
@@ -30,11 +31,10 @@ func (j *judge) endsBlock(e imp.Expr) bool {
 	if j.isSafe(e) {
 		return false
 	}
+	if dividesByVariable(e) {
+		return true
+	}
 	switch e := e.(type) {
-	case *imp.Binary:
-		if (e.Op == imp.Div || e.Op == imp.Rem) && !isLiteral(e.Y) {
-			return true
-		}
 	case *imp.Logical:
 		return j.endsBlock(e.X) || !j.isSafe(e.Y)
 	case *imp.Choice:
@@ -74,12 +74,14 @@ func (l *lowering) unrolled(s *imp.Loop) bool {
 // turnsAhead is a condition under which the next s.Unroll tests all hold.
 func (l *lowering) turnsAhead(s *imp.Loop) *term {
 	var tests []*term
+	touched := maps.Clone(l.block.touched) // those turns may never come
 	l.speculate(func() {
 		for range s.Unroll {
 			tests = append(tests, l.truth(l.expr(s.Cond)))
 			l.statements(s.Body)
 		}
 	})
+	l.block.touched = touched
 	if guard := l.gapSuffices(tests); guard != nil {
 		return guard
 	}

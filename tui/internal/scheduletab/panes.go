@@ -37,9 +37,14 @@ func (s *schedule) drawDetail(env *tab.Env, area kit.Area) {
 			if class, err := env.Graph().FindClass(in.Class); err == nil {
 				key = kit.Styled(kit.Name, env.Graph().ClassKey(class)+" ")
 			}
-			add("class", key.Add(kit.Plain, in.Term).Cut(2*(width-7)-8))
+			add("class", key.Add(kit.Plain, env.Notation().Term(in.Term)).Cut(2*(width-7)-8))
+		}
+		if turn, ok := b.TurnOf(in); ok {
+			add("turn", kit.Text(fmt.Sprintf("%d, in its stage %d of %d", turn, in.Stage+1, b.Pipeline.Stages)))
 		}
 		switch {
+		case in.Control != "":
+			add("why", kit.Text("once a pass, it "+in.Control))
 		case len(in.Axioms) > 0:
 			add("axioms", kit.Styled(kit.Name, strings.Join(in.Axioms, " ← ")))
 		case in.Node != "":
@@ -48,11 +53,16 @@ func (s *schedule) drawDetail(env *tab.Env, area kit.Area) {
 			add("why", kit.Text("a copy: the value is needed in another register, or its own is overwritten"))
 		}
 		for _, operand := range in.Operands {
-			text := kit.Styled(kit.Dim, "input ").Add(kit.Plain, operand.Term)
+			text := kit.Styled(kit.Dim, "input ").Add(kit.Plain, env.Notation().Term(operand.Term))
 			if operand.Producer >= 0 {
 				from := b.Code[operand.Producer]
 				producers[len(lines)] = operand.Producer
-				text = kit.Styled(kit.Value, from.Op).Addf(kit.Plain, " at %d, %s; ready at %d", from.Cycle, units[from.Unit].Name, operand.Ready)
+				text = kit.Styled(kit.Value, from.Op).Addf(kit.Plain, " at %d, %s; ", from.Cycle, units[from.Unit].Name)
+				if operand.Ready < 0 {
+					text = text.Add(kit.Plain, "ready since an earlier pass")
+				} else {
+					text = text.Addf(kit.Plain, "ready at %d", operand.Ready)
+				}
 			}
 			if operand.Crossing > 0 {
 				text = text.Addf(kit.Warning, " after %s between clusters", words.Plural(operand.Crossing, "cycle"))
@@ -61,15 +71,18 @@ func (s *schedule) drawDetail(env *tab.Env, area kit.Area) {
 		}
 		lines = append(lines, nil)
 	}
-	if b.Reason != "" {
-		add("bound", kit.Text(b.Reason))
+	for _, note := range render.PipelineNotes(b) {
+		add(note.Label, kit.Text(env.Notation().Text(note.Text)))
+	}
+	if b.Reason != "" && b.Pipeline == nil {
+		add("bound", kit.Text(env.Notation().Text(b.Reason)))
 	}
 	check := kit.Plain
 	if t.run.Schedule.Checked == 0 {
 		check = kit.Bad
 	}
 	add("check", kit.Styled(check, render.ScheduleCheck(t.run.Schedule)))
-	lines = append(append(lines, nil), kit.Wrap(assignmentLines(t.row().block, b.Assignment), width)...)
+	lines = append(append(lines, nil), kit.Wrap(assignmentLines(env.Notation(), t.row().block, b.Assignment), width)...)
 	env.List(area, &s.detail, kit.List{Title: title, Count: len(lines), Row: func(i int) kit.Line { return lines[i] }, Enter: func(i int) {
 		if producer, ok := producers[i]; ok {
 			t.moveTo(t.row().block, producer)
@@ -124,52 +137,63 @@ func (s *schedule) drawRuns(env *tab.Env, area kit.Area) {
 	s.runs.Cursor = s.shown
 	env.List(area, &s.runs, kit.List{Title: kit.Styled(kit.Accent, "Runs"), Count: len(runs), Moved: func(i int) { s.shown = i },
 		Row: func(i int) kit.Line {
-			return kit.Styled(kit.Dim, fmt.Sprint(i+1, " ")).Add(kit.Value, words.Plural(runs[i].Cycles(), "cycle")).Add(kit.Plain, " "+runs[i].Conditions)
+			return kit.Styled(kit.Dim, fmt.Sprint(i+1, " ")).Add(kit.Value, runs[i].Length()).
+				Add(kit.Plain, " "+runs[i].Conditions)
 		}})
 }
 
-func assignmentLines(i int, a engine.Assignment) []kit.Line {
+func assignmentLines(n *engine.Notation, i int, a engine.Assignment) []kit.Line {
 	lines := []kit.Line{kit.Styled(kit.Name, fmt.Sprint("block ", i+1)).Addf(kit.Dim, " of %s, line %d", a.Proc, a.Line)}
 	if a.Loops > 0 {
 		lines[0] = lines[0].Add(kit.Good, " ↻")
 	}
+	if a.Pipelined {
+		lines[0] = lines[0].Add(kit.Good, " to be pipelined")
+	}
 	for _, target := range a.Targets {
-		lines = append(lines, kit.Text("  ").Add(kit.Value, target.Name).Add(kit.Plain, " := "+target.Value))
+		lines = append(lines, kit.Text("  ").Add(kit.Value, target.Name).Add(kit.Plain, " := "+n.Term(target.Value)))
 	}
 	if a.Exit != "" {
-		lines = append(lines, kit.Text("  "+a.Exit))
+		lines = append(lines, kit.Text("  "+n.Text(a.Exit)))
+	}
+	for _, note := range a.Notes {
+		lines = append(lines, kit.Styled(kit.Dim, "  "+note))
 	}
 	return lines
 }
 
 // input is what the scheduler would be given at one step.
 type input struct {
-	assignments []kit.Line
+	assignments []engine.Assignment
 	clauses     []sessions.Line
 }
 
 func (s *schedule) drawInput(env *tab.Env, area kit.Area) {
 	v, state := env.State.View, env.State.Scheduling
 	in := s.input.Get(env, v, func(context.Context) (in input, err error) {
-		for i, a := range v.Assignments() {
-			in.assignments = append(in.assignments, assignmentLines(i, a)...)
-		}
+		in.assignments = v.Assignments()
 		in.clauses = sessions.ClauseLines(v)
 		return in, nil
 	}).Value
+	var lines []kit.Line
+	for i, a := range in.assignments {
+		lines = append(lines, assignmentLines(env.Notation(), i, a)...)
+	}
 	var probes, clauses kit.Area
 	if state.Searching || state.Probes != nil {
 		area, probes = area.Bottom(area.Height / 2)
 	} else if len(in.clauses) > 0 {
 		area, clauses = area.Bottom(min(len(in.clauses)+2, area.Height/2))
 	}
-	env.Text(area, &s.assignments, kit.Styled(kit.Accent, "Guarded multi-assignments").Add(kit.Dim, "  s schedules them"), in.assignments)
+	env.Text(area, &s.assignments, kit.Styled(kit.Accent, "Guarded multi-assignments").Add(kit.Dim, "  s schedules them"), lines)
 	if probes.Height > 0 {
 		s.drawProbes(env, probes, nil)
 	}
 	if clauses.Height > 0 {
 		env.List(clauses, &s.clauses, kit.List{Title: kit.Styled(kit.Accent, "Clauses"), Note: kit.Styled(kit.Dim, "✗ untenable  ✓ asserted  ? open"),
 			Count: len(in.clauses), Enter: func(i int) { env.Run(in.clauses[i].Command) },
-			Row: func(i int) kit.Line { return kit.Styled(tab.Style(in.clauses[i].Tone), in.clauses[i].Text) }})
+			Row: func(i int) kit.Line {
+				return kit.Styled(tab.Style(in.clauses[i].Tone), env.Notation().Text(in.clauses[i].Text))
+			}})
 	}
 }

@@ -22,12 +22,22 @@ type schedule struct {
 	shown                int           // an index into the runs
 	probesDrawn          int
 	showInput            bool
+	view                 view
+	stairs, assembly     kit.Pane
 }
+
+// A view is what the tab shows of a run.
+type view int
+
+const (
+	tables view = iota
+	staircases
+	assembly
+	views
+)
 
 // New returns the tab.
 func New() tab.Tab { return new(schedule) }
-
-func (*schedule) Name() string { return "Schedule" }
 
 func (s *schedule) Keys() []tab.Key {
 	needsProc := func(env *tab.Env) string { return env.State.WhyNoSchedule() }
@@ -41,7 +51,7 @@ func (s *schedule) Keys() []tab.Key {
 	}
 	needs := func(what string, has func(engine.Instruction) bool) func(*tab.Env) string {
 		return func(env *tab.Env) string {
-			if in, ok := s.table.instruction(); !ok || s.showInput || len(env.State.Scheduling.Runs) == 0 || !has(in) {
+			if in, ok := s.table.instruction(); !ok || s.showInput || s.view != tables || len(env.State.Scheduling.Runs) == 0 || !has(in) {
 				return "the cursor is not on " + what
 			}
 			return ""
@@ -57,7 +67,7 @@ func (s *schedule) Keys() []tab.Key {
 	return []tab.Key{
 		{Keys: []string{"s"}, Footer: "schedule", Help: "schedule the graph as it stands; at step 0, run the axioms first",
 			Command: "schedule", Everywhere: true, Disabled: needsProc},
-		{Keys: []string{"m"}, Footer: "place", Help: "pin the instruction to a cycle or a unit",
+		{Help: "place the selected instruction in a cycle or on a unit",
 			Disabled: needs("an instruction that computes a value", func(in engine.Instruction) bool { return in.Node != "" && !in.Branch }),
 			Do: onInstruction(func(env *tab.Env, in engine.Instruction) {
 				class := in.Class
@@ -66,32 +76,32 @@ func (s *schedule) Keys() []tab.Key {
 				}
 				env.Prompt(fmt.Sprintf("place %s %d %s", class, in.Cycle, s.table.run.Schedule.Units[in.Unit].Name))
 			})},
-		{Keys: []string{"X"}, Footer: "ban opcode", Help: "ban its opcode, and schedule again", Disabled: needsNode,
+		{Keys: []string{"X"}, Footer: "ban opcode", Help: "ban the selected opcode, and schedule again", Disabled: needsNode,
 			Do: onInstruction(func(env *tab.Env, in engine.Instruction) { env.Run("ban-opcode " + sessions.Quote(in.Op)) })},
-		{Keys: []string{"b"}, Footer: "budget", Help: "try a budget of cycles for the block", Disabled: needsProc, Do: s.offerBudget},
-		{Keys: []string{"p"}, Help: "pin its e-node, so that later schedules keep it", Disabled: needsNode,
+		{Help: "try a budget of cycles for the selected block", Disabled: needsProc, Do: s.offerBudget},
+		{Keys: []string{"p"}, Help: "pin the selected instruction's e-node for later schedules", Disabled: needsNode,
 			Do: onInstruction(func(env *tab.Env, in engine.Instruction) { env.Run("pin " + in.Node) })},
-		{Keys: []string{"x"}, Help: "ban its e-node, and schedule again", Disabled: needsNode,
+		{Keys: []string{"x"}, Help: "ban the selected instruction's e-node, and schedule again", Disabled: needsNode,
 			Do: onInstruction(func(env *tab.Env, in engine.Instruction) {
 				env.Run("ban " + in.Node)
 				env.Run("schedule")
 			})},
-		{Keys: []string{"F"}, Help: "lift every place and every ban on an opcode", Command: "unconstrain", Disabled: func(env *tab.Env) string {
+		{Help: "lift every place and every ban on an opcode", Command: "unconstrain", Disabled: func(env *tab.Env) string {
 			if k := env.State.Scheduling; len(k.Banned)+len(k.Placements) == 0 {
 				return "nothing is placed, and no opcode is banned"
 			}
 			return ""
 		}},
-		{Keys: []string{"M"}, Help: "schedule for another machine", Disabled: needsProc, Do: func(env *tab.Env) { env.Prompt("machine ") }},
-		{Keys: []string{"c"}, Footer: "compare", Help: "compare the run on show with the latest, or the last two", Disabled: needsRuns(2), Do: func(env *tab.Env) {
+		{Help: "schedule for another machine", Disabled: needsProc, Do: func(env *tab.Env) { env.Prompt("machine ") }},
+		{Keys: []string{"d"}, Footer: "compare", Help: "compare the run on show with the latest, or the last two", Disabled: needsRuns(2), Do: func(env *tab.Env) {
 			last := len(env.State.Scheduling.Runs)
 			env.Run(fmt.Sprintf("compare-runs %d %d", min(s.shown+1, last-1), last))
 		}},
-		{Keys: []string{"<"}, Help: "show the run before", Disabled: needsRuns(2), Do: func(*tab.Env) { s.shown = max(0, s.shown-1) }},
-		{Keys: []string{">"}, Help: "show the run after", Disabled: needsRuns(2), Do: func(*tab.Env) { s.shown++ }},
-		{Keys: []string{"a"}, Footer: "assembly", Help: "the run as assembly", Disabled: needsRuns(1),
-			Do: func(env *tab.Env) { env.Run(fmt.Sprint("assembly ", s.shown+1)) }},
-		{Keys: []string{"e"}, Help: "export the run as assembly, Markdown or SVG", Disabled: needsRuns(1), Do: func(env *tab.Env) {
+		{Keys: []string{","}, Help: "show the run before", Disabled: needsRuns(2), Do: func(*tab.Env) { s.shown = max(0, s.shown-1) }},
+		{Keys: []string{"."}, Help: "show the run after", Disabled: needsRuns(2), Do: func(*tab.Env) { s.shown++ }},
+		{Keys: []string{"v"}, Footer: "view", Help: "the tables, the staircase of a pipelined loop, or the assembly",
+			Disabled: needsRuns(1), Do: s.nextView},
+		{Keys: []string{"E"}, Help: "export the run as assembly, Markdown or SVG", Disabled: needsRuns(1), Do: func(env *tab.Env) {
 			name := filepath.Base(env.State.Name)
 			text := "export-schedule " + sessions.Quote(strings.TrimSuffix(name, filepath.Ext(name))+".s")
 			if s.shown+1 < len(env.State.Scheduling.Runs) {
@@ -101,6 +111,16 @@ func (s *schedule) Keys() []tab.Key {
 		}},
 		{Keys: []string{"i"}, Help: "the assignments and clauses, or the tables again", Disabled: needsRuns(1), Do: func(*tab.Env) { s.showInput = !s.showInput }},
 	}
+}
+
+func (s *schedule) nextView(env *tab.Env) {
+	runs := env.State.Scheduling.Runs
+	s.showInput = false
+	s.view = (s.view + 1) % views
+	if s.view == staircases && len(runs[min(s.shown, len(runs)-1)].Pipelines()) == 0 {
+		s.view = assembly
+	}
+	env.Focus([views]*kit.Pane{&s.table.pane, &s.stairs, &s.assembly}[s.view])
 }
 
 func (s *schedule) offerBudget(env *tab.Env) {
@@ -131,13 +151,32 @@ func (s *schedule) Draw(env *tab.Env, area kit.Area) {
 		s.latest = latest
 		s.shown = len(runs) - 1
 		s.showInput = false
+		s.view = tables
 		env.Focus(&s.table.pane)
 	}
 	s.shown = min(s.shown, len(runs)-1)
 	s.table.show(env, runs[s.shown])
-	if s.showInput {
+	switch {
+	case s.showInput:
 		s.drawInput(env, area)
-		return
+	case s.view == staircases:
+		s.drawStaircases(env, area, runs[s.shown].Pipelines())
+	case s.view == assembly:
+		s.drawAssembly(env, area, runs[s.shown])
+	default:
+		s.drawTables(env, area)
+	}
+}
+
+// roomForStairs is the height from which a staircase stands under its table.
+const roomForStairs = 36
+
+func (s *schedule) drawTables(env *tab.Env, area kit.Area) {
+	runs := env.State.Scheduling.Runs
+	if b := s.table.block(); b.Pipeline != nil && area.Height >= roomForStairs {
+		var stairs kit.Area
+		area, stairs = area.Bottom(min(b.Pipeline.Stages*b.Pipeline.Turns+3, area.Height/4))
+		defer s.drawStaircases(env, stairs, []engine.ScheduledBlock{b})
 	}
 	top, bottom := area.Top(min(s.table.height(), max(area.Height*3/5, area.Height-16)))
 	if top.Height > area.Height-4 || area.Height < 12 {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"candler/engine"
+	"candler/internal/words"
 	"candler/sessions"
 	"candler/tui/internal/kit"
 	"candler/tui/internal/tab"
@@ -27,6 +28,7 @@ type tablePane struct {
 type row struct {
 	block, cycle int
 	cells        []int // nil for a heading
+	isBound      bool  // the second line of a pipeline's heading
 }
 
 func (t *tablePane) row() row { return t.rows[t.y] }
@@ -67,13 +69,18 @@ func (t *tablePane) show(env *tab.Env, run *sessions.Run) {
 			if len(blocks) > 1 || len(grid) == 0 {
 				t.rows = append(t.rows, row{block: i})
 			}
+			if blocks[i].Pipeline != nil {
+				t.rows = append(t.rows, row{block: i, isBound: true})
+			}
 			for cycle, cells := range grid {
-				t.rows = append(t.rows, row{i, cycle, cells})
+				t.rows = append(t.rows, row{block: i, cycle: cycle, cells: cells})
 			}
 		}
 		innermost := slices.MaxFunc(blocks, func(a, b engine.ScheduledBlock) int { return a.Loops - b.Loops })
-		t.moveTo(slices.IndexFunc(blocks, func(b engine.ScheduledBlock) bool { return b.Loops == innermost.Loops }), 0)
-		t.top = max(0, t.y-1)
+		t.moveTo(slices.IndexFunc(blocks, func(b engine.ScheduledBlock) bool {
+			return b.Loops == innermost.Loops && b.Declined == ""
+		}), 0)
+		t.top = slices.IndexFunc(t.rows, func(r row) bool { return r.block == t.row().block })
 	}
 	t.selection = env.Selection
 	if first || env.Selection.Class == engine.NoClass {
@@ -189,7 +196,11 @@ func (t *tablePane) draw(env *tab.Env, area kit.Area, number int) {
 		line := inside.Sub(0, 1+y-t.top, inside.Width, 1)
 		r := t.rows[y]
 		if r.cells == nil {
-			line.Print(0, 0, blockHeading(r.block, s.Blocks[r.block]))
+			if r.isBound {
+				line.Print(gutter, 0, boundLine(s.Blocks[r.block]))
+			} else {
+				line.Print(0, 0, blockHeading(r.block, s.Blocks[r.block]))
+			}
 			if y == t.y {
 				line.Highlight(kit.Selected)
 			}
@@ -205,7 +216,11 @@ func (t *tablePane) draw(env *tab.Env, area kit.Area, number int) {
 			}
 		}
 	}
-	caption := kit.Styled(kit.Dim, fmt.Sprintf("* critical path · run %d: %s", number, t.run.Conditions))
+	key := "* critical path"
+	if t.block().Pipeline != nil {
+		key = "3: turn 3; 0 is the oldest"
+	}
+	caption := kit.Styled(kit.Dim, fmt.Sprintf("%s · run %d: %s", key, number, t.run.Conditions))
 	if len(t.rows) > page {
 		caption = caption.Addf(kit.Dim, " · row %d of %d", t.y+1, len(t.rows))
 	}
@@ -220,7 +235,11 @@ func blockHeading(i int, b engine.ScheduledBlock) kit.Line {
 	if b.Label == b.Proc && i > 0 {
 		line = line.Add(kit.Name, " "+b.Proc)
 	}
-	return line.Add(kit.Good, strings.Repeat(" ↻", min(max(b.Loops, 0), 8))).Add(kit.Plain, "  "+b.Verdict())
+	verdict := b.Verdict()
+	if b.Pipeline != nil { // without the count of instructions, so that it fits
+		verdict = strings.Replace(verdict, ", "+words.Plural(b.Instructions, "instruction"), "", 1)
+	}
+	return line.Add(kit.Good, strings.Repeat(" ↻", min(max(b.Loops, 0), 8))).Add(kit.Plain, "  "+verdict)
 }
 
 func (t *tablePane) cell(r row, unit int) kit.Line {
@@ -236,6 +255,9 @@ func (t *tablePane) cell(r row, unit int) kit.Line {
 	if current, ok := t.instruction(); ok && r.block == t.row().block &&
 		slices.ContainsFunc(current.Operands, func(o engine.Operand) bool { return o.Producer == r.cells[unit] }) {
 		style = kit.Value
+	}
+	if turn, ok := t.run.Schedule.Blocks[r.block].TurnOf(in); ok {
+		return kit.Styled(kit.Name, fmt.Sprintf(" %d:", turn)).Add(style, text)
 	}
 	if in.Critical {
 		return kit.Styled(kit.Warning, "*").Add(style|kit.Bold, text)

@@ -116,7 +116,7 @@ func TestEveryCycleFitsOneGroup(t *testing.T) {
 }
 
 func TestSimulatorHoldsToTheCallingConvention(t *testing.T) {
-	s := NewSimulator([]Routine{{{Label: "f", Code: []Instruction{at(0, l0, "mov", 9, 16), {Op: "ret"}}}}})
+	s := NewSimulator([]Routine{{{Label: "f", Code: []Instruction{at(0, l0, "mov", 9, 16), {Op: "ret"}}}}}, 0)
 	if _, err := s.Call("f", Run{Args: []uint64{1}}, 10); err == nil || err.Error() != "$9 is not preserved" {
 		t.Errorf("got %v", err)
 	}

@@ -1,4 +1,4 @@
-// Machine code as data, and its spelling for the GNU assembler.
+// Machine code as data.
 
 package ev6
 
@@ -18,8 +18,11 @@ const (
 	Result        Reg = 0
 	FirstArgument Reg = 16
 	ReturnAddress Reg = 26
-	StackPointer  Reg = 30
-	Zero          Reg = 31
+	// ProcedureValue holds the address of a routine as it is entered.
+	ProcedureValue Reg = 27
+	GlobalPointer  Reg = 29
+	StackPointer   Reg = 30
+	Zero           Reg = 31
 
 	// RegisterArguments is how many arguments travel in registers; the rest go on the stack.
 	RegisterArguments = 6
@@ -27,6 +30,9 @@ const (
 
 // Scratch lists the registers that a routine may overwrite, those with no other job first.
 var Scratch = []Reg{1, 2, 3, 4, 5, 6, 7, 8, 22, 23, 24, 25, 27, 28, 21, 20, 19, 18, 17, 16, 0}
+
+// Preserved lists the registers that a routine must give back as it found them.
+var Preserved = []Reg{9, 10, 11, 12, 13, 14, 15}
 
 func (r Reg) String() string { return "$" + strconv.Itoa(int(r)) }
 
@@ -54,8 +60,23 @@ var Tuples = map[string][]string{
 	"subb": {"subq", "cmpult"},
 }
 
+// Loads and Stores name the instruction for each width in bytes. Only ldl extends the sign.
+var (
+	Loads  = map[int]string{1: "ldbu", 2: "ldwu", 4: "ldl", 8: "ldq"}
+	Stores = map[int]string{1: "stb", 2: "stw", 4: "stl", 8: "stq"}
+)
+
+var widths = map[string]int{"ldbu": 1, "stb": 1, "ldwu": 2, "stw": 2, "ldl": 4, "stl": 4, "ldq": 8, "stq": 8}
+
+// Width is the number of bytes that a load or a store moves, and 0 for any other instruction.
+func Width(op string) int { return widths[op] }
+
 var forms = func() map[string]Form {
-	forms := map[string]Form{"mov": Move, "ldq": Load, "stq": Store, "br": Jump, "bsr": Jump, "ret": Jump}
+	forms := map[string]Form{"mov": Move, "br": Jump, "bsr": Jump, "jsr": Jump, "ret": Jump}
+	for width := range Loads {
+		forms[Loads[width]] = Load
+		forms[Stores[width]] = Store
+	}
 	for name := range ops {
 		forms[name] = Operate
 	}
@@ -113,13 +134,52 @@ type Instruction struct {
 	Op      string
 	Args    []Operand
 	Results []Reg
-	Target  string // of a branch, jump or call
-	Cycle   int
-	Unit    Unit
+	Target  string // of a branch, jump or call; with a Relocation, the symbol that stands for the offset
+	// Relocation tells the linker how to fill the instruction in.
+	Relocation Relocation
+	Cycle      int
+	Unit       Unit
 }
 
 // Ends reports whether the instruction may leave its block.
 func (in Instruction) Ends() bool { return FormOf(in.Op) == Branch || FormOf(in.Op) == Jump }
+
+// Reads lists the registers that the instruction depends on. A conditional move keeps its result's.
+func (in Instruction) Reads() (regs []Reg) {
+	for _, arg := range in.Args {
+		if arg.IsReg() && arg.Reg != Zero {
+			regs = append(regs, arg.Reg)
+		}
+	}
+	if FormOf(in.Op) == ConditionalMove {
+		regs = append(regs, in.Results[0])
+	}
+	return regs
+}
+
+// Copy is mov.
+func Copy(from, to Reg) Instruction {
+	return Instruction{Op: "mov", Args: []Operand{{Reg: from}}, Results: []Reg{to}}
+}
+
+// Displaced is lda, ldah or a load.
+func Displaced(op string, to Reg, offset int, base Reg) Instruction {
+	return Instruction{Op: op, Args: []Operand{{Reg: base}, Literal(int16(offset))}, Results: []Reg{to}}
+}
+
+// Save stores a register on the stack.
+func Save(from Reg, offset int) Instruction {
+	return Instruction{Op: "stq", Args: []Operand{{Reg: StackPointer}, Literal(int16(offset)), {Reg: from}}}
+}
+
+// Restore loads a register from the stack.
+func Restore(to Reg, offset int) Instruction { return Displaced("ldq", to, offset, StackPointer) }
+
+// MoveStack adds to the stack pointer.
+func MoveStack(by int) Instruction { return Displaced("lda", StackPointer, by, StackPointer) }
+
+// FrameSize rounds a number of quadwords up to the 16 bytes that the stack is aligned to.
+func FrameSize(quadwords int) int { return (8*quadwords + 15) &^ 15 }
 
 func (in Instruction) String() string {
 	var operands []string
@@ -130,6 +190,8 @@ func (in Instruction) String() string {
 		operands = []string{"($26)"}
 	case in.Op == "bsr":
 		operands = []string{"$26", in.Target}
+	case in.Op == "jsr":
+		operands = []string{"$26", "($27)", in.Target}
 	case form == Address || form == Load:
 		operands = []string{in.Results[0].String(), in.address()}
 	case form == Store:
@@ -148,48 +210,9 @@ func (in Instruction) String() string {
 	return in.Op + " " + strings.Join(operands, ", ")
 }
 
-func (in Instruction) address() string { return fmt.Sprintf("%v(%v)", in.Args[1], in.Args[0]) }
-
-// A Block is straight-line code in program order, nops included. Only its last
-// instruction other than nops may be a branch.
-type Block struct {
-	Label string
-	Code  []Instruction
-}
-
-// A Routine is a procedure's blocks in the order of their addresses. The label of the first is its name.
-type Routine []Block
-
-// The routines that compiled code calls for read() and use(e); its host provides them.
-const (
-	ReadSymbol = "candler_read"
-	UseSymbol  = "candler_use"
-)
-
-// Assembly writes routines for the GNU assembler. Each instruction ends in
-// "# CYCLE, UNIT", counted from the start of its block.
-func Assembly(m *Machine, routines []Routine) string {
-	var b strings.Builder
-	b.WriteString("\t.arch ev67\n\t.set noat\n\t.set noreorder\n\t.text\n")
-	for _, routine := range routines {
-		name := routine[0].Label
-		fmt.Fprintf(&b, "\n\t.align 4\n\t.globl %s\n\t.ent %s\n", name, name)
-		for _, block := range routine {
-			fmt.Fprintf(&b, "%s:\n", block.Label)
-			for _, in := range block.Code {
-				text := in.String()
-				if in.Target == ReadSymbol || in.Target == UseSymbol {
-					// A C function would otherwise compute its global pointer from $27.
-					text += " !samegp"
-				}
-				if in.Op != "" {
-					text = fmt.Sprintf("%-26s # %d, %s", text, in.Cycle, m.Units[in.Unit])
-				}
-				fmt.Fprintf(&b, "\t%s\n", text)
-			}
-		}
-		fmt.Fprintf(&b, "\t.end %s\n", name)
+func (in Instruction) address() string {
+	if in.Target != "" {
+		return fmt.Sprintf("%s(%v)", in.Target, in.Args[0])
 	}
-	b.WriteString("\t.section .note.GNU-stack,\"\",@progbits\n")
-	return b.String()
+	return fmt.Sprintf("%v(%v)", in.Args[1], in.Args[0])
 }

@@ -42,6 +42,14 @@ type Timing struct {
 	Split     bool // a conditional move that is two one-cycle operations
 }
 
+// Occupancy is the number of cycles for which an instruction holds its unit.
+func (t Timing) Occupancy() int {
+	if t.Split {
+		return 2
+	}
+	return 1
+}
+
 // A Machine is immutable once read.
 type Machine struct {
 	Name     string
@@ -126,14 +134,31 @@ func ParseMachine(name string, data []byte) (*Machine, error) {
 			return nil, source.Errorf(file.At(0), "a machine needs the instruction %s", op)
 		}
 	}
+	m.imply()
 	return m, nil
+}
+
+// imply gives a machine the variants of its loads, stores and calls that its file does not mention.
+func (m *Machine) imply() {
+	like := map[string]string{"jsr": "bsr"}
+	for width := range Loads {
+		like[Loads[width]] = "ldq"
+		like[Stores[width]] = "stq"
+	}
+	for variant, plain := range like {
+		_, described := m.timings[variant]
+		if timing, ok := m.timings[plain]; ok && !described {
+			m.timings[variant] = timing
+		}
+	}
 }
 
 func (m *Machine) declare(form sexp.Node) (err error) {
 	known := []string{"name", "cluster", "cross-cluster-delay", "slotting", "instructions"}
 	head := form.Head()
 	if !slices.Contains(known, head) {
-		return source.Errorf(form.Pos, "expected one of (%s …)%s", strings.Join(known, " …), ("), source.Suggest(head, known))
+		return source.Errorf(form.Pos, "expected one of (%s …)%s",
+			strings.Join(known, " …), ("), source.Suggest(head, known))
 	}
 	args := form.Items[1:]
 	if len(args) == 0 || len(args) > 1 && (head == "name" || head == "cross-cluster-delay") {
@@ -173,7 +198,8 @@ func (m *Machine) declareCluster(units []sexp.Node) error {
 		case len(m.Units) == maxUnits:
 			return source.Errorf(unit.Pos, "a machine has at most %d units", maxUnits)
 		}
-		m.Units, m.Cluster = append(m.Units, unit.Text), append(m.Cluster, m.Clusters)
+		m.Units = append(m.Units, unit.Text)
+		m.Cluster = append(m.Cluster, m.Clusters)
 	}
 	m.Clusters++
 	return nil
@@ -195,7 +221,8 @@ func (m *Machine) declareInstructions(names sexp.Node, options []sexp.Node) erro
 		_, again := m.timings[name.Text]
 		switch {
 		case name.Kind != sexp.Atom || form == NoForm:
-			return source.Errorf(name.Pos, "unknown instruction %s%s", source.Clean(name.String()), source.Suggest(name.Text, Opcodes()))
+			return source.Errorf(name.Pos, "unknown instruction %s%s",
+				source.Clean(name.String()), source.Suggest(name.Text, Opcodes()))
 		case again:
 			return source.Errorf(name.Pos, "%s is described twice", name.Text)
 		case timing.Split && (form != ConditionalMove || timing.Latency != 2):
@@ -245,7 +272,8 @@ func (m *Machine) unitSet(names []sexp.Node) (set UnitSet, err error) {
 	for _, name := range names {
 		u := slices.Index(m.Units, name.Text)
 		if u < 0 {
-			return 0, source.Errorf(name.Pos, "unknown unit %s%s", source.Clean(name.String()), source.Suggest(name.Text, m.Units))
+			return 0, source.Errorf(name.Pos, "unknown unit %s%s",
+				source.Clean(name.String()), source.Suggest(name.Text, m.Units))
 		}
 		set |= 1 << u
 	}

@@ -10,69 +10,6 @@ import (
 	"slices"
 )
 
-// CheckTiming holds a block to the machine's model and returns its length: the
-// cycle by which everything but its branch has finished.
-func (m *Machine) CheckTiming(block Block) (cycles int, err error) {
-	type cell struct {
-		cycle int
-		unit  Unit
-	}
-	busy := map[cell]bool{}
-	writer := map[Reg]Instruction{}
-	var last Instruction
-	for _, in := range block.Code {
-		if in.Op == "" {
-			continue
-		}
-		timing, known := m.timings[in.Op]
-		switch {
-		case !known || !timing.Units.Has(in.Unit):
-			return 0, fmt.Errorf("%v cannot run on %s", in, m.Units[in.Unit])
-		case in.Cycle < last.Cycle || last.Ends():
-			return 0, fmt.Errorf("%v follows %v", in, last)
-		}
-		halves := 1
-		if timing.Split {
-			halves = 2
-		}
-		for half := range halves {
-			if busy[cell{in.Cycle + half, in.Unit}] {
-				return 0, fmt.Errorf("%v finds %s taken", in, m.Units[in.Unit])
-			}
-			busy[cell{in.Cycle + half, in.Unit}] = true
-		}
-		reads := in.Args
-		if FormOf(in.Op) == ConditionalMove {
-			reads = append(slices.Clone(reads), Operand{Reg: in.Results[0]})
-		}
-		for i, arg := range reads {
-			from, written := writer[arg.Reg]
-			needed := in.Cycle
-			if timing.Split && i == 1 {
-				needed++
-			}
-			if t := m.timings[from.Op]; written && needed < from.Cycle+t.Latency+m.Crossing(t, from.Unit, m.Cluster[in.Unit]) {
-				return 0, fmt.Errorf("%v reads %v before %v delivers it", in, arg, from)
-			}
-		}
-		for _, result := range in.Results {
-			writer[result] = in
-		}
-		last = in
-		if !in.Ends() {
-			cycles = max(cycles, in.Cycle+timing.Latency)
-		}
-	}
-	if m.Upper != 0 {
-		for group := range slices.Chunk(block.Code, GroupSize) {
-			if len(group) < GroupSize || !m.slotsAsAnnotated([GroupSize]Instruction(group)) {
-				return 0, fmt.Errorf("slotting would not give the group %v its units", group)
-			}
-		}
-	}
-	return cycles, nil
-}
-
 // A Run is what a call starts from and what it leaves.
 type Run struct {
 	Args    []uint64
@@ -80,6 +17,7 @@ type Run struct {
 	Memory  map[uint64]uint64 // quadwords by aligned address
 	Value   uint64
 	Emitted []uint64
+	Touched map[uint64]bool // the quadwords that were loaded or stored, other than the stack's
 }
 
 // ErrOutOfFuel says that a simulation was stopped before it returned.
@@ -90,17 +28,21 @@ const (
 	stackSize   = 1 << 30
 	junk        = 0x9e37_79b9_7f4a_7c15
 	returnToTop = 0x5eed_0000_0000
+	// globalPointer and hostAddress are what the linker would have chosen.
+	globalPointer = 0x6100_0000_0000
+	hostAddress   = 0x6200_0000_0000
 )
 
 // A Simulator runs a set of routines.
 type Simulator struct {
 	code   []Instruction
 	labels map[string]int
+	data   uint64 // the address of DataSymbol
 }
 
-// NewSimulator lays the routines out in memory.
-func NewSimulator(routines []Routine) *Simulator {
-	s := &Simulator{labels: map[string]int{}}
+// NewSimulator lays the routines out in memory. data is the address of DataSymbol.
+func NewSimulator(routines []Routine, data uint64) *Simulator {
+	s := &Simulator{labels: map[string]int{}, data: data}
 	for _, routine := range routines {
 		for _, block := range routine {
 			s.labels[block.Label] = len(s.code)
@@ -116,19 +58,25 @@ func NewSimulator(routines []Routine) *Simulator {
 
 type processor struct {
 	Run
-	regs [32]uint64
+	regs  [32]uint64
+	fault error
 }
+
+func onStack(address uint64) bool { return address-(stackTop-stackSize) < 2*stackSize }
 
 // Call runs at most fuel instructions of the named routine. Registers start as
 // junk, so that a stale value cannot pass for a result, and the routine must
 // keep the calling convention.
 func (s *Simulator) Call(name string, start Run, fuel int) (Run, error) {
 	p := processor{Run: Run{Args: start.Args, Inputs: start.Inputs, Memory: map[uint64]uint64{}}}
+	p.Touched = map[uint64]bool{}
 	maps.Copy(p.Memory, start.Memory)
 	for r := range Zero {
 		p.regs[r] = junk * uint64(r+1)
 	}
-	p.regs[StackPointer], p.regs[ReturnAddress] = stackTop, returnToTop
+	p.regs[StackPointer] = stackTop
+	p.regs[ReturnAddress] = returnToTop
+	p.regs[ProcedureValue] = uint64(s.labels[name])
 	for i, arg := range start.Args {
 		if i < RegisterArguments {
 			p.regs[FirstArgument+Reg(i)] = arg
@@ -145,13 +93,16 @@ func (s *Simulator) Call(name string, start Run, fuel int) (Run, error) {
 			return Run{}, errors.New("control leaves the program")
 		}
 		pc = s.step(&p, pc)
+		if p.fault != nil {
+			return Run{}, p.fault
+		}
 	}
-	for r := range Zero {
-		if p.regs[r] != before[r] && r != ReturnAddress && !slices.Contains(Scratch, r) {
+	for _, r := range append(slices.Clip(Preserved), StackPointer) {
+		if p.regs[r] != before[r] {
 			return Run{}, fmt.Errorf("%v is not preserved", r)
 		}
 	}
-	maps.DeleteFunc(p.Memory, func(address, _ uint64) bool { return address-(stackTop-stackSize) < 2*stackSize })
+	maps.DeleteFunc(p.Memory, func(address, _ uint64) bool { return onStack(address) })
 	p.Value = p.regs[Result]
 	return p.Run, nil
 }
@@ -166,15 +117,19 @@ func (s *Simulator) step(p *processor, pc uint64) uint64 {
 			args[i] = p.regs[arg.Reg]
 		}
 	}
+	if in.Relocation != NoRelocation {
+		p.regs[in.Results[0]] = s.relocated(in.Relocation, args[0], pc)
+		return pc + 1
+	}
 	switch FormOf(in.Op) {
 	case Move:
 		p.regs[in.Results[0]] = args[0]
 	case ConditionalMove:
 		p.regs[in.Results[0]] = ops[in.Op].Eval(args[0], args[1], p.regs[in.Results[0]])
 	case Load:
-		p.regs[in.Results[0]] = p.Memory[args[0]+args[1]]
+		p.regs[in.Results[0]] = p.load(in.Op, args[0]+args[1])
 	case Store:
-		p.Memory[args[0]+args[1]] = args[2]
+		p.store(in.Op, args[0]+args[1], args[2])
 	case Branch:
 		if Conditions[in.Op[1:]](args[0]) {
 			return uint64(s.labels[in.Target])
@@ -183,11 +138,14 @@ func (s *Simulator) step(p *processor, pc uint64) uint64 {
 		if in.Op == "ret" {
 			return p.regs[ReturnAddress]
 		}
-		if in.Op == "bsr" {
+		if in.Op != "br" {
 			p.regs[ReturnAddress] = pc + 1
 		}
 		if target, ok := s.labels[in.Target]; ok {
 			return uint64(target)
+		}
+		if p.regs[ProcedureValue] != hostAddress {
+			p.fault = fmt.Errorf("%s is called without its address in %v", in.Target, ProcedureValue)
 		}
 		p.host(in.Target)
 	default:
@@ -202,6 +160,48 @@ func (s *Simulator) step(p *processor, pc uint64) uint64 {
 	return pc + 1
 }
 
+// relocated is the result of an instruction whose offset the linker fills in. Of a pair, the first
+// does all the work.
+func (s *Simulator) relocated(how Relocation, base, pc uint64) uint64 {
+	switch how {
+	case GlobalPointerHigh:
+		return base - pc + globalPointer
+	case DataHigh:
+		return base - globalPointer + s.data
+	case TableEntry:
+		return base - globalPointer + hostAddress
+	}
+	return base
+}
+
+// field returns the quadword that an access falls in, and the place and mask of its bits there.
+func (p *processor) field(op string, address uint64) (quadword, shift, mask uint64) {
+	width := uint64(Width(op))
+	switch {
+	case address%width != 0:
+		p.fault = fmt.Errorf("%s uses the unaligned address %#x", op, address)
+	case !onStack(address):
+		p.Touched[address&^7] = true
+	case address < p.regs[StackPointer]:
+		p.fault = fmt.Errorf("%s reaches below the stack pointer", op)
+	}
+	return address &^ 7, 8 * (address & 7), ^uint64(0) >> (64 - 8*width)
+}
+
+func (p *processor) load(op string, address uint64) uint64 {
+	quadword, shift, mask := p.field(op, address)
+	value := p.Memory[quadword] >> shift & mask
+	if op == "ldl" {
+		return uint64(int32(value))
+	}
+	return value
+}
+
+func (p *processor) store(op string, address, value uint64) {
+	quadword, shift, mask := p.field(op, address)
+	p.Memory[quadword] = p.Memory[quadword]&^(mask<<shift) | value&mask<<shift
+}
+
 // host plays read and use, and spoils every register that they may.
 func (p *processor) host(symbol string) {
 	var value uint64
@@ -209,10 +209,12 @@ func (p *processor) host(symbol string) {
 		p.Emitted = append(p.Emitted, p.regs[FirstArgument])
 		value = junk
 	} else if len(p.Inputs) > 0 {
-		value, p.Inputs = p.Inputs[0], p.Inputs[1:]
+		value = p.Inputs[0]
+		p.Inputs = p.Inputs[1:]
 	}
 	for _, r := range Scratch {
 		p.regs[r] = p.regs[r]*junk + 1
 	}
+	p.regs[GlobalPointer] = junk
 	p.regs[Result] = value
 }

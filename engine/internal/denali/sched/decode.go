@@ -108,7 +108,7 @@ func (m *model) compact(c *code) *code {
 	slices.SortStableFunc(order, func(a, b stepID) int { return cmp.Compare(c.steps[a].cycle, c.steps[b].cycle) })
 	busy := make([]ev6.UnitSet, c.cycles()+1)
 	toggle := func(s *step) {
-		for half := range s.term.occupancy() {
+		for half := range s.term.Occupancy() {
 			busy[s.cycle+half] ^= 1 << s.unit
 		}
 	}
@@ -128,7 +128,7 @@ func (m *model) compact(c *code) *code {
 		}
 		toggle(s)
 		for cycle := first; cycle < s.cycle && m.placement(s.value).Value == Fixed; cycle++ {
-			free := s.term.Units &^ busy[cycle] &^ busy[cycle+s.term.occupancy()-1]
+			free := s.term.Units &^ busy[cycle] &^ busy[cycle+s.term.Occupancy()-1]
 			for u, its := range m.Machine.Cluster {
 				if its == cluster && free.Has(ev6.Unit(u)) {
 					s.cycle, s.unit = cycle, ev6.Unit(u)

@@ -141,7 +141,7 @@ func (e *encoder) addLaunches(s *slot) {
 	occupant := e.occupant(s.place)
 	for _, t := range value.Terms {
 		switch {
-		case !e.allowed(t) || t.earliest+t.Latency+e.tail[s.value] > e.budget:
+		case !e.allowed(t) || t.earliest > e.lastStart(s, t):
 		case t.isProjection():
 			e.general(t.Args[0].Value)
 		case t.form == ev6.Store:
@@ -174,6 +174,14 @@ func (e *encoder) needsMoveToResult(v ValueID) bool {
 		slices.ContainsFunc(e.Values[v].Terms, func(t *Term) bool { return t.isProjection() || t.consumed() >= 0 })
 }
 
+// lastStart is the last cycle in which a term is launched.
+func (e *encoder) lastStart(s *slot, t *Term) int {
+	if e.mayOverrun {
+		return e.budget - t.Occupancy()
+	}
+	return e.budget - t.Latency - e.tail[s.value]
+}
+
 // addWindow adds a launch for each cycle and unit in which a term could be of use.
 func (e *encoder) addWindow(s *slot, t *Term, earliest int, overwrites *slot) {
 	for i, a := range t.Args {
@@ -182,9 +190,9 @@ func (e *encoder) addWindow(s *slot, t *Term, earliest int, overwrites *slot) {
 		}
 	}
 	wish := e.placement(s.value)
-	for cycle := earliest; cycle+t.Latency+e.tail[s.value] <= e.budget; cycle++ {
+	for cycle := earliest; cycle <= e.lastStart(s, t); cycle++ {
 		for u := range e.Machine.Units {
-			if unit := ev6.Unit(u); t.Units.Has(unit) && (t.form == ev6.Move || wish.allows(cycle, unit)) {
+			if unit := ev6.Unit(u); t.Units.Has(unit) && (t.form == ev6.Move || wish.Allows(cycle, unit)) {
 				l := &launch{e.NewVar(), t, overwrites, cycle, unit}
 				s.launches = append(s.launches, l)
 				if overwrites != nil {
@@ -331,7 +339,7 @@ func (e *encoder) limitUnits() {
 	cells := make([][]sat.Lit, e.budget*units)
 	for _, s := range e.slots {
 		for _, l := range s.launches {
-			for half := range l.term.occupancy() {
+			for half := range l.term.Occupancy() {
 				cell := (l.cycle+half)*units + int(l.unit)
 				cells[cell] = append(cells[cell], l.lit)
 			}

@@ -105,20 +105,20 @@ func (l *lister) place(id stepID, floor int) bool {
 		if liked := l.choices[s.value].cluster; liked >= 0 && int(liked) != cluster {
 			cost += 2 << 10
 		}
-		if !wish.allows(cycle, unit) {
+		if !wish.Allows(cycle, unit) {
 			cost += never / 2
 		}
 		if cost < best {
 			best, s.cycle, s.unit = cost, cycle, unit
 		}
 	}
-	for cycle := s.cycle; cycle < s.cycle+s.term.occupancy(); cycle++ {
+	for cycle := s.cycle; cycle < s.cycle+s.term.Occupancy(); cycle++ {
 		for len(l.busy) <= cycle {
 			l.busy = append(l.busy, 0)
 		}
 		l.busy[cycle] |= 1 << s.unit
 	}
-	return wish.allows(s.cycle, s.unit)
+	return wish.Allows(s.cycle, s.unit)
 }
 
 func (l *lister) taken(cycle int, unit ev6.Unit) bool {

@@ -85,14 +85,6 @@ func (t *Term) slack(i int) int {
 	return 0
 }
 
-// occupancy is the number of cycles for which the term holds its unit.
-func (t *Term) occupancy() int {
-	if t.Split {
-		return 2
-	}
-	return 1
-}
-
 // A Goal is a value that must be in a register, or in Memory, when the block ends.
 type Goal struct {
 	Value ValueID
@@ -114,7 +106,8 @@ type Placement struct {
 	Unit  ev6.Unit
 }
 
-func (pl Placement) allows(cycle int, unit ev6.Unit) bool {
+// Allows reports whether a place obeys the placement.
+func (pl Placement) Allows(cycle int, unit ev6.Unit) bool {
 	return (pl.Cycle < 0 || pl.Cycle == cycle) && (pl.Unit < 0 || pl.Unit == unit)
 }
 
@@ -128,6 +121,16 @@ type Problem struct {
 	Describe   func(ValueID) string // for messages
 }
 
+// Keep asks that a register whose contents the block has no use for be left as it is.
+func (p *Problem) Keep(reg ev6.Reg) {
+	holder := slices.IndexFunc(p.Values, func(v Value) bool { return slices.Contains(v.Homes, reg) })
+	if holder < 0 {
+		holder = len(p.Values)
+		p.Values = append(p.Values, Value{Class: snapshot.NoClass, Homes: []ev6.Reg{reg}})
+	}
+	p.Goals = append(p.Goals, Goal{ValueID(holder), reg})
+}
+
 // A model is a Problem without its useless terms, and with what can be known before any search.
 type model struct {
 	Problem
@@ -137,6 +140,8 @@ type model struct {
 	safe     []*Term   // by value: choices that are sure to fit together
 	exit     *Exit     // the one that can go first
 	needed   []ValueID // the goals, the tested value, and what is placed
+	// mayOverrun encodes even the launches that would finish after the budget, and so be of no use.
+	mayOverrun bool
 }
 
 func newModel(p Problem) (*model, error) {

@@ -12,14 +12,15 @@ import (
 	"candler/engine/internal/denali/ev6"
 )
 
-// ErrRegisters says that a block needs more values at once than there are scratch registers.
-var ErrRegisters = errors.New("out of registers: too many values are live at once")
+// errRegisters says that a block needs more values at once than there are scratch registers.
+var errRegisters = errors.New("out of registers: too many values are live at once")
 
 // A Schedule is a finished block.
 type Schedule struct {
 	Code         []Placed // in program order, nops included
 	Cycles       int      // until all but the branch has finished
 	Instructions int      // not counting nops and the branch
+	Dense        bool     // it has no nops, so slotting may not give it its units
 }
 
 // Placed is an instruction with where it came from and what it waits for.
@@ -72,7 +73,7 @@ func (m *model) finish(c *code) (*Schedule, error) {
 	slices.SortStableFunc(order, func(a, b stepID) int { return cmp.Compare(c.steps[a].cycle, c.steps[b].cycle) })
 	f.arrange(f.addExit(order))
 	if !f.allocate() {
-		return nil, ErrRegisters
+		return nil, errRegisters
 	}
 	s := &Schedule{Cycles: c.cycles(), Instructions: c.instructions()}
 	position := map[stepID]int{}
@@ -116,7 +117,7 @@ func (f *finisher) addExit(order []stepID) []stepID {
 func (f *finisher) vacate(order []stepID, cycle int, unit ev6.Unit) bool {
 	occupant := func(unit ev6.Unit, from int) int {
 		return slices.IndexFunc(order, func(id stepID) bool {
-			return f.steps[id].unit == unit && from < f.steps[id].cycle+f.steps[id].term.occupancy()
+			return f.steps[id].unit == unit && from < f.steps[id].cycle+f.steps[id].term.Occupancy()
 		})
 	}
 	i := occupant(unit, cycle)

@@ -49,7 +49,7 @@ func run(t *testing.T, s *Schedule, reg ev6.Reg, args ...uint64) uint64 {
 		t.Fatalf("%v takes %d cycles, not %d: %v", block.Code, cycles, s.Cycles, err)
 	}
 	block.Code = append(block.Code, ev6.Instruction{Op: "mov", Args: []ev6.Operand{{Reg: reg}}, Results: []ev6.Reg{0}}, ev6.Instruction{Op: "ret"})
-	result, err := ev6.NewSimulator([]ev6.Routine{{block}}).Call("f", ev6.Run{Args: args}, 1000)
+	result, err := ev6.NewSimulator([]ev6.Routine{{block}}, 0).Call("f", ev6.Run{Args: args}, 1000)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -34,6 +34,7 @@ type Scope string
 // Only an Unsatisfiable probe of the last scope tried refutes its budget.
 const (
 	ListScheduling Scope = "list schedule"
+	Spilling       Scope = "with spills"
 	LocalSearch    Scope = "local search"
 	Counting       Scope = "by counting" // the longest chain, or the demand for units
 	PromisingTerms Scope = "promising terms"
@@ -44,6 +45,7 @@ const (
 // A Probe is one attempt at a cycle budget.
 type Probe struct {
 	Budget        int
+	Turns         int // of a pipelined loop, that start in every Budget cycles; 0 for a block
 	Instructions  int // the most allowed, or 0 for any number
 	Scope         Scope
 	Outcome       Outcome
@@ -56,7 +58,8 @@ type Impossible struct{ Reason string }
 
 func (e *Impossible) Error() string { return e.Reason }
 
-func impossible(format string, args ...any) error { return &Impossible{fmt.Sprintf(format, args...)} }
+// Impossiblef returns an *Impossible.
+func Impossiblef(format string, args ...any) error { return &Impossible{fmt.Sprintf(format, args...)} }
 
 // A Search improves the schedule of one block. Start, Improve and Solve are
 // apart so that every block has a schedule before any gets the solver's time.
@@ -80,7 +83,7 @@ const (
 	// narrowAbove is the size of formula, in variables, from which the promising terms are tried first.
 	narrowAbove = 2_500
 	// maxCells bounds terms × cycles; a larger formula would only use up memory.
-	maxCells = 400_000
+	maxCells, maxWritten = 400_000, 2_000_000
 )
 
 // Start finds a first schedule by list scheduling. report is called with each probe as it ends.
@@ -107,12 +110,33 @@ func Start(ctx context.Context, p Problem, solver sat.Solver, report func(Probe)
 			return s, s.takeListed(ListScheduling, began)
 		}
 	}
-	return nil, ErrRegisters
+	return s, s.takeSpilled(began)
+}
+
+// takeSpilled is for a block that fits the registers in no order that was tried.
+func (s *Search) takeSpilled(began time.Time) error {
+	if len(s.model.Placements) > 0 {
+		return Impossiblef("it needs more registers than there are, and code that spills cannot obey a place")
+	}
+	for _, choices := range s.starts {
+		if !s.annealer.build(choices) {
+			continue
+		}
+		if found := s.model.spill(&s.annealer.code); s.Best == nil || found.Cycles < s.Best.Cycles {
+			s.Best = found
+		}
+	}
+	if s.Best == nil {
+		return errors.New("internal error: the instructions of the block have no order")
+	}
+	s.report(Probe{Budget: s.Best.Cycles, Instructions: s.Best.Instructions, Scope: Spilling, Outcome: Listed,
+		Elapsed: time.Since(began)})
+	return nil
 }
 
 func (s *Search) takeListed(scope Scope, began time.Time) (err error) {
 	found := s.annealer.score
-	if found.misplaced > 0 || s.Best != nil && !found.less(score{0, s.Best.Cycles, s.Best.Instructions}) {
+	if s.annealer.best == nil || found.misplaced > 0 || s.Best != nil && !found.less(score{0, s.Best.Cycles, s.Best.Instructions}) {
 		return nil
 	}
 	s.Best, err = s.model.finish(s.annealer.best)
@@ -194,7 +218,7 @@ func (s *Search) Try(ctx context.Context, budget int, limit time.Duration) error
 	}
 	if budget < s.LowerBound {
 		s.report(Probe{Budget: budget, Scope: Counting, Outcome: Unsatisfiable})
-		return impossible("no schedule fits in %s: %s", Cycles(budget), s.Why)
+		return Impossiblef("no schedule fits in %s: %s", Cycles(budget), s.Why)
 	}
 	deadline := time.Now().Add(limit)
 	outcome, err := s.attempt(ctx, budget, deadline)
@@ -202,15 +226,15 @@ func (s *Search) Try(ctx context.Context, budget int, limit time.Duration) error
 	case err != nil || outcome == Satisfiable:
 		return err
 	case outcome == TimedOut:
-		return impossible("a budget of %s was neither met nor refuted in %v", Cycles(budget), limit)
+		return Impossiblef("a budget of %s was neither met nor refuted in %v", Cycles(budget), limit)
 	}
 	if blocking := s.blockingPlacements(ctx, budget, deadline); len(blocking) > 0 {
-		return impossible("no schedule fits in %s while %s", Cycles(budget), strings.Join(blocking, " and "))
+		return Impossiblef("no schedule fits in %s while %s", Cycles(budget), strings.Join(blocking, " and "))
 	}
 	if s.LowerBound <= budget {
-		return impossible("no schedule fits in %s once values that get overwritten are given their copies", Cycles(budget))
+		return Impossiblef("no schedule fits in %s once values that get overwritten are given their copies", Cycles(budget))
 	}
-	return impossible("no schedule fits in %s: the longest chain would, but the solver shows that units and clusters cannot keep up with it", Cycles(budget))
+	return Impossiblef("no schedule fits in %s: the longest chain would, but the solver shows that units and clusters cannot keep up with it", Cycles(budget))
 }
 
 // blockingPlacements drops placements one by one while the budget stays unsatisfiable, and describes the rest.
@@ -278,30 +302,21 @@ func (s *Search) ask(ctx context.Context, m *model, probe Probe, deadline time.T
 	if probe.Instructions > 0 {
 		e.limitInstructions(probe.Instructions)
 	}
-	limited, cancel := context.WithDeadline(ctx, deadline)
-	defer cancel()
-	assignment, ok, err := s.solver.Solve(limited, &e.Formula)
-	switch {
-	case ctx.Err() != nil:
-		return TimedOut, ctx.Err()
-	case errors.Is(err, context.DeadlineExceeded):
-		probe.Outcome = TimedOut
-	case err != nil:
+	assignment, outcome, err := Ask(ctx, s.solver, &e.Formula, deadline)
+	if err != nil {
 		return TimedOut, err
-	case !ok:
-		probe.Outcome = Unsatisfiable
-	default:
-		probe.Outcome = Satisfiable
 	}
-	probe.Vars, probe.Clauses, probe.Elapsed = e.Vars(), e.Constraints(), time.Since(began)
+	probe.Outcome = outcome
+	probe.Vars, probe.Clauses = e.Vars(), e.Constraints()
+	probe.Elapsed = time.Since(began)
 	s.report(probe)
-	if ok && m == s.model {
+	if outcome == Satisfiable && m == s.model {
 		code := e.decode(assignment)
 		found, err := m.finish(m.compact(code))
-		if errors.Is(err, ErrRegisters) {
+		if errors.Is(err, errRegisters) {
 			found, err = m.finish(code)
 		}
-		if errors.Is(err, ErrRegisters) { // the formula knows nothing of their number
+		if errors.Is(err, errRegisters) { // the formula knows nothing of their number
 			return TimedOut, nil
 		} else if err != nil {
 			return TimedOut, err
@@ -311,14 +326,58 @@ func (s *Search) ask(ctx context.Context, m *model, probe Probe, deadline time.T
 	return probe.Outcome, nil
 }
 
+// Ask gives a solver until a deadline. Running out of time is an outcome, and no error.
+func Ask(ctx context.Context, solver sat.Solver, f *sat.Formula, deadline time.Time) (sat.Model, Outcome, error) {
+	limited, cancel := context.WithDeadline(ctx, deadline)
+	defer cancel()
+	model, ok, err := solver.Solve(limited, f)
+	switch {
+	case ctx.Err() != nil:
+		return nil, TimedOut, ctx.Err()
+	case errors.Is(err, context.DeadlineExceeded):
+		return nil, TimedOut, nil
+	case err != nil:
+		return nil, TimedOut, err
+	case !ok:
+		return nil, Unsatisfiable, nil
+	}
+	return model, Satisfiable, nil
+}
+
+// unpruned forgets how early each value can be ready, and how soon it is needed. Those bounds save
+// the solver work, but where they settle the question they would leave a formula with nothing in it.
+func (m *model) unpruned() *model {
+	whole := *m
+	whole.earliest = make([]int, len(m.Values))
+	whole.tail = make([]int, len(m.Values))
+	whole.Values = slices.Clone(m.Values)
+	for v, value := range m.Values {
+		if m.tail[v] == never {
+			whole.tail[v] = never
+		}
+		whole.Values[v].Terms = nil
+		for _, t := range value.Terms {
+			own := *t
+			own.earliest = 0
+			whole.Values[v].Terms = append(whole.Values[v].Terms, &own)
+		}
+	}
+	whole.mayOverrun = true
+	return &whole
+}
+
 // WriteDIMACS writes the question whether the block fits in a budget, with a key to its launch variables.
 func (s *Search) WriteDIMACS(w io.Writer, budget int) error {
-	if s.model.launches(budget) > maxCells {
+	whole := s.model.unpruned()
+	if whole.launches(budget) > maxWritten {
 		return fmt.Errorf("the formula for %s is too large to write", Cycles(budget))
 	}
-	e := encode(s.model, budget, anyTerm)
+	e := encode(whole, budget, anyTerm)
 	comments := []string{"Is there a schedule of at most " + Cycles(budget) + "?", "variable, cycle, unit, instruction, value"}
 	for _, slot := range e.slots {
+		if len(slot.launches) == 0 {
+			continue
+		}
 		name := s.model.Describe(slot.value)
 		for _, l := range slot.launches {
 			comments = append(comments, fmt.Sprint(l.lit, " ", l.cycle, " ", e.Machine.Units[l.unit], " ", l.term.Op, " ", name))
@@ -340,15 +399,15 @@ func (m *model) checkPlacements() error {
 		}
 		switch pinned := m.describePlacement(p); {
 		case units == 0:
-			return impossible("%s, but it needs no instruction", pinned)
+			return Impossiblef("%s, but it needs no instruction", pinned)
 		case first == never:
-			return impossible("%s, but its instructions run only on %s", pinned, m.Machine.UnitNames(units))
+			return Impossiblef("%s, but its instructions run only on %s", pinned, m.Machine.UnitNames(units))
 		case p.Cycle >= 0 && p.Cycle < first:
-			return impossible("%s, but it cannot start before cycle %d: it ends the chain %s", pinned, first, m.chain(p.Value))
+			return Impossiblef("%s, but it cannot start before cycle %d: it ends the chain %s", pinned, first, m.chain(p.Value))
 		}
 		for _, other := range m.Placements[:i] {
 			if p.Cycle >= 0 && p.Unit >= 0 && p.Cycle == other.Cycle && p.Unit == other.Unit {
-				return impossible("%s, and so is %s", m.describePlacement(p), m.Describe(other.Value))
+				return Impossiblef("%s, and so is %s", m.describePlacement(p), m.Describe(other.Value))
 			}
 		}
 	}

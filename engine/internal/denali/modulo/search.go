@@ -1,0 +1,318 @@
+// The search over unrollings and intervals. As for a block, a local search gives a good answer
+// early, with an effort that is counted in steps and not by the clock. The solver then tries ever
+// smaller intervals, until one is refuted or time runs out.
+
+package modulo
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"time"
+
+	"candler/engine/internal/denali/ev6"
+	"candler/engine/internal/denali/sched"
+	"candler/engine/internal/sat"
+	"candler/internal/words"
+)
+
+// A Search improves the pipeline of one loop.
+type Search struct {
+	Best  *Pipeline
+	Bound Bound // for Best's unrolling
+
+	*turn
+	chooser *chooser
+	limits  *limits
+	solver  sat.Solver
+	report  func(sched.Probe)
+	refuted bool // Bound is the solver's
+}
+
+// unrollings are those that the search chooses among.
+var unrollings = []int{1, 2, 3, 4, 6, 8, 12, 16}
+
+const (
+	// longestRound bounds the operations of a round, unless the unrolling is given.
+	longestRound = 100
+	// unrollingPrice is the share of its speed that each turn in a kernel has to earn: a longer one
+	// leaves more turns, and more of the short loops, to the plain loop.
+	unrollingPrice = 0.004
+	// sweeps and packingTries are the efforts for one timetable.
+	sweeps, packingTries = 2500, 500
+	// mostAttempts bounds the timetables that are tried once one has been found.
+	mostAttempts = 12
+	// mostLaunches bounds tasks × times; a larger formula would only use up memory.
+	mostLaunches = 40_000
+)
+
+// A plan is a selection unrolled, with an interval to try.
+type plan struct {
+	*graph
+	interval int
+	// least is the interval that units and recurrences allow. floor leaves out those through memory.
+	least, floor int
+	seed         uint64
+}
+
+// hope is the best score that a plan could earn.
+func (p *plan) hope() float64 {
+	pace := p.interval
+	if p.Machine.Upper != 0 {
+		pace -= p.least - p.floor
+	}
+	return score(float64(pace), p.unroll, 1)
+}
+
+func score(cycles float64, unroll, copies int) float64 {
+	return cycles / float64(unroll) * (1 + unrollingPrice*float64(unroll*copies))
+}
+
+func (p *Pipeline) score() float64 {
+	return score(cmp.Or(p.Pace, float64(p.Interval)), p.Unroll, p.Copies)
+}
+
+// Start finds a first pipeline, and goes on looking for better ones until the deadline at the
+// latest. If there is none, the error is a *sched.Impossible or a *sched.Uncomputable.
+func Start(ctx context.Context, l *Loop, deadline time.Time, solver sat.Solver, report func(sched.Probe)) (*Search, error) {
+	for _, op := range []string{"lda", "blt", "bge"} {
+		if !l.Allows(op) {
+			return nil, sched.Impossiblef("its count needs %s, which is banned or missing from %s", op, l.Machine.Name)
+		}
+	}
+	t, err := newTurn(l)
+	if err != nil {
+		return nil, err
+	}
+	s := &Search{turn: t, chooser: t.selections(ctx), solver: solver, report: report}
+	if err := cmp.Or(ctx.Err(), s.checkPlacements()); err != nil {
+		return nil, err
+	}
+	if len(s.chooser.best) == 0 {
+		return nil, sched.Impossiblef("its loads and stores can be put in no order")
+	}
+	s.limits = t.limits(s.chooser.best[0])
+	s.tryPlans(ctx, deadline)
+	if s.Best == nil {
+		return nil, cmp.Or(ctx.Err(), sched.Impossiblef("no kernel that was tried fits the registers and the pins"))
+	}
+	s.Bound = s.limits.bound(s.Best.Unroll)
+	return s, nil
+}
+
+func (s *Search) checkPlacements() error {
+	for i, p := range s.Placements {
+		name := s.Describe(p.Value)
+		var units ev6.UnitSet
+		for _, w := range s.ways[p.Value] {
+			units |= w.Units
+		}
+		if p.Unit >= 0 && !units.Has(p.Unit) {
+			return sched.Impossiblef("%s is pinned to %s, but its instructions run only on %s",
+				name, s.Machine.Units[p.Unit], s.Machine.UnitNames(units))
+		}
+		for _, other := range s.Placements[:i] {
+			if p.Cycle >= 0 && p.Unit >= 0 && p.Cycle == other.Cycle && p.Unit == other.Unit {
+				return sched.Impossiblef("%s and %s are pinned to the same place", name, s.Describe(other.Value))
+			}
+		}
+	}
+	return nil
+}
+
+func (s *Search) plans() (plans []*plan) {
+	choices := unrollings
+	if s.Unroll > 0 {
+		choices = []int{s.Unroll}
+	}
+	for _, selected := range s.chooser.best {
+		for i, unroll := range choices {
+			g, ok := s.build(unroll, selected.choose)
+			if !ok || i > 0 && len(g.ops) > longestRound {
+				break
+			}
+			g.addControl()
+			floor := g.period(max(2, math.Ceil(g.unitPeriod())), 1, inRegisters)
+			least := max(int(g.period(floor, 1, anyEdge)), s.limits.bound(unroll).Cycles)
+			plans = append(plans, &plan{graph: g, interval: least, least: least, floor: int(floor)})
+		}
+	}
+	return plans
+}
+
+// tryPlans always takes the plan with the best hope. One that fails, or that the processor would
+// not run as fast as its timetable, gets a longer interval and so falls back in the queue.
+func (s *Search) tryPlans(ctx context.Context, deadline time.Time) {
+	const worthwhile = 0.99
+	plans := s.plans()
+	for attempts := 0; len(plans) > 0 && ctx.Err() == nil; attempts++ {
+		// A plan that has failed, or is like one that has, is less likely to keep its promise.
+		rank := func(p *plan) float64 { return p.hope() * (1 + 0.01*float64(p.seed)) }
+		p := slices.MinFunc(plans, func(a, b *plan) int { return cmp.Compare(rank(a), rank(b)) })
+		if s.Best != nil && (p.hope() >= worthwhile*s.Best.score() || attempts >= mostAttempts || time.Now().After(deadline)) {
+			return
+		}
+		s.tryPlan(ctx, p)
+		p.interval += max(1, (p.interval-p.least)/2)
+		for _, other := range plans {
+			if other.unroll >= p.unroll && s.Best == nil || other.unroll == p.unroll {
+				other.seed++
+			}
+		}
+		if p.interval > 4*p.least+16 || s.Best == nil && attempts > 4*mostAttempts {
+			plans = slices.DeleteFunc(plans, func(other *plan) bool { return other == p })
+		}
+	}
+}
+
+func (s *Search) tryPlan(ctx context.Context, p *plan) {
+	began := time.Now()
+	table, ok := p.place(ctx, p.interval, p.seed, sweeps)
+	if !ok {
+		return
+	}
+	found, ok := table.finish(ctx, float64(p.floor), packingTries)
+	if ok && (s.Best == nil || found.score() < s.Best.score()) {
+		s.Best = found
+		s.report(sched.Probe{Budget: found.Interval, Turns: found.Unroll, Instructions: len(found.Kernel) - 1,
+			Scope: sched.LocalSearch, Outcome: sched.Listed, Elapsed: time.Since(began)})
+	}
+}
+
+// Settled reports whether no shorter interval is possible for this unrolling.
+func (s *Search) Settled() bool { return s.Best.Interval <= s.Bound.Cycles }
+
+// Solve lowers the interval until it is refuted. Running out of time is no error. It stops at a
+// kernel that the processor would run more slowly than the one before.
+func (s *Search) Solve(ctx context.Context, limit time.Duration) error {
+	const noise = 1.005
+	deadline := time.Now().Add(limit)
+	for !s.Settled() {
+		found, _, err := s.attempt(ctx, s.Best.Interval-1, deadline)
+		if found == nil || found.score() > noise*s.Best.score() {
+			return err
+		}
+		s.Best = found
+	}
+	if !s.refuted {
+		s.report(sched.Probe{Budget: s.Bound.Cycles - 1, Turns: s.Best.Unroll, Scope: sched.Counting, Outcome: sched.Unsatisfiable})
+	}
+	return nil
+}
+
+// Try looks for a kernel within one interval. If there is none, the error is a *sched.Impossible that says why.
+func (s *Search) Try(ctx context.Context, interval int, limit time.Duration) error {
+	if s.Best.Interval <= interval {
+		return nil
+	}
+	round := fmt.Sprintf("%s in %s", words.Plural(s.Best.Unroll, "turn"), sched.Cycles(interval))
+	if interval < s.Bound.Cycles {
+		s.report(sched.Probe{Budget: interval, Turns: s.Best.Unroll, Scope: sched.Counting, Outcome: sched.Unsatisfiable})
+		return sched.Impossiblef("no kernel fits %s: %s", round, s.Bound.Reason)
+	}
+	found, outcome, err := s.attempt(ctx, interval, time.Now().Add(limit))
+	switch {
+	case err != nil:
+		return err
+	case found != nil:
+		s.Best = found
+		return nil
+	case outcome == sched.Satisfiable:
+		return sched.Impossiblef("the kernel that the solver found for %s needs more registers than there are", round)
+	case outcome == sched.TimedOut:
+		return sched.Impossiblef("a kernel of %s was neither found nor refuted in %v", round, limit.Round(time.Millisecond))
+	}
+	return sched.Impossiblef("no kernel of up to %s fits %s: the solver shows that units, clusters and pins do not allow it",
+		words.Plural(s.question(interval).stages, "stage"), round)
+}
+
+// question allows every way, and as many stages as the best kernel's round would need.
+func (s *Search) question(interval int) question {
+	return question{unroll: s.Best.Unroll, interval: interval, stages: max(2, ceilDiv(s.Best.Stages*s.Best.Interval, interval)),
+		allows: func(*way) bool { return true }}
+}
+
+// attempt asks about the promising ways, and then about all.
+func (s *Search) attempt(ctx context.Context, interval int, deadline time.Time) (*Pipeline, sched.Outcome, error) {
+	all := s.question(interval)
+	narrow := all
+	narrow.allows = func(w *way) bool { return s.chooser.promising[w] }
+	if s.size(narrow) < s.size(all)/2 {
+		soon := time.Now().Add(time.Until(deadline) / 2)
+		found, outcome, err := s.ask(ctx, narrow, sched.PromisingTerms, soon)
+		if err != nil || found != nil {
+			return found, outcome, err
+		}
+	}
+	found, outcome, err := s.ask(ctx, all, sched.AllTerms, deadline)
+	if outcome == sched.Unsatisfiable && s.isExact() {
+		s.refuted = true
+		s.Bound = Bound{interval + 1, "units and clusters together",
+			fmt.Sprintf("the solver refuted %s, for every kernel of up to %s", sched.Cycles(interval), words.Plural(all.stages, "stage"))}
+	}
+	return found, outcome, err
+}
+
+// isExact reports whether the formula leaves out no kernel of the e-graph's terms. It keeps the
+// halves of a conditional move together, has no instruction with two results, and makes some
+// copies that might be avoided.
+func (s *Search) isExact() bool {
+	for v, value := range s.Values {
+		if !s.invariant[v] && slices.ContainsFunc(value.Terms, func(t *sched.Term) bool { return t.Split || ev6.Tuples[t.Op] != nil }) {
+			return false
+		}
+	}
+	return !slices.Contains(s.optional, true)
+}
+
+// size estimates the tasks and times of a formula.
+func (s *Search) size(q question) (size int) {
+	for _, ways := range s.ways {
+		if slices.ContainsFunc(ways, q.allows) {
+			size += q.unroll * q.stages * q.interval
+		}
+	}
+	return size
+}
+
+// ask runs one probe. A satisfiable one gives no pipeline if the registers do not suffice, since
+// the formula knows nothing of them.
+func (s *Search) ask(ctx context.Context, q question, scope sched.Scope, deadline time.Time) (*Pipeline, sched.Outcome, error) {
+	began := time.Now()
+	if ctx.Err() != nil || !began.Before(deadline) || s.size(q) > mostLaunches {
+		return nil, sched.TimedOut, ctx.Err()
+	}
+	e := s.encode(q)
+	model, outcome, err := sched.Ask(ctx, s.solver, &e.Formula, deadline)
+	if err != nil {
+		return nil, outcome, err
+	}
+	s.report(sched.Probe{Budget: q.interval, Turns: q.unroll, Scope: scope, Outcome: outcome,
+		Vars: e.Vars(), Clauses: e.Constraints(), Elapsed: time.Since(began)})
+	if outcome != sched.Satisfiable {
+		return nil, outcome, nil
+	}
+	if table, ok := e.decode(model); ok {
+		if found, ok := table.polish(ctx, sweeps/2).finish(ctx, float64(q.interval), packingTries); ok {
+			return found, outcome, nil
+		}
+	}
+	return nil, outcome, ctx.Err()
+}
+
+// WriteDIMACS writes the question whether a round fits in an interval, with a key to its launch variables.
+func (s *Search) WriteDIMACS(w io.Writer, interval int) error {
+	q := s.question(interval)
+	q.whole = true
+	if s.size(q) > 10*mostLaunches {
+		return errors.New("the formula is too large to write")
+	}
+	e := s.encode(q)
+	title := fmt.Sprintf("Is there a kernel of up to %s that starts %s every %s?",
+		words.Plural(q.stages, "stage"), words.Plural(q.unroll, "turn"), sched.Cycles(interval))
+	return e.WriteDIMACS(w, append([]string{title, "variable, cycle, unit, stage, turn, value"}, e.key()...)...)
+}
