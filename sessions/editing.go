@@ -59,14 +59,14 @@ func rebuildNow(c *call) error {
 }
 
 func setEnabled(c *call, on bool) error {
-	rules, before := c.view().Rules, c.off
+	before := c.off
 	var names []string
 	for i := range c.args {
 		if c.arg(i) != "all" {
 			names = append(names, c.arg(i))
 			continue
 		}
-		for _, rule := range rules {
+		for _, rule := range c.view().Rules {
 			names = append(names, rule.Name)
 		}
 	}
@@ -74,12 +74,7 @@ func setEnabled(c *call, on bool) error {
 	for _, name := range names {
 		err = cmp.Or(err, c.engine.SetEnabled(name, on))
 	}
-	c.off = nil
-	for _, rule := range c.view().Rules {
-		if !rule.Enabled {
-			c.off = append(c.off, rule.Name)
-		}
-	}
+	c.off = c.engine.RulesOff()
 	if err != nil && !c.replaying { // in a replay the other rules are switched, and this one waits
 		c.switchOff(before)
 	}

@@ -240,12 +240,12 @@ func Questions() []Question {
 	return list
 }
 
-// Terms picks out the arguments that are terms, and not ids or names of egglog's.
+// Terms picks out the arguments that are terms, and not names of egglog's.
 func (q Question) Terms(args []string) (terms []string) {
 	parameters := strings.Fields(q.Arguments)
 	for i, arg := range args {
 		isTerm := strings.Trim(parameters[min(i, len(parameters)-1)], "[].") == "TERM"
-		if isTerm && !commands[q.Name()].raw && !strings.HasPrefix(arg, "$") && idLike.FindString(arg) != arg {
+		if isTerm && !commands[q.Name()].raw && !strings.HasPrefix(arg, "$") {
 			terms = append(terms, arg)
 		}
 	}

@@ -109,7 +109,8 @@ func (s *Session) prepare(given *input) (*opening, error) {
 	o.Input = engine.Input{
 		Name: in.source.name, Data: []byte(in.source.text),
 		Form: engine.Form(in.form), Function: in.function, Peepholes: in.peepholes, Mode: in.analysis(),
-		Builtin: map[string]string{}, Write: o.writes.hold,
+		MemoryLimit: s.memory,
+		Builtin:     map[string]string{}, Write: o.writes.hold,
 		Read: func(path string) ([]byte, error) {
 			if o.done {
 				return nil, errors.New("the prompt reads no files")

@@ -36,6 +36,21 @@ type rebuilding struct {
 // rebuild opens the input of a page, and runs the commands that lead to it and
 // then work. It opens in instead, if that is not nil.
 func (s *Session) rebuild(ctx context.Context, page int, in *input, work []line, screen *Screen) (*rebuilding, error) {
+	r, err := s.rebuildWith(ctx, mayHasten, page, in, work, screen)
+	if err != nil {
+		return nil, err
+	}
+	r.checkHaste()
+	if r.haste == hasteFailed {
+		return s.rebuildWith(ctx, noHaste, page, in, work, screen)
+	}
+	r.haste = noHaste
+	return r, nil
+}
+
+func (s *Session) rebuildWith(
+	ctx context.Context, haste haste, page int, in *input, work []line, screen *Screen,
+) (*rebuilding, error) {
 	pages := s.document.pages
 	first := s.document.inputPage(page)
 	if in == nil {
@@ -43,6 +58,7 @@ func (s *Session) rebuild(ctx context.Context, page int, in *input, work []line,
 	}
 	r := &rebuilding{Session: &Session{document: s.document, surroundings: s.surroundings}}
 	r.page = page
+	r.haste = haste
 	if err := r.openEngine(ctx, in); err != nil {
 		return nil, err
 	}
@@ -78,7 +94,7 @@ func (r *rebuilding) replay(ctx context.Context, lines []line, screen *Screen) {
 		quiet = &Screen{Selection: nothing, Report: func(p Progress) { screen.Report(Progress{Text: p.Text}) }}
 	}
 	for _, l := range lines {
-		if ctx.Err() != nil {
+		if ctx.Err() != nil || r.haste == hasteFailed {
 			return
 		}
 		err := r.replayLine(ctx, l.text, quiet)
@@ -103,6 +119,10 @@ func (r *rebuilding) replay(ctx context.Context, lines []line, screen *Screen) {
 // replayLine runs a line and logs it. A command that fails or falls short, because the input now
 // lacks something, is logged as it was, so that a later version of the input gets all of it.
 func (r *rebuilding) replayLine(ctx context.Context, text string, screen *Screen) error {
+	name, _ := splitWord(withAdd(text))
+	if slices.Contains(undoesMerges, name) {
+		r.checkHaste()
+	}
 	earlier := r.log
 	before := choices{r.settings, r.manner()}
 	r.log = nil
@@ -112,7 +132,6 @@ func (r *rebuilding) replayLine(ctx context.Context, text string, screen *Screen
 		reply, err = r.run(ctx, text, screen, true)
 	}
 	logged := r.log
-	name, _ := splitWord(withAdd(text))
 	switch command := commands[name]; {
 	case command != nil && command.effect == answers:
 	case len(logged) == 0:

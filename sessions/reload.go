@@ -148,11 +148,11 @@ func (c *call) reread(adjust func(*file)) error {
 	}
 	before := c.view()
 	changes := compareRules(before.Rules, bare.view().Rules, c.missingRules, c.input)
-	bare.replay(c.ctx, changes.rename(c.log), c.screen)
-	if c.ctx.Err() != nil {
-		return c.ctx.Err()
+	r, err := c.rebuild(c.ctx, c.page, bare.input, changes.rename(c.log), c.screen)
+	if err != nil {
+		return err
 	}
-	waiting := c.adopt(bare)
+	waiting := c.adopt(r)
 	c.missingRules = changes.missing
 	c.sayWhatDiffers(before, changes)
 	if waiting.Text != "" {

@@ -1,6 +1,7 @@
 package sessions
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -147,5 +148,27 @@ func TestAnUnnamedRuleIsFoundAgainOnAnotherLine(t *testing.T) {
 	}
 	if len(s.off) != 1 || s.off[0] != "Mul@7" {
 		t.Errorf("these are off: %v", s.off)
+	}
+}
+
+func TestALogOfManyDirectivesReopensAsItWas(t *testing.T) {
+	for _, last := range [][]string{
+		{"note none lifts another"},
+		{"union (Num 1) (Num 0)", "pin (Num 0)"},
+		{"union (Num 1) (Num 0)", "pin (Num 0)", "back", "release (Num 0)"},
+		{"union (Num 1) (Num 0)", "ban (Num 1)"},
+		{"root (Num 1)", "root (Num 2)", "root (Num 1)"},
+		{"union (Num 1) (Num 2)"}, // which leaves two pins in conflict
+	} {
+		s := open(t, "rules.egg", rules)
+		for i := range manyDirectives + 2 {
+			do(t, s, fmt.Sprintf("(Num %d)", i+1), fmt.Sprintf("pin (Num %d)", i+1))
+		}
+		for _, command := range last {
+			_, _ = s.Do(t.Context(), command, nil) // a refusal must replay as well
+		}
+		if again := open(t, "a.candler", s.State().document.String()); picture(again) != picture(s) {
+			t.Errorf("after %q, %v reopens as %v", last, s.settings.Steering, again.settings.Steering)
+		}
 	}
 }

@@ -31,6 +31,7 @@ type Session struct {
 	savePath   string
 	onDisk     string   // what savePath held when this session opened or wrote it; empty if it did neither
 	embeddable []string // files from outside the input's folder that the user has agreed to save
+	haste      haste    // none except while it is being rebuilt
 	recovered  bool
 
 	missingRules []missingRule

@@ -50,6 +50,8 @@ func Lift(d engine.Directive) string {
 		return "allow-op " + Quote(d.Subject)
 	case engine.CostEdit:
 		return "cost " + Quote(d.Subject) + " default"
+	case engine.NodeCostEdit:
+		return "cost-node " + d.Subject + " default"
 	case engine.ChosenRoot:
 		return "unroot " + d.Subject
 	}
@@ -95,26 +97,23 @@ func (c *call) eachNode(apply func(engine.NodeID), wait func(ref string)) (named
 }
 
 func pin(c *call, s engine.Steering) (engine.Steering, string, error) {
-	named, err := c.eachNode(func(n engine.NodeID) { s = s.Pin(c.graph(), n) }, func(ref string) { s.Pins = with(s.Pins, ref) })
+	if c.addInHaste(&s.Pins) {
+		return s, "", nil
+	}
+	named, err := c.eachNode(
+		func(n engine.NodeID) { s = s.Pin(c.graph(), n) },
+		func(ref string) { s.Pins = with(s.Pins, ref) })
 	return s, "Pinned " + named, err
 }
 
 func ban(c *call, s engine.Steering) (engine.Steering, string, error) {
-	if c.replaying && len(s.Pins) == 0 && areTerms(c.args) { // there is no pin to lift, so the graph is not needed
-		for _, ref := range c.args {
-			s.Bans = with(s.Bans, ref)
-		}
+	if c.addInHaste(&s.Bans) {
 		return s, "", nil
 	}
-	named, err := c.eachNode(func(n engine.NodeID) { s = s.Ban(c.graph(), n) }, func(ref string) { s.Bans = with(s.Bans, ref) })
+	named, err := c.eachNode(
+		func(n engine.NodeID) { s = s.Ban(c.graph(), n) },
+		func(ref string) { s.Bans = with(s.Bans, ref) })
 	return s, "Banned " + named, err
-}
-
-// areTerms reports whether references are terms without ids, and so mean the same in every graph.
-func areTerms(refs []string) bool {
-	return len(refs) > 0 && !slices.ContainsFunc(refs, func(ref string) bool {
-		return ref[0] != '(' || idLike.MatchString(ref)
-	})
 }
 
 func with(list []string, item string) []string { return append(without(list, item), item) }
@@ -191,6 +190,9 @@ func setCost(c *call, s engine.Steering) (engine.Steering, string, error) {
 }
 
 func addRoot(c *call, s engine.Steering) (engine.Steering, string, error) {
+	if c.addInHaste(&s.Roots) {
+		return s, "", nil
+	}
 	class, err := c.class(0)
 	if err != nil {
 		return s, "", fmt.Errorf("root %w", err)

@@ -18,9 +18,9 @@ import (
 const pollInterval = 100 * time.Millisecond
 
 // watch calls changed, on another goroutine, after any of the files is saved.
-func watch(ctx context.Context, paths []string, changed func()) error {
+func watch(ctx context.Context, paths []string, changed func()) {
 	if len(paths) == 0 {
-		return nil
+		return
 	}
 	seen := lookAt(paths)
 	go func() {
@@ -42,7 +42,6 @@ func watch(ctx context.Context, paths []string, changed func()) error {
 			unreported = !settled
 		}
 	}()
-	return nil
 }
 
 // lookAt gives nil for a file that is missing.

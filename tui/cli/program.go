@@ -66,17 +66,3 @@ func (o *programOpener) eachState(cmd *cobra.Command, name string, visit func(*s
 	}
 	return err
 }
-
-// input and each serve optimize until it moves to eachState.
-func (o *programOpener) input(cmd *cobra.Command, _ string) (in engine.Input, err error) {
-	in.Mode, err = engine.ParseMode(cmp.Or(o.mode, string(engine.Optimistic)))
-	return in, err
-}
-
-func (o *programOpener) each(cmd *cobra.Command, in engine.Input, visit func(*engine.View) error) error {
-	o.defaultForm = in.Form
-	if cmd.Flags().Changed("ir") {
-		o.form = string(in.Form)
-	}
-	return o.eachState(cmd, cmd.Flags().Arg(0), func(state *sessions.State) error { return visit(state.View) })
-}

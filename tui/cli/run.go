@@ -10,6 +10,7 @@ import (
 
 	"candler/engine"
 	"candler/internal/safefile"
+	"candler/internal/words"
 )
 
 func init() { register(runCommand) }
@@ -57,6 +58,9 @@ func runCommand() *cobra.Command {
 		}
 		summary := x.Summary()
 		summary.Stop = cmp.Or(stop, summary.Stop)
+		if err == nil && x.Status().AtEnd {
+			adviseOnRuleSet(cmd.ErrOrStderr(), x.Sources()[0], summary)
+		}
 		return cmp.Or(report(cmd, outcome{summary, x.Hit()}, func(w io.Writer) {
 			line := fmt.Sprintf("%s: %d e-nodes in %d classes after %d iterations",
 				summary.Stop, summary.Nodes, summary.Classes, summary.Iterations)
@@ -73,6 +77,19 @@ func runCommand() *cobra.Command {
 		}), err)
 	}
 	return cmd
+}
+
+// adviseOnRuleSet explains the result of one of egg's rule sets, which has no schedule of its own to blame.
+func adviseOnRuleSet(w io.Writer, source engine.Source, summary engine.Summary) {
+	switch {
+	case len(summary.Extracted) > 0 && summary.Stop == engine.Saturated:
+	case !engine.TakesTerms(engine.Input{Name: source.Name, Data: []byte(source.Text)}):
+	case summary.Nodes == 0:
+		fmt.Fprintln(w, "candler: the rules have no term to start from; give one with --term")
+	case summary.Stop != engine.Saturated:
+		fmt.Fprintf(w, "candler: stopped at egg's default limits, after %s and with %s; a smaller term may exist\n",
+			words.Plural(summary.Iterations, "iteration"), words.Plural(summary.Nodes, "e-node"))
+	}
 }
 
 type outcome struct {

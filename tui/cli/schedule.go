@@ -86,7 +86,7 @@ func (o *scheduleOptions) check(cmd *cobra.Command) (err error) {
 		return usageErrorf("--as dimacs needs --budget K")
 	case o.request.TimeLimit <= 0 || cmd.Flags().Changed("budget") && o.request.Budget <= 0:
 		return usageErrorf("--time-limit and --budget must be positive")
-	case o.steering.Costs != nil:
+	case o.steering.Costs != nil || o.steering.NodeCosts != nil:
 		return usageErrorf("a schedule's costs are its machine's latencies; see --machine")
 	}
 	o.defaultForm = engine.FormEV6

@@ -24,20 +24,27 @@ func steeringFlags(cmd *cobra.Command) *engine.Steering {
 	flags.StringArrayVar(&s.Pins, "pin", nil, "use this `NODE`, an id or a term, for its class; may be repeated")
 	flags.StringArrayVar(&s.Bans, "ban", nil, "never use this `NODE`; may be repeated")
 	flags.StringArrayVar(&s.BannedOps, "ban-op", nil, "never use this `OP`; may be repeated")
-	flags.Func("cost", "give an operator another cost, as `OP=COST`; may be repeated", func(text string) error {
-		at := strings.LastIndexByte(text, '=')
-		if at <= 0 {
-			return errors.New("write it as OP=COST, such as Mul=4")
-		}
-		cost, err := engine.ParseCost(text[at+1:])
-		if s.Costs == nil {
-			s.Costs = map[string]float64{}
-		}
-		s.Costs[text[:at]] = cost
-		return err
-	})
+	flags.Func("cost", "give an operator another cost, as `OP=COST`; may be repeated",
+		costFlag(&s.Costs, "OP=COST, such as Mul=4"))
+	flags.Func("cost-node", "give one e-node another cost, as `NODE=COST`; may be repeated",
+		costFlag(&s.NodeCosts, "NODE=COST, such as n7=4"))
 	cmd.Flags().AddFlagSet(flags)
 	return s
+}
+
+func costFlag(costs *map[string]float64, form string) func(string) error {
+	return func(text string) error {
+		at := strings.LastIndexByte(text, '=')
+		if at <= 0 {
+			return errors.New("write it as " + form)
+		}
+		cost, err := engine.ParseCost(text[at+1:])
+		if *costs == nil {
+			*costs = map[string]float64{}
+		}
+		(*costs)[text[:at]] = cost
+		return err
+	}
 }
 
 // rootedSteeringFlags adds --root as well.
@@ -55,6 +62,9 @@ func steer(ctx context.Context, h *sessions.Headless, s engine.Steering) error {
 	}
 	for _, op := range slices.Sorted(maps.Keys(s.Costs)) {
 		commands = append(commands, []string{"cost", sessions.Quote(op), strconv.FormatFloat(s.Costs[op], 'g', -1, 64)})
+	}
+	for _, node := range slices.Sorted(maps.Keys(s.NodeCosts)) {
+		commands = append(commands, []string{"cost-node", node, strconv.FormatFloat(s.NodeCosts[node], 'g', -1, 64)})
 	}
 	for _, op := range s.BannedOps {
 		commands = append(commands, []string{"ban-op", sessions.Quote(op)})

@@ -3,12 +3,14 @@
 package serialize
 
 import (
+	"maps"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"candler/engine/internal/core/snapshot"
+	"candler/engine/internal/lang/python"
 	"candler/engine/internal/lang/source"
 )
 
@@ -173,6 +175,7 @@ func (r *reader) build() (*Document, error) {
 		name      string
 		backEdges uint64
 	}
+	short := r.shortNames()
 	ops := map[opKey]snapshot.OpID{}
 	var children []snapshot.ClassID
 	for _, n := range r.nodes {
@@ -191,7 +194,11 @@ func (r *reader) build() (*Document, error) {
 		key := opKey{n.op.text, n.backEdges}
 		op, known := ops[key]
 		if !known {
-			op = b.AddOp(snapshot.Op{Name: key.name, BackEdges: key.backEdges})
+			described := snapshot.Op{Name: key.name, BackEdges: key.backEdges}
+			if name := short[key.name]; name != "" {
+				described.Name, described.Declared = name, key.name
+			}
+			op = b.AddOp(described)
 			ops[key] = op
 		}
 		b.AddNode(snapshot.Node{Op: op, Class: classOf[n.id.text], Children: children, Cost: n.cost, Flags: n.flags, Origin: snapshot.NoOrigin})
@@ -211,6 +218,25 @@ func (r *reader) build() (*Document, error) {
 	b.SetKeys(slices.Clip(classKeys), nodeKeys)
 	doc.Graph = b.Graph()
 	return doc, nil
+}
+
+// shortNames gives the operators of egglog-python's graphs their names for people.
+func (r *reader) shortNames() map[string]string {
+	sorts, ops := map[string]bool{}, map[string]bool{}
+	for _, notes := range r.data {
+		for _, note := range notes {
+			if note.Key == "type" {
+				sorts[note.Value] = true
+			}
+		}
+	}
+	for _, n := range r.nodes {
+		if strings.HasPrefix(n.id.text, "function-") {
+			ops[n.op.text] = true
+		}
+	}
+	names := python.Names{Sorts: slices.Collect(maps.Keys(sorts)), Functions: slices.Collect(maps.Keys(ops))}
+	return python.Shorten(names, func(string) bool { return false })
 }
 
 func (r *reader) addClass(b *snapshot.Builder, doc *Document, key string) snapshot.ClassID {

@@ -79,7 +79,7 @@ func Write(w io.Writer, x Excerpt) error {
 			cost = x.Costs[n]
 		}
 		node := jsonNode{
-			Op: g.Op(n).Label(), Children: []string{}, Class: g.ClassKey(g.Class(n)), Cost: cost,
+			Op: declaredLabel(g.Op(n)), Children: []string{}, Class: g.ClassKey(g.Class(n)), Cost: cost,
 			Subsumed: g.Flags(n)&snapshot.Subsumed != 0,
 		}
 		if g.Flags(n)&^snapshot.Subsumed != 0 || math.IsInf(cost, 0) {
@@ -129,4 +129,12 @@ func encode[T string | []string | jsonNode](value T) string {
 	e.SetEscapeHTML(false) // operators such as << should stay readable
 	e.Encode(value)        // these types always encode
 	return strings.TrimSuffix(b.String(), "\n")
+}
+
+// declaredLabel is an operator's label, under the name that its file gives it.
+func declaredLabel(op *snapshot.Op) string {
+	if op.Declared == "" {
+		return op.Label()
+	}
+	return op.Declared + strings.TrimPrefix(op.Label(), op.Name)
 }
