@@ -6,6 +6,8 @@ package sessions
 import (
 	"fmt"
 	"strings"
+
+	"candler/engine"
 )
 
 // A Reply is a command's answer. The zero Reply says nothing.
@@ -31,12 +33,7 @@ type Reply struct {
 }
 
 // A Line is one row of an answer.
-type Line struct {
-	Text    string // indent it with spaces
-	Tone    Tone
-	Command string // what Enter runs, if anything
-	Detail  []Line // folded under this line until it is opened
-}
+type Line = engine.Line
 
 // A Choice is a key that runs a command, such as "y" to confirm.
 type Choice struct {
@@ -50,16 +47,16 @@ type Place struct {
 }
 
 // A Tone says what kind of text something is, and so how it is coloured.
-type Tone uint8
+type Tone = engine.Tone
 
 // The tones.
 const (
-	Plain Tone = iota
-	Heading
-	Faint
-	Good
-	Warning
-	Bad
+	Plain   = engine.Plain
+	Heading = engine.Heading
+	Faint   = engine.Faint
+	Good    = engine.Good
+	Warning = engine.Warning
+	Bad     = engine.Bad
 )
 
 // String writes the whole reply, with every detail unfolded.
@@ -99,7 +96,8 @@ func (c *call) print(format string, args ...any) *Line {
 
 // confirm asks a question; y runs the command.
 func (c *call) confirm(question, command, format string, args ...any) {
-	c.reply.Text, c.reply.Tone = question, Warning
+	c.reply.Text = question
+	c.reply.Tone = Warning
 	c.print(format, args...)
 	c.reply.Choices = []Choice{{"y", "yes", command}, {"n", "no", ""}}
 }
