@@ -43,8 +43,6 @@ type result struct {
 // New returns the tab.
 func New() tab.Tab { return new(extract) }
 
-func (*extract) Name() string { return "Extract" }
-
 func (e *extract) Keys() []tab.Key {
 	return []tab.Key{
 		{Keys: []string{"p"}, Footer: "pin", Help: "pin the selected e-node, or lift its pin", Everywhere: true,

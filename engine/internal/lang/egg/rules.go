@@ -104,6 +104,9 @@ func (t *translator) obstacle(r rule) (why string, isInert bool) {
 	}
 	var missing []string
 	for _, c := range r.conditions {
+		if c.name == "" {
+			return "its condition " + c.text + " is Rust code", false
+		}
 		if !t.companion.defines(c) {
 			missing = append(missing, c.text)
 		}
