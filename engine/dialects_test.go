@@ -61,6 +61,10 @@ var dialectCases = map[string]struct{ text, want string }{
 		"2\n"},
 	"multi-extract": {terms + `(union (A) (F (B))) (multi-extract 2 (A) (C))`,
 		"(\n   (\n      (A)\n      (F (B))\n   )\n   (\n      (C)\n   )\n)\n"},
+	"greedy-dag": {terms + `(union (P (F (F (A))) (F (F (A)))) (F (F (F (F (B))))))
+		(extract (P (F (F (A))) (F (F (A)))) :extractor greedy-dag)`, "(P (F (F (A))) (F (F (A))))\n"},
+	"a Rational overflows": {`(fail (* (rational 4611686018427387904 1) (rational 2 1))) (extract (rational 2 4))`,
+		"(rational 1 2)\n"},
 	"keep-best": {terms + `(relation goal (T)) (goal (F (F (A)))) (rewrite (F (F x)) (P x x)) (rewrite (P x x) (N 1))
 		(rewrite (N 1) (G (C))) (run 3) (keep-best "goal") (extract (get-size!)) (run 1) (print-size G)`, "2\n1\n"},
 	"primitive": {terms + `(primitive twice (i64) i64 (* 2 _0)) (primitive wrap (i64) T (F (N (twice _0))))

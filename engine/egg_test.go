@@ -61,6 +61,10 @@ var eggRuns = []struct {
 	{eggInput("m.txt", "; a list\n(- (- ?a)) ==> ?a\n(- ?a ?a)=>0 # why not\n", "", "(- (- (- c1 c1)))"), "0\n"},
 	{eggInput("m.rules", "(=> ?a ?a) ==> true\nswap: (f ?a ?b) <=> (f ?b ?a)", "", "(=> (f p q) (f q p))"), "true\n"},
 	{eggInput("m.rules", "?a <=> (* ?a 1)\n(/ (* ?a ?b) ?a) => ?b\n(* ?a 0) <=> 0", "", "(/ x x)"), "1\n"},
+	{eggInput("m.rs", `macro_rules! rule {
+		($name:ident, $l:literal, $r:literal) => { fn $name() -> Rewrite { rewrite!(stringify!($name); $l => $r) } };
+		($name:ident, $back:ident, $l:literal, $r:literal) => { rule!($name, $l, $r); rule!($back, $r, $l); }; }
+		rule! {imply, imply_back, "(-> ?a ?b)", "(| (~ ?a) ?b)"}`, "", "(| (~ p) q)"), "(-> p q)\n"},
 	// Without egg's scheduler and limits this would never end.
 	{eggInput("m.rules", "?a => (+ (s ?a) (p ?a))\n(+ ?a ?b) => (+ ?b ?a)\n(id ?a) => ?a", "", "(id z)"), "z\n"},
 }

@@ -126,7 +126,7 @@ func TestErrorsNameThePlaceAndTheCause(t *testing.T) {
 		"(constructor Add (T T) T) (rewrite (+ a b) a)":       "did you mean Add?",
 		"(constructor Add (T T) T) (rewrite (Add (N a) (N b)) (N (Add a b)))": "2:57: N takes a plain i64 here, " +
 			"but Add builds a term of sort T; to compute the value, write (+ a b)",
-		"(constructor H () T :internal-hidden)":   ":internal-hidden is not supported",
+		"(constructor H () T :internal-uf)":       ":internal-uf is not supported",
 		"(function f () i64 :default 0)":          ":default",
 		"(constructor max (T T) T)":               "max is a primitive",
 		"(let $x (A)) (check (= x (B)))":          "write $x for the global",

@@ -15,7 +15,7 @@ import (
 // Term writes an e-node over the result's terms for its children. What lies over a back edge
 // appears by name. Past about limit bytes it writes "…" for each subterm, and reports false.
 func (x *Extraction) Term(n NodeID, limit int) (string, bool) {
-	return snapshot.ChosenTerm(x.Graph, n, x.Choice, limit)
+	return snapshot.ShownTerm(x.Graph, n, x.Choice, limit)
 }
 
 // Uses counts, by class, the roots and chosen e-nodes' arguments that refer to it.

@@ -12,7 +12,8 @@ import (
 // since the operation could be neither finished nor cancelled.
 const maxBits = 1 << 24
 
-// RationalSort is the fraction of egglog before 0.4, whose parts are i64s.
+// RationalSort is the fraction of egglog-experimental, and of egglog before 0.4. Its
+// parts are i64s.
 var RationalSort = &egraph.Sort{Name: "Rational", Kind: egraph.BigRat}
 
 var bigs = codec[*big.Int]{egraph.BigIntSort, pool.Big, pool.FromBig}
@@ -118,7 +119,7 @@ func ratPrimitives(s sort) []Overload {
 	}
 	neg := func(a *big.Rat) *big.Rat { return new(big.Rat).Neg(a) }
 	one := big.NewRat(1, 1)
-	return append(ordered(rats, (*big.Rat).Cmp),
+	overloads := append(ordered(rats, (*big.Rat).Cmp),
 		binary(name, parts, parts, rats, func(a, b *big.Int) (*big.Rat, bool) {
 			if b.Sign() == 0 {
 				return nil, false
@@ -153,6 +154,22 @@ func ratPrimitives(s sort) []Overload {
 			return root, new(big.Rat).Mul(root, root).Cmp(a) == 0
 		}),
 	)
+	for i, o := range overloads {
+		if o.Out == RationalSort {
+			overloads[i] = withinI64(o)
+		}
+	}
+	return overloads
+}
+
+// withinI64 leaves a Rational without a value if one of its parts overflows.
+func withinI64(o Overload) Overload {
+	exact := o.Func
+	o.Func = func(p pool, args []value) (value, bool) {
+		v, ok := exact(p, args)
+		return v, ok && p.Rat(v).Num().IsInt64() && p.Rat(v).Denom().IsInt64()
+	}
+	return o
 }
 
 func floor(a *big.Rat) *big.Rat { return new(big.Rat).SetInt(new(big.Int).Div(a.Num(), a.Denom())) }

@@ -41,6 +41,9 @@ func (m *Machine) print(command *egglog.Command) error {
 		}
 	}
 	p := &printer{Machine: m, command: command, terms: m.termsBelow(values)}
+	if command.CountsSharedOnce {
+		p.terms.preferSharing(values)
+	}
 	switch command.Kind {
 	case egglog.Extract:
 		p.extract(values)
@@ -211,7 +214,8 @@ func (p *printer) functions() []*egraph.Function {
 		return []*egraph.Function{f}
 	}
 	byName := func(a, b *egraph.Function) int { return strings.Compare(declaredName(a), declaredName(b)) }
-	return slices.SortedFunc(slices.Values(p.Scope().Functions), byName)
+	sorted := slices.SortedFunc(slices.Values(p.Scope().Functions), byName)
+	return slices.DeleteFunc(sorted, func(f *egraph.Function) bool { return f.Hidden })
 }
 
 func (p *printer) sizes() {

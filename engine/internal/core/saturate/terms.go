@@ -10,6 +10,7 @@ import (
 
 	"candler/engine/internal/core/egraph"
 	"candler/engine/internal/core/snapshot"
+	"candler/engine/internal/extract"
 )
 
 const (
@@ -103,6 +104,32 @@ func (m *Machine) members() *egraph.Members {
 	cache.used = m.current
 	m.at.members = cache
 	return &cache.Members
+}
+
+// preferSharing chooses again for the classes among some values, paying once for what
+// is shared. Each then costs the DAG cost of them all.
+func (t *terms) preferSharing(values []typed) {
+	var roots []snapshot.ClassID
+	for _, v := range values {
+		if v.sort.Kind == egraph.Class && !math.IsInf(t.cost(v.sort, v.value), 1) {
+			roots = append(roots, t.classOf(t.live.Find(v.value)))
+		}
+	}
+	if roots == nil {
+		return
+	}
+	result, err := extract.DAG(extract.Problem{Graph: t.picture, Roots: roots})
+	if err != nil {
+		return
+	}
+	// The classes that it uses lead only to each other, so the mixed choice has no cycle.
+	t.best = &snapshot.Choices{Node: slices.Clone(t.best.Node), Cost: slices.Clone(t.best.Cost)}
+	for _, c := range result.Used {
+		t.best.Node[c] = result.Choice[c]
+	}
+	for _, c := range roots {
+		t.best.Cost[c] = result.DAGCost
+	}
 }
 
 // chosen is the cheapest e-node of a class and its cost, or NoNode and infinity.

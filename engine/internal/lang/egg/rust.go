@@ -17,7 +17,12 @@ type rustReader struct {
 	// macros maps the names that egg's macros go by in this file to their own.
 	macros map[string]string
 	types  map[string]string // what each type alias stands for
-	leaves []string          // the types that the language's leaves hold
+	own    map[string][]arm  // the file's own macros
+	// call is the outermost call of one of those that is being expanded, while depth is not 0.
+	call       *token
+	expansions int
+	depth      int
+	leaves     []string // the types that the language's leaves hold
 }
 
 // ReadRust reads the rules and the language of a Rust file.
@@ -30,8 +35,9 @@ func ReadRust(file *source.File) (*RuleSet, error) {
 	if l.rest() != "" {
 		return nil, source.Errorf(file.At(l.at), "this %s closes nothing", l.rest()[:1])
 	}
-	r := &rustReader{RuleSet: &RuleSet{file: file}, types: map[string]string{}, macros: map[string]string{
-		"rewrite": "rewrite", "rw": "rewrite", "multi_rewrite": "multi_rewrite", "define_language": "define_language"}}
+	r := &rustReader{RuleSet: &RuleSet{file: file}, types: map[string]string{}, own: map[string][]arm{}}
+	r.macros = map[string]string{
+		"rewrite": "rewrite", "rw": "rewrite", "multi_rewrite": "multi_rewrite", "define_language": "define_language"}
 	r.findAliases(tokens)
 	if err := r.findMacros(tokens); err != nil {
 		return nil, err
@@ -47,7 +53,7 @@ func ReadRust(file *source.File) (*RuleSet, error) {
 func (r *rustReader) text(tokens []token) string {
 	var b strings.Builder
 	for i, t := range tokens {
-		if i > 0 && tokens[i-1].end < t.start {
+		if i > 0 && tokens[i-1].end != t.start {
 			b.WriteByte(' ')
 		}
 		if t.kind == group {
@@ -79,6 +85,12 @@ func (r *rustReader) findMacros(tokens []token) (err error) {
 		t, rest := tokens[i], tokens[i+1:]
 		isMacro := t.kind == word && len(rest) >= 2 && rest[0].is("!") && rest[1].kind == group
 		switch macro := r.macros[t.text]; {
+		case t.is("macro_rules") && len(rest) >= 3 && readArms(rest[2].tokens) != nil:
+			r.own[rest[1].text] = readArms(rest[2].tokens)
+			i += 3
+		case isMacro && r.own[t.text] != nil:
+			err = r.readOwnMacro(t, rest[1].tokens)
+			i += 2
 		case isMacro && macro == "define_language":
 			r.readLanguage(rest[1].tokens)
 		case isMacro && macro == "rewrite":
@@ -86,7 +98,7 @@ func (r *rustReader) findMacros(tokens []token) (err error) {
 		case isMacro && macro == "multi_rewrite":
 			err = r.readRule(t, rest[1].tokens, multipatternSide)
 		case t.is("Rewrite") && len(rest) >= 3 && rest[0].is("::") && rest[1].is("new") && rest[2].kind == group:
-			r.addOpaque(t, rest[2].tokens)
+			err = r.readBuilt(t, rest[2].tokens)
 		default:
 			err = r.findMacros(t.tokens)
 		}
@@ -94,9 +106,57 @@ func (r *rustReader) findMacros(tokens []token) (err error) {
 	return err
 }
 
+// readOwnMacro reads what a call expands to. Its rules stand at the line of the call.
+func (r *rustReader) readOwnMacro(call token, args []token) error {
+	const deepest = 128 // rustc's limit
+	r.expansions++
+	if r.expansions > maxExpansions || r.depth == deepest {
+		return source.Errorf(r.place(call), "the expansion of %s! does not end", call.text)
+	}
+	if r.depth == 0 {
+		r.call = &call
+	}
+	r.depth++
+	defer func() { r.depth-- }()
+	body, fits := expand(r.own[call.text], args)
+	if !fits {
+		if slices.ContainsFunc(args, func(t token) bool { return t.kind == quoted }) {
+			r.addOpaque(call, args)
+		}
+		return r.findMacros(args)
+	}
+	return r.findMacros(body)
+}
+
+func (r *rustReader) place(t token) source.Pos {
+	if r.depth > 0 {
+		t = *r.call
+	}
+	return r.file.At(t.start)
+}
+
+// readBuilt reads Rewrite::new(name, searcher, applier).
+func (r *rustReader) readBuilt(start token, tokens []token) (err error) {
+	r.addOpaque(start, tokens)
+	args := splitAt(tokens, ",")
+	if len(args) < 3 {
+		return nil
+	}
+	left, isPattern := r.plainString(args[1])
+	if !isPattern || strings.Contains(r.text(tokens), "MultiPattern") {
+		return nil
+	}
+	built := &r.rules[len(r.rules)-1]
+	built.left, err = patternSide(left)
+	if err == nil {
+		built.right, err = r.readSide(args[2], patternSide)
+	}
+	return err
+}
+
 // addOpaque lists a rule that Rust code builds, from the tokens of its arguments.
 func (r *rustReader) addOpaque(start token, args []token) {
-	opaque := rule{pos: r.file.At(start.start), left: side{text: r.text(args)}}
+	opaque := rule{pos: r.place(start), left: side{text: r.text(args)}}
 	if len(args) > 0 && args[0].kind == quoted {
 		opaque.name = args[0].contents.text
 	}
@@ -110,11 +170,13 @@ func (r *rustReader) readRule(start token, tokens []token, readSide func(span) (
 		r.addOpaque(start, tokens)
 		return nil
 	}
-	result := rule{pos: r.file.At(start.start), bothWays: tokens[arrow].is("<=>")}
+	result := rule{pos: r.place(start), bothWays: tokens[arrow].is("<=>")}
 	left := tokens[:arrow]
 	if end := slices.IndexFunc(left, func(t token) bool { return t.is(";") || t.is(",") }); end >= 0 {
 		if left[0].kind == quoted {
 			result.name = left[0].contents.text
+		} else if end == 1 && r.depth > 0 { // from stringify!
+			result.name = left[0].text
 		}
 		left = left[end+1:]
 	}

@@ -34,7 +34,8 @@ func commandForms() map[string]handler {
 	}
 }
 
-var extractShape = shape{"(extract expression [variants])", 1, 2, map[string]arity{":variants": single}}
+var extractShape = shape{"(extract expression [variants])", 1, 2,
+	map[string]arity{":variants": single, ":extractor": single}}
 
 // topLevel finishes a command's unit.
 func (c *compiler) topLevel(u *unit, pos source.Pos, text string) (*Rule, error) {
@@ -187,7 +188,7 @@ func (c *compiler) extract(f form) error {
 		c.terms = append(c.terms, command)
 	}
 	c.emit(f.Node, command)
-	return nil
+	return command.chooseExtractor(f)
 }
 
 func (c *compiler) output(f form) error {

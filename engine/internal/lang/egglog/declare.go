@@ -15,7 +15,7 @@ import (
 )
 
 var constructorOptions = map[string]arity{":cost": single, ":unextractable": flag, ":literal": flag, ":back-edge": rest,
-	":leaf": flag, ":notation": single}
+	":leaf": flag, ":notation": single, ":internal-hidden": flag, ":internal-let": flag}
 
 func declarations() map[string]handler {
 	return map[string]handler{
@@ -25,7 +25,8 @@ func declarations() map[string]handler {
 		"datatype*":   {shape{"(datatype* (Name (Variant Sort...)...)...)", 0, -1, nil}, (*compiler).datatypes},
 		"constructor": {shape{"(constructor Name (Sort...) Sort)", 3, 3, constructorOptions}, (*compiler).constructor},
 		"function": {shape{"(function name (Sort...) Sort :merge expression)", 3, 3,
-			map[string]arity{":merge": single, ":no-merge": flag, ":cost": single, ":unextractable": flag}},
+			map[string]arity{":merge": single, ":no-merge": flag, ":cost": single, ":unextractable": flag,
+				":internal-hidden": flag, ":internal-let": flag}},
 			(*compiler).mapping},
 		"relation": {shape{"(relation name (Sort...))", 2, 2, map[string]arity{":every-class": flag}}, (*compiler).relation},
 		"ruleset":  {shape{"(ruleset name)", 1, 1, nil}, (*compiler).declareRuleset},
@@ -231,6 +232,7 @@ func (c *compiler) constructor(f form) error {
 	fn.Cost = float64(cost)
 	fn.Unextractable = f.has(":unextractable")
 	fn.Literal = f.has(":literal")
+	fn.Hidden = f.isHidden()
 	if notation := f.word(":notation"); notation != "" {
 		fn.Name = notation
 		c.env.shown.set(notation, append(slices.Clip(c.env.shown.get(notation)), fn))
@@ -254,6 +256,9 @@ func (c *compiler) constructor(f form) error {
 	return nil
 }
 
+// isHidden reads the options that egglog puts on the functions that it makes for itself.
+func (f form) isHidden() bool { return f.has(":internal-hidden") || f.has(":internal-let") }
+
 func (c *compiler) mapping(f form) error {
 	if f.has(":merge") && f.has(":no-merge") {
 		return source.Errorf(f.options[":no-merge"][0].Pos, "give :merge or :no-merge, not both")
@@ -265,8 +270,12 @@ func (c *compiler) mapping(f form) error {
 		return c.constructor(f)
 	}
 	fn, err := c.signature(egraph.Mapping, f.args)
-	if err != nil || !f.has(":merge") {
+	if err != nil {
 		return err
+	}
+	fn.Hidden = f.isHidden()
+	if !f.has(":merge") { // before 0.4, :no-merge went without saying
+		return nil
 	}
 	return c.merge(fn, f.value(":merge"))
 }

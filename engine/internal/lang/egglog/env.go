@@ -130,6 +130,9 @@ func (e *env) sort(name sexp.Node) (*egraph.Sort, error) {
 	if sort := e.sorts.get(name.Text); sort != nil {
 		return sort, nil
 	}
+	if name.Text == "PyObject" {
+		return nil, source.Errorf(name.Pos, "PyObject needs a running Python; export the graph as JSON and open that")
+	}
 	return nil, source.Errorf(name.Pos, "unknown sort %s%s", name.Text, source.Suggest(name.Text, e.sorts.list()))
 }
 

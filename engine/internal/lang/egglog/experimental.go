@@ -22,8 +22,8 @@ func experimentalForms() map[string]handler {
 		"for":               {shape{"(for (fact...) (action...))", 2, 2, nil}, (*compiler).forEach},
 		"with-dynamic-cost": {shape{"(with-dynamic-cost declaration...)", 0, -1, nil}, (*compiler).withDynamicCost},
 		"let-scheduler":     {letSchedulerShape, (*compiler).globalScheduler},
-		"multi-extract": {shape{"(multi-extract variants expression...)", 2, -1, map[string]arity{":dag": flag}},
-			(*compiler).multiExtract},
+		"multi-extract": {shape{"(multi-extract variants expression...)", 2, -1,
+			map[string]arity{":dag": flag, ":extractor": single}}, (*compiler).multiExtract},
 		"keep-best":         {shape{`(keep-best "function"...)`, 1, -1, nil}, (*compiler).keepBest},
 		"primitive":         {shape{"(primitive name (Sort...) Sort expression)", 4, 4, nil}, (*compiler).definePrimitive},
 		"print-table-stats": {shape{"(print-table-stats [function])", 0, 1, nil}, printer(PrintTableStats)},
@@ -126,6 +126,14 @@ func (c *compiler) multiExtract(f form) error {
 		c.fetched[c.env.functions.get(n.Text)] = true
 	}
 	c.emit(f.Node, command)
+	return command.chooseExtractor(f)
+}
+
+func (command *Command) chooseExtractor(f form) error {
+	command.CountsSharedOnce = f.word(":extractor") == "greedy-dag"
+	if f.has(":extractor") && !command.CountsSharedOnce && f.word(":extractor") != "tree" {
+		return source.Errorf(f.value(":extractor").Pos, ":extractor is tree or greedy-dag")
+	}
 	return nil
 }
 
@@ -272,7 +280,7 @@ func (c *compiler) sizeOverload(name string) *primitive.Overload {
 		rows := 0
 		for t := range p.Graph().Tables() {
 			isNamed := func(arg egraph.Value) bool { return p.Text(arg) == declaredName(t.Function) }
-			if len(args) == 0 && t.Kind != egraph.Global || slices.ContainsFunc(args, isNamed) {
+			if len(args) == 0 && t.Kind != egraph.Global && !t.Hidden || slices.ContainsFunc(args, isNamed) {
 				rows += t.Len()
 			}
 		}

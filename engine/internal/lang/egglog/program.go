@@ -233,10 +233,12 @@ type Command struct {
 	Limit    int
 	CSV      bool
 	Shared   bool
-	Tables   []*egraph.Function
-	File     string
-	Inner    []*Command
-	Err      error // a fault that is raised when the command runs
+	// CountsSharedOnce extracts for the least DAG cost, as far as a greedy search finds it.
+	CountsSharedOnce bool
+	Tables           []*egraph.Function
+	File             string
+	Inner            []*Command
+	Err              error // a fault that is raised when the command runs
 }
 
 // ScheduleKind is the shape of a Schedule.
