@@ -2,6 +2,7 @@ package tui
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 	"time"
 
@@ -26,6 +27,27 @@ func (d *driver) finishJob() {
 	}
 }
 
+// timeFrames presses some keys in turn, and times each with the frame after it.
+func timeFrames(b *testing.B, d *driver, name string, keys ...string) {
+	b.Run(name, func(b *testing.B) {
+		var worst time.Duration
+		for i := 0; b.Loop(); i++ {
+			began := time.Now()
+			select {
+			case finished := <-d.tasks:
+				d.Update(finished)
+			default:
+			}
+			d.Update(keyMsg(keys[i%len(keys)]))
+			d.View()
+			worst = max(worst, time.Since(began))
+		}
+		b.ReportMetric(worst.Seconds()*1000, "worst-ms")
+		b.ReportMetric(float64(d.explorer.shared.Graph().NumNodes()), "nodes")
+	})
+	d.settle()
+}
+
 // BenchmarkDraw times a key and the frame after it, at 160×48, on a graph of
 // over a million e-nodes.
 func BenchmarkDraw(b *testing.B) {
@@ -36,20 +58,7 @@ func BenchmarkDraw(b *testing.B) {
 		d.press("n")
 	}
 	step := d.explorer.shared.State.View.Status.Step
-	frames := func(name string, keys ...string) {
-		b.Run(name, func(b *testing.B) {
-			var worst time.Duration
-			for i := 0; b.Loop(); i++ {
-				began := time.Now()
-				d.Update(keyMsg(keys[i%len(keys)]))
-				d.View()
-				worst = max(worst, time.Since(began))
-			}
-			b.ReportMetric(worst.Seconds()*1000, "worst-ms")
-			b.ReportMetric(float64(d.explorer.shared.Graph().NumNodes()), "nodes")
-		})
-		d.settle()
-	}
+	frames := func(name string, keys ...string) { timeFrames(b, d, name, keys...) }
 	frames("cursor", "down")
 	frames("scroll", "pgdown")
 	frames("ends", "home", "end")
@@ -59,6 +68,14 @@ func BenchmarkDraw(b *testing.B) {
 		frames("cursor-on-tab-"+tab, "down", "down", "up")
 	}
 	d.press("1")
+	d.do("timeline all")
+	frames("timeline-open", "tab", "down", "pgdown", "shift+tab")
+	frames("timeline-moving", "up", "right", "down", "down", "left") // while the run follows in the background
+	d.do(fmt.Sprint("goto ", step))
+	d.do("timeline off")
+	frames("menu", "m", "e", "down", "esc")
+	d.do("notation math")
+	frames("scroll-in-notation", "pgdown")
 	b.Run("cancel", func(b *testing.B) { // from Esc to the screen that says so
 		for b.Loop() {
 			b.StopTimer()
@@ -83,4 +100,19 @@ func BenchmarkDraw(b *testing.B) {
 			b.StartTimer()
 		}
 	})
+}
+
+// BenchmarkLongTimeline is BenchmarkDraw for a run of very many steps.
+func BenchmarkLongTimeline(b *testing.B) {
+	const steps = 100_000
+	var text strings.Builder
+	text.WriteString("(datatype M (N i64))\n(run 1)\n")
+	for i := range steps {
+		fmt.Fprintf(&text, "(N %d)\n", i)
+	}
+	d := openSample(b, samples.Sample{File: "long.egg", Text: text.String()}, 160, 48)
+	d.do("limit nodes none")
+	d.press("r")
+	d.do("timeline all")
+	timeFrames(b, d, "moving", "up", "pgup", "right", "left")
 }

@@ -60,6 +60,9 @@ func (n *Notation) Operator(g *snapshot.Graph, node snapshot.NodeID) string {
 	for _, l := range op.Literals {
 		words = append(words, l.Text)
 	}
+	if len(op.Literals) == 1 && f.spelling.Tags[op.Literals[0].Text] != "" {
+		return f.spelling.Tags[op.Literals[0].Text]
+	}
 	switch f.spelling.Shape {
 	case Indexed:
 		if index, ok := subscript(f.spelling, atom(words[1])); ok {

@@ -7,6 +7,8 @@ package notation
 
 import (
 	"cmp"
+	"maps"
+	"slices"
 
 	"candler/engine/internal/core/egraph"
 )
@@ -35,6 +37,10 @@ type Spelling struct {
 	Shape Shape
 	// Stem is what an Indexed function's string has before its number: "b" makes φ₅ of (φ "b5" …).
 	Stem string
+	// Tags are for a function that is several operators, told apart by its argument TagAt, as in
+	// (Bin "sub" a b). They give the name for each such argument, as egglog writes it.
+	Tags  map[string]string
+	TagAt int
 	// OnMasks holds if the numbers among its arguments are masks, and GivesMask if its value is one.
 	OnMasks, GivesMask bool
 }
@@ -57,9 +63,10 @@ type Style struct {
 // A Notation never changes. The nil Notation is egglog's own, and leaves all text as it is.
 type Notation struct {
 	style     Style
-	functions map[signature]*function   // by egglog's name
-	written   map[signature][]*function // by the name that is shown, in order of declaration
-	names     map[string]bool           // of all the functions, both ways
+	functions map[signature]*function        // by egglog's name
+	written   map[signature][]*function      // by the name that is shown, in order of declaration
+	names     map[string]bool                // of all the functions, both ways
+	tagged    map[signature][]taggedFunction // by the name that is shown
 	leaves    []*function
 	shaped    []*function // those that are neither leaves nor Applied
 	globals   map[string]bool
@@ -76,12 +83,19 @@ type function struct {
 	spelling Spelling
 }
 
+// A taggedFunction is one of the operators that a function with Tags stands for.
+type taggedFunction struct {
+	*function
+	tag string
+}
+
 // New makes the notation of a program's functions.
 func New(style Style, functions []*egraph.Function) *Notation {
 	n := &Notation{
 		style:     style,
 		functions: map[signature]*function{},
 		written:   map[signature][]*function{},
+		tagged:    map[signature][]taggedFunction{},
 		names:     map[string]bool{},
 		globals:   map[string]bool{},
 	}
@@ -110,6 +124,10 @@ func (n *Notation) add(own signature, f *function) {
 	}
 	if f.spelling.Shape != Applied {
 		n.shaped = append(n.shaped, f)
+	}
+	for _, tag := range slices.Sorted(maps.Keys(f.spelling.Tags)) {
+		shown := signature{f.spelling.Tags[tag], own.arity - 1}
+		n.tagged[shown] = append(n.tagged[shown], taggedFunction{f, tag})
 	}
 	shown := signature{f.spelling.Name, own.arity}
 	n.written[shown] = append(n.written[shown], f)

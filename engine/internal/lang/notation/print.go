@@ -187,6 +187,12 @@ func (n *Notation) print(t term, purpose use) printed {
 		s := statements[t.text]
 		return printed{s.word + strings.Join(n.printAll(t.args, unknownUse), s.between), levelFact}
 	}
+	if spelling.Tags != nil {
+		if name, ok := spelling.Tags[t.args[spelling.TagAt].String()]; ok {
+			t.args = slices.Delete(slices.Clone(t.args), spelling.TagAt, spelling.TagAt+1)
+			return n.printApplied(Spelling{Name: name}, t)
+		}
+	}
 	if shaped, ok := n.printShape(spelling, t.args); ok {
 		return shaped
 	}

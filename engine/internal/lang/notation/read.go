@@ -145,6 +145,10 @@ func (r *reader) applications(t term, want *egraph.Sort) []application {
 			add(f, t.args)
 		}
 	}
+	for _, f := range r.tagged[signature{name, len(t.args)}] {
+		tag := scanner{text: f.tag}
+		add(f.function, slices.Insert(slices.Clone(t.args), f.spelling.TagAt, tag.term()))
+	}
 	if len(found) > 0 {
 		return found
 	}
