@@ -12,7 +12,7 @@ import (
 	"candler/internal/words"
 )
 
-// A Chapter is a stretch of steps: a scope, an iteration, or with no Parts, one step.
+// A Chapter is a stretch of steps: a scope, an iteration, many commands, or with no Parts, one step.
 type Chapter struct {
 	First, Last int
 	Title       string
@@ -52,20 +52,33 @@ func chapters(events []engine.Event) []Chapter {
 	return open[0]
 }
 
-// firstChapter takes the iteration that events start with, or else their first step.
+// fewCommands is the most commands in a row, such as lets, that are not folded.
+const fewCommands = 5
+
+// firstChapter takes the iteration or the stretch of commands that events start with, or else one step.
 func firstChapter(events []engine.Event) Chapter {
 	first := events[0]
+	isPlainCommand := func(e engine.Event) bool {
+		return e.Kind == engine.CommandStep && e.Role == engine.NoRole && e.Fault == ""
+	}
+	isOfIteration := func(e engine.Event) bool {
+		return e.Kind != engine.CommandStep && e.Iteration == first.Iteration && e.Iteration > 0
+	}
+	belongs, title, most := isOfIteration, fmt.Sprint("iteration ", first.Iteration), 1
+	if isPlainCommand(first) {
+		belongs, title, most = isPlainCommand, "commands", fewCommands
+	}
 	var parts []Chapter
 	for _, e := range events {
-		if e.Kind == engine.InputStep || e.Kind == engine.CommandStep || e.Iteration != first.Iteration {
+		if !belongs(e) {
 			break
 		}
 		parts = append(parts, Chapter{First: e.Step, Last: e.Step})
 	}
-	if len(parts) < 2 || first.Iteration == 0 {
+	if len(parts) <= most {
 		return Chapter{First: first.Step, Last: first.Step}
 	}
-	return Chapter{first.Step, parts[len(parts)-1].Last, fmt.Sprint("iteration ", first.Iteration), parts}
+	return Chapter{first.Step, parts[len(parts)-1].Last, title, parts}
 }
 
 // Describe says what the steps of a chapter did together. Of a long one, it reads a bounded number.

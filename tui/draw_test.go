@@ -114,5 +114,5 @@ func BenchmarkLongTimeline(b *testing.B) {
 	d.do("limit nodes none")
 	d.press("r")
 	d.do("timeline all")
-	timeFrames(b, d, "moving", "up", "pgup", "right", "left")
+	timeFrames(b, d, "moving", "right", "end", "up", "pgup", "left")
 }

@@ -32,7 +32,7 @@ type span struct{ first, last int }
 
 // A timelineRow is a step, or a chapter of them.
 type timelineRow struct {
-	sessions.Chapter
+	*sessions.Chapter
 	depth int
 }
 
@@ -142,15 +142,16 @@ func (p *timelinePane) layOut() {
 	p.rows = p.rows[:0]
 	if p.timeline.Cut != sessions.AllSteps {
 		for _, e := range p.timeline.Events {
-			p.rows = append(p.rows, timelineRow{Chapter: sessions.Chapter{First: e.Step, Last: e.Step}})
+			p.rows = append(p.rows, timelineRow{Chapter: &sessions.Chapter{First: e.Step, Last: e.Step}})
 		}
 		return
 	}
 	var add func([]sessions.Chapter, int)
 	add = func(chapters []sessions.Chapter, depth int) {
-		for _, c := range chapters {
+		for i := range chapters {
+			c := &chapters[i]
 			p.rows = append(p.rows, timelineRow{c, depth})
-			if p.unfolded[span{c.First, c.Last}] {
+			if c.Parts != nil && p.unfolded[span{c.First, c.Last}] {
 				add(c.Parts, depth+1)
 			}
 		}
@@ -171,10 +172,13 @@ func (p *timelinePane) rowOf(step int) int {
 }
 
 func (p *timelinePane) unfold(r timelineRow, open bool) {
+	if r.Parts == nil || p.unfolded[r.span()] == open {
+		return
+	}
 	if p.unfolded == nil {
 		p.unfolded = map[span]bool{}
 	}
-	p.unfolded[r.span()] = open && r.Parts != nil
+	p.unfolded[r.span()] = open
 	p.layOut()
 }
 
@@ -182,7 +186,7 @@ func (p *timelinePane) unfold(r timelineRow, open bool) {
 func (p *timelinePane) moveTo(i int) {
 	r := p.rows[i]
 	p.pane.Cursor = i
-	p.wanted = &r.Last
+	p.wanted = new(r.Last)
 	if p.unfolded[r.span()] {
 		p.wanted = new(max(0, r.First-1))
 	}
@@ -191,8 +195,8 @@ func (p *timelinePane) moveTo(i int) {
 // sideways unfolds a chapter, or folds the one that the cursor is on or in.
 func (p *timelinePane) sideways(by int) {
 	i := p.pane.Cursor
-	if r := p.rows[i]; by < 0 && !p.unfolded[r.span()] {
-		for i > 0 && p.rows[i].depth >= max(1, r.depth) {
+	if r := p.rows[i]; by < 0 && !p.unfolded[r.span()] && r.depth > 0 {
+		for p.rows[i].depth >= r.depth {
 			i--
 		}
 	}
