@@ -264,7 +264,7 @@ func (p *timelinePane) row(r timelineRow, columns timelineColumns) kit.Line {
 		}
 		steps = strconv.Itoa(r.First) + "–" + steps
 		name = kit.Styled(kit.Bold, r.Title).Add(kit.Accent, mark)
-		did = kit.Styled(kit.Dim, p.timeline.Describe(r.Chapter))
+		did = kit.Styled(kit.Dim, p.timeline.Describe(*r.Chapter))
 	}
 	line := kit.Styled(kit.Dim, steps).FitRight(columns.digits).Add(kit.Plain, "  ")
 	return line.Join(indent.Join(name).Fit(columns.name)).Add(kit.Plain, "  ").Join(did)
