@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"candler/engine/internal/denali/ev6"
+	"candler/engine/internal/knownbits"
 	"candler/engine/internal/lang/sexp"
 	"candler/engine/internal/lang/source"
 )
@@ -364,30 +365,20 @@ func TestThePapersSlipsWouldBeCaught(t *testing.T) {
 
 func TestKnownBitsCoverEveryResult(t *testing.T) {
 	r := &trial{Rand: rand.New(rand.NewPCG(3, 4)), pool: []uint64{0xff}}
-	for _, op := range slices.Concat(ev6.Names(), strings.Fields("+ - * / % & | ^ << >> == != < <= > >= ! ~ Select bytes Shuffle")) {
+	for op, arity := range map[string]int{"Select": 3, "bytes": 1, "Shuffle": 2, "~": 1, "-": 2} {
 		for range 3000 {
 			var words []uint64
-			var known []knowledge
-			for value, ok := uint64(0), false; !ok; {
-				w := r.word()
-				exact := r.IntN(3) == 0
-				if op == "Shuffle" && len(words) == 1 {
-					w = word(r.pattern().n)
-					exact = true
+			var known []knownbits.Bits
+			for i := range arity {
+				w, sure := r.word(), r.word()
+				if op == "Shuffle" && i == 1 {
+					w, sure = word(r.pattern().n), allBits
 				}
-				words, known = append(words, w), append(known, knowledge{w, exact})
-				if !exact {
-					words[len(words)-1] &= r.Uint64() | r.word()
-				}
-				if instruction, is := ev6.Lookup(opcode(op)); is && len(words) < instruction.Arity {
-					continue
-				}
-				value, ok = evaluate(op, words)
-				if ok {
-					if k := transfer(op, known); value&^k.bits != 0 || k.exact && value != k.bits {
-						t.Fatalf("%s%#x is %#x, but from %#v it is known as %#v", op, words, value, known, k)
-					}
-				}
+				words = append(words, w)
+				known = append(known, knownbits.Exact(w).Only(sure))
+			}
+			if value, _ := evaluate(op, words); !transfer(op, known).Allows(value) {
+				t.Fatalf("%s%#x is %#x, but from %#x it is known as %#x", op, words, value, known, transfer(op, known))
 			}
 			r.drawn = nil
 		}

@@ -6,7 +6,6 @@ package denali
 import (
 	"context"
 	"fmt"
-	"math/bits"
 	"slices"
 	"strconv"
 
@@ -14,6 +13,9 @@ import (
 	"candler/engine/internal/core/saturate"
 	"candler/engine/internal/core/snapshot"
 	"candler/engine/internal/denali/ev6"
+	"candler/engine/internal/knownbits"
+	"candler/engine/internal/lang/imp"
+	"candler/engine/internal/theory"
 )
 
 const (
@@ -21,101 +23,30 @@ const (
 	allBits       = ^uint64(0)
 )
 
-// A knowledge is a word whose other bits are clear. If it is exact, it is the value.
-type knowledge struct {
-	bits  uint64
-	exact bool
-}
-
-// transfer is what is known of an operator's result.
-func transfer(op string, args []knowledge) knowledge {
-	words, exact := make([]uint64, len(args)), true
-	for i, arg := range args {
-		words[i], exact = arg.bits, exact && arg.exact
-	}
-	if value, ok := evaluate(op, words); ok && exact {
-		return knowledge{value, true}
-	}
-	possible := possibleBits(opcode(op), args, words)
-	return knowledge{possible, possible == 0}
-}
-
-func possibleBits(op string, args []knowledge, words []uint64) uint64 {
-	var a, b uint64
-	if len(words) > 1 {
-		a, b = words[0], words[1]
-	}
-	// A sum or a product has at least so many low zeros, and is at most so large.
-	bounded := func(zeros int, most, overflow uint64) uint64 {
-		if overflow != 0 {
-			most = allBits
+// transfer is what is known of the result of a constructor of words.egg.
+func transfer(op string, args []knownbits.Bits) knownbits.Bits {
+	if !slices.ContainsFunc(args, func(arg knownbits.Bits) bool { return !arg.IsExact() }) {
+		var words []uint64
+		for _, arg := range args {
+			words = append(words, arg.Ones)
 		}
-		return upTo(most) & (allBits << zeros)
-	}
-	switch op {
-	case "and":
-		return a & b
-	case "bis", "xor":
-		return a | b
-	case "bic":
-		if args[1].exact {
-			return a &^ b
-		}
-		return a
-	case "addq":
-		if a&b == 0 {
-			return a | b
-		}
-		sum, carry := bits.Add64(a, b, 0)
-		return bounded(bits.TrailingZeros64(a|b), sum, carry)
-	case "subq":
-		return allBits << bits.TrailingZeros64(a|b)
-	case "mulq":
-		high, low := bits.Mul64(a, b)
-		return bounded(bits.TrailingZeros64(a)+bits.TrailingZeros64(b), low, high)
-	case "umulh":
-		high, _ := bits.Mul64(a, b)
-		return upTo(high)
-	case "/":
-		if args[1].exact && b > 0 {
-			return upTo(a / b)
-		}
-		return upTo(a)
-	case "%":
-		if args[1].exact && b > 0 {
-			return upTo(min(a, b-1))
-		}
-		return upTo(a)
-	case "cmpeq", "cmpult", "cmpule", "cmplt", "cmple", "!=", ">", ">=", "!":
-		return 1
-	case "cmpbge":
-		return 0xff
-	case "ctpop", "ctlz", "cttz":
-		return 127
-	}
-	if op == "Select" || ev6.FormOf(op) == ev6.ConditionalMove {
-		return words[1] | words[2]
-	}
-	// These only move and drop the bits of their first operand, as their second says.
-	switch prefix := op[:min(3, len(op))]; prefix {
-	case "sll", "srl", "sra", "ext", "ins", "msk", "zap", "Shu", "sex", "pkl", "pkw", "unp", "byt":
-		moved, isBuiltin := evaluate(op, words)
-		switch {
-		case !isBuiltin:
-		case len(args) == 1 || args[1].exact:
-			return moved
-		case op == "srl":
-			return upTo(a)
-		case op == "sll":
-			return allBits << bits.TrailingZeros64(a)
-		case prefix == "msk" || prefix == "zap":
-			return a
-		case prefix == "ext":
-			field, _ := evaluate(op, []uint64{allBits, 0})
-			return field
+		if value, ok := evaluate(op, words); ok {
+			return knownbits.Exact(value)
 		}
 	}
-	return allBits
+	switch operator, isOperator := theory.Operator(op); {
+	case isOperator && len(args) == operator.Arity():
+		return knownbits.Operator(imp.Words, operator, args[0], args[len(args)-1])
+	case op == "Select":
+		return knownbits.Call("cmovne", args)
+	case op == "bytes":
+		return knownbits.Operator(imp.Words, imp.Shl, args[0], knownbits.Exact(3))
+	case op == "Shuffle":
+		return knownbits.Moved(args[0], patternOf(args[1].Ones).apply)
+	case op == "ldbu" || op == "ldwu":
+		return knownbits.Within(knownbits.LowMask(8 * ev6.Width(op)))
+	}
+	return knownbits.Call(op, args)
 }
 
 // literalOf returns the number inside a Num or a Shuffle.
@@ -133,7 +64,8 @@ func literalOf(op *snapshot.Op) (uint64, bool) {
 type bitsNote struct{ constants, masks, pruned int }
 
 func (n bitsNote) Summary() []string {
-	return []string{fmt.Sprintf("classes found to be constants: %d", n.constants), fmt.Sprintf("classes with bits known to be clear: %d", n.masks),
+	return []string{fmt.Sprintf("classes found to be constants: %d", n.constants),
+		fmt.Sprintf("classes with bits known to be clear: %d", n.masks),
 		fmt.Sprintf("e-nodes hidden from the axioms, being constants or their own operands: %d", n.pruned)}
 }
 
@@ -141,47 +73,49 @@ func (n bitsNote) Summary() []string {
 func knownBits(ctx context.Context, e *saturate.Editor) (saturate.Note, error) {
 	g := e.Snapshot()
 	pool := e.Graph().Pool
-	known := make([]knowledge, g.NumClasses())
-	for c := range known {
-		known[c].bits = allBits
-	}
-	var args []knowledge
+	known := make([]knownbits.Bits, g.NumClasses())
+	var args []knownbits.Bits
 	for changed := true; changed && ctx.Err() == nil; {
 		changed = false
 		for n := range snapshot.NodeID(g.NumNodes()) {
 			c := g.Class(n)
-			if g.Sort(c) != "Expr" || known[c].exact {
+			if g.Sort(c) != "Expr" || known[c].IsExact() {
 				continue
 			}
 			args = args[:0]
 			for _, child := range g.Children(n) {
 				args = append(args, known[child])
 			}
-			found := knowledge{}
-			found.bits, found.exact = literalOf(g.Op(n))
-			if g.Op(n).Name != "Num" || !found.exact {
-				if found.exact {
-					args = append(args, found)
-				}
+			var found knownbits.Bits
+			switch literal, ok := literalOf(g.Op(n)); {
+			case ok && g.Op(n).Name == "Num":
+				found = knownbits.Exact(literal)
+			case ok:
+				found = transfer(g.Op(n).Name, append(args, knownbits.Exact(literal)))
+			default:
 				found = transfer(g.Op(n).Name, args)
 			}
-			if !found.exact {
-				found.bits &= known[c].bits
-				found.exact = found.bits == 0
+			// Only a false axiom makes two e-nodes of a class disagree. Then a constant is believed, so
+			// that the contradiction comes to light.
+			if both := found.Meet(known[c]); both.Zeros&both.Ones == 0 {
+				found = both
+			} else if !found.IsExact() {
+				continue
 			}
-			known[c], changed = found, changed || found != known[c]
+			changed = changed || found != known[c]
+			known[c] = found
 		}
 	}
 	note := bitsNote{pruned: prune(e, g, known)}
 	e.Because("constant folding")
 	for c, k := range known {
 		class := egraph.Value(g.ClassOrigin(snapshot.ClassID(c)))
-		value := pool.FromBig(bigWord(k.bits))
-		if k.bits != allBits {
+		value := pool.FromBig(bigWord(k.Possible()))
+		if k.Zeros != 0 {
 			e.Set("bits", value, class)
 			note.masks++
 		}
-		if k.exact && e.Union(class, e.Add("Num", value)) {
+		if k.IsExact() && e.Union(class, e.Add("Num", value)) {
 			note.constants++
 		}
 	}
@@ -190,12 +124,14 @@ func knownBits(ctx context.Context, e *saturate.Editor) (saturate.Note, error) {
 
 // prune subsumes the e-nodes that only breed others: x + 0 in the class of x,
 // and every way to compute a constant. A comparison that is trusted stays, for what follows from it.
-func prune(e *saturate.Editor, g *snapshot.Graph, known []knowledge) (count int) {
+func prune(e *saturate.Editor, g *snapshot.Graph, known []knownbits.Bits) (count int) {
 	for n := range snapshot.NodeID(g.NumNodes()) {
 		op := g.Op(n)
 		children := g.Children(n)
-		trusted := slices.Contains([]string{"==", "<", "<="}, op.Name) && children[0] != children[1] && !(known[children[0]].exact && known[children[1]].exact)
-		if g.Flags(n) != 0 || len(children) == 0 || trusted || !known[g.Class(n)].exact && !slices.Contains(children, g.Class(n)) {
+		trusted := slices.Contains([]string{"==", "<", "<="}, op.Name) && children[0] != children[1] &&
+			!(known[children[0]].IsExact() && known[children[1]].IsExact())
+		breeds := known[g.Class(n)].IsExact() || slices.Contains(children, g.Class(n))
+		if g.Flags(n) != 0 || len(children) == 0 || trusted || !breeds {
 			continue
 		}
 		var args []egraph.Value

@@ -369,12 +369,17 @@ func (l *lowering) branchOn(t *term, when bool, target *basicBlock) {
 // loop puts the test at the bottom, so that a turn is one block with one branch.
 func (l *lowering) loop(s *imp.Loop) {
 	done, head := newBlock(), newBlock()
-	copies, tested := 1, !s.BodyFirst
+	copies := 1
 	if l.Plain || l.byCopying[s] {
 		copies = max(1, s.Unroll)
 	} else if !l.dividing {
 		head.source = s
 	}
+	if before, rotated := l.rotate(s); rotated != nil && !l.Plain {
+		l.statements(before)
+		s = rotated
+	}
+	tested := !s.BodyFirst
 	if copies > 1 && l.isStraight(s.Body) && l.isSafe(s.Cond) {
 		if s.BodyFirst {
 			l.statements(s.Body)
@@ -402,6 +407,35 @@ func (l *lowering) loop(s *imp.Loop) {
 	l.loops = l.loops[:len(l.loops)-1]
 	l.block.loopDepth = len(l.loops)
 	l.arrive(done)
+}
+
+// rotate gives a test to a loop that is left only by a break in its middle, as C's while (n--) is.
+// "A; if c { break; } B" becomes A, and then "while !c { B; A }". It returns nil for any other loop.
+func (l *lowering) rotate(s *imp.Loop) (before []imp.Stmt, rotated *imp.Loop) {
+	at := slices.IndexFunc(s.Body, func(s imp.Stmt) bool { return !l.isStraight([]imp.Stmt{s}) })
+	if !s.Endless() || at < 0 {
+		return nil, nil
+	}
+	exit, ok := s.Body[at].(*imp.If)
+	if !ok || len(exit.Then) != 1 || len(exit.Else) > 0 {
+		return nil, nil
+	}
+	before, after := s.Body[:at], s.Body[at+1:]
+	_, breaks := exit.Then[0].(*imp.Break)
+	continues := false
+	imp.Walk(after, func(s imp.Stmt) {
+		_, is := s.(*imp.Continue)
+		continues = continues || is
+	})
+	if !breaks || continues {
+		return nil, nil
+	}
+	rotated = &imp.Loop{At: s.At, Cond: &imp.Unary{At: exit.At, Op: imp.Not, X: exit.Cond}, Unroll: s.Unroll,
+		Body: slices.Concat(after, before), BodyFirst: len(after) == 0}
+	if rotated.BodyFirst {
+		return nil, rotated
+	}
+	return before, rotated
 }
 
 // exprs evaluates from left to right. If a later expression ends the block, the earlier values cross in temporaries.
