@@ -50,7 +50,7 @@ func (g *Graph) Cut(m Mark) *Branch {
 	g.rewind(m)
 	for _, cut := range b.tables {
 		// Most likely its function was declared in the scope, and is gone.
-		if t := cut.table; t.rows == 0 && t.containerColumns == nil {
+		if t := cut.table; t.rows == 0 {
 			t.cells = nil
 			t.keys = keyIndex{}
 			g.tables[t.ID] = nil

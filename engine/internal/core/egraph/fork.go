@@ -55,7 +55,6 @@ func (g *Graph) clone(pool *Pool) *Graph {
 	c.changes = copyOf(b, g.changes)
 	c.rebuilds = rebuildCache{}
 	c.tables = make([]*Table, len(g.tables))
-	c.withContainers = nil
 	for _, t := range g.tables {
 		if t == nil {
 			continue

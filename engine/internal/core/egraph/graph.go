@@ -23,8 +23,6 @@ type Graph struct {
 	pending []deferred
 	changes []change
 
-	withContainers []*Table // those with a container of classes in some column
-
 	rebuilt  int // how many unions the tables reflect
 	applied  int // how many of pending have been carried out
 	rebuilds rebuildCache
@@ -64,9 +62,6 @@ func (g *Graph) enter(t *Table) {
 		g.tables = append(g.tables, nil)
 	}
 	g.tables[t.ID] = t
-	if t.containerColumns != nil {
-		g.withContainers = append(g.withContainers, t)
-	}
 }
 
 func (g *Graph) budget() *Budget { return &g.Pool.Budget }
@@ -292,8 +287,8 @@ func (g *Graph) Roots() []Value { return g.roots }
 // Classes counts the classes that have an e-node.
 func (g *Graph) Classes() (count int) {
 	seen := make([]bool, len(g.parent))
-	for _, t := range g.tables {
-		if t != nil && t.Kind == Constructor {
+	for _, t := range g.ChangedAfter(-1) {
+		if t.Kind == Constructor {
 			for r := range t.Live() {
 				if class := g.Find(t.Output(r)); !seen[class] {
 					seen[class] = true

@@ -56,9 +56,6 @@ func (g *Graph) staleRows(merged []Union) []rowRef {
 			}
 		}
 	} else {
-		for _, t := range g.withContainers { // the lists do not see into containers
-			g.scan(t)
-		}
 		g.listUses()
 		for _, u := range merged {
 			for at := c.firstUse[u.Loser]; at != 0; at = c.uses[at].next {
@@ -161,10 +158,8 @@ func (g *Graph) listUses() {
 		t := g.tables[change.table]
 		for ; t.listed < t.rows; t.listed++ {
 			if r := t.listed; t.isAlive(r) {
-				for _, i := range t.classColumns {
-					class := t.Row(r)[i]
-					c.uses = push(g.budget(), c.uses, use{t.ID, r, c.firstUse[class]})
-					c.firstUse[class] = int32(len(c.uses) - 1)
+				for i, v := range t.Row(r) {
+					g.listUse(t, r, t.Column(i), v)
 				}
 			}
 		}
@@ -172,6 +167,19 @@ func (g *Graph) listUses() {
 	// A table that has changed in this step may get more rows without a new entry.
 	c.changes = len(g.changes) - len(g.changesAfter(g.now-1))
 	c.written = g.written
+}
+
+// listUse notes that a row uses every class in a value.
+func (g *Graph) listUse(t *Table, r RowID, sort *Sort, v Value) {
+	c := &g.rebuilds
+	if sort.Kind == Class {
+		c.uses = push(g.budget(), c.uses, use{t.ID, r, c.firstUse[v]})
+		c.firstUse[v] = int32(len(c.uses) - 1)
+	} else if sort.HoldsClasses() {
+		for i, cell := range g.Pool.Cells(v) {
+			g.listUse(t, r, g.Pool.Layout(sort, v).Elem(i), cell)
+		}
+	}
 }
 
 // forgetUses empties the cache, before the graph is taken back.
