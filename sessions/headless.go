@@ -6,6 +6,7 @@ package sessions
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"strings"
 
@@ -150,6 +151,12 @@ func (h *Headless) Call(ctx context.Context, name string, args ...string) (Reply
 		return Reply{}, err
 	}
 	reply, err := h.session.perform(ctx, request, nil, false)
+	if errors.Is(err, errNoRun) { // there is no key to press, so a question about the schedule asks for one
+		_, err = h.Do(ctx, "schedule")
+		if err == nil {
+			reply, err = h.session.perform(ctx, request, nil, false)
+		}
+	}
 	return reply, nameLookalike(strings.Join(args, " "), err)
 }
 

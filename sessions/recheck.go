@@ -16,6 +16,9 @@ import (
 // storedBudget finds the budget in a Run's Conditions.
 var storedBudget = regexp.MustCompile(`\bbudget (\d+)`)
 
+// pipelineSlack is how much slower a loop may come out of a new search, and still bear out the stored one.
+const pipelineSlack = 1.1
+
 func isStoredRun(text string) bool {
 	name, _ := splitWord(text)
 	return name == "scheduled"
@@ -38,6 +41,9 @@ func (r *rebuilding) recheck(ctx context.Context, decisive bool) error {
 		return fmt.Errorf("the stored schedule cannot be found again: %w", err)
 	}
 	borneOut := slices.EqualFunc(found.Blocks, stored.Schedule.Blocks, func(a, b engine.ScheduledBlock) bool {
+		if b.Pipeline != nil { // a new search may choose another unrolling
+			return a.Pipeline != nil && a.CyclesPerTurn() <= pipelineSlack*b.CyclesPerTurn()
+		}
 		return a.Cycles <= b.Cycles
 	})
 	if forTeacher || !borneOut || !isConsistent(stored.Schedule) {
@@ -67,7 +73,8 @@ func (c *call) searchAgain(stored *Run) (*engine.Schedule, error) {
 		return nil, err
 	}
 	for i, claim := range stored.Schedule.Blocks[:min(len(stored.Schedule.Blocks), len(found.Blocks))] {
-		if b := found.Blocks[i]; claim.Cycles < b.Cycles && claim.Cycles >= max(1, b.LowerBound) {
+		b := found.Blocks[i]
+		if claim.Pipeline == nil && b.Pipeline == nil && claim.Cycles < b.Cycles && claim.Cycles >= max(1, b.LowerBound) {
 			request.Budget = claim.Cycles
 			request.Block = i + 1
 			if better, err := c.engine.Schedule(c.ctx, request); err == nil && better.Blocks[i].Cycles < b.Cycles {
@@ -86,7 +93,8 @@ func isConsistent(s *engine.Schedule) bool {
 		}
 		for _, in := range b.Code {
 			late := slices.ContainsFunc(in.Operands, func(o engine.Operand) bool {
-				return o.Producer >= 0 && b.Code[o.Producer].Cycle > in.Cycle
+				// In a pipelined loop, a producer in a later cycle belongs to an earlier pass.
+				return b.Pipeline == nil && o.Producer >= 0 && b.Code[o.Producer].Cycle > in.Cycle
 			})
 			if late || !in.Branch && in.Cycle >= b.Cycles {
 				return false

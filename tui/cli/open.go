@@ -254,9 +254,14 @@ func (o *opener) advance(cmd *cobra.Command, h *sessions.Headless) error {
 		defer o.working(cmd)()
 		return h.Seek(cmd.Context(), o.step)
 	}
-	if status := h.Engine().Status(); h.Resumed() {
-		if status.Step == 0 && !status.AtEnd && len(o.lines) == 0 {
+	if h.Resumed() {
+		status := h.Engine().Status()
+		switch {
+		case len(o.lines) > 0:
+		case status.Step == 0 && !status.AtEnd:
 			fmt.Fprintln(stderr, "candler: the session was saved at step 0; --do run runs it first")
+		case len(o.disable)+len(o.breaks) > 0 || o.backoff:
+			fmt.Fprintln(stderr, "candler: the session stays as it was saved; --step 0 --do run runs it again with these flags")
 		}
 		return nil
 	}

@@ -170,6 +170,43 @@ func TestEveryWayOutRestoresTheTerminal(t *testing.T) {
 	x.ends(exitDone)
 }
 
+func TestTheMouseWorksAfterCtrlZ(t *testing.T) {
+	x := start(t, t.TempDir(), 80, 24, nil, "shift")
+	x.press("", `step 0\b`)
+	mouseIsOn := func() bool {
+		_, raw := x.read()
+		return strings.LastIndex(raw, ansi.SetModeMouseButtonEvent) > strings.LastIndex(raw, ansi.ResetModeMouseButtonEvent)
+	}
+	x.press("\x1a", "")
+	x.until("the mouse given up", func() bool { return !mouseIsOn() })
+	x.until("the mouse asked for again", func() bool {
+		x.check(x.process.Process.Signal(syscall.SIGCONT))
+		return mouseIsOn()
+	})
+}
+
+func TestASignalEndsASubcommandThatCannotNoticeIt(t *testing.T) {
+	cmd := exec.Command("candler", "run", "-")
+	stalled, err := cmd.StdinPipe()
+	if err != nil || cmd.Start() != nil {
+		t.Fatal("it does not start")
+	}
+	defer time.AfterFunc(patience, func() { cmd.Process.Kill() }).Stop()
+	stalled.Write(make([]byte, 1<<20)) // more than a pipe holds, so it is reading by now
+	cmd.Process.Signal(syscall.SIGTERM)
+	cmd.Wait()
+	if cmd.ProcessState.ExitCode() != exitInterrupted {
+		t.Errorf("it ended with %v", cmd.ProcessState)
+	}
+}
+
+func TestARelativeStateFolderIsIgnored(t *testing.T) {
+	t.Setenv("XDG_STATE_HOME", "state")
+	if folder := stateFolder(); folder != "" && !filepath.IsAbs(folder) {
+		t.Errorf("autosaves would go to %s", folder)
+	}
+}
+
 func TestWorkSurvivesSIGKILL(t *testing.T) {
 	folder := t.TempDir()
 	x := start(t, folder, 80, 24, nil, "shift")

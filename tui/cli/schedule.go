@@ -35,6 +35,7 @@ func scheduleCommand() *cobra.Command {
 		Short: "Find the fastest Alpha EV6 code for a proc",
 		Long: "Schedule matches a proc against the axioms, then searches cycle budgets with a SAT solver. " +
 			"For each block it says either that one cycle fewer is refuted for this e-graph, or that this is the best found, with a lower bound. " +
+			"A counted loop is pipelined: its budget is the interval between rounds of turns. " +
 			"The exit status is 1 if no schedule can obey the pins, the bans or the budget.",
 		Example: "  candler schedule byteswap4\n  candler schedule checksum --asm\n  candler schedule byteswap4 --ban-op inswl --machine single-issue --probes\n" +
 			"  candler schedule byteswap4 --budget 3 --as dimacs",
