@@ -13,6 +13,22 @@ import (
 	"candler/engine"
 )
 
+func init() { register(command{usage: "last-scope", hidden: true, run: enterLastScope}) }
+
+// enterLastScope is for a subcommand that looks at the graph, where a file's last pop has left none.
+func enterLastScope(c *call) error {
+	if status := c.engine.Status(); status.Nodes > 0 || !status.AtEnd || status.Step == 0 {
+		return nil
+	}
+	shown := c.ending().shown
+	if shown == c.step() {
+		return nil
+	}
+	_, err := c.do(fmt.Sprint("back ", c.step()-shown))
+	c.say("the last pop emptied the graph; this is as of step %d, in the last scope that had one", shown)
+	return err
+}
+
 // A Headless is a session that pictures its graph only when asked to.
 type Headless struct {
 	session *Session

@@ -6,6 +6,7 @@ package cli
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"time"
 
@@ -17,6 +18,9 @@ import (
 
 // questionLimits keep a file that blows up from running for ever before the question is asked.
 var questionLimits = engine.Limits{Nodes: 2_000_000, Time: time.Minute}
+
+// aboutTheGraph names the questions that have nothing to say of a graph that a pop has emptied.
+var aboutTheGraph = []string{"find", "query", "cycles", "result", "best", "why-extracted"}
 
 // A rewording turns a subcommand's arguments into another command's name and arguments.
 type rewording func(args []string) (words []string, err error)
@@ -63,6 +67,7 @@ func questionCommand(q sessions.Question, reword rewording) *cobra.Command {
 				return err
 			}
 		}
+		o.wholeRun = !slices.Contains(aboutTheGraph, words[0])
 		o.terms = q.Terms(args[1:])
 		h, err := open(cmd, args[0])
 		if err == nil && q.AtStart {

@@ -105,6 +105,7 @@ type opener struct {
 	lines           []string         // of --do
 
 	defaultForm engine.Form
+	wholeRun    bool     // the subcommand reads the history, and not only the graph at its end
 	terms       []string // that the question is about
 	write       func(path string, data []byte, appending bool) error
 	progress    *progressLine // of the work in hand
@@ -243,6 +244,15 @@ func (o *opener) ready(cmd *cobra.Command, name string) (*sessions.Headless, err
 	}
 	if err := o.advance(cmd, h); err != nil {
 		return nil, err
+	}
+	if o.step < 0 && !o.wholeRun {
+		reply, err := h.Call(cmd.Context(), "last-scope")
+		if err != nil {
+			return nil, err
+		}
+		if reply.Text != "" {
+			fmt.Fprintln(cmd.ErrOrStderr(), "candler:", reply.Text)
+		}
 	}
 	return h, o.afterwards(cmd, h)
 }

@@ -270,7 +270,7 @@ func TestEscStopsARunOfStandardInput(t *testing.T) {
 
 func TestALongHeadlessRunShowsProgress(t *testing.T) {
 	x := start(t, t.TempDir(), 80, 24, func(cmd *exec.Cmd) { cmd.Stdin = strings.NewReader(endless) }, "run", "-")
-	x.press("", `\d s: iteration \d+`)
+	x.press("", `\d s: step \d+ · iteration \d+`)
 	x.press("\x03", "^(\\^C)?candler: interrupted")
 	x.ends(exitInterrupted)
 }
@@ -280,15 +280,15 @@ func TestTheEditorOpensAtTheRuleAndItsSaveIsReloaded(t *testing.T) {
 	folder := t.TempDir()
 	for name, text := range map[string]string{
 		"my rules.egg": "(datatype T (A) (B))\n(let $a (A))\n(rewrite (A) (B))\n",
-		"editor":       "#!/bin/sh\necho \"(rewrite (B) (A) :name \\\"at$1\\\")\" >> \"$2\"\n",
+		"my editor":    "#!/bin/sh\necho \"(rewrite (B) (A) :name \\\"at$1\\\")\" >> \"$2\"\n",
 	} {
 		if err := os.WriteFile(filepath.Join(folder, name), []byte(text), 0o777); err != nil {
 			t.Fatal(err)
 		}
 	}
-	x := start(t, folder, 80, 24, func(cmd *exec.Cmd) { cmd.Env = append(cmd.Env, "EDITOR=./editor") }, "my rules.egg")
+	x := start(t, folder, 80, 24, func(cmd *exec.Cmd) { cmd.Env = append(cmd.Env, `EDITOR=sh "my editor"`) }, "my rules.egg")
 	x.press("", `step 0\b`)
-	x.press("e", `(?s)Reloaded.*\+ at\+3`)
+	x.press(":edit A@3\r", `(?s)Reloaded.*\+ at\+3`)
 }
 
 func TestNoColourAndASCII(t *testing.T) {
