@@ -91,7 +91,9 @@ type watch struct {
 	seen     *saturate.Record
 	held     []bool
 	cyclic   map[Origin]bool
-	literals literalIndex
+	literals *literalIndex
+
+	theory theoryCache
 }
 
 // SetBreakpoints replaces the breakpoints. Terms need not be in the graph yet.
@@ -104,7 +106,7 @@ func (x *Explorer) SetBreakpoints(points []Breakpoint) error {
 			return err
 		}
 	}
-	x.watch = watch{points: slices.Clone(points), hit: x.watch.hit}
+	x.watch = watch{points: slices.Clone(points), hit: x.watch.hit, theory: x.watch.theory}
 	return nil
 }
 
@@ -156,7 +158,7 @@ func (x *Explorer) armBreakpoints(ctx context.Context) {
 		case BreakOnCycle:
 			x.newCycle()
 		case BreakOnContradiction:
-			w.literals = x.indexLiterals()
+			w.literals, _ = x.indexLiterals()
 		}
 	}
 }

@@ -1,26 +1,30 @@
 package engine
 
-// Finding a contradiction, and the rule behind it.
+// Explaining a contradiction, a panic or a violated fail.
 
 import (
-	"cmp"
 	"context"
 	"slices"
 	"strings"
 
 	"candler/engine/internal/core/egraph"
-	"candler/engine/internal/core/saturate"
+	"candler/engine/internal/core/match"
 	"candler/engine/internal/explain"
 	"candler/engine/internal/lang/egglog"
+	"candler/engine/internal/lint"
 )
 
-// A Contradiction is two different literals of one constructor in a class, an
-// empty lattice value, or two values for a :no-merge function.
+// A Contradiction is something that the rules should not have shown: two different literals in a class,
+// an empty lattice value, two values for a :no-merge function, a panic, or a check that was to fail.
 type Contradiction struct {
-	Message     string        `json:"message"`
-	Suspects    []Suspect     `json:"suspects"`              // the likeliest first; a guess, not a proof
-	Explanation *Explanation  `json:"explanation,omitempty"` // of the equality behind it
-	Rows        []*Provenance `json:"rows,omitempty"`        // the values that disagree
+	Message string `json:"message"`
+	// Suspects are the rules that there is evidence against, the strongest first.
+	Suspects []Suspect `json:"suspects"`
+	// Rules are all that it rests on, in the order of the file.
+	Rules       []string       `json:"rules"`
+	Explanation *Explanation   `json:"explanation,omitempty"` // of the equality behind it
+	Further     []*Explanation `json:"further,omitempty"`     // of other equalities that it needs
+	Rows        []*Provenance  `json:"rows,omitempty"`        // the values that disagree, or the facts that matched
 }
 
 // A Suspect is a rule that may be unsound.
@@ -30,277 +34,217 @@ type Suspect struct {
 	Place    Place  `json:"place,omitzero"`
 	Step     int    `json:"step"`
 	Evidence string `json:"evidence"`
+	// Necessary is set if the run was repeated without this rule, and the fault did not arise.
+	Necessary      bool            `json:"necessary,omitempty"`
+	Counterexample *Counterexample `json:"counterexample,omitempty"`
 }
 
-// conflict is two rows that cannot both be right.
-type conflict struct {
-	rows  [2]explain.Row
-	clash *saturate.Record // if a :no-merge function refused the second
+// A faultTrace is what a fault rests on.
+type faultTrace struct {
+	*inquiry
+	*Contradiction
+	support *explain.Support
+	joins   [][2]*explain.Term // the equalities to explain
+	alarm   *egglog.Rule       // the rule that panicked, which only reports the fault
+	seen    map[explain.Row]bool
+	// isRaised is set if the fault is an error of the run, and not a state of its graph.
+	isRaised bool
 }
 
-// literalIndex holds one row of each literal constructor in each class, by canonical id.
-type literalIndex map[egraph.Value][]explain.Row
-
-func (x *Explorer) isLiteral(f *egraph.Function) bool {
-	if x.rules.Pool.PlainNumbers { // a program's other leaves are its inputs, which may well be equal
-		return f.Literal
-	}
-	return f.Kind == egraph.Constructor && len(f.Args) > 0 && !slices.ContainsFunc(f.Args, (*egraph.Sort).HoldsClasses)
-}
-
-// add puts a row in a class, and returns any that it contradicts.
-func (index literalIndex) add(class egraph.Value, row explain.Row) *conflict {
-	for _, other := range index[class] {
-		if other.Table.ID != row.Table.ID {
-			continue
-		}
-		if arity := len(row.Table.Args); slices.Equal(other.Table.Row(other.ID)[:arity], row.Table.Row(row.ID)[:arity]) {
-			return nil
-		}
-		return &conflict{rows: [2]explain.Row{other, row}}
-	}
-	index[class] = append(index[class], row)
-	return nil
-}
-
-func (x *Explorer) indexLiterals() literalIndex {
-	index := literalIndex{}
-	x.eachLiteral(func(class egraph.Value, row explain.Row) { index.add(class, row) })
-	return index
-}
-
-func (x *Explorer) eachLiteral(visit func(class egraph.Value, row explain.Row)) {
-	g := x.machine.Graph()
-	for _, f := range x.machine.Scope().Functions {
-		if t := g.Table(f); x.isLiteral(f) {
-			for r := range t.Live() {
-				visit(g.Find(t.Output(r)), explain.Row{Table: t, ID: r})
-			}
-		}
-	}
-}
-
-// isName holds for (Var "x"), which a file may well declare equal to (Var "y").
-func (c *conflict) isName() bool { return slices.Contains(c.rows[0].Table.Args, egraph.StringSort) }
-
-// newContradiction looks only at what a step changed.
-func (x *Explorer) newContradiction(r *saturate.Record) (found *conflict) {
-	g := x.machine.Graph()
-	index := x.watch.literals
-	if r.Command != nil && r.Command.Kind == egglog.Push {
-		x.watch.literals = x.indexLiterals()
-	}
-	note := func(c *conflict) {
-		if found == nil && c != nil && (!c.isName() || r.Kind == saturate.Fired) {
-			found = c
-		}
-	}
-	for _, u := range g.Unions()[r.From.Unions:] {
-		for _, row := range index[u.Loser] {
-			note(index.add(u.Winner, row))
-		}
-		delete(index, u.Loser)
-	}
-	for id := r.From.IDs; id < r.To.IDs; id++ {
-		if birth := g.Births()[id]; birth.Row != egraph.NoRow && x.isLiteral(g.TableByID(birth.Table).Function) {
-			note(index.add(g.Find(birth.Home), explain.Row{Table: g.TableByID(birth.Table), ID: birth.Row}))
-		}
-	}
-	if r.Clash != nil && r.Err != nil {
-		return &conflict{rows: [2]explain.Row{{Table: r.Clash.Table, ID: r.Clash.Row}}, clash: r}
-	}
-	if found != nil || r.To.Edits == r.From.Edits {
-		return found
-	}
-	return x.emptyValue(r.Step)
-}
-
-// emptyValue looks among the rows born since a step for a container that a
-// merge has emptied, and for bounds that have crossed: lo above hi.
-func (x *Explorer) emptyValue(since egraph.Step) *conflict {
-	g := x.machine.Graph()
-	scope := x.machine.Scope()
-	for _, f := range scope.Functions {
-		if f.Kind != egraph.Mapping || f.Merge == nil || x.rules.Pool.PlainNumbers { // in a program, no value means dead code
-			continue
-		}
-		t := g.Table(f)
-		if t.BornBefore(since) == t.End() {
-			continue
-		}
-		other, isLower := oppositeBound(scope, f)
-		for r := t.BornBefore(since); r < t.End(); r++ {
-			row := explain.Row{Table: t, ID: r}
-			key := t.Row(r)[:len(f.Args)]
-			if t.Find(key) != r {
-				continue
-			}
-			if old := t.Replaced(r); old != egraph.NoRow && (f.Out.Kind == egraph.Set || f.Out.Kind == egraph.Map) && len(g.Pool.Cells(t.Output(r))) == 0 {
-				return &conflict{rows: [2]explain.Row{row}}
-			}
-			if other == nil {
-				continue
-			}
-			if bound := (explain.Row{Table: g.Table(other), ID: g.Table(other).Find(key)}); bound.ID != egraph.NoRow {
-				if !isLower {
-					row, bound = bound, row
-				}
-				if compareNumbers(g.Pool, f.Out, row.Table.Output(row.ID), bound.Table.Output(bound.ID)) > 0 {
-					return &conflict{rows: [2]explain.Row{row, bound}}
-				}
-			}
-		}
-	}
-	return nil
-}
-
-// oppositeBound pairs functions by their names, since egglog has no other way to say it.
-func oppositeBound(scope egglog.Scope, f *egraph.Function) (other *egraph.Function, isLower bool) {
-	for _, words := range [][2]string{{"lower", "upper"}, {"low", "high"}, {"lo", "hi"}, {"lb", "ub"}, {"Lower", "Upper"}, {"Lo", "Hi"}} {
-		for i, word := range words {
-			other = scope.Function(strings.Replace(f.Name, word, words[1-i], 1))
-			if other != nil && other != f && other.Kind == egraph.Mapping && other.Out == f.Out && slices.Equal(other.Args, f.Args) {
-				return other, i == 0
-			}
-		}
-	}
-	return nil, false
-}
-
-// compareNumbers gives 0 for what is not a number.
-func compareNumbers(pool *egraph.Pool, sort *egraph.Sort, a, b egraph.Value) int {
-	switch sort.Kind {
-	case egraph.I64:
-		return cmp.Compare(pool.Int(a), pool.Int(b))
-	case egraph.F64:
-		return cmp.Compare(pool.Float(a), pool.Float(b))
-	case egraph.BigInt:
-		return pool.Big(a).Cmp(pool.Big(b))
-	case egraph.BigRat:
-		return pool.Rat(a).Cmp(pool.Rat(b))
-	}
-	return 0
-}
-
-func (x *Explorer) describeConflict(c *conflict) string {
-	h := explain.New(x.machine)
-	switch first := brief(h.RowText(c.rows[0])); {
-	case c.clash != nil:
-		_, message, _ := ErrorPlace(c.clash.Err)
-		return message
-	case c.rows[1].Table == nil:
-		return "contradiction: " + first + ", which is empty"
-	case c.rows[0].Table.Kind == egraph.Constructor:
-		return "contradiction: " + first + " = " + brief(h.RowText(c.rows[1]))
-	default:
-		return "contradiction: " + first + ", above " + brief(h.RowText(c.rows[1]))
-	}
-}
-
-// Contradiction explains the latest contradiction in the graph, or returns nil if it has none.
+// Contradiction explains the fault that the run stands at, or else a contradiction in its graph.
+// It returns nil if there is neither. It may repeat the run without each of the rules involved.
 func (x *Explorer) Contradiction(ctx context.Context) (*Contradiction, error) {
 	return inquire(ctx, x, func(q *inquiry) (*Contradiction, error) {
-		found := q.findConflict()
-		if found == nil {
-			return nil, nil
+		t := &faultTrace{inquiry: q, Contradiction: &Contradiction{Suspects: []Suspect{}, Rules: []string{}},
+			support: q.history.NewSupport(), seen: map[explain.Row]bool{}}
+		if err := t.begin(); err != nil || t.Message == "" {
+			return nil, err
 		}
-		c := &Contradiction{Message: x.describeConflict(found), Suspects: []Suspect{}}
-		h := q.history
-		var a, b *explain.Term
-		if t := found.rows[0].Table; t.Kind == egraph.Constructor {
-			a, b = h.Node(t.Node(found.rows[0].ID)), h.Node(t.Node(found.rows[1].ID))
-		} else {
-			a, b = q.traceValues(c, found)
-		}
-		if a == nil {
-			return c, nil
-		}
-		e, chain, err := q.explain(a, b)
-		c.Explanation = e
-		var guilty, others []Suspect
-		for _, s := range h.Suspects(chain, x.isBuiltin) {
-			rule := s.Link.Rule
-			suspect := Suspect{ruleName(rule), rule.Text, placeOf(rule.Pos), int(s.Link.Step), s.Evidence}
-			if wrong := x.counterexample(rule); wrong != "" {
-				suspect.Evidence = "it is unsound: " + wrong
-				guilty = append(guilty, suspect)
-			} else {
-				others = append(others, suspect)
+		const mostChains = 3
+		var chains explain.Chain
+		for i, join := range t.joins[:min(mostChains, len(t.joins))] {
+			e, chain, err := q.explain(join[0], join[1])
+			if err != nil {
+				return nil, err
 			}
+			if i == 0 {
+				t.Explanation = e
+			} else {
+				t.Further = append(t.Further, e)
+			}
+			t.support.AddEqual(join[0].Sort, join[0].Value, join[1].Value)
+			chains = append(chains, chain...)
 		}
-		c.Suspects = slices.Concat(guilty, others, c.Suspects)
-		return c, err
+		if err := t.support.Close(ctx); err != nil {
+			return nil, err
+		}
+		return t.Contradiction, t.blame(chains)
 	})
 }
 
-func (q *inquiry) findConflict() (found *conflict) {
-	last := q.machine.Last()
-	if last.Clash != nil && last.Err != nil {
-		return &conflict{rows: [2]explain.Row{{Table: last.Clash.Table, ID: last.Clash.Row}}, clash: last}
+// begin finds the fault, and sets Message if there is one.
+func (t *faultTrace) begin() error {
+	last := t.machine.Last()
+	origin, matched := t.history.Culprit(last)
+	switch {
+	case last.Err != nil && last.Command != nil && last.Command.Kind == egglog.Check && t.failedCheck() == nil:
+		return t.traceViolatedFail(last.Command.Rule)
+	case IsFailure(last.Err) && matched && len(origin.Firing.Rows) > 0 && lint.IsAssertion(origin.Firing.Rule):
+		_, t.Message, _ = ErrorPlace(last.Err)
+		t.Message += ", raised by " + ruleName(origin.Firing.Rule)
+		t.alarm = origin.Firing.Rule
+		t.traceMatch(origin.Firing.Rule, origin.Firing.Rows)
+		return nil
 	}
-	index := literalIndex{}
-	atName := q.watch.hit != nil && q.watch.hit.Kind == BreakOnContradiction
-	q.eachLiteral(func(class egraph.Value, row explain.Row) {
-		if c := index.add(class, row); c != nil && (found == nil || found.isName()) && (!c.isName() || atName) {
-			found = c
-		}
-	})
-	if found == nil || found.isName() {
-		return cmp.Or(q.emptyValue(0), found)
+	found := t.findConflict()
+	if found == nil {
+		return nil
 	}
-	return found
+	t.Message = t.describeConflict(found)
+	t.isRaised = found.clash != nil
+	if table := found.rows[0].Table; table.Kind == egraph.Constructor {
+		node := func(row explain.Row) *explain.Term { return t.history.Node(row.Table.Node(row.ID)) }
+		t.joins = [][2]*explain.Term{{node(found.rows[0]), node(found.rows[1])}}
+		t.support.AddRow(t.history.First(found.rows[0]))
+		t.support.AddRow(t.history.First(found.rows[1]))
+	} else {
+		t.traceValues(found)
+	}
+	return nil
 }
 
-// traceValues lists the origins of the values that disagree, and suspects the
-// rules that set them. It returns two arguments whose merging brought them together, if any.
-func (q *inquiry) traceValues(c *Contradiction, found *conflict) (a, b *explain.Term) {
-	h, seen := q.history, map[explain.Row]bool{}
-	rows := slices.DeleteFunc(found.rows[:], func(r explain.Row) bool { return r.Table == nil })
+func (t *faultTrace) traceViolatedFail(check *egglog.Rule) error {
+	var rows []egraph.RowID
+	err := t.machine.Ask(func(matcher *match.Matcher, window match.Window) error {
+		window.WithSubsumed = true
+		return matcher.Search(&check.Query, window, t.ctx.Err, func(found *match.Match) error {
+			rows = slices.Clone(found.Rows)
+			return errEnough
+		})
+	})
+	if err != nil && err != errEnough {
+		return err
+	}
+	t.Message = "this holds, and the file says that it must not: " + brief(check.Text)
+	t.traceMatch(check, rows)
+	return nil
+}
+
+// traceMatch follows a match that should not exist.
+func (t *faultTrace) traceMatch(rule *egglog.Rule, rows []egraph.RowID) {
+	t.isRaised = true
+	t.support.AddMatch(rule, rows)
+	t.joins = t.history.Joins(rule, rows)
+	for i, id := range rows {
+		f := rule.Query.Atoms[i].Function
+		row := explain.Row{Table: t.machine.Graph().Table(f), ID: id}
+		if f.Kind == egraph.Relation || f.Kind == egraph.Mapping || i == 0 && t.joins == nil {
+			t.Rows = append(t.Rows, t.provenance(t.history.First(row), t.seen))
+		}
+	}
+	t.joinBehindRows()
+}
+
+// traceValues lists the origins of the values that disagree, and the unions that brought them together.
+func (t *faultTrace) traceValues(found *conflict) {
+	h := t.history
+	var keys [][]egraph.Value
 	if found.clash != nil {
 		if origin, ok := h.Culprit(found.clash); ok {
 			clash := found.clash.Clash
-			c.Rows = append(c.Rows, q.describeOrigin("the new value, "+h.ValueText(clash.Table.Out, clash.New), origin, false, seen))
+			what := "the new value, " + h.ValueText(clash.Table.Out, clash.New)
+			t.Rows = append(t.Rows, t.describeOrigin(what, origin, false, t.seen))
+			t.support.AddCause(found.clash.Culprit)
+			t.joins = h.Joins(origin.Firing.Rule, origin.Firing.Rows)
 		}
 	}
-	for _, row := range rows {
+	for _, row := range found.rows {
+		if row.Table == nil {
+			continue
+		}
 		for _, source := range h.Sources(row) {
-			c.Rows = append(c.Rows, q.provenance(source, seen))
-			for i, sort := range source.Table.Args {
-				term := h.Born(sort, source.Table.Row(source.ID)[i])
-				if first := h.Born(sort, rows[0].Table.Row(h.Sources(rows[0])[0].ID)[i]); a == nil && h.Text(term) != h.Text(first) && sort.Kind == egraph.Class {
-					a, b = first, term
-				}
+			t.Rows = append(t.Rows, t.provenance(source, t.seen))
+			t.support.AddRow(source)
+			keys = append(keys, source.Table.Row(source.ID))
+		}
+	}
+	slices.SortStableFunc(t.Rows, func(a, b *Provenance) int { return b.Step - a.Step })
+	for _, key := range keys[1:] {
+		for i, sort := range found.rows[0].Table.Args {
+			join := [2]*explain.Term{h.Born(sort, keys[0][i]), h.Born(sort, key[i])}
+			if sort.Kind == egraph.Class && h.Text(join[0]) != h.Text(join[1]) && !slices.Contains(t.joins, join) {
+				t.joins = slices.Insert(t.joins, 0, join)
 			}
 		}
 	}
-	slices.SortStableFunc(c.Rows, func(x, y *Provenance) int { return y.Step - x.Step })
-	for _, p := range c.Rows {
-		if p.Rule != "" && !slices.ContainsFunc(c.Suspects, func(s Suspect) bool { return s.Rule == p.Rule }) {
-			c.Suspects = append(c.Suspects, Suspect{p.Rule, "", p.Place, p.Step, "it gave " + brief(p.What)})
+	t.joinBehindRows()
+}
+
+// joinBehindRows finds an equality further back, if the rows themselves needed none: the latest that a match did need.
+func (t *faultTrace) joinBehindRows() {
+	if t.joins != nil || t.support.Close(t.ctx) != nil {
+		return
+	}
+	for _, why := range slices.Backward(t.support.Causes()) {
+		firing := t.machine.Firing(why)
+		t.joins = t.history.Joins(firing.Rule, firing.Rows)
+		if t.joins != nil {
+			return
 		}
 	}
-	return a, b
 }
 
 // Outline puts the contradiction in words.
 func (c *Contradiction) Outline() Outline {
 	o := Outline{Title: strings.ToUpper(c.Message[:1]) + c.Message[1:]}
-	const named = 3
-	for i, s := range c.Suspects[:min(named, len(c.Suspects))] {
-		head := linef(Ordinary, "Or: %s", placed(s.Rule, s.Place))
-		if i == 0 {
-			head = linef(Trouble, "Likely guilty: %s", placed(s.Rule, s.Place))
-		}
-		if s.Text != "" && s.Text != s.Rule {
-			head.Text += ", " + shorten(s.Text, 200)
-		}
-		o.Lines = append(o.Lines, head.at(s.Step), linef(Aside, "    at step %d: %s", s.Step, s.Evidence).at(s.Step))
-	}
+	o.Lines = c.blameLines()
 	if c.Explanation != nil {
 		o.section(c.Explanation.Outline())
+	}
+	for _, e := range c.Further {
+		o.section(e.Outline())
 	}
 	for _, row := range c.Rows {
 		o.section(row.Outline())
 	}
 	return o
+}
+
+func (c *Contradiction) blameLines() (lines []Line) {
+	switch {
+	case len(c.Suspects) == 0 && len(c.Rules) == 0:
+		return []Line{linef(Ordinary, "No rule is behind it: it follows from the commands alone.")}
+	case len(c.Suspects) == 0:
+		return []Line{
+			linef(Ordinary, "There is no evidence against any one rule."),
+			linef(Aside, "It rests on these, in no order: %s.", fewNames(c.Rules, 12)),
+		}
+	}
+	// Without a counterexample, rules that are all needed cannot be told apart.
+	if first := c.Suspects[0]; first.Counterexample == nil && len(c.Suspects) > 1 {
+		lines = append(lines, linef(Trouble, "Suspects: the fault goes when any one of these is switched off."))
+		for _, s := range c.Suspects {
+			lines = append(lines, linef(Ordinary, "  %s", s.name()).at(s.Step))
+		}
+		return lines
+	}
+	const named = 3
+	for i, s := range c.Suspects[:min(named, len(c.Suspects))] {
+		head := linef(Ordinary, "Or: %s", s.name())
+		if i == 0 {
+			head = linef(Trouble, "Likely guilty: %s", s.name())
+		}
+		lines = append(lines, head.at(s.Step), linef(Aside, "    at step %d: %s", s.Step, s.Evidence).at(s.Step))
+		if sources := s.Counterexample.sources(); sources != "" {
+			lines = append(lines, linef(Aside, "    %s", sources))
+		}
+	}
+	return lines
+}
+
+func (s Suspect) name() string {
+	if s.Text == "" || s.Text == s.Rule {
+		return placed(s.Rule, s.Place)
+	}
+	return placed(s.Rule, s.Place) + ", " + shorten(s.Text, 200)
 }

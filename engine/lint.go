@@ -6,13 +6,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math/big"
 	"slices"
 
 	"candler/engine/internal/core/saturate"
-	"candler/engine/internal/explain"
 	"candler/engine/internal/lang/egglog"
-	"candler/internal/words"
+	"candler/engine/internal/lint"
+	"candler/engine/internal/theory/verify"
 )
 
 // A Finding is one thing that Lint noticed.
@@ -21,6 +20,9 @@ type Finding struct {
 	Rule    string      `json:"rule,omitempty"`
 	Place   Place       `json:"place,omitzero"`
 	Message string      `json:"message"`
+	// Routine is set on what is true and usually harmless.
+	Routine        bool            `json:"routine,omitempty"`
+	Counterexample *Counterexample `json:"counterexample,omitempty"`
 }
 
 // A FindingKind names a check.
@@ -28,99 +30,185 @@ type FindingKind string
 
 // The checks.
 const (
-	Unsound       FindingKind = "unsound"
-	Misspelt      FindingKind = "misspelt"
-	NeverRun      FindingKind = "never-run"
-	NeverMatched  FindingKind = "never-matched"
-	DuplicateRule FindingKind = "duplicate"
-	SubsumedRule  FindingKind = "subsumed"
+	Unsound        FindingKind = "unsound"
+	Misnamed       FindingKind = "misnamed"  // a folding rule computes something else than its operator's name says
+	Undefined      FindingKind = "undefined" // only one side has a value
+	Overflow       FindingKind = "overflow"
+	Rounding       FindingKind = "rounding"
+	Misspelt       FindingKind = "misspelt"
+	CapturedName   FindingKind = "global" // a name in a pattern is a global
+	DroppedActions FindingKind = "dropped-actions"
+	SwitchedOff    FindingKind = "switched-off"
+	NeverRun       FindingKind = "never-run"
+	NeverMatched   FindingKind = "never-matched"
+	DuplicateRule  FindingKind = "duplicate"
+	SubsumedRule   FindingKind = "subsumed"
 )
 
 // Findings are in the order of the file.
 type Findings []Finding
 
-// arithmetic is a model whose operators have a known meaning.
-type arithmetic interface {
-	// evaluate applies a constructor. It reports false if that has no value, or no known meaning.
-	evaluate(operator string, args []*big.Int) (*big.Int, bool)
-	// fit reduces an integer to a value: for a proc, to a word.
-	fit(*big.Int) *big.Int
+// LintOptions say how hard to look.
+type LintOptions struct {
+	// Prove asks z3 about each rule that trials do not refute. It is an error if z3 is missing.
+	Prove bool
+}
+
+// A LintReport is the findings, and how many rules were tested to get them.
+type LintReport struct {
+	Findings Findings
+	Coverage Coverage
 }
 
 // Lint checks the user's own rules. What never matched is judged by the run so far.
 func (x *Explorer) Lint(ctx context.Context) (Findings, error) {
-	return inquire(ctx, x, func(q *inquiry) (Findings, error) {
-		findings := Findings{}
-		rules := slices.DeleteFunc(x.allRules(), func(r *egglog.Rule) bool { return r.Kind == egglog.Pass })
-		ran, matched := map[*egglog.Rule]bool{}, map[*egglog.Rule]bool{}
-		for _, r := range x.machine.Records() {
-			matched[r.Rule] = matched[r.Rule] || r.Kind == saturate.Fired && r.Matches+r.Ban.Matches > 0
-			for _, visit := range r.Visits {
-				ran[visit.Rule] = ran[visit.Rule] || visit.Searched
-			}
-		}
-		overlaps := explain.Overlaps(rules)
-		reported := map[string]bool{}
-		for _, rule := range rules {
-			if x.isBuiltin(rule) {
-				continue
-			}
-			name := ruleName(rule)
-			note := func(kind FindingKind, at Place, format string, args ...any) {
-				findings = append(findings, Finding{kind, name, at, fmt.Sprintf(format, args...)})
-			}
-			at := placeOf(rule.Pos)
-			if wrong := x.counterexample(rule); wrong != "" {
-				note(Unsound, at, "%s is unsound: %s", name, wrong)
-			}
-			for _, slip := range explain.Misspellings(rule, x.rules.Functions) {
-				note(Misspelt, placeOf(slip.Variable.Pos), "%s is a variable here, and matches anything; did you mean %s?", slip.Variable.Name, slip.Meant)
-			}
-			if o, found := overlaps[rule]; found && o.Duplicate {
-				note(DuplicateRule, at, "%s repeats %s", name, placed(ruleName(o.With), placeOf(o.With.Pos)))
-			} else if found {
-				note(SubsumedRule, at, "%s is a special case of %s", name, placed(ruleName(o.With), placeOf(o.With.Pos)))
-			}
-			switch {
-			case !ran[rule] && !x.scheduled(rule.Ruleset) && !reported[rule.Ruleset]:
-				reported[rule.Ruleset] = true
-				note(NeverRun, at, "no command runs %s, so %s never has a turn", cmp.Or(rule.Ruleset, "the default ruleset"), name)
-			case !ran[rule] && x.scheduled(rule.Ruleset) && x.machine.AtEnd() && !x.machine.Disabled[rule.Name]:
-				note(NeverRun, at, "%s never had a turn: its ruleset did not run after it was declared", name)
-			case ran[rule] && !matched[rule] && !explain.IsAssertion(rule):
-				note(NeverMatched, at, "%s never matched", name)
-			}
-			if err := ctx.Err(); err != nil {
-				return nil, err
-			}
-		}
-		return findings, nil
-	})
-}
-
-func (x *Explorer) isBuiltin(rule *egglog.Rule) bool {
-	file := rule.Pos.File
-	return file == nil || slices.ContainsFunc(x.sources, func(s Source) bool { return s.Builtin && s.Name == file.Name && !x.overridden[s.Name] })
-}
-
-// counterexample tests a rule over built-in operators on concrete values.
-func (x *Explorer) counterexample(rule *egglog.Rule) string {
-	meaning, ok := x.model.(arithmetic)
-	if !ok {
-		return ""
+	report, err := x.LintWith(ctx, LintOptions{})
+	if err != nil {
+		return nil, err
 	}
-	return explain.Counterexample(rule, x.rules.Pool, meaning.evaluate, meaning.fit)
+	return report.Findings, nil
 }
 
-// Outline lists the findings as a compiler would.
-func (findings Findings) Outline() Outline {
-	o := Outline{Title: words.Plural(len(findings), "finding")}
-	for _, f := range findings {
-		emphasis := Ordinary
-		if f.Kind == Unsound || f.Kind == Misspelt {
-			emphasis = Trouble
-		}
-		o.add(emphasis, "%s:%d:%d: %s", f.Place.File, f.Place.Line, f.Place.Column, f.Message)
+// LintWith is Lint with options, and says what it could not test.
+func (x *Explorer) LintWith(ctx context.Context, options LintOptions) (*LintReport, error) {
+	if x.fixed != nil {
+		return nil, errNoRules
 	}
-	return o
+	verdicts, err := x.verdicts(ctx)
+	if err = cmp.Or(err, x.meanings().Err); err != nil {
+		return nil, err
+	}
+	var proofs []RuleProof
+	if options.Prove {
+		verdicts, proofs, err = x.proveRules(ctx, verdicts)
+		if err != nil {
+			return nil, err
+		}
+	}
+	l := x.newLinter(ctx, verdicts)
+	for _, rule := range x.ownRules() {
+		if ctx.Err() != nil {
+			break
+		}
+		l.check(rule)
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	report := &LintReport{l.findings, coverageOf(verdicts)}
+	report.Coverage.Proofs = proofs
+	return report, nil
+}
+
+type linter struct {
+	*Explorer
+	findings Findings
+
+	verdicts     map[*egglog.Rule]*verify.Verdict
+	names        *lint.Names
+	overlaps     map[*egglog.Rule]lint.Overlap
+	ran, matched map[*egglog.Rule]bool
+	runs         []*egglog.Command // the commands that run rules
+	isRun        map[string]bool   // by ruleset, once one of its rules has asked
+}
+
+func (x *Explorer) newLinter(ctx context.Context, report *verify.Report) *linter {
+	l := &linter{
+		Explorer: x,
+		findings: Findings{},
+		verdicts: map[*egglog.Rule]*verify.Verdict{},
+		names:    lint.NewNames(x.rules),
+		ran:      map[*egglog.Rule]bool{},
+		matched:  map[*egglog.Rule]bool{},
+		isRun:    map[string]bool{},
+	}
+	for _, v := range report.Verdicts {
+		l.verdicts[v.Rule] = v
+	}
+	rules := slices.DeleteFunc(x.allRules(), func(r *egglog.Rule) bool { return r.Kind == egglog.Pass || r.Off != "" })
+	l.overlaps = lint.Overlaps(rules, ctx.Err)
+	for _, r := range x.machine.Records() {
+		l.matched[r.Rule] = l.matched[r.Rule] || r.Kind == saturate.Fired && r.Matches+r.Ban.Matches > 0
+		for _, visit := range r.Visits {
+			l.ran[visit.Rule] = l.ran[visit.Rule] || visit.Searched
+		}
+	}
+	for _, command := range x.rules.Commands {
+		for _, c := range append([]*egglog.Command{command}, command.Inner...) {
+			if c.Schedule != nil {
+				l.runs = append(l.runs, c)
+			}
+		}
+	}
+	return l
+}
+
+// note adds a finding, and returns it so that more can be set.
+func (l *linter) note(kind FindingKind, rule *egglog.Rule, format string, args ...any) *Finding {
+	message := fmt.Sprintf(format, args...)
+	l.findings = append(l.findings, Finding{Kind: kind, Rule: ruleName(rule), Place: placeOf(rule.Pos), Message: message})
+	return &l.findings[len(l.findings)-1]
+}
+
+func (l *linter) check(rule *egglog.Rule) {
+	name := ruleName(rule)
+	if rule.Off != "" {
+		l.note(SwitchedOff, rule, "%s is switched off: %s", name, rule.Off)
+		return
+	}
+	if v := l.verdicts[rule]; v != nil {
+		if f, ok := soundnessFinding(v); ok {
+			f.Routine = f.Kind == Overflow || f.Kind == Rounding
+			l.findings = append(l.findings, f)
+		}
+	}
+	for _, slip := range l.names.Misspellings(rule) {
+		f := l.note(Misspelt, rule, "%s is a variable here, and matches anything; did you mean %s?",
+			slip.Variable.Name, slip.Meant)
+		f.Place = placeOf(slip.Variable.Pos)
+	}
+	for _, c := range l.names.Captures(rule) {
+		f := l.note(CapturedName, rule, "%s is no variable here, but the global of line %d; %s matches only its value",
+			c.Global.Name, placeOf(c.Global.Pos).Line, name)
+		f.Place = placeOf(c.Pos)
+		f.Routine = !c.Suspicious
+	}
+	if in := lint.SubsumesItsOwn(rule); in != nil {
+		f := l.note(DroppedActions, rule, "%s subsumes a %s that it has just made; egglog then drops the actions after this one",
+			name, in.Function.Name)
+		f.Place = placeOf(in.Pos)
+	}
+	if o, found := l.overlaps[rule]; found {
+		other := placed(ruleName(o.With), placeOf(o.With.Pos))
+		if o.Duplicate {
+			l.note(DuplicateRule, rule, "%s repeats %s", name, other)
+		} else {
+			l.note(SubsumedRule, rule, "%s is a special case of %s", name, other).Routine = true
+		}
+	}
+	l.lintUse(rule)
+}
+
+// lintUse looks for a rule that did nothing.
+func (l *linter) lintUse(rule *egglog.Rule) {
+	name := ruleName(rule)
+	if l.ran[rule] {
+		if !l.matched[rule] && !lint.IsAssertion(rule) {
+			l.note(NeverMatched, rule, "%s never matched", name).Routine = true
+		}
+		return
+	}
+	isRun, asked := l.isRun[rule.Ruleset]
+	if !asked {
+		isRun = slices.ContainsFunc(l.runs, func(c *egglog.Command) bool { return runs(c.Schedule, rule.Ruleset) })
+		l.isRun[rule.Ruleset] = isRun
+	}
+	switch {
+	case !isRun && !asked:
+		ruleset := cmp.Or(rule.Ruleset, "the default ruleset")
+		// A file that runs nothing is a library.
+		l.note(NeverRun, rule, "no command runs %s, so %s never has a turn", ruleset, name).Routine = l.runs == nil
+	case isRun && l.machine.AtEnd() && !l.machine.Disabled[rule.Name]:
+		l.note(NeverRun, rule, "%s never had a turn: its ruleset did not run after it was declared", name)
+	}
 }

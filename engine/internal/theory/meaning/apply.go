@@ -414,7 +414,11 @@ func (a *application) named(c *Convention) (*operand, error) {
 	} else if node == nil {
 		return nil, errKind
 	}
-	a.use(Use{Operator: a.Operator, Source: Named, Convention: c})
+	source := Named
+	if !isUsual && (usual == nil || !slices.Contains(usual.Readings(), c)) {
+		source = Supposed
+	}
+	a.use(Use{Operator: a.Operator, Source: source, Convention: c})
 	return &operand{node: node, flavour: flavour}, nil
 }
 

@@ -45,8 +45,8 @@ type Translation struct {
 
 // Equates reports whether a rule has something to test: a union, or a fact that has a declared meaning.
 func (m *Model) Equates(rule *egglog.Rule) bool {
-	f := m.flats[rule]
-	return f != nil && (len(f.unions) > 0 || m.builtin != nil && m.builtin.Strict && (f.panics || len(f.asserts) > 0))
+	f := m.flat(rule)
+	return len(f.unions) > 0 || m.builtin != nil && m.builtin.Strict && (f.panics || len(f.asserts) > 0)
 }
 
 // The ways in which a translation fails.
@@ -70,7 +70,7 @@ const (
 
 // Translate gives a rule's claims.
 func (m *Model) Translate(rule *egglog.Rule, reading Reading) (out Translation) {
-	f := m.flats[rule]
+	f := m.flat(rule)
 	miss := func(name string) {
 		out.Partial = true
 		if !slices.Contains(out.Missing, name) {

@@ -206,20 +206,12 @@ func (m *Model) learnFromUnits(f *flat) {
 	for _, arg := range head.args {
 		holder, v, _ := m.resolve(f, arg)
 		for _, p := range holder.paths(v, nil) {
-			if len(p.steps) == 1 && len(plainArguments(p.steps[0].function)) == 1 && !m.isRewritten(p.steps[0].function) &&
+			if len(p.steps) == 1 && len(plainArguments(p.steps[0].function)) == 1 && !m.rewritten[p.steps[0].function] &&
 				isAmong(m.groundText(holder, p.end), "0 1 0.0 1.0 true false") {
 				m.believe(p, true)
 			}
 		}
 	}
-}
-
-// isRewritten reports whether some rule turns a constructor into something else.
-func (m *Model) isRewritten(g *egraph.Function) bool {
-	return slices.ContainsFunc(m.rules, func(f *flat) bool {
-		head, _ := f.rewrite()
-		return head != nil && head.function == g
-	})
 }
 
 // dropRivals leaves a sort one literal for each sort of payload, besides those with a literal's name.
@@ -282,7 +274,7 @@ func (m *Model) findConstants() {
 			return c != nil && (c.family == semiring || c.family == field || c.family == counting)
 		})
 		for n, name := range []string{"zero", "one"} {
-			if f := byName[name]; f != nil && hasArithmetic && !m.isRewritten(f) {
+			if f := byName[name]; f != nil && hasArithmetic && !m.rewritten[f] {
 				m.constants[f] = constant{value: formula.IntOf(big.NewInt(int64(n)))}
 			}
 		}

@@ -24,7 +24,8 @@ type Model struct {
 	builtin *Builtin
 
 	flats        map[*egglog.Rule]*flat
-	rules        []*flat // the declared ones
+	rules        []*flat                   // the declared ones
+	rewritten    map[*egraph.Function]bool // what some rule turns into something else
 	globals      map[*egraph.Function]*flat
 	declarations map[*egraph.Function][]*declaration
 	library      *library
@@ -70,8 +71,8 @@ func Read(p *egglog.Program, rules []*egglog.Rule) *Model {
 }
 
 // ReadBuiltin gives the operators of a program their meanings.
-func ReadBuiltin(p *egglog.Program, rules []*egglog.Rule, b Builtin) *Model {
-	m := newModel(p, rules)
+func ReadBuiltin(p *egglog.Program, b Builtin) *Model {
+	m := newModel(p, nil)
 	m.builtin = &b
 	m.library = builtinLibrary(b.Kind)
 	for _, f := range p.Functions {
@@ -94,6 +95,7 @@ func newModel(p *egglog.Program, rules []*egglog.Rule) *Model {
 	m := &Model{
 		program:      p,
 		flats:        map[*egglog.Rule]*flat{},
+		rewritten:    map[*egraph.Function]bool{},
 		globals:      map[*egraph.Function]*flat{},
 		declarations: map[*egraph.Function][]*declaration{},
 		literals:     map[*egraph.Function]*literal{},
@@ -109,6 +111,9 @@ func newModel(p *egglog.Program, rules []*egglog.Rule) *Model {
 			m.flats[rule] = flatten(rule)
 			if rule.Off == "" {
 				m.rules = append(m.rules, m.flats[rule])
+			}
+			if head, _ := m.flats[rule].rewrite(); head != nil {
+				m.rewritten[head.function] = true
 			}
 		}
 	}
@@ -129,6 +134,14 @@ func newModel(p *egglog.Program, rules []*egglog.Rule) *Model {
 		m.affixes[sort] = affixesOf(sort, members)
 	}
 	return m
+}
+
+// flat also serves the rules that have no say in the meanings.
+func (m *Model) flat(rule *egglog.Rule) *flat {
+	if f := m.flats[rule]; f != nil {
+		return f
+	}
+	return flatten(rule)
 }
 
 // commands lists the top-level commands of some kinds, as rules.
@@ -163,9 +176,10 @@ type Source uint8
 const (
 	BuiltIn Source = iota
 	Declared
-	Folded  // a rule that computes the operator on literals
-	Named   // a convention
-	Derived // a rule that settles some cases, or defines the operator by others
+	Folded   // a rule that computes the operator on literals
+	Named    // a convention
+	Derived  // a rule that settles some cases, or defines the operator by others
+	Supposed // a Reading
 )
 
 // A Use is one meaning that a claim relies on.

@@ -20,6 +20,7 @@ type Verdict struct {
 	Tested bool
 	// Defines is set if the rule is the source of a meaning, and so agrees with it.
 	Defines bool
+	Folds   bool            // and it does so on literals
 	Missing []string        // the operators that have no meaning
 	Example *Counterexample // the gravest, or nil
 	// Outvoted lists the rules that disagree with this one, if it was found unsound for that reason.
@@ -93,6 +94,7 @@ func (c *checker) try(rule *egglog.Rule, reading meaning.Reading) *Verdict {
 	for _, claim := range translation.Claims {
 		for _, use := range claim.Uses {
 			v.Defines = v.Defines || use.Rule == rule
+			v.Folds = v.Folds || use.Rule == rule && use.Source == meaning.Folded
 			if !slices.Contains(v.uses, use) {
 				v.uses = append(v.uses, use)
 			}

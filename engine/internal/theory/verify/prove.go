@@ -29,8 +29,13 @@ type Prover struct {
 	Strict bool
 }
 
-// ErrNoSolver is the error of a Prover on a machine without z3.
-var ErrNoSolver = errors.New("z3 is not installed, or not on the PATH")
+// FindSolver returns an error if z3 is missing.
+func FindSolver() error {
+	if _, err := exec.LookPath("z3"); err != nil {
+		return errors.New("proofs need z3, which is not on the PATH; --as smt2 writes the questions for any solver")
+	}
+	return nil
+}
 
 // A Standing is how far a claim was settled, the worst first.
 type Standing uint8
@@ -270,14 +275,10 @@ func Question(c *meaning.Claim) (text, note string) {
 
 // ask gives z3's first answer, and what it printed after that.
 func (p Prover) ask(ctx context.Context, text string) (answer, rest string, err error) {
-	path, err := exec.LookPath("z3")
-	if err != nil {
-		return "", "", ErrNoSolver
-	}
 	limited, cancel := context.WithTimeout(ctx, p.Patience)
 	defer cancel()
 	const mostMegabytes = 1000
-	z3 := exec.CommandContext(limited, path, "-in", "-smt2", fmt.Sprint("-memory:", mostMegabytes))
+	z3 := exec.CommandContext(limited, "z3", "-in", "-smt2", fmt.Sprint("-memory:", mostMegabytes))
 	z3.Stdin = strings.NewReader(fmt.Sprintf("(set-option :rlimit %d)\n%s", p.Effort, text))
 	// z3's exit status tells nothing: it is 1 after asking an unsat question for its model.
 	out, _ := z3.Output()
