@@ -14,11 +14,16 @@ import (
 
 func init() {
 	register(
-		command{usage: "break [rule|equal|pattern|size|cycle|contradiction] [TERM...]", raw: true, topic: topicDebugging, effect: changes, run: addBreakpoint,
-			help: "Stop when a rule fires, two terms become equal, a pattern appears, the graph passes a size, or an ill-formed cycle forms. Alone, list the breakpoints."},
-		command{usage: "unbreak N|all|contradiction", help: "Remove a breakpoint.", topic: topicDebugging, effect: changes, run: removeBreakpoint},
-		command{usage: "scheduler [simple|backoff] [MATCHES] [ITERATIONS]", topic: topicDebugging, effect: changes, run: setScheduler,
-			help: "Choose egg's backoff scheduler, which bans a rule that has more than 1000 matches for 5 iterations, or go back to running every rule."},
+		command{usage: "break [rule|equal|pattern|size|cycle|contradiction] [TERM...]", raw: true,
+			topic: topicDebugging, effect: changes, run: addBreakpoint,
+			help: "Stop when a rule fires, two terms become equal, a pattern appears, the graph passes a size, or " +
+				"a rewrite closes a cycle. Alone, list the breakpoints."},
+		command{usage: "unbreak N|all|contradiction", help: "Remove a breakpoint.", topic: topicDebugging,
+			effect: changes, run: removeBreakpoint},
+		command{usage: "scheduler [simple|backoff] [MATCHES] [ITERATIONS]", topic: topicDebugging, effect: changes,
+			run: setScheduler,
+			help: "Choose egg's backoff scheduler, which bans a rule that has more than 1000 matches for 5 " +
+				"iterations, or go back to running every rule."},
 	)
 }
 
@@ -99,7 +104,8 @@ func setScheduler(c *call) error {
 	if backoff.Matches == 0 {
 		c.say("Simple scheduler: every rule runs in every iteration.")
 	} else {
-		c.say("Backoff scheduler: a rule with over %s sits out %s; each ban doubles both.", words.Plural(backoff.Matches, "match"), words.Plural(backoff.Iterations, "iteration"))
+		c.say("Backoff scheduler: a rule with over %s sits out %s; each ban doubles both.",
+			words.Plural(backoff.Matches, "match"), words.Plural(backoff.Iterations, "iteration"))
 	}
 	return nil
 }

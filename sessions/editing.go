@@ -12,12 +12,19 @@ import (
 
 func init() {
 	register(
-		command{usage: "fire RULE", help: "Apply one rule's matches now, whatever the schedule says.", topic: topicStepping, effect: changes, run: fire},
-		command{usage: "rebuild", help: "Restore congruence now, without waiting for the end of the iteration.", topic: topicStepping, effect: changes, run: rebuildNow},
-		command{usage: "disable RULE...", help: "Switch off rules or rulesets; all switches off every rule.", topic: topicStepping, effect: changes, run: func(c *call) error { return setEnabled(c, false) }},
-		command{usage: "enable RULE...", help: "Switch rules or rulesets on again.", topic: topicStepping, effect: changes, run: func(c *call) error { return setEnabled(c, true) }},
-		command{usage: "add EGGLOG", help: "Add a term or a rule, or run any egglog command. A line that starts with ( needs no add.", topic: topicEditing, effect: changes, raw: true, run: add},
-		command{usage: "union TERM TERM", help: "Make two terms equal, adding them if need be.", topic: topicEditing, effect: changes, run: union},
+		command{usage: "fire RULE", help: "Apply one rule's matches now, whatever the schedule says.",
+			topic: topicStepping, effect: changes, run: fire},
+		command{usage: "rebuild", help: "Restore congruence now, without waiting for the end of the iteration.",
+			topic: topicStepping, effect: changes, run: rebuildNow},
+		command{usage: "disable RULE...", help: "Switch off rules or rulesets; all switches off every rule.",
+			topic: topicStepping, effect: changes, run: func(c *call) error { return setEnabled(c, false) }},
+		command{usage: "enable RULE...", help: "Switch rules or rulesets on again.", topic: topicStepping,
+			effect: changes, run: func(c *call) error { return setEnabled(c, true) }},
+		command{usage: "add EGGLOG",
+			help:  "Add a term or a rule, or run any egglog command. A line that starts with ( needs no add.",
+			topic: topicEditing, effect: changes, raw: true, run: add},
+		command{usage: "union TERM TERM", help: "Make two terms equal, adding them if need be.", topic: topicEditing,
+			effect: changes, run: union},
 	)
 }
 
@@ -92,7 +99,8 @@ func add(c *call) error {
 	x := c.engine
 	text := c.withoutIDs(c.args[0])
 	start := c.step()
-	if err := c.insert("add "+text, func(ctx context.Context) error { return x.Exec(ctx, text) }); err != nil || c.replaying || c.step() == start {
+	err := c.insert("add "+text, func(ctx context.Context) error { return x.Exec(ctx, text) })
+	if err != nil || c.replaying || c.step() == start {
 		return err
 	}
 	if class, err := c.graph().FindClass(text); err == nil {

@@ -23,8 +23,10 @@ func init() {
 		}}
 	}
 	expectations.add([]command{
-		{usage: "equal TERM TERM", help: "Both terms are in the graph, in one class.", run: func(c *call) error { return expectEqual(c, true) }},
-		{usage: "distinct TERM TERM", help: "Both terms are in the graph, in different classes.", run: func(c *call) error { return expectEqual(c, false) }},
+		{usage: "equal TERM TERM", help: "Both terms are in the graph, in one class.",
+			run: func(c *call) error { return expectEqual(c, true) }},
+		{usage: "distinct TERM TERM", help: "Both terms are in the graph, in different classes.",
+			run: func(c *call) error { return expectEqual(c, false) }},
 		{usage: "has TERM", help: "The term is in the graph.", run: func(c *call) error {
 			_, err := c.class(0)
 			return err
@@ -45,9 +47,13 @@ func init() {
 			}
 			return nil
 		}},
-		{usage: "answer TEXT", help: "The student gave this answer. Case and spaces do not count, and | separates alternatives.", raw: true, run: expectAnswer},
-		{usage: "used COMMAND", help: "The student ran a command that starts with these words, and that changes something.", raw: true, run: expectUsed},
-		{usage: "says TEXT COMMAND...", help: "The reply of a command that changes nothing holds this text.", run: expectReply},
+		{usage: "answer TEXT", help: "The student gave this answer. Case and spaces do not count, and | separates " +
+			"alternatives.", raw: true, run: expectAnswer},
+		{usage: "used COMMAND",
+			help: "The student ran a command that starts with these words, and that changes something.", raw: true,
+			run: expectUsed},
+		{usage: "says TEXT COMMAND...", help: "The reply of a command that changes nothing holds this text.",
+			run: expectReply},
 	})
 }
 
@@ -62,7 +68,9 @@ func (s *Session) expect(ctx context.Context, text string) error {
 // compare holds a value against arguments i and i+1, such as "<=" and "5".
 func (c *call) compare(i int, what string, value float64) error {
 	want, err := strconv.ParseFloat(c.arg(i+1), 64)
-	holds, known := map[string]bool{"=": value == want, "<": value < want, "<=": value <= want, ">": value > want, ">=": value >= want}[c.arg(i)]
+	holds, known := map[string]bool{
+		"=": value == want, "<": value < want, "<=": value <= want, ">": value > want, ">=": value >= want,
+	}[c.arg(i)]
 	switch {
 	case err != nil || !known:
 		return fmt.Errorf("%q is not a comparison such as <= 5", c.arg(i)+" "+c.arg(i+1))

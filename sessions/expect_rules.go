@@ -92,18 +92,24 @@ func (c *call) tryRules(a, b string) (equal bool, ending string, err error) {
 
 // expectSound counts a typed rule even if it has been switched off, since what it did stays.
 func expectSound(c *call) error {
-	findings, err := c.engine.Lint(c.ctx)
+	report, err := c.engine.LintWith(c.ctx, engine.LintOptions{})
 	if err != nil {
 		return err
 	}
-	counts := map[string]bool{}
+	counts, typed := map[string]bool{}, map[string]bool{}
 	for _, rule := range c.view().Rules {
 		_, inFile := c.input.file(rule.Place.File)
-		counts[rule.Name] = rule.Enabled || !inFile
+		typed[rule.Name] = !inFile && rule.Place.File != ""
+		counts[rule.Name] = rule.Enabled || typed[rule.Name]
 	}
-	for _, finding := range findings {
+	for _, finding := range report.Findings {
 		if finding.Kind == engine.Unsound && counts[finding.Rule] {
 			return fmt.Errorf("%s: %s", finding.Rule, finding.Message)
+		}
+	}
+	for _, name := range report.Coverage.Untested {
+		if typed[name] {
+			return fmt.Errorf("%s could not be tested, so it is not known to be sound", name)
 		}
 	}
 	return nil

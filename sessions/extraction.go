@@ -22,21 +22,24 @@ func init() {
 		return command{usage: usage, help: help, topic: topicExtraction, effect: effect, run: run}
 	}
 	register(
-		about("method tree|dag|optimal", "Choose the extractor: least tree cost, greedy with sharing, or least DAG cost.", changes, setMethod),
-		about("optimal [TIME]", "Search for the least DAG cost, for 30s unless told; Esc keeps the best so far.", changes, searchOptimal),
+		about("method tree|dag|optimal",
+			"Choose the extractor: least tree cost, greedy with sharing, or least DAG cost.", changes, setMethod),
+		about("optimal [TIME]", "Search for the least DAG cost, for 30s unless told; Esc keeps the best so far.",
+			changes, searchOptimal),
 		about("result [term|program]", "Show the extracted terms, or the result as a program.", answers, showResult),
 		about("best [K]", "List the best K distinct results, 5 unless told; Enter pins one.", answers, listBest),
 		about("diff", "Show how the steered result differs from the free one.", answers, showDiff),
 	)
 	cost := func(name, what string, measure func(*engine.Extraction) float64) command {
-		return command{usage: name + " =|<|<=|>|>= N", help: "Compare the result's " + what + " with N.", run: func(c *call) error {
-			x, err := c.result()
-			if err != nil {
-				return err
-			}
-			rounded, _ := engine.ParseCost(engine.FormatCost(measure(x))) // as the screen shows it
-			return c.compare(0, "the "+what, rounded)
-		}}
+		return command{usage: name + " =|<|<=|>|>= N", help: "Compare the result's " + what + " with N.",
+			run: func(c *call) error {
+				x, err := c.result()
+				if err != nil {
+					return err
+				}
+				rounded, _ := engine.ParseCost(engine.FormatCost(measure(x))) // as the screen shows it
+				return c.compare(0, "the "+what, rounded)
+			}}
 	}
 	expectations.add([]command{
 		cost("tree-cost", "tree cost", func(x *engine.Extraction) float64 { return x.TreeCost }),
@@ -52,7 +55,9 @@ const (
 	bestSearch  = 10 * time.Second
 )
 
-func extractQuickly(ctx context.Context, v *engine.View, s engine.Steering, method engine.Method) (*engine.Extraction, error) {
+func extractQuickly(
+	ctx context.Context, v *engine.View, s engine.Steering, method engine.Method,
+) (*engine.Extraction, error) {
 	if method != engine.Optimal {
 		return v.Extract(ctx, s, method, nil)
 	}
@@ -95,7 +100,8 @@ func (e *Extractor) Free(ctx context.Context) (*engine.Extraction, error) {
 
 func (s *Session) extractor() *Extractor {
 	now := &Extractor{Method: cmp.Or(s.settings.method, engine.DAG), view: s.view(), steering: s.settings.Steering}
-	if e := s.settings.extractor; e == nil || e.Method != now.Method || e.view != now.view || !reflect.DeepEqual(e.steering, now.steering) {
+	if e := s.settings.extractor; e == nil || e.Method != now.Method || e.view != now.view ||
+		!reflect.DeepEqual(e.steering, now.steering) {
 		s.settings.extractor = now
 	}
 	return s.settings.extractor

@@ -188,7 +188,8 @@ func (h *Headless) Finish(ctx context.Context) (stop engine.Stop, undone string,
 	if err == nil && !status.AtEnd && status.Stop != engine.AtBreakpoint {
 		limits := c.settings.Limits
 		c.settings.Limits = engine.Limits{Memory: limits.Memory} // a rebuild only shrinks the graph
-		_, _ = c.do("rebuild")                                   // if it does not fit in memory, the graph can still be looked at
+		// If it does not fit in memory, the graph can still be looked at.
+		_, _ = c.do("rebuild")
 		c.settings.Limits = limits
 		err = ctx.Err()
 	}

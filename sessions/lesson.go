@@ -12,9 +12,12 @@ import (
 
 func init() {
 	register(
-		command{usage: "page [next|previous|N]", help: "Turn to a page of the lesson, or list the pages.", topic: topicSessions, run: turnPage},
-		command{usage: "answer TEXT", help: "Answer the lesson's question.", topic: topicSessions, effect: changes, raw: true, run: giveAnswer},
-		command{usage: "solution [run]", help: "Show how the page's task is done, or do it.", topic: topicSessions, run: showSolution},
+		command{usage: "page [next|previous|N]", help: "Turn to a page of the lesson, or list the pages.",
+			topic: topicSessions, run: turnPage},
+		command{usage: "answer TEXT", help: "Answer the lesson's question.", topic: topicSessions, effect: changes,
+			raw: true, run: giveAnswer},
+		command{usage: "solution [run]", help: "Show how the page's task is done, or do it.", topic: topicSessions,
+			run: showSolution},
 	)
 }
 

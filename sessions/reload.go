@@ -35,8 +35,10 @@ func init() {
 			help: "Use a file of yours in place of a built-in rule file.",
 			run:  func(c *call) error { return c.follow(c.arg(0), ExpandPath(c.arg(1))) }},
 		reopening("form ssa|peg|ev6", "Open the program in another form.", func(in *input, form string) { in.form = form }),
-		reopening("function NAME", "Open another fn or proc of the program.", func(in *input, name string) { in.function = name }),
-		reopening("peepholes on|off", "Simplify the program while it is turned into SSA, or not.", func(in *input, state string) { in.peepholes = state == "on" }),
+		reopening("function NAME", "Open another fn or proc of the program.",
+			func(in *input, name string) { in.function = name }),
+		reopening("peepholes on|off", "Simplify the program while it is turned into SSA, or not.",
+			func(in *input, state string) { in.peepholes = state == "on" }),
 	)
 }
 
@@ -68,7 +70,8 @@ func edit(c *call) error {
 	if f.path == "" {
 		f.path = freeName(f.name)
 		if c.arg(1) != "copy" {
-			c.confirm("Edit a copy?", "edit "+Quote(c.arg(0))+" copy", "%s is not a file on disk. A copy would be written to %s, and used in its place.", f.name, f.path)
+			c.confirm("Edit a copy?", "edit "+Quote(c.arg(0))+" copy",
+				"%s is not a file on disk. A copy would be written to %s, and used in its place.", f.name, f.path)
 			return nil
 		}
 		if err := safefile.Write(f.path, []byte(f.text)); err != nil {
@@ -140,7 +143,8 @@ func (c *call) reread(adjust func(*file)) error {
 	in.rules = files[1+len(in.includes):]
 	in.includes = files[1 : 1+len(in.includes)]
 	if in.named {
-		in.includes = slices.DeleteFunc(slices.Clone(in.includes), func(f file) bool { return f.path == "" || f.path != f.name })
+		in.includes = slices.DeleteFunc(slices.Clone(in.includes),
+			func(f file) bool { return f.path == "" || f.path != f.name })
 	}
 	bare, err := c.rebuild(c.ctx, c.page, &in, nil, nil)
 	if err != nil {

@@ -84,14 +84,18 @@ func graphOf(s *Session) string {
 }
 
 func picture(s *Session) string {
-	return fmt.Sprint(graphOf(s), s.off, s.settings.Notes, s.settings.Limits, s.settings.Backoff, s.settings.Breakpoints, s.settings.Steering)
+	return fmt.Sprint(graphOf(s), s.off, s.settings.Notes, s.settings.Limits, s.settings.Backoff,
+		s.settings.Breakpoints, s.settings.Steering)
 }
 
 var anyCommand = rapid.SampledFrom([]string{
-	"step", "step 3", "iterate", "run", "back", "back 4", "forward", "forward 3", "goto 2", "goto 9", "rebuild", "undo", "redo",
-	"fire commute", `fire "distribute it"`, "disable commute", "enable all", "disable Mul@5", "note hello", "limit nodes 9", "limit nodes none",
+	"step", "step 3", "iterate", "run", "back", "back 4", "forward", "forward 3", "goto 2", "goto 9", "rebuild",
+	"undo", "redo",
+	"fire commute", `fire "distribute it"`, "disable commute", "enable all", "disable Mul@5", "note hello",
+	"limit nodes 9", "limit nodes none",
 	"(Num 9)", "union c0 c1", "(rewrite (Add a a) (Mul (Num 2) a))", "(nonsense)", "fire nothing",
-	"scheduler backoff 1 1", "scheduler simple", "break rule commute", "unbreak all", "pin (Num 2)", "ban c3", "cost Add 5",
+	"scheduler backoff 1 1", "scheduler simple", "break rule commute", "unbreak all", "pin (Num 2)", "ban c3",
+	"cost Add 5",
 })
 
 func explore(t *rapid.T) *Session {
@@ -132,7 +136,8 @@ func TestBackThenForwardChangesNothing(t *testing.T) {
 }
 
 func TestUndoTakesBackAnyChange(t *testing.T) {
-	for _, command := range []string{"fire commute", "disable commute", "(Num 9)", "note x", "limit time 5", "run", "back", "break size 9", "scheduler backoff", "pin (Num 2)"} {
+	for _, command := range []string{"fire commute", "disable commute", "(Num 9)", "note x", "limit time 5", "run",
+		"back", "break size 9", "scheduler backoff", "pin (Num 2)"} {
 		s := open(t, "rules.egg", rules)
 		do(t, s, "step 2")
 		before := picture(s)
@@ -215,10 +220,12 @@ func TestOpeningASessionTouchesNoFile(t *testing.T) {
 		}
 	}
 	s := open(t, "a.candler", head+"| (relation r (String))\ndo (input r \"secret.egg\")\nexpect says x save out\nend\n")
-	if !strings.Contains(fmt.Sprint(s.Greeting(), s.State().View.Status.Fault), "reads no files") || !strings.Contains(s.State().Lesson.Unmet, "cannot run") {
+	if !strings.Contains(fmt.Sprint(s.Greeting(), s.State().View.Status.Fault), "reads no files") ||
+		!strings.Contains(s.State().Lesson.Unmet, "cannot run") {
 		t.Errorf("%s%s", s.Greeting(), s.State().Lesson.Unmet)
 	}
-	if _, err := Open(t.Context(), Input{Name: "a.candler", Data: []byte(head + "| (include \"secret.egg\")\nend\n")}); err == nil {
+	if _, err := Open(t.Context(),
+		Input{Name: "a.candler", Data: []byte(head + "| (include \"secret.egg\")\nend\n")}); err == nil {
 		t.Error("a session included a file from disk")
 	}
 	if entries, _ := os.ReadDir("."); len(entries) != 1 {
@@ -239,7 +246,8 @@ func TestADamagedOrNewerFileIsRefusedWithItsPlace(t *testing.T) {
 		source + "end\ndo step":             `a.candler:4:1: there is text after "end"`,
 		"candler session 1\ndo step\nend\n": "a.candler:3:1: the session has no source",
 	} {
-		if _, err := Open(t.Context(), Input{Name: "a.candler", Data: []byte(text)}); err == nil || !strings.HasPrefix(err.Error(), want) {
+		if _, err := Open(t.Context(), Input{Name: "a.candler", Data: []byte(text)}); err == nil ||
+			!strings.HasPrefix(err.Error(), want) {
 			t.Errorf("%q gives %v", text, err)
 		}
 	}
@@ -325,7 +333,8 @@ func TestEditingASampleWorksOnACopy(t *testing.T) {
 		t.Errorf("the editor would open at %s", line)
 	}
 	putFile(t, place.Path, strings.Replace(string(data), "(!= n 0)", "(!= n 2)", 1))
-	if said := do(t, s, "reload").String(); !strings.Contains(said, "~ cancel") || !strings.Contains(said, "saturated → failed") {
+	if said := do(t, s, "reload").String(); !strings.Contains(said, "~ cancel") ||
+		!strings.Contains(said, "saturated → failed") {
 		t.Error(said)
 	}
 }
@@ -339,7 +348,8 @@ func TestAReloadKeepsPinsAndBreakpointsOnRulesThatMoved(t *testing.T) {
 	putFile(t, path, "\n"+strings.Replace(rules, `(rewrite (Add a b) (Add b a) :name "commute")`, "", 1))
 	said := do(t, s, "reload").String()
 	state := s.State()
-	if !strings.Contains(said, "- commute") || strings.Contains(said, "Left out") || fmt.Sprint(state.Steering) != steering {
+	if !strings.Contains(said, "- commute") || strings.Contains(said, "Waiting") ||
+		fmt.Sprint(state.Steering) != steering {
 		t.Errorf("%s%v", said, state.Steering)
 	}
 	if state.View.Status.Stop != engine.AtBreakpoint || state.View.Last.Name != "Mul@6" {
@@ -355,7 +365,8 @@ func TestASavedSessionOpensOnItsTabAndSelection(t *testing.T) {
 	if _, err := s.Do(t.Context(), "save "+Quote(path), &Screen{Tab: "graph", Selection: at}); err != nil {
 		t.Fatal(err)
 	}
-	if greeting := openPath(t, path).Greeting(); greeting.Tab != "graph" || greeting.Select == nil || *greeting.Select != at {
+	if greeting := openPath(t, path).Greeting(); greeting.Tab != "graph" || greeting.Select == nil ||
+		*greeting.Select != at {
 		t.Errorf("%+v", greeting)
 	}
 }
@@ -371,7 +382,8 @@ func TestCompletion(t *testing.T) {
 	state := open(t, "rules.egg", rules).State()
 	for text, want := range map[string]string{
 		"iter": "iterate", "fire d": `fire "distribute it"`, `disable commute "dis`: `disable commute "distribute it"`,
-		"limit t": "limit time", "union (Num 2) (Ad": "union (Num 2) (Add", "(Va": "(Var", "select $": "select $a", "save testd": "save testdata/",
+		"limit t": "limit time", "union (Num 2) (Ad": "union (Num 2) (Add", "(Va": "(Var", "select $": "select $a",
+		"save testd": "save testdata/",
 	} {
 		if start, words := state.Complete(text, nil); len(words) != 1 || text[:start]+words[0] != want {
 			t.Errorf("%s completes from %d with %q", text, start, words)
@@ -425,7 +437,8 @@ func TestARootChosenBeforeARebuildOpensAgainAsItWas(t *testing.T) {
 (run 1)`)
 	do(t, s, "step", "root c3")
 	again := open(t, "twins.candler", s.State().document.String())
-	if got, want := again.State().Extractor.steering.Roots, s.State().Extractor.steering.Roots; len(want) != 1 || !slices.Equal(got, want) {
+	if got, want := again.State().Extractor.steering.Roots, s.State().Extractor.steering.Roots; len(want) != 1 ||
+		!slices.Equal(got, want) {
 		t.Errorf("the roots were %v, and open as %v", want, got)
 	}
 }

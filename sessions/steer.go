@@ -34,12 +34,13 @@ func init() {
 		steers("cost OP COST|default", "Give an operator another cost, or its own again.", setCost),
 		steers("root [TERM]", "Extract this class, and any others so chosen, in place of the input's roots.", addRoot),
 		steers("unroot [TERM]", "Stop extracting a class chosen with root.", dropRoot),
-		steers("unsteer", "Lift every pin, ban and cost edit.", func(_ *call, s engine.Steering) (engine.Steering, string, error) {
-			if s.IsFree() {
-				return s, "", errors.New("nothing is pinned, banned or priced")
-			}
-			return engine.Steering{Roots: s.Roots}, "Lifted every pin, ban and cost edit", nil
-		}),
+		steers("unsteer", "Lift every pin, ban and cost edit.",
+			func(_ *call, s engine.Steering) (engine.Steering, string, error) {
+				if s.IsFree() {
+					return s, "", errors.New("nothing is pinned, banned or priced")
+				}
+				return engine.Steering{Roots: s.Roots}, "Lifted every pin, ban and cost edit", nil
+			}),
 	)
 }
 
@@ -70,7 +71,8 @@ func (c *call) steer(s engine.Steering, done string) error {
 	}
 	c.settings.Steering = s
 	c.sayCosts(done)
-	if x := c.extractor().found.Load(); x != nil && slices.ContainsFunc(s.Directives(c.graph(), x), func(d engine.Directive) bool { return d.Idle }) {
+	isIdle := func(d engine.Directive) bool { return d.Idle }
+	if x := c.extractor().found.Load(); x != nil && slices.ContainsFunc(s.Directives(c.graph(), x), isIdle) {
 		c.reply.Text += " A pin is idle: the result does not use its class."
 	}
 	return nil

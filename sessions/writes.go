@@ -12,7 +12,8 @@ import (
 )
 
 func init() {
-	register(command{usage: "write [anyway]", help: "Write the files that the input has asked to write, after asking you.", topic: topicEditing, run: writeHeld})
+	register(command{usage: "write [anyway]",
+		help: "Write the files that the input has asked to write, after asking you.", topic: topicEditing, run: writeHeld})
 }
 
 type write struct {

@@ -59,7 +59,8 @@ func analyzeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "analyze FILE",
 		Short: "Find the range of values that each function returns",
-		Long: "Analyze prints each function of a .imp program with the values found on its lines, and marks the lines that cannot be reached. " +
+		Long: "Analyze prints each function of a .imp program with the values found on its lines, and marks the " +
+			"lines that cannot be reached. " +
 			"The naive mode is unsound on purpose, and names the ill-formed cycles that mislead it.",
 		Example: "  candler analyze poison\n  candler analyze poison --mode naive\n  candler analyze poison --rounds",
 		Args:    cobra.ExactArgs(1),

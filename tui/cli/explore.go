@@ -108,7 +108,8 @@ func localeIsNotUnicode() bool {
 	return named && !strings.HasPrefix(strings.ToLower(charset), "utf")
 }
 
-// stateFolder is where autosaves and the prompt's history go, or "" if nowhere.
+// stateFolder is where autosaves and the prompt's history go. For someone with no home it is a
+// place that cannot be written, so that autosave fails aloud and quitting asks first.
 func stateFolder() string {
 	base := os.Getenv("XDG_STATE_HOME")
 	if !filepath.IsAbs(base) { // the XDG specification calls a relative path invalid
@@ -122,7 +123,7 @@ func stateFolder() string {
 		base = filepath.Join(base, ".local", "state")
 	}
 	if err != nil {
-		return ""
+		base = os.DevNull
 	}
 	return filepath.Join(base, "candler")
 }

@@ -30,17 +30,22 @@ func extractCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "extract FILE",
 		Short: "Choose the cheapest terms, under pins and bans",
-		Long: "Extract runs the file, or reads a serialized e-graph, and chooses one e-node for each class that the roots need. " +
-			"The optimal method says whether it proved its answer; if time runs out it gives the best it found, and a lower bound.",
-		Example: "  candler extract sharing --method tree\n  candler extract sharing --method optimal --json\n  candler extract sharing --ban-op Shl --diff --best 3",
-		Args:    cobra.ExactArgs(1),
+		Long: "Extract runs the file, or reads a serialized e-graph, and chooses one e-node for each class that " +
+			"the roots need. " +
+			"The optimal method says whether it proved its answer; if time runs out it gives the best it found, " +
+			"and a lower bound.",
+		Example: "  candler extract sharing --method tree\n  candler extract sharing --method optimal --json\n" +
+			"  candler extract sharing --ban-op Shl --diff --best 3",
+		Args: cobra.ExactArgs(1),
 	}
 	o := &extractOptions{opener: openFlags(cmd, engine.Limits{})}
 	o.flagged = rootedSteeringFlags(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&o.method, "method", string(engine.DAG), "the extractor's `NAME`: tree, dag or optimal")
-	flags.DurationVar(&o.timeLimit, "time-limit", 5*time.Second, "stop the optimal search, and that for --best, after this `TIME`; 0 for no limit")
-	flags.StringVar(&o.as, "as", "", "print only the result, in a `FORMAT`: term, program, or graph for egraph-serialize JSON")
+	flags.DurationVar(&o.timeLimit, "time-limit", 5*time.Second,
+		"stop the optimal search, and that for --best, after this `TIME`; 0 for no limit")
+	flags.StringVar(&o.as, "as", "",
+		"print only the result, in a `FORMAT`: term, program, or graph for egraph-serialize JSON")
 	flags.IntVar(&o.best, "best", 0, "also list the best `K` distinct results")
 	flags.BoolVar(&o.diff, "diff", false, "also show how the result differs from the unsteered one")
 	cmd.RunE = o.run
@@ -122,7 +127,8 @@ func (o *extractOptions) limited(cmd *cobra.Command) (context.Context, context.C
 	return context.WithTimeout(cmd.Context(), o.timeLimit)
 }
 
-func (o *extractOptions) extract(cmd *cobra.Command, view *engine.View, s engine.Steering, method engine.Method) (*engine.Extraction, error) {
+func (o *extractOptions) extract(cmd *cobra.Command, view *engine.View, s engine.Steering,
+	method engine.Method) (*engine.Extraction, error) {
 	ctx, cancel := o.limited(cmd)
 	defer cancel()
 	progress := startProgress(cmd)

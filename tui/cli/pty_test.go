@@ -46,7 +46,8 @@ func start(t *testing.T, folder string, width, height int, adjust func(*exec.Cmd
 	}
 	cmd := exec.Command("candler", args...)
 	cmd.Dir, cmd.Stdin, cmd.Stdout, cmd.Stderr = folder, tty, tty, tty
-	cmd.Env = []string{"PATH=" + os.Getenv("PATH"), "TERM=xterm-256color", "XDG_STATE_HOME=" + folder, "XDG_CACHE_HOME=" + sharedCache()}
+	cmd.Env = []string{"PATH=" + os.Getenv("PATH"), "TERM=xterm-256color", "XDG_STATE_HOME=" + folder,
+		"XDG_CACHE_HOME=" + sharedCache()}
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Setctty: true, Ctty: 1}
 	if adjust != nil {
 		adjust(cmd)
@@ -202,7 +203,7 @@ func TestASignalEndsASubcommandThatCannotNoticeIt(t *testing.T) {
 
 func TestARelativeStateFolderIsIgnored(t *testing.T) {
 	t.Setenv("XDG_STATE_HOME", "state")
-	if folder := stateFolder(); folder != "" && !filepath.IsAbs(folder) {
+	if folder := stateFolder(); !filepath.IsAbs(folder) {
 		t.Errorf("autosaves would go to %s", folder)
 	}
 }
@@ -286,7 +287,8 @@ func TestTheEditorOpensAtTheRuleAndItsSaveIsReloaded(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	x := start(t, folder, 80, 24, func(cmd *exec.Cmd) { cmd.Env = append(cmd.Env, `EDITOR=sh "my editor"`) }, "my rules.egg")
+	x := start(t, folder, 80, 24, func(cmd *exec.Cmd) { cmd.Env = append(cmd.Env, `EDITOR=sh "my editor"`) },
+		"my rules.egg")
 	x.press("", `step 0\b`)
 	x.press(":edit A@3\r", `(?s)Reloaded.*\+ at\+3`)
 }
@@ -302,7 +304,8 @@ func TestNoColourAndASCII(t *testing.T) {
 		x.press("", `step 0\b`)
 		x.press("n", `step 1\b`)
 		_, raw := x.read()
-		if coloured, symbols := colour.MatchString(raw), strings.ContainsFunc(raw, func(r rune) bool { return r > 127 }); coloured == plain || symbols == plain {
+		if coloured, symbols := colour.MatchString(raw), strings.ContainsFunc(raw,
+			func(r rune) bool { return r > 127 }); coloured == plain || symbols == plain {
 			t.Errorf("plain %v: colour %v, symbols %v", plain, coloured, symbols)
 		}
 	}

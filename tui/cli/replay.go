@@ -62,8 +62,10 @@ in a process of its own and under its own limits.`,
 	}
 	flags := cmd.Flags()
 	flags.BoolVar(&r.Solutions, "solutions", false, "run the teacher's solutions in place of the student's work")
-	flags.StringVar(&against, "against", "", "take the sources and checks from your own `COPY`, and only the work from each FILE")
-	flags.StringVar(&r.csv, "csv", "", "also write the marks as CSV to the file `OUT`; - prints them in place of the report")
+	flags.StringVar(&against, "against", "",
+		"take the sources and checks from your own `COPY`, and only the work from each FILE")
+	flags.StringVar(&r.csv, "csv", "",
+		"also write the marks as CSV to the file `OUT`; - prints them in place of the report")
 	flags.DurationVar(&r.TimeLimit, "time-limit", 0,
 		fmt.Sprintf("give each FILE this `TIME`; 0 for no limit (default: %v with --against)", markingTime))
 	help := "give each FILE memory of this `SIZE` (default: 1GiB with --against, or else half the machine's)"

@@ -34,10 +34,12 @@ func scheduleCommand() *cobra.Command {
 		Use:   "schedule FILE",
 		Short: "Find the fastest Alpha EV6 code for a proc",
 		Long: "Schedule matches a proc against the axioms, then searches cycle budgets with a SAT solver. " +
-			"For each block it says either that one cycle fewer is refuted for this e-graph, or that this is the best found, with a lower bound. " +
+			"For each block it says either that one cycle fewer is refuted for this e-graph, or that this is the " +
+			"best found, with a lower bound. " +
 			"A counted loop is pipelined: its budget is the interval between rounds of turns. " +
 			"The exit status is 1 if no schedule can obey the pins, the bans or the budget.",
-		Example: "  candler schedule byteswap4\n  candler schedule checksum --asm\n  candler schedule byteswap4 --ban-op inswl --machine single-issue --probes\n" +
+		Example: "  candler schedule byteswap4\n  candler schedule checksum --asm\n" +
+			"  candler schedule byteswap4 --ban-op inswl --machine single-issue --probes\n" +
 			"  candler schedule byteswap4 --budget 3 --as dimacs",
 		Args: cobra.ExactArgs(1),
 	}
@@ -45,14 +47,16 @@ func scheduleCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.Lookup("cost").Hidden, flags.Lookup("ir").Hidden = true, true
 	flags.BoolVar(&o.asm, "asm", false, "print assembly for the GNU assembler; the same as --as asm")
-	flags.StringVar(&o.as, "as", "", "print the result in a `FORMAT`: asm, markdown, svg, or dimacs for the formula of --budget")
+	flags.StringVar(&o.as, "as", "",
+		"print the result in a `FORMAT`: asm, markdown, svg, or dimacs for the formula of --budget")
 	flags.StringVar(&o.machine, "machine", "ev6", "schedule for this `MACHINE`: ev6, single-issue or a machine file")
 	flags.StringVar(&o.solver, "solver", "", "run this `CMD` as the SAT solver; it reads DIMACS from standard input")
 	flags.DurationVar(&o.request.TimeLimit, "time-limit", engine.DefaultScheduleTime, "stop the search after this `TIME`")
 	flags.IntVar(&o.request.Budget, "budget", 0, "ask only whether one block fits in `K` cycles")
 	flags.IntVar(&o.request.Block, "block", 0, "the block `N` that --budget is about (default: the innermost)")
 	flags.BoolVar(&o.probes, "probes", false, "also list each probe, with its time")
-	flags.Func("place", "pin the instruction for a class to a cycle, a unit or both, as `CLASS@CYCLE,UNIT`; may be repeated", o.place)
+	flags.Func("place", "pin the instruction for a class to a cycle, a unit or both, as `CLASS@CYCLE,UNIT`; may "+
+		"be repeated", o.place)
 	cmd.RunE = o.run
 	return cmd
 }
@@ -177,7 +181,9 @@ func (o *scheduleOptions) schedule(cmd *cobra.Command, x *engine.Explorer) error
 	}
 	text := s.Assembly
 	if o.as != "asm" {
-		text = map[string]func(*engine.Schedule) string{"markdown": render.ScheduleMarkdown, "svg": render.ScheduleSVG}[o.as](s)
+		text = map[string]func(*engine.Schedule) string{
+			"markdown": render.ScheduleMarkdown, "svg": render.ScheduleSVG,
+		}[o.as](s)
 	}
 	_, err = io.WriteString(cmd.OutOrStdout(), text)
 	return err
@@ -185,7 +191,8 @@ func (o *scheduleOptions) schedule(cmd *cobra.Command, x *engine.Explorer) error
 
 func printProbes(w io.Writer, probes []engine.Probe) {
 	for _, p := range probes {
-		fmt.Fprintf(w, "block %d  %-16s %-7s %8v  %s", p.Block, p.Question(), p.Outcome, p.Elapsed.Round(time.Millisecond), p.Scope)
+		fmt.Fprintf(w, "block %d  %-16s %-7s %8v  %s", p.Block, p.Question(), p.Outcome,
+			p.Elapsed.Round(time.Millisecond), p.Scope)
 		if p.Variables > 0 {
 			fmt.Fprintf(w, ", %d variables, %d clauses", p.Variables, p.Clauses)
 		}

@@ -50,7 +50,8 @@ func costFlag(costs *map[string]float64, form string) func(string) error {
 // rootedSteeringFlags adds --root as well.
 func rootedSteeringFlags(cmd *cobra.Command) *engine.Steering {
 	s := steeringFlags(cmd)
-	cmd.Flags().StringArrayVar(&s.Roots, "root", nil, "extract this `CLASS`, an id, a name or a term, in place of the file's roots; may be repeated")
+	cmd.Flags().StringArrayVar(&s.Roots, "root", nil,
+		"extract this `CLASS`, an id, a name or a term, in place of the file's roots; may be repeated")
 	return s
 }
 

@@ -106,7 +106,8 @@ func TestSumsAgreeWithBruteForce(t *testing.T) {
 }
 
 func TestEncodedSumsAgreeWithBruteForce(t *testing.T) {
-	agreeWithBruteForce(t, 2, 5000, func(f *Formula) (Model, bool, error) { return checked(t.Context(), f, f.clausal(), askHere) })
+	agreeWithBruteForce(t, 2, 5000,
+		func(f *Formula) (Model, bool, error) { return checked(t.Context(), f, f.clausal(), askHere) })
 }
 
 func TestConcurrentSolvesDoNotCorruptEachOther(t *testing.T) {

@@ -39,7 +39,9 @@ func (s Solver) Solve(ctx context.Context, f *Formula) (Model, bool, error) {
 }
 
 // checked asks about sent, which is f or an encoding of it, and holds the model against f.
-func checked(ctx context.Context, f, sent *Formula, ask func(context.Context, *Formula) (Model, error)) (Model, bool, error) {
+func checked(
+	ctx context.Context, f, sent *Formula, ask func(context.Context, *Formula) (Model, error),
+) (Model, bool, error) {
 	m, err := ask(ctx, sent)
 	switch {
 	case err != nil && ctx.Err() != nil:

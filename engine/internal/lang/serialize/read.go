@@ -201,7 +201,8 @@ func (r *reader) build() (*Document, error) {
 			op = b.AddOp(described)
 			ops[key] = op
 		}
-		b.AddNode(snapshot.Node{Op: op, Class: classOf[n.id.text], Children: children, Cost: n.cost, Flags: n.flags, Origin: snapshot.NoOrigin})
+		b.AddNode(snapshot.Node{Op: op, Class: classOf[n.id.text], Children: children, Cost: n.cost, Flags: n.flags,
+			Origin: snapshot.NoOrigin})
 	}
 
 	for _, root := range r.roots {
@@ -213,7 +214,8 @@ func (r *reader) build() (*Document, error) {
 		if c, isNode := classOf[root.text]; isNode {
 			hint = "; it is a node of class " + quote(classKeys[c])
 		}
-		doc.MissingRoots = append(doc.MissingRoots, source.Errorf(r.file.At(root.at), "root class %s does not exist%s", quote(root.text), hint))
+		doc.MissingRoots = append(doc.MissingRoots,
+			source.Errorf(r.file.At(root.at), "root class %s does not exist%s", quote(root.text), hint))
 	}
 	b.SetKeys(slices.Clip(classKeys), nodeKeys)
 	doc.Graph = b.Graph()

@@ -41,7 +41,8 @@ func (s *scanner) unexpected(want string) {
 
 // next passes over spaces and returns where the next token starts.
 func (s *scanner) next() int {
-	for s.at < len(s.text) && (s.text[s.at] == ' ' || s.text[s.at] == '\n' || s.text[s.at] == '\t' || s.text[s.at] == '\r') {
+	for s.at < len(s.text) && (s.text[s.at] == ' ' || s.text[s.at] == '\n' || s.text[s.at] == '\t' ||
+		s.text[s.at] == '\r') {
 		s.at++
 	}
 	return s.at

@@ -33,13 +33,16 @@ func TestReadKeepsWhatTheFileSays(t *testing.T) {
 	}
 	g := doc.Graph
 	root, _ := g.ClassByKey("R")
-	if !slices.Equal(g.Roots(), []snapshot.ClassID{root, root}) || g.Sort(root) != "Math" || !slices.Equal(g.Names(root), []string{"$a", "$b"}) {
+	if !slices.Equal(g.Roots(), []snapshot.ClassID{root, root}) || g.Sort(root) != "Math" ||
+		!slices.Equal(g.Names(root), []string{"$a", "$b"}) {
 		t.Errorf("roots %v, sort %q, names %q", g.Roots(), g.Sort(root), g.Names(root))
 	}
-	if g.Cost(0) != 1 || g.Cost(1) != -0.5 || g.NodeText(1) != "(f X #7)" || g.Flags(2) != snapshot.Subsumed || !g.IsBackEdge(2, 0) || g.Flags(3) != snapshot.CutOff {
+	if g.Cost(0) != 1 || g.Cost(1) != -0.5 || g.NodeText(1) != "(f X #7)" || g.Flags(2) != snapshot.Subsumed ||
+		!g.IsBackEdge(2, 0) || g.Flags(3) != snapshot.CutOff {
 		t.Error(written(doc))
 	}
-	if len(doc.MissingRoots) != 1 || !strings.HasPrefix(doc.MissingRoots[0].Error(), `g.json:6:30: root class "f" does not exist; it is a node of class "R"`) {
+	if len(doc.MissingRoots) != 1 || !strings.HasPrefix(doc.MissingRoots[0].Error(),
+		`g.json:6:30: root class "f" does not exist; it is a node of class "R"`) {
 		t.Error(doc.MissingRoots)
 	}
 }
