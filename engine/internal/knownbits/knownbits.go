@@ -55,9 +55,26 @@ func (a Bits) lowZeros() int { return bits.TrailingZeros64(a.Possible()) }
 func Operator(kind imp.Kind, op imp.Op, a, b Bits) Bits {
 	known := lowBits(kind, op, a, b)
 	if kind == imp.Words {
-		return known.Meet(UpTo(greatest(op, a, b)))
+		return known.Meet(UpTo(greatest(op, a, b))).Meet(order(op, a, b))
 	}
 	return known
+}
+
+// order decides a comparison of words by the least and the greatest that each can be.
+func order(op imp.Op, a, b Bits) Bits {
+	switch op {
+	case imp.Gt:
+		return order(imp.Lt, b, a)
+	case imp.Ge:
+		return order(imp.Le, b, a)
+	}
+	switch {
+	case op == imp.Lt && a.Possible() < b.Ones, op == imp.Le && a.Possible() <= b.Ones:
+		return Exact(1)
+	case op == imp.Lt && a.Ones >= b.Possible(), op == imp.Le && a.Ones > b.Possible():
+		return Exact(0)
+	}
+	return Bits{}
 }
 
 // lowBits holds for integers of any size, and so for words too.
