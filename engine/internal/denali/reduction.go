@@ -73,9 +73,6 @@ func (p *preparation) isReadOnlyByItself(v variable) bool {
 
 func (p *preparation) split(v variable, r reduction, count int) {
 	first := p.atStart(p.plain.input(v))
-	if r.narrow != (imp.Type{}) { // converting at the end is the same only if it would change nothing now
-		p.guards = append(p.guards, p.apply("==", p.convert(first, r.narrow), first))
-	}
 	totals := []*term{p.windUp.input(v)}
 	last := v
 	for i := 2; i <= count; i++ {
@@ -94,6 +91,14 @@ func (p *preparation) split(v variable, r reduction, count int) {
 		totals = append(totals[2:], r.combine(totals[0], totals[1]))
 	}
 	p.windUp.values[v] = p.convert(totals[0], r.narrow)
+	// Converting at the end is the same only if it would change nothing at the start. Otherwise the
+	// pipeline is skipped, and what the conversion took away is given back.
+	if converted := p.convert(first, r.narrow); converted != first {
+		excess := p.fresh(v.name + "_excess")
+		p.starts[excess] = p.apply("-", first, converted)
+		p.guards = append(p.guards, p.apply("==", p.starts[excess], p.number(0)))
+		p.windUp.values[v] = p.apply("+", p.windUp.values[v], p.windUp.input(excess))
+	}
 	if count > 1 {
 		p.note("%s is split over %d accumulators", v.name, count)
 	}
