@@ -194,7 +194,8 @@ func (l *linter) lintUse(rule *egglog.Rule) {
 	name := ruleName(rule)
 	if l.ran[rule] {
 		if !l.matched[rule] && !lint.IsAssertion(rule) {
-			l.note(NeverMatched, rule, "%s never matched", name).Routine = true
+			// It is news only if a check has failed.
+			l.note(NeverMatched, rule, "%s never matched", name).Routine = l.machine.Last().Err == nil
 		}
 		return
 	}

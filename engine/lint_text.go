@@ -45,10 +45,10 @@ func (findings Findings) Outline() Outline {
 		var folded Line
 		var names []string
 		shown := 0
+		// A few rules that never matched are news. Dozens are how the file is meant to be.
+		isHabit := group.emphasis == Ordinary && len(all) > 2*group.shown
 		for _, f := range all {
-			// One rule that never matched is news. Among dozens, the input is just small.
-			isNews := !f.Routine || f.Kind == NeverMatched
-			if isNews && shown < group.shown && (len(all) <= group.shown || f.Kind != NeverMatched && f.Kind != NeverRun) {
+			if !f.Routine && shown < group.shown && !isHabit {
 				o.Lines = append(o.Lines, f.lines(group.emphasis)...)
 				shown++
 			} else {
@@ -59,7 +59,7 @@ func (findings Findings) Outline() Outline {
 		if names != nil {
 			more := map[bool]string{true: "more "}[shown > 0]
 			folded.Text = fmt.Sprintf("%s %s: %s", words.Plural(len(names), more+group.noun), group.summary,
-				fewNames(slices.Compact(names), 2))
+				fewNames(slices.Compact(names), 3))
 			folded.Emphasis = Aside
 			folds = append(folds, folded)
 		}

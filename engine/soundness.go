@@ -260,26 +260,45 @@ func counterexampleOf(example *verify.Counterexample) *Counterexample {
 	for _, binding := range example.Values {
 		c.Values = append(c.Values, VariableValue{binding.Name, binding.Value})
 	}
+	var operators []meaning.Operator
+	sources := map[meaning.Operator][]meaning.Use{}
 	for _, use := range example.Uses {
-		if text := describeUse(use); text != "" && !slices.Contains(c.Meanings, text) {
-			c.Meanings = append(c.Meanings, text)
+		if use.Source != meaning.BuiltIn && sources[use.Operator] == nil {
+			operators = append(operators, use.Operator)
 		}
+		sources[use.Operator] = append(sources[use.Operator], use)
+	}
+	for _, operator := range operators {
+		c.Meanings = append(c.Meanings, operator.String()+" "+describeSources(sources[operator]))
 	}
 	return c
 }
 
-func describeUse(u meaning.Use) string {
-	switch u.Source {
-	case meaning.Declared:
-		return fmt.Sprintf("%s as declared on line %d", u.Operator, placeOf(u.Pos).Line)
-	case meaning.Folded, meaning.Derived:
-		return fmt.Sprintf("%s from %s", u.Operator, ruleName(u.Rule))
-	case meaning.Named:
-		return fmt.Sprintf("%s as %s, by its name", u.Operator, u.Convention)
-	case meaning.Supposed:
-		return fmt.Sprintf("%s as %s, which suits the other rules", u.Operator, u.Convention)
+// describeSources says where one operator's meaning came from.
+func describeSources(uses []meaning.Use) string {
+	var rules []string
+	rest := ""
+	for _, u := range uses {
+		switch u.Source {
+		case meaning.Declared:
+			rest = fmt.Sprintf("as declared on line %d", placeOf(u.Pos).Line)
+		case meaning.Named:
+			rest = fmt.Sprintf("is %s by its name", u.Convention)
+		case meaning.Supposed:
+			rest = fmt.Sprintf("taken as %s, which suits the other rules", u.Convention)
+		default:
+			if !slices.Contains(rules, ruleName(u.Rule)) {
+				rules = append(rules, ruleName(u.Rule))
+			}
+		}
 	}
-	return ""
+	switch {
+	case rules == nil:
+		return rest
+	case rest == "":
+		return "from " + fewNames(rules, 3)
+	}
+	return "from " + fewNames(rules, 3) + ", and elsewhere " + rest
 }
 
 func (c *Counterexample) sentence() string {

@@ -402,6 +402,9 @@ func (a *application) named(c *Convention) (*operand, error) {
 	if slices.Contains(args, nil) {
 		return nil, nil
 	}
+	if kind := mlirKind(f.Name); kind != formula.None && len(args) > 0 && args[0].Kind != kind {
+		return nil, errKind
+	}
 	if c.onBits != nil && isUsual && out.bitwise && args[0].Kind == formula.Int && (c.Arity == 2 || !a.hasTests(f.Out)) {
 		c = c.onBits
 	}
@@ -409,6 +412,10 @@ func (a *application) named(c *Convention) (*operand, error) {
 		args[1] = a.wholeAsReal(args[1])
 	}
 	node := a.asValueOf(out, a.convention(c, args))
+	if c.Symbol == "**" && len(a.cases[f]) > 0 && a.cases[f][0].shape == folding { // if its rules leave out 0 ** 0, they mean to
+		isZero := func(n *formula.Node) *formula.Node { return a.Apply(formula.Equal, n, a.Int(0)) }
+		node = a.Apply(formula.If, a.Apply(formula.And, isZero(args[0]), isZero(args[1])), a.Const(formula.Unknown), node)
+	}
 	if node == nil && out.number() == formula.Int && !out.has(formula.Real) && c.family == field && c.Symbol == "" {
 		return nil, nil // a function of reals, in a sort of integers
 	} else if node == nil {
@@ -425,7 +432,7 @@ func (a *application) named(c *Convention) (*operand, error) {
 // Usual gives the convention for an operator's name, or nil, and the places of its operands.
 func (m *Model) Usual(o Operator) (*Convention, []int) {
 	f := o.Function
-	if f.Kind == egraph.Mapping {
+	if f.Kind == egraph.Mapping || m.free[f] {
 		return nil, nil
 	}
 	c, places := m.conventionFor(f, f.Name)

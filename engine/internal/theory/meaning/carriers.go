@@ -60,6 +60,8 @@ func (m *Model) payloadSorts(f *egraph.Function, depth int) (sorts []*egraph.Sor
 	for _, inner := range m.members[sort] {
 		if m.literals[inner] != nil && depth > 0 {
 			sorts = append(sorts, m.payloadSorts(inner, depth-1)...)
+		} else if m.constants[inner].value.Kind == formula.Bool {
+			sorts = append(sorts, egraph.BoolSort)
 		}
 	}
 	return sorts
@@ -167,8 +169,11 @@ func (m *Model) carryNamed(sort *egraph.Sort) {
 			operation := m.usualOperation(f)
 			return operation != nil && isAmong(operation.Symbol, "<< >> & | ^ ~")
 		})
-		// egg's rule sets write 2 whatever their numbers are.
-		c.reals = bare && !has[bitwise] && !m.foldsIntegers(sort)
+		// egg's rule sets write 2 whatever their numbers are, and so may one with sines and logarithms.
+		isAnalytic := !c.has(formula.Real) && slices.ContainsFunc(m.members[sort], func(f *egraph.Function) bool {
+			return m.usualOperation(f) != nil && isAmong(m.usualOperation(f).names[0], "sin cos exp ln")
+		})
+		c.reals = (bare || isAnalytic) && !has[bitwise] && !m.foldsIntegers(sort)
 		if c.reals {
 			c.kinds = slices.DeleteFunc(c.kinds, func(k formula.Kind) bool { return k == formula.Int })
 			c.add(formula.Real)

@@ -138,6 +138,26 @@ func (f *flat) rewrite() (head *equation, result match.Var) {
 	return nil, 0
 }
 
+// injective finds the constructor of a rule that says that its equal terms have all their arguments equal.
+func (f *flat) injective() *egraph.Function {
+	for _, definers := range f.definers {
+		if len(definers) != 2 || !definers[0].constructs() || definers[0].function != definers[1].function {
+			continue
+		}
+		equated := 0
+		for i, a := range definers[0].args {
+			b := definers[1].args[i]
+			if slices.Contains(f.unions, [2]match.Var{a, b}) || slices.Contains(f.unions, [2]match.Var{b, a}) {
+				equated++
+			}
+		}
+		if equated > 1 {
+			return definers[0].function
+		}
+	}
+	return nil
+}
+
 // isOperand reports whether the query uses a variable as an argument of a constructor.
 func (f *flat) isOperand(v match.Var) bool {
 	return slices.ContainsFunc(f.equations, func(e *equation) bool {

@@ -242,44 +242,53 @@ func (t *translator) noteMachine(c *carrier) {
 	}
 }
 
-// kindsToTry lists the kinds of value that the subject's variables may have. In a sort with both
+// kindsToTry lists the kinds of value that the subject's variables may have. In a sort with, say, both
 // integers and reals, a rule is about those of its own literals, or else those that its operators fold.
 func (t *translator) kindsToTry(sort *egraph.Sort) []formula.Kind {
 	c := t.carriers[sort]
-	if !c.has(formula.Int) || !c.has(formula.Real) {
+	rivals := slices.DeleteFunc(slices.Clone(c.kinds), func(kind formula.Kind) bool { return kind == formula.Bool })
+	if len(rivals) < 2 {
 		return c.kinds
 	}
-	numbers := t.literalKinds(t.subject)
-	if len(numbers) == 0 {
-		numbers[c.number()] = true
+	wanted := t.literalKinds(t.subject)
+	if !slices.ContainsFunc(rivals, func(kind formula.Kind) bool { return wanted[kind] }) {
+		wanted[cmp.Or(c.number(), rivals[0])] = true
 		for _, e := range t.subject.equations {
 			for _, fold := range t.cases[e.function] {
 				for kind := range t.literalKinds(fold.flat) {
-					numbers[kind] = numbers[kind] || fold.shape == folding
+					wanted[kind] = wanted[kind] || fold.shape == folding
 				}
 			}
 		}
 	}
 	return slices.DeleteFunc(slices.Clone(c.kinds), func(kind formula.Kind) bool {
-		return (kind == formula.Int || kind == formula.Real) && !numbers[kind]
+		return kind != formula.Bool && !wanted[kind]
 	})
 }
 
-// literalKinds gives the kinds of number in a rule's literals.
+// literalKinds gives the kinds of value that a rule's literals hold, or that its operators' names ask for.
 func (m *Model) literalKinds(f *flat) map[formula.Kind]bool {
 	kinds := map[formula.Kind]bool{}
 	for _, e := range f.equations {
 		if global := m.globals[e.function]; global != nil && len(global.equations) < mostClauses {
-			for kind := range m.literalKinds(global) {
-				kinds[kind] = true
-			}
-		} else if l := m.literals[e.function]; l != nil {
-			if kind := kindOf(e.function.Args[l.payload]); kind == formula.Int || kind == formula.Real {
-				kinds[kind] = true
+			for _, inner := range global.equations {
+				kinds[m.kindFor(inner)] = true
 			}
 		}
+		kinds[m.kindFor(e)] = true
 	}
 	return kinds
+}
+
+func (m *Model) kindFor(e *equation) formula.Kind {
+	if l := m.literals[e.function]; l != nil && m.carriers[e.function.Out] != nil && m.carriers[e.function.Out].reals {
+		return formula.Real
+	} else if l != nil {
+		return kindOf(e.function.Args[l.payload])
+	} else if e.constructs() {
+		return mlirKind(e.function.Name)
+	}
+	return formula.None
 }
 
 // arguments computes each argument when it is asked for, since a type or a width may never be.
@@ -303,7 +312,7 @@ func (f *frame) solve(e *equation) error {
 	if e.inQuery && f.sorts[e.out] == egraph.UnitSort {
 		return f.assume(result.node)
 	}
-	if e.inQuery && !e.constructs() && result.node != nil {
+	if e.inQuery && !e.constructs() && result.node != nil && !isAmong(e.name, totalPrimitives) {
 		if err := f.assume(f.Apply(formula.Exists, result.node)); err != nil {
 			return err
 		}

@@ -81,6 +81,9 @@ func (m *Model) findLiterals() {
 		m.learnFromFold(f)
 		m.learnFromWrappers(f)
 	}
+	for _, f := range m.commands(egglog.Term) {
+		m.learnFromWrappers(f)
+	}
 	m.dropRivals()
 	for _, f := range m.rules {
 		m.learnFromUnits(f)
@@ -184,7 +187,7 @@ func (m *Model) usualOperation(f *egraph.Function) *Convention {
 func (m *Model) learnFromWrappers(f *flat) {
 	for _, e := range f.equations {
 		if !e.constructs() || !isLeaf(e.function) || plainArguments(e.function) != nil ||
-			!m.namesLiteral(e.function, numberWords) {
+			!m.namesLiteral(e.function, numberWords+" val value") {
 			continue
 		}
 		for _, p := range f.paths(e.out, nil) {
@@ -300,11 +303,20 @@ func (m *Model) dropIdentified() {
 			}
 		}
 	}
-	if assumes { // then a check that True is False is a proof by contradiction
-		m.eachEquality(m.commands(egglog.Check), func(a, b *egraph.Function) {
-			delete(m.constants, a)
-			delete(m.constants, b)
-		})
+	if !assumes {
+		return
+	}
+	// Then a check that True is False, or that 1 is 2, is the end of a proof by contradiction.
+	m.eachEquality(m.commands(egglog.Check), func(a, b *egraph.Function) {
+		delete(m.constants, a)
+		delete(m.constants, b)
+	})
+	for _, f := range m.commands(egglog.Check) {
+		for _, definers := range f.definers {
+			if len(definers) == 2 && definers[0].function == definers[1].function && len(f.freeUnder(definers[0].out)) == 0 {
+				delete(m.literals, definers[0].function)
+			}
+		}
 	}
 }
 

@@ -26,6 +26,7 @@ type Model struct {
 	flats        map[*egglog.Rule]*flat
 	rules        []*flat                   // the declared ones
 	rewritten    map[*egraph.Function]bool // what some rule turns into something else
+	free map[*egraph.Function]bool // what a rule takes apart as syntax, so that its name says nothing
 	globals      map[*egraph.Function]*flat
 	declarations map[*egraph.Function][]*declaration
 	library      *library
@@ -96,6 +97,7 @@ func newModel(p *egglog.Program, rules []*egglog.Rule) *Model {
 		program:      p,
 		flats:        map[*egglog.Rule]*flat{},
 		rewritten:    map[*egraph.Function]bool{},
+		free: map[*egraph.Function]bool{},
 		globals:      map[*egraph.Function]*flat{},
 		declarations: map[*egraph.Function][]*declaration{},
 		literals:     map[*egraph.Function]*literal{},
@@ -111,6 +113,9 @@ func newModel(p *egglog.Program, rules []*egglog.Rule) *Model {
 			m.flats[rule] = flatten(rule)
 			if rule.Off == "" {
 				m.rules = append(m.rules, m.flats[rule])
+			}
+			if injective := m.flats[rule].injective(); injective != nil {
+				m.free[injective] = true
 			}
 			if head, _ := m.flats[rule].rewrite(); head != nil {
 				m.rewritten[head.function] = true

@@ -10,6 +10,7 @@ import (
 
 	"candler/engine/internal/core/egraph"
 	"candler/engine/internal/lang/sexp"
+	"candler/engine/internal/theory/formula"
 )
 
 // A Convention is an operation that people give certain names.
@@ -271,8 +272,7 @@ func (m *Model) stem(f *egraph.Function) string {
 func (a affixes) conventionOf(name string, arity int) *Convention {
 	stem := strings.Join(a.stem(name), "")
 	spellings := []string{stem}
-	if strings.HasPrefix(name, "arith_") || strings.HasPrefix(name, "math_") {
-		// MLIR ends a name with its operands' type: addi, divsi, powf.
+	if mlirKind(name) != formula.None {
 		spellings = append(spellings, strings.TrimSuffix(stem, "si"), strings.TrimSuffix(stem, "i"),
 			strings.TrimSuffix(stem, "f"))
 	}
@@ -282,6 +282,19 @@ func (a affixes) conventionOf(name string, arity int) *Convention {
 		}
 	}
 	return nil
+}
+
+// mlirKind reads the operands' type from the end of one of MLIR's names: arith_addi, arith_divsi, math_powf.
+func mlirKind(name string) formula.Kind {
+	switch {
+	case !strings.HasPrefix(name, "arith_") && !strings.HasPrefix(name, "math_"):
+		return formula.None
+	case strings.HasSuffix(name, "i"):
+		return formula.Int
+	case strings.HasSuffix(name, "f"):
+		return formula.Real
+	}
+	return formula.None
 }
 
 func isAmong(word, words string) bool { return slices.Contains(strings.Fields(words), word) }

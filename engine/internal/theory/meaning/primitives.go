@@ -14,6 +14,9 @@ import (
 // exactPrimitives are egglog's own on integers. In a program's rules, the same symbols on classes wrap.
 const exactPrimitives = "+ - * / % & | ^ << >> < <= > >= = != min max abs"
 
+// totalPrimitives always have a value, in exact arithmetic.
+const totalPrimitives = "+ - * & | min max neg abs"
+
 func (f *frame) primitive(e *equation) (*operand, error) {
 	operands := make([]*operand, len(e.args))
 	nodes := make([]*formula.Node, len(e.args))

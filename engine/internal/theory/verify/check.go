@@ -355,7 +355,7 @@ func (c *checker) suits(reading meaning.Reading, k *camp, against []*Verdict) bo
 // overrule drops a name, or blames a lone folding rule, that most of its operator's rules disagree with.
 func (c *checker) overrule(k *camp, against []*Verdict) bool {
 	switch {
-	case len(k.definers) == 0 && k.named != nil:
+	case len(k.definers) == 0 && k.named != nil && k.named.Symbol != "/": // laws of fractions are the usual slips
 		c.Distrusted = append(c.Distrusted, k.Operator)
 		c.adopt(c.amended(func(r meaning.Reading) { r.Foreign[k.Function.Out] = true }),
 			func(u meaning.Use) bool { return u.Function.Out == k.Function.Out })
