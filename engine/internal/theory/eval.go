@@ -40,7 +40,7 @@ func (t *Theory) Arity(name string) (int, bool) {
 		return op.Arity(), true
 	}
 	for _, c := range t.calls {
-		if c.name == name {
+		if t.Naming(c.name) == name {
 			return c.arity, true
 		}
 	}
@@ -50,8 +50,14 @@ func (t *Theory) Arity(name string) (int, bool) {
 // Eval applies a constructor of Expr to values. It reports false if the
 // constructor has no known meaning, or the result would pass MaxBits.
 func (t *Theory) Eval(name string, args []*big.Int) (*big.Int, bool) {
+	value := t.apply(name, args)
+	return value, value != nil && value.BitLen() <= MaxBits
+}
+
+// apply is Eval without the limit. It gives nil for no value.
+func (t *Theory) apply(name string, args []*big.Int) *big.Int {
 	if arity, ok := t.Arity(name); !ok || arity != len(args) {
-		return nil, false
+		return nil
 	}
 	fitted := make([]*big.Int, max(len(args), 2))
 	for i, arg := range args {
@@ -62,13 +68,13 @@ func (t *Theory) Eval(name string, args []*big.Int) (*big.Int, bool) {
 	case ok:
 		value = t.Kind.Apply(op, fitted[0], fitted[1])
 	case name != Select:
-		value = t.file.ApplyPure(t.Kind, name, fitted[:len(args)])
+		value = t.file.ApplyPure(t.Kind, Written(name), fitted[:len(args)])
 	case fitted[0].Sign() != 0:
 		value = fitted[1]
 	default:
 		value = fitted[2]
 	}
-	return value, value != nil && value.BitLen() <= MaxBits
+	return value
 }
 
 // folded lists the operators that have a folding rule, with the word that names it.
@@ -79,7 +85,8 @@ func (t *Theory) folded() (ops []call, words []string) {
 	}
 	for _, c := range t.calls {
 		if own := t.file.Op(c.name); own == nil || own.Body != nil {
-			ops, words = append(ops, c), append(words, "call-"+c.name)
+			ops = append(ops, call{name: t.Naming(c.name), arity: c.arity})
+			words = append(words, "call-"+c.name)
 		}
 	}
 	return ops, words
@@ -95,8 +102,12 @@ func (t *Theory) foldingRules() string {
 			name := fmt.Sprintf("n%d", arg+1)
 			patterns, names = patterns+" (Num "+name+")", names+" "+name
 		}
-		fmt.Fprintf(&text, "(rewrite (%[1]s%[2]s) (Num n) :when ((= n (fold:%[1]s%[3]s))) :subsume :ruleset simplify :name \"fold-%[4]s\")\n",
-			op.name, patterns, names, words[i])
+		when := fmt.Sprintf("(= n (fold:%s%s))", op.name, names)
+		if op.name == Name(imp.Mul) && t.Kind == imp.Integers { // the others grow a constant only slowly
+			when += fmt.Sprintf(" (<= (bits n) %d)", MaxBits)
+		}
+		fmt.Fprintf(&text, "(rewrite (%s%s) (Num n) :when (%s) :subsume :ruleset simplify :name \"fold-%s\")\n",
+			op.name, patterns, when, words[i])
 	}
 	return text.String()
 }
@@ -107,8 +118,11 @@ func (t *Theory) Primitives() []primitive.Overload {
 	overloads := []primitive.Overload{primitive.Integer("exact-log2", 1, false, exactLog2)}
 	ops, _ := t.folded()
 	for _, op := range ops {
-		overloads = append(overloads, primitive.Integer("fold:"+op.name, op.arity, false,
-			func(args []*big.Int) (*big.Int, bool) { return t.Eval(op.name, args) }))
+		fold := func(args []*big.Int) (*big.Int, bool) { return t.Eval(op.name, args) }
+		if _, isOperator := Operator(op.name); isOperator { // rules use these on their right sides, where none may fail
+			fold = func(args []*big.Int) (*big.Int, bool) { return t.apply(op.name, args), true }
+		}
+		overloads = append(overloads, primitive.Integer("fold:"+op.name, op.arity, false, fold))
 	}
 	return overloads
 }

@@ -32,6 +32,8 @@ var ruleFiles embed.FS
 // Theory is the operators and rules for one kind of function in one program.
 type Theory struct {
 	Kind imp.Kind
+	// Naming is InSSA, unless it is changed before the theory is used.
+	Naming Naming
 
 	file  *imp.File
 	calls []call      // the program's own ops, and the machine operations that it mentions
@@ -46,7 +48,7 @@ type call struct {
 
 // For returns the theory of a program's functions of one kind.
 func For(file *imp.File, kind imp.Kind) (*Theory, error) {
-	t := &Theory{Kind: kind, file: file}
+	t := &Theory{Kind: kind, Naming: InSSA, file: file}
 	var forms []sexp.Node
 	for _, block := range file.Rules {
 		parsed, err := sexp.ParseRange(file.Source, int(block.Start), int(block.End))
@@ -130,7 +132,10 @@ func (t *Theory) Forms(open func(name, text string) *source.File) ([]sexp.Node, 
 		text, _ := ruleFiles.ReadFile("rules/" + name)
 		return open(name, string(text))
 	}
-	for i, file := range []*source.File{embedded("operators.egg"), embedded("arithmetic.egg"), embedded(particular), open("constants.egg", t.foldingRules())} {
+	files := []*source.File{
+		embedded("operators.egg"), embedded("arithmetic.egg"), embedded(particular), open("constants.egg", t.foldingRules()),
+	}
+	for i, file := range files {
 		parsed, err := sexp.Parse(file)
 		if err != nil {
 			return nil, err
@@ -149,10 +154,15 @@ func (t *Theory) callDeclarations() (forms []sexp.Node) {
 	for _, c := range t.calls {
 		sort := sexp.Node{Text: Sort, Pos: c.pos}
 		args := sexp.Node{Kind: sexp.List, Pos: c.pos, Items: slices.Repeat([]sexp.Node{sort}, c.arity)}
-		forms = append(forms, sexp.Call(c.pos, "constructor", sexp.Node{Text: c.name, Pos: c.pos}, args, sort))
+		forms = append(forms, sexp.Call(c.pos, "constructor", sexp.Node{Text: t.Naming(c.name), Pos: c.pos}, args, sort))
 	}
 	return forms
 }
 
 // OwnRules returns the forms of the program's rules blocks.
-func (t *Theory) OwnRules() []sexp.Node { return t.own }
+func (t *Theory) OwnRules() (forms []sexp.Node) {
+	for _, form := range t.own {
+		forms = append(forms, t.Naming.Rename(form, func(name string) bool { return t.file.Op(name) != nil }))
+	}
+	return forms
+}

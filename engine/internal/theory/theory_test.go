@@ -114,7 +114,7 @@ func (r trial) value(n sexp.Node, plain bool) *big.Int {
 	case head == "=":
 		result = imp.Truth(args[0].Cmp(args[1]) == 0)
 	case plain && !folds:
-		result, ok = (&Theory{Kind: imp.Integers}).Eval(name, args)
+		result, ok = (&Theory{Kind: imp.Integers, Naming: InSSA}).Eval(name, args)
 	default:
 		result, ok = r.Eval(name, args)
 	}
