@@ -333,7 +333,7 @@ func (x *extractor) value(t *term) ValueID {
 		return t.value
 	}
 	op := x.graph.Op(t.node)
-	v := Value{Kind: Pure, Name: op.Name, Var: x.names[x.graph.Class(t.node)]}
+	v := Value{Kind: Pure, Name: theory.Written(op.Name), Var: x.names[x.graph.Class(t.node)]}
 	for _, arg := range t.args {
 		v.Args = append(v.Args, x.value(arg))
 	}

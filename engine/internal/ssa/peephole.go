@@ -53,7 +53,7 @@ func (v *Value) Operator() string {
 	case Select:
 		return theory.Select
 	}
-	return v.Name
+	return theory.InSSA(v.Name)
 }
 
 func (b *builder) fold(v Value) (*big.Int, bool) {

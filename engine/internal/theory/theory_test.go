@@ -109,6 +109,8 @@ func (r trial) value(n sexp.Node, plain bool) *big.Int {
 		result = slack.Add(args[0], slack)
 	case head == "known-zeros":
 		result = imp.Words.Fit(slack.Not(slack.Or(args[0], slack)))
+	case head == "bits":
+		result = big.NewInt(int64(args[0].BitLen()))
 	case head == "exact-log2":
 		result, ok = exactLog2(args)
 	case head == "=":

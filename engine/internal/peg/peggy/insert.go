@@ -98,7 +98,7 @@ func (in *inserter) row(n *peg.Node) (name string, args []egraph.Value) {
 	case peg.Arith:
 		name = theory.Name(n.Arith)
 	case peg.Apply:
-		name = n.Name
+		name = theory.InPEG(n.Name)
 	case peg.Call:
 		name = callPrefix + n.Name
 		if in.inLockstep(n.Name) {

@@ -83,6 +83,7 @@ func New(task Task, open Builtin) (*System, error) {
 	if err != nil {
 		return nil, err
 	}
+	th.Naming = theory.InPEG
 	s := &System{File: task.File, Theory: th, goals: task.Goals, proving: task.Proving, lockstep: task.Lockstep,
 		arithmeticFirst: task.ArithmeticFirst, calls: newCallGraph(task.File)}
 	g := peg.New(first.Kind)

@@ -68,7 +68,7 @@ func (s *System) decode(op *snapshot.Op) peg.Node {
 	case op.Name == theory.Select:
 		n = peg.Node{Op: peg.Phi}
 	case applies:
-		n.Op = peg.Apply
+		n = peg.Node{Op: peg.Apply, Name: theory.Written(op.Name)}
 	}
 	return n
 }

@@ -116,7 +116,7 @@ func (s *System) operatorGroups() map[string][]operator {
 		}
 	}
 	for _, op := range s.File.Ops {
-		switch own := (operator{op.Name, op.Name}); len(op.Params) {
+		switch own := (operator{theory.InPEG(op.Name), op.Name}); len(op.Params) {
 		case 1:
 			add(own, "own-unary")
 		case 2:

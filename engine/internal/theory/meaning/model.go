@@ -26,7 +26,7 @@ type Model struct {
 	flats        map[*egglog.Rule]*flat
 	rules        []*flat                   // the declared ones
 	rewritten    map[*egraph.Function]bool // what some rule turns into something else
-	free map[*egraph.Function]bool // what a rule takes apart as syntax, so that its name says nothing
+	free         map[*egraph.Function]bool // what a rule takes apart as syntax, so that its name says nothing
 	globals      map[*egraph.Function]*flat
 	declarations map[*egraph.Function][]*declaration
 	library      *library
@@ -97,7 +97,7 @@ func newModel(p *egglog.Program, rules []*egglog.Rule) *Model {
 		program:      p,
 		flats:        map[*egglog.Rule]*flat{},
 		rewritten:    map[*egraph.Function]bool{},
-		free: map[*egraph.Function]bool{},
+		free:         map[*egraph.Function]bool{},
 		globals:      map[*egraph.Function]*flat{},
 		declarations: map[*egraph.Function][]*declaration{},
 		literals:     map[*egraph.Function]*literal{},
