@@ -38,12 +38,13 @@ func (p Problem) only(kept []int) Problem {
 	q := p
 	q.Steering = Steering{}
 	for _, i := range kept {
-		if i < len(p.Pins) {
+		switch ban := i - len(p.Pins); {
+		case ban < 0:
 			q.Pins = append(q.Pins, p.Pins[i])
-		} else if i -= len(p.Pins); i < len(p.Bans) {
-			q.Bans = append(q.Bans, p.Bans[i])
-		} else {
-			q.BannedOps = append(q.BannedOps, p.BannedOps[i-len(p.Bans)])
+		case ban < len(p.Bans):
+			q.Bans = append(q.Bans, p.Bans[ban])
+		default:
+			q.BannedOps = append(q.BannedOps, p.BannedOps[ban-len(p.Bans)])
 		}
 	}
 	return q

@@ -54,6 +54,12 @@ func (b *benches) replace(s *egglog.Scheduler, state bench) {
 	b.of = of
 }
 
+// dropLocal forgets the schedulers that earlier commands bound for themselves.
+func (b *benches) dropLocal() {
+	b.of = maps.Clone(b.of)
+	maps.DeleteFunc(b.of, func(s *egglog.Scheduler, _ bench) bool { return !s.IsGlobal })
+}
+
 // edit lets change work on a copy of the current scheduler's sentences.
 func (b *benches) edit(change func(map[*egglog.Rule]sentence)) {
 	state := b.of[b.current]

@@ -30,6 +30,7 @@ type control struct {
 	rebuildDue bool        // before anything else is done
 	limited    bool        // the last iteration met its :node-limit
 
+	tally         tally
 	picturedWhole egraph.Step  // one past touched, when a command last pictured the whole graph
 	members       *memberCache // the one thing here that changes; it checks for itself whether it is stale
 }
@@ -81,6 +82,9 @@ func (m *Machine) advance() error {
 			}
 			switch command.Kind {
 			case egglog.Run:
+				if t.isFile {
+					m.at.benches.dropLocal()
+				}
 				t.commands, t.frames = t.commands[1:], m.enter(command.Schedule, nil)
 			case egglog.Fail:
 				t.commands = t.commands[1:]
@@ -268,11 +272,10 @@ func (m *Machine) rulesOf(ruleset egglog.Ruleset) (rules []*egglog.Rule) {
 		return []*egglog.Rule{only}
 	}
 	for _, member := range ruleset.Members {
-		for _, declared := range [][]*egglog.Rule{m.at.scope.Rules, m.at.added.Rules} {
-			for _, r := range declared {
-				if r.Ruleset == member {
-					rules = append(rules, r)
-				}
+		rules = append(rules, m.at.scope.RulesOf(member)...)
+		for _, r := range m.at.added.Rules {
+			if r.Ruleset == member {
+				rules = append(rules, r)
 			}
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"encoding/csv"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -231,12 +232,20 @@ func (p *printer) sizes() {
 	p.println("(" + strings.Join(lines, "\n ") + ")")
 }
 
+// tally is each rule's matches in the steps before one.
+type tally struct {
+	before  egraph.Step
+	matches map[*egglog.Rule]int
+}
+
 // stats leaves out egglog's timings, so that the output is the same every time.
 func (p *printer) stats() {
 	matches := map[*egglog.Rule]int{}
-	for _, r := range p.records {
+	maps.Copy(matches, p.at.tally.matches)
+	for _, r := range p.records[p.at.tally.before:] {
 		matches[r.Rule] += r.Matches
 	}
+	p.at.tally = tally{p.current.Step, matches}
 	p.println("Overall statistics:")
 	for _, rule := range p.Scope().Rules {
 		p.println(fmt.Sprintf("Rule %s: num matches %d", rule.Name, matches[rule]))

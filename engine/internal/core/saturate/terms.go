@@ -16,8 +16,8 @@ import (
 const (
 	// maxTermBytes is the length past which a term is printed with its sharing.
 	maxTermBytes = 256 << 20
-	// A graph of fewer e-nodes than smallGraph is pictured whole, and so is one
-	// of which a command reaches more than one part in largeShare.
+	// A graph of fewer e-nodes and tables than smallGraph is pictured whole, and so
+	// is one of which a command reaches more than one part in largeShare.
 	smallGraph = 256
 	largeShare = 8
 )
@@ -66,11 +66,12 @@ func (m *Machine) termsBelow(values []typed) *terms {
 	if !slices.ContainsFunc(values, func(v typed) bool { return v.sort.HoldsClasses() }) {
 		return &terms{live: g}
 	}
+	isSmall := g.Nodes() < smallGraph && len(m.Program.Functions) < smallGraph
 	// An excerpt has no names, which a program's loops are written with.
-	if g.Nodes() < smallGraph || m.at.picturedWhole > m.at.touched || m.config.Fill != nil {
+	if isSmall || m.at.picturedWhole > m.at.touched || m.config.Fill != nil {
 		return m.allTerms()
 	}
-	excerpt := g.Excerpt(m.members(), g.Nodes()/largeShare)
+	excerpt := g.Excerpt(m.members(), max(smallGraph, g.Nodes()/largeShare))
 	for _, v := range values {
 		excerpt.Include(v.sort, v.value)
 	}

@@ -251,7 +251,9 @@ func (c *compiler) fail(f form) error {
 func (c *compiler) attempt(n sexp.Node) bool {
 	before, rules, functions := *c, len(c.Program.Rules), len(c.Program.Functions)
 	c.env = c.env.fork()
+	c.env.expectsFault = true
 	err := c.form(n)
+	c.env.expectsFault = before.env.expectsFault
 	if err == nil {
 		return true
 	}

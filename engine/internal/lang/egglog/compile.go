@@ -178,7 +178,7 @@ func (c *compiler) form(n sexp.Node) error {
 		commands := slices.AppendSeq(slices.Collect(maps.Keys(handlers)), maps.Keys(actionShapes))
 		slices.Sort(commands)
 		hint := source.Suggest(head, commands)
-		if hint != "" && source.Nearest(head, c.env.functions.list()) == "" && !c.readsEgg() {
+		if hint != "" && source.Nearest(head, c.env.functionNames()) == "" && !c.readsEgg() {
 			return source.Errorf(n.Items[0].Pos, "unknown command %s%s", head, hint)
 		}
 	}

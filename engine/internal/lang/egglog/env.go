@@ -24,6 +24,8 @@ type env struct {
 	shown *names[[]*egraph.Function]
 	// ruleNames counts the rules that asked for each name.
 	ruleNames *names[int]
+	// members holds the rules of each ruleset. Like all names here, it may run ahead of a Scope.
+	members *names[ruleList]
 	// legacy holds the constructors that were declared with "function".
 	legacy *names[bool]
 
@@ -31,6 +33,8 @@ type env struct {
 	// literal is the constructor that a bare integer may stand for.
 	literal *egraph.Function
 	egg     eggNotation
+	// expectsFault holds inside a fail, where a misspelt name is not worth a search for the right one.
+	expectsFault bool
 }
 
 var baseEnv = sync.OnceValue(func() *env {
@@ -43,6 +47,7 @@ var baseEnv = sync.OnceValue(func() *env {
 		schedulers: &names[*Scheduler]{},
 		shown:      &names[[]*egraph.Function]{},
 		ruleNames:  &names[int]{},
+		members:    &names[ruleList]{},
 		legacy:     &names[bool]{},
 	}
 	e.rulesets.set("", Ruleset{Members: []string{""}})
@@ -63,9 +68,24 @@ func (e *env) fork() *env {
 	inner.schedulers = e.schedulers.fork()
 	inner.shown = e.shown.fork()
 	inner.ruleNames = e.ruleNames.fork()
+	inner.members = e.members.fork()
 	inner.legacy = e.legacy.fork()
 	inner.containers = slices.Clip(e.containers)
 	return &inner
+}
+
+// ruleList is a list that only its owner may append to in place.
+type ruleList struct {
+	rules []*Rule
+	owner *env
+}
+
+func (e *env) addMember(rule *Rule) {
+	list := e.members.get(rule.Ruleset)
+	if list.owner != e {
+		list.rules = slices.Clip(list.rules)
+	}
+	e.members.set(rule.Ruleset, ruleList{append(list.rules, rule), e})
 }
 
 func (e *env) addSort(name string, sort *egraph.Sort) {
@@ -158,6 +178,14 @@ func (e *env) function(name sexp.Node) (*egraph.Function, error) {
 	return nil, e.unknownFunction(name)
 }
 
+// functionNames are the candidates for a suggestion.
+func (e *env) functionNames() []string {
+	if e.expectsFault {
+		return nil
+	}
+	return e.functions.list()
+}
+
 func (e *env) unknownFunction(name sexp.Node) error {
 	if primitive.IsHigherOrder(name.Text) {
 		return source.Errorf(name.Pos, "%s needs a container sort and an UnstableFn sort that fit each other; "+
@@ -175,7 +203,7 @@ func (e *env) unknownFunction(name sexp.Node) error {
 				name.Text, family.sort)
 		}
 	}
-	known := slices.Concat(e.functions.list(), e.shown.list(), e.primitives.list())
+	known := slices.Concat(e.functionNames(), e.shown.list(), e.primitives.list())
 	return source.Errorf(name.Pos, "unknown function %s%s", brief(name), source.Suggest(name.Text, known))
 }
 

@@ -6,6 +6,7 @@ package egglog
 import (
 	"cmp"
 	"slices"
+	"sort"
 
 	"candler/engine/internal/core/action"
 	"candler/engine/internal/core/egraph"
@@ -64,6 +65,15 @@ type Ruleset struct {
 
 // Function finds a function by either of its names, or returns nil.
 func (s Scope) Function(name string) *egraph.Function { return s.env.table(name) }
+
+// RulesOf lists the rules of a plain ruleset, in a scope of the file.
+func (s Scope) RulesOf(ruleset string) []*Rule {
+	rules := s.env.members.get(ruleset).rules
+	return rules[:sort.Search(len(rules), func(i int) bool {
+		place := len(rules[i].after)
+		return place >= len(s.Rules) || s.Rules[place] != rules[i]
+	})]
+}
 
 // CostTable finds the function that holds the costs of a constructor's single e-nodes, or returns nil.
 func (s Scope) CostTable(constructor *egraph.Function) *egraph.Function {
@@ -281,6 +291,8 @@ type Scheduler struct {
 	Matches, Iterations int
 	// CountsAll counts old matches too, as egg does. egglog counts the new ones.
 	CountsAll bool
+	// IsGlobal says that it outlives any one run-schedule.
+	IsGlobal bool
 
 	nodeLimit int
 }

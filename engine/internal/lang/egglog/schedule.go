@@ -133,7 +133,10 @@ func (c *compiler) globalScheduler(f form) error {
 	if c.env.schedulers.get(f.args[0].Text) != nil {
 		return source.Errorf(f.args[0].Pos, "there is a scheduler %s already", f.args[0].Text)
 	}
-	_, err := c.letScheduler(f)
+	s, err := c.letScheduler(f)
+	if err == nil {
+		s.IsGlobal = true
+	}
 	return err
 }
 

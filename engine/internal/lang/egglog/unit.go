@@ -357,7 +357,7 @@ func (u *unit) name(e *expr, pattern bool) (*expr, error) {
 		return nil, source.Errorf(e.node.Pos, "%s is a function; apply it in parentheses, as in (%s%s)", name, name, strings.Repeat(" …", len(f.Args)))
 	}
 	names := slices.Sorted(maps.Keys(u.locals))
-	for _, other := range env.functions.list() {
+	for _, other := range env.functionNames() {
 		if env.functions.get(other).Kind == egraph.Global {
 			names = append(names, other)
 		}
