@@ -56,7 +56,8 @@ type Extraction struct {
 
 // solve returns the best so far, and no error, if ctx ends an Optimal search. A deadline limits
 // only that search: the heuristics, which it starts from, stop only if ctx is cancelled.
-func solve(ctx context.Context, v *View, p extract.Problem, method Method, progress func(*Extraction)) (*Extraction, error) {
+func solve(ctx context.Context, v *View, p extract.Problem, method Method, progress func(*Extraction)) (*Extraction,
+	error) {
 	x := &Extraction{Graph: p.Graph, Method: method, Roots: p.Roots, view: v, problem: p, costs: p.Costs()}
 	hurry, stop := context.WithCancel(context.Background())
 	defer stop()

@@ -31,7 +31,8 @@ func (e *NoRootsError) Unwrap() error { return e.Cause }
 // Extract chooses terms for the roots. If the steering leaves none, the error gives its smallest
 // conflict. Progress, if not nil, hears of each better result or bound of an Optimal search,
 // which returns its best, and no error, when ctx ends.
-func (v *View) Extract(ctx context.Context, s Steering, method Method, progress func(*Extraction)) (*Extraction, error) {
+func (v *View) Extract(ctx context.Context, s Steering, method Method, progress func(*Extraction)) (*Extraction,
+	error) {
 	p, err := v.problem(s)
 	if err != nil {
 		return nil, err

@@ -166,7 +166,8 @@ func near(a, b float64) bool { return math.Abs(a-b) < 1e-9 }
 
 // againstBruteForce checks that results are valid and priced right, and that conflicts are real
 // and minimal. It leaves the rest to check.
-func againstBruteForce(t *testing.T, s shape, trials int, solve func(Problem) (*Result, error), check func(p Problem, r *Result, trees, dags []float64) bool) {
+func againstBruteForce(t *testing.T, s shape, trials int, solve func(Problem) (*Result, error),
+	check func(p Problem, r *Result, trees, dags []float64) bool) {
 	t.Helper()
 	for seed := range trials {
 		p := randomProblem(rand.New(rand.NewPCG(uint64(seed), 7)), s)
@@ -184,7 +185,8 @@ func againstBruteForce(t *testing.T, s shape, trials int, solve func(Problem) (*
 		}
 		tree, dag, _, ok := judge(p, p.Roots, r.Choice)
 		if !ok || !near(tree, r.TreeCost) || !near(dag, r.DAGCost) || !check(p, r, trees, dags) {
-			t.Fatalf("%+v seed %d: got %+v (valid %v, tree %g, DAG %g); least are %g and %g", s, seed, r, ok, tree, dag, trees[0], dags[0])
+			t.Fatalf("%+v seed %d: got %+v (valid %v, tree %g, DAG %g); least are %g and %g", s, seed, r, ok, tree,
+				dag, trees[0], dags[0])
 		}
 	}
 }
@@ -195,7 +197,9 @@ var everyShape = []shape{{7, plain, false, false}, {7, decimal, false, false}, {
 func TestTreeAgainstBruteForce(t *testing.T) {
 	for _, s := range everyShape {
 		exact := !s.loops && (s.costs[0] >= 0 || s.noCycles)
-		againstBruteForce(t, s, 400, Tree, func(_ Problem, r *Result, trees, _ []float64) bool { return !exact || near(r.TreeCost, trees[0]) })
+		againstBruteForce(t, s, 400, Tree, func(_ Problem, r *Result, trees, _ []float64) bool {
+			return !exact || near(r.TreeCost, trees[0])
+		})
 	}
 }
 

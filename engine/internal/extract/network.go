@@ -52,7 +52,9 @@ func (w *network) hasNegativeCost() bool {
 
 // knots numbers the components within which a choice could close an ill-formed cycle, children first.
 func (w *network) knots() []int32 {
-	return snapshot.Components(w.Graph, func(e snapshot.Edge) bool { return w.cost[e.Node] != barred && !w.IsBackEdge(e.Node, e.Child) })
+	return snapshot.Components(w.Graph, func(e snapshot.Edge) bool {
+		return w.cost[e.Node] != barred && !w.IsBackEdge(e.Node, e.Child)
+	})
 }
 
 // A frontier tells when an e-node's last forward child has been reached.

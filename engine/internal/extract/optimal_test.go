@@ -103,7 +103,8 @@ func TestSearchAgreesWithTheBareEncoding(t *testing.T) {
 			search.satSize *= int(seed % 2)
 			w, _ := p.network()
 			r, err := w.optimal(nil, func(r *Result) { bounds = append(bounds, r.LowerBound) }, search)
-			if _, dag, _, ok := judge(p, p.Roots, r.Choice); err != nil || !ok || !near(dag, r.DAGCost) || !r.Proved || !slices.IsSorted(bounds) {
+			if _, dag, _, ok := judge(p, p.Roots, r.Choice); err != nil || !ok || !near(dag, r.DAGCost) || !r.Proved ||
+				!slices.IsSorted(bounds) {
 				t.Fatalf("%+v seed %d: %+v, %v; bounds %v", s, seed, r, err, bounds)
 			}
 
@@ -115,7 +116,8 @@ func TestSearchAgreesWithTheBareEncoding(t *testing.T) {
 				best: outcome{cost: barred, bound: -maxUnits}, limit: math.Round(r.DAGCost*units.per/units.step) + 1}
 			bare.askSAT()
 			if bare.err != nil || !near(units.cost(bare.best.cost), r.DAGCost) {
-				t.Fatalf("%+v seed %d: the search proved %g, and gophersat found %g, %v", s, seed, r.DAGCost, units.cost(bare.best.cost), bare.err)
+				t.Fatalf("%+v seed %d: the search proved %g, and gophersat found %g, %v", s, seed, r.DAGCost,
+					units.cost(bare.best.cost), bare.err)
 			}
 		}
 	}
@@ -126,7 +128,8 @@ func TestCancelledSearchClaimsNothing(t *testing.T) {
 	p := tangle(1, 400, shape{costs: plain})
 	r, err := Optimal(ctx, p, func(*Result) { cancel() })
 	start, _ := DAG(p)
-	if _, _, _, ok := judge(p, p.Roots, r.Choice); err != nil || !ok || r.Proved || r.DAGCost > start.DAGCost || r.LowerBound >= r.DAGCost {
+	if _, _, _, ok := judge(p, p.Roots, r.Choice); err != nil || !ok || r.Proved || r.DAGCost > start.DAGCost ||
+		r.LowerBound >= r.DAGCost {
 		t.Fatalf("cost %g, bound %g, proved %v, %v", r.DAGCost, r.LowerBound, r.Proved, err)
 	}
 }

@@ -87,7 +87,8 @@ type task struct {
 }
 
 func (s *solver) newTask(p *part, depth int, changed func()) *task {
-	t := &task{solver: s, part: p, depth: depth, best: outcome{cost: barred, bound: math.Inf(-1)}, limit: barred, changed: func() {}, left: p.NumNodes()}
+	t := &task{solver: s, part: p, depth: depth, best: outcome{cost: barred, bound: math.Inf(-1)}, limit: barred,
+		changed: func() {}, left: p.NumNodes()}
 	p.dropGroundless()
 	if slices.ContainsFunc(p.roots, p.empty) {
 		t.best.bound = barred
@@ -227,7 +228,9 @@ func (t *task) finish() {
 		t.split(with, without)
 		first := t.solve(with, t.limit, t.depth+1, func(o outcome) { t.absorb(outcome{o.picks, o.cost, t.best.bound}) })
 		if t.open() {
-			t.solve(without, t.limit, t.depth+1, func(o outcome) { t.absorb(outcome{o.picks, o.cost, min(o.bound, first.bound)}) })
+			t.solve(without, t.limit, t.depth+1, func(o outcome) {
+				t.absorb(outcome{o.picks, o.cost, min(o.bound, first.bound)})
+			})
 		}
 	}
 }

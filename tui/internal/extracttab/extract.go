@@ -71,7 +71,8 @@ func (e *extract) Keys() []tab.Key {
 }
 
 func nextMethod(env *tab.Env) {
-	next := map[engine.Method]engine.Method{engine.Tree: engine.DAG, engine.DAG: engine.Optimal, engine.Optimal: engine.Tree}
+	next := map[engine.Method]engine.Method{engine.Tree: engine.DAG, engine.DAG: engine.Optimal,
+		engine.Optimal: engine.Tree}
 	env.Run("method " + string(next[env.State.Extractor.Method]))
 }
 
@@ -242,7 +243,8 @@ func (e *extract) drawRoots(env *tab.Env, area kit.Area, r *result) {
 	why.Sub(1, 0, why.Width-2, 2).Paragraphs(kit.Styled(kit.Warning, "Nothing to extract yet: "+cause+"."))
 	env.List(list, &e.roots, kit.List{
 		Title: kit.Text("Choose a root"),
-		Note:  kit.Styled(kit.Accent, "Enter").Add(kit.Dim, " here, or ").Add(kit.Accent, ":root").Add(kit.Dim, " on any class"),
+		Note: kit.Styled(kit.Accent, "Enter").Add(kit.Dim, " here, or ").Add(kit.Accent, ":root").Add(kit.Dim,
+			" on any class"),
 		Count: len(r.likelyRoots),
 		Row:   func(i int) kit.Line { return describe(env, r.likelyRoots[i], area.Width) },
 		Moved: func(i int) { env.SelectClass(r.likelyRoots[i]) },

@@ -172,7 +172,8 @@ func (s *snapshotter) addContainer(c container) {
 
 // describe splits arguments into the node's children and its operator's
 // literals. s.key already identifies the rest of the operator.
-func (s *snapshotter) describe(node *snapshot.Node, op snapshot.Op, backEdges uint64, args []Value, sortOf func(int) *Sort) {
+func (s *snapshotter) describe(node *snapshot.Node, op snapshot.Op, backEdges uint64, args []Value,
+	sortOf func(int) *Sort) {
 	s.children = s.children[:0]
 	for i, arg := range args {
 		if sort := sortOf(i); sort.HoldsClasses() {

@@ -115,7 +115,9 @@ func ratPrimitives(s sort) []Overload {
 			func(p pool, n *big.Int) value { return p.FromInt(n.Int64()) }}
 	}
 	part := func(name string, f func(*big.Rat) *big.Int) Overload {
-		return unary(name, rats, parts, func(a *big.Rat) (*big.Int, bool) { return f(a), s != RationalSort || f(a).IsInt64() })
+		return unary(name, rats, parts, func(a *big.Rat) (*big.Int, bool) {
+			return f(a), s != RationalSort || f(a).IsInt64()
+		})
 	}
 	neg := func(a *big.Rat) *big.Rat { return new(big.Rat).Neg(a) }
 	one := big.NewRat(1, 1)
@@ -142,7 +144,9 @@ func ratPrimitives(s sort) []Overload {
 			return size.Mul(size, big.NewRat(int64(a.Sign()), 1))
 		}),
 		total1("to-f64", rats, floats, func(a *big.Rat) float64 { f, _ := a.Float64(); return f }),
-		unary("to-i64", rats, ints, func(a *big.Rat) (int64, bool) { return a.Num().Int64(), a.IsInt() && a.Num().IsInt64() }),
+		unary("to-i64", rats, ints, func(a *big.Rat) (int64, bool) {
+			return a.Num().Int64(), a.IsInt() && a.Num().IsInt64()
+		}),
 		// As in egglog, log and cbrt are known only at 1, and sqrt on positive squares.
 		unary("log", rats, rats, func(a *big.Rat) (*big.Rat, bool) { return new(big.Rat), a.Cmp(one) == 0 }),
 		unary("cbrt", rats, rats, func(a *big.Rat) (*big.Rat, bool) { return a, a.Cmp(one) == 0 }),
@@ -179,7 +183,8 @@ func power(a, b *big.Rat) (*big.Rat, bool) {
 		return nil, false
 	}
 	n := new(big.Int).Abs(b.Num())
-	if growth := int64(max(a.Num().BitLen(), a.Denom().BitLen()) - 1); growth > 0 && (!n.IsInt64() || n.Int64() > maxBits/growth) {
+	if growth := int64(max(a.Num().BitLen(), a.Denom().BitLen()) - 1); growth > 0 &&
+		(!n.IsInt64() || n.Int64() > maxBits/growth) {
 		return nil, false
 	}
 	num, denom := new(big.Int).Exp(a.Num(), n, nil), new(big.Int).Exp(a.Denom(), n, nil)

@@ -77,7 +77,8 @@ func partial2[T any](name string, c codec[T], f func(T, T) (T, bool)) Overload {
 }
 
 func fold[T any](name string, c codec[T], zero T, f func(T, T) T) Overload {
-	return Overload{Name: name, Args: []sort{c.sort}, Repeat: true, Out: c.sort, Func: func(p pool, args []value) (value, bool) {
+	return Overload{Name: name, Args: []sort{c.sort}, Repeat: true, Out: c.sort, Func: func(p pool,
+		args []value) (value, bool) {
 		result := zero
 		for _, arg := range args {
 			result = f(result, c.decode(p, arg))
@@ -103,7 +104,9 @@ func ordered[T any](c codec[T], compare func(T, T) int) []Overload {
 		if relation.name != "=" {
 			add(relation.name, egraph.UnitSort, func(order int, _ []value) (value, bool) { return 0, holds(order) })
 		}
-		add("bool-"+relation.name, egraph.BoolSort, func(order int, _ []value) (value, bool) { return egraph.FromBool(holds(order)), true })
+		add("bool-"+relation.name, egraph.BoolSort, func(order int, _ []value) (value, bool) {
+			return egraph.FromBool(holds(order)), true
+		})
 	}
 	add("min", c.sort, func(order int, args []value) (value, bool) { return args[egraph.FromBool(order > 0)], true })
 	add("max", c.sort, func(order int, args []value) (value, bool) { return args[egraph.FromBool(order < 0)], true })

@@ -14,8 +14,10 @@ var (
 	ints   = codec[int64]{egraph.I64Sort, pool.Int, pool.FromInt}
 	floats = codec[float64]{egraph.F64Sort, pool.Float, pool.FromFloat}
 	texts  = codec[string]{egraph.StringSort, pool.Text, pool.FromString}
-	bools  = codec[bool]{egraph.BoolSort, func(_ pool, v value) bool { return v != 0 }, func(_ pool, b bool) value { return egraph.FromBool(b) }}
-	units  = codec[struct{}]{egraph.UnitSort, nil, func(pool, struct{}) value { return 0 }}
+	bools  = codec[bool]{egraph.BoolSort, func(_ pool, v value) bool {
+		return v != 0
+	}, func(_ pool, b bool) value { return egraph.FromBool(b) }}
+	units = codec[struct{}]{egraph.UnitSort, nil, func(pool, struct{}) value { return 0 }}
 )
 
 func intPrimitives() []Overload {
@@ -107,7 +109,9 @@ func stringPrimitives() []Overload {
 			p.Reserve(int64(size))
 			return p.FromString(strings.Join(parts, "")), true
 		}},
-		binary("count-matches", texts, texts, ints, func(a, b string) (int64, bool) { return int64(strings.Count(a, b)), true }),
+		binary("count-matches", texts, texts, ints, func(a, b string) (int64, bool) {
+			return int64(strings.Count(a, b)), true
+		}),
 		{Name: "replace", Args: []sort{s, s, s}, Out: s, Func: func(p pool, args []value) (value, bool) {
 			text, old, replacement := p.Text(args[0]), p.Text(args[1]), p.Text(args[2])
 			p.Reserve(int64(len(text)) + int64(strings.Count(text, old))*int64(len(replacement)))

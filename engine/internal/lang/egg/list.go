@@ -22,7 +22,9 @@ var (
 
 func isBlank(line string) bool {
 	line = strings.TrimSpace(line)
-	return line == "" || slices.ContainsFunc(commentStarts, func(start string) bool { return strings.HasPrefix(line, start) })
+	return line == "" || slices.ContainsFunc(commentStarts, func(start string) bool {
+		return strings.HasPrefix(line, start)
+	})
 }
 
 // IsList reports whether one of a text's first lines is a rule.

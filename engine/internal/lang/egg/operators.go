@@ -30,13 +30,15 @@ type constructor struct {
 var (
 	usualNames = map[operator]string{
 		{"-", 1}: "Neg", {"~", 1}: "Not", {"!", 1}: "Not", {"&", 2}: "And", {"&&", 2}: "And", {"|", 2}: "Or", {"||", 2}: "Or",
-		{"+", 2}: "Add", {"-", 2}: "Sub", {"*", 2}: "Mul", {"/", 2}: "Div", {"%", 2}: "Rem", {"<<", 2}: "Shl", {">>", 2}: "Shr",
-		{"<", 2}: "Lt", {"<=", 2}: "Le", {">", 2}: "Gt", {">=", 2}: "Ge", {"=", 2}: "Eq", {"==", 2}: "Eq", {"!=", 2}: "Ne",
+		{"+", 2}: "Add", {"-", 2}: "Sub", {"*", 2}: "Mul", {"/", 2}: "Div", {"%", 2}: "Rem", {"<<", 2}: "Shl",
+		{">>", 2}: "Shr",
+		{"<", 2}:  "Lt", {"<=", 2}: "Le", {">", 2}: "Gt", {">=", 2}: "Ge", {"=", 2}: "Eq", {"==", 2}: "Eq", {"!=", 2}: "Ne",
 	}
 	markNames = map[rune]string{'+': "Plus", '-': "Minus", '*': "Star", '/': "Slash", '%': "Percent", '^': "Caret",
 		'<': "Less", '>': "Greater", '=': "Equals", '&': "And", '|': "Bar", '~': "Tilde", '!': "Bang", '.': "Dot"}
 	// reservedNames are egglog's and the translation's.
-	reservedNames = []string{termSort, "Num", "Real", "Sym", "String", "Unit", "BigInt", "BigRat", "Rational", "Vec", "Set",
+	reservedNames = []string{termSort, "Num", "Real", "Sym", "String", "Unit", "BigInt", "BigRat", "Rational", "Vec",
+		"Set",
 		"MultiSet", "Map", "Pair", "Maybe", "UnstableFn", "PyObject", "NaN"}
 )
 

@@ -112,7 +112,8 @@ func (r *patternReader) atom() (sexp.Node, error) {
 	quoted := r.text[start] == '"'
 	for r.at < len(r.text) {
 		c, size := utf8.DecodeRuneInString(r.text[r.at:])
-		if why := source.Lookalike(c); why != "" && !quoted && (unicode.IsSpace(c) || unicode.In(c, unicode.Pi, unicode.Pf, unicode.Cf)) {
+		if why := source.Lookalike(c); why != "" && !quoted && (unicode.IsSpace(c) || unicode.In(c, unicode.Pi,
+			unicode.Pf, unicode.Cf)) {
 			return sexp.Node{}, r.errorf("%s", why)
 		}
 		if !quoted && strings.ContainsRune(" \t\n\r()", c) {

@@ -99,7 +99,8 @@ func (u *unit) clash(pos source.Pos, format string, args ...any) {
 
 func (u *unit) unify(a, b *expr, what string) {
 	if left, right := a.typ.root(), b.typ.root(); !left.restrict(right.sorts) {
-		u.clash(b.node.Pos, "%s must have one sort, but %s is %s and %s is %s", what, brief(a.node), left, brief(b.node), right)
+		u.clash(b.node.Pos, "%s must have one sort, but %s is %s and %s is %s", what, brief(a.node), left,
+			brief(b.node), right)
 	} else if left != right {
 		right.parent = left
 	}
@@ -127,9 +128,11 @@ func (u *unit) narrowEarly(e *expr) error {
 	e.callees = slices.DeleteFunc(e.callees, func(c callee) bool { return !c.takes(n) })
 	if len(e.callees) == 0 {
 		if first.function != nil {
-			return source.Errorf(e.node.Pos, "%s takes %s, not %d", e.node.Head(), words.Plural(len(first.function.Args), "argument"), n)
+			return source.Errorf(e.node.Pos, "%s takes %s, not %d", e.node.Head(),
+				words.Plural(len(first.function.Args), "argument"), n)
 		}
-		return source.Errorf(e.node.Pos, "%s takes %s, not %d", e.node.Head(), words.Plural(len(first.overload.Args), "argument"), n)
+		return source.Errorf(e.node.Pos, "%s takes %s, not %d", e.node.Head(), words.Plural(len(first.overload.Args),
+			"argument"), n)
 	}
 	u.narrow(e)
 	return u.err

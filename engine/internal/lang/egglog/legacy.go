@@ -22,7 +22,8 @@ func legacyForms() map[string]handler {
 			if f.args[0].Text == "interactive_mode" {
 				return nil
 			}
-			return source.Errorf(f.Pos, "set-option is no longer part of egglog; remove it, and bound a run with (run times), :until or --node-limit")
+			return source.Errorf(f.Pos,
+				"set-option is no longer part of egglog; remove it, and bound a run with (run times), :until or --node-limit")
 		}},
 		"define": {shape{most: -1, options: map[string]arity{":cost": single}}, func(_ *compiler, f form) error {
 			return source.Errorf(f.Pos, "define is no longer part of egglog; write (let $name expression)")
@@ -42,7 +43,9 @@ func (c *compiler) queryExtract(f form) error {
 	if rule, err := c.Query(c.Scope, f.args[:1]); err == nil {
 		for _, v := range rule.Vars {
 			if v.Name != "" {
-				return source.Errorf(v.Pos, "query-extract of a pattern is no longer part of egglog; use (print-function name), or (extract term) without the variable %s", v.Name)
+				return source.Errorf(v.Pos,
+					"query-extract of a pattern is no longer part of egglog; use (print-function name), "+
+						"or (extract term) without the variable %s", v.Name)
 			}
 		}
 	}

@@ -179,7 +179,8 @@ func (l *lowering) equate(a, b match.Var, pos source.Pos) {
 	if fixedA && fixedB {
 		if l.constants[a] != l.constants[b] {
 			equal := func(_ *egraph.Pool, args []egraph.Value) (egraph.Value, bool) { return args[1], args[0] == args[1] }
-			l.rule.Query.Calls = append(l.rule.Query.Calls, match.Call{Name: "=", Func: equal, Args: []match.Var{a, b}, Out: b, Pos: pos})
+			l.rule.Query.Calls = append(l.rule.Query.Calls, match.Call{Name: "=", Func: equal, Args: []match.Var{a, b},
+				Out: b, Pos: pos})
 		}
 		return
 	}
@@ -222,13 +223,17 @@ func (l *lowering) closeQuery() error {
 		}
 	}
 	for v, variable := range l.rule.Vars {
-		isCall := slices.ContainsFunc(q.Calls, func(call match.Call) bool { return call.Out == match.Var(v) && variable.Name == "" })
+		isCall := slices.ContainsFunc(q.Calls, func(call match.Call) bool {
+			return call.Out == match.Var(v) && variable.Name == ""
+		})
 		if l.same[v] == match.Var(v) && !bound[v] && !isCall {
 			name := variable.Name
 			if name == "" {
 				name = "_"
 			}
-			l.clash(variable.Pos, "nothing gives %s a value: it must be an argument or the result of a function, or be computed from such variables", name)
+			l.clash(variable.Pos,
+				"nothing gives %s a value: it must be an argument or the result of a function, "+
+					"or be computed from such variables", name)
 		}
 	}
 	if i := slices.Index(l.rule.Code.Sorts, nil); i >= 0 {
@@ -243,7 +248,8 @@ func (l *lowering) emit(in action.Instruction) {
 
 // apply is the instruction that applies e's function to its evaluated arguments.
 func (l *lowering) apply(op action.Op, e *expr) action.Instruction {
-	in := action.Instruction{Op: op, Function: e.callees[0].function, Pos: e.node.Pos, Args: make([]match.Var, len(e.args))}
+	in := action.Instruction{Op: op, Function: e.callees[0].function, Pos: e.node.Pos, Args: make([]match.Var,
+		len(e.args))}
 	for i, arg := range e.args {
 		in.Args[i] = l.evaluate(arg)
 	}
@@ -267,7 +273,9 @@ func (l *lowering) evaluate(e *expr) match.Var {
 			return e.v
 		}
 	case f.Kind == egraph.Mapping && l.setting == inRule:
-		l.clash(e.node.Pos, "a rule's actions cannot look up the function %s, which may have no value; match it in the query, as in (= v %s)", f.Name, brief(e.node))
+		l.clash(e.node.Pos,
+			"a rule's actions cannot look up the function %s, which may have no value; match it in the query, "+
+				"as in (= v %s)", f.Name, brief(e.node))
 	case f.Kind == egraph.Mapping || f.Kind == egraph.Global:
 		in.Op = action.Lookup
 	}
@@ -346,7 +354,8 @@ func (l *lowering) union(a, b *expr) {
 		l.clash(a.node.Pos, "only e-classes can be made equal, but %s is %s", brief(a.node), sort.Name)
 	}
 	constructs := func(e *expr) bool {
-		return e.v == NoVar && len(e.callees) > 0 && e.callees[0].function != nil && e.callees[0].function.Kind == egraph.Constructor
+		return e.v == NoVar && len(e.callees) > 0 && e.callees[0].function != nil &&
+			e.callees[0].function.Kind == egraph.Constructor
 	}
 	if constructs(a) && len(b.callees) == 0 {
 		a, b = b, a

@@ -4,11 +4,9 @@ package egglog
 // infer.go then finds their sorts, and lower.go makes a query and code of them.
 
 import (
-	"cmp"
 	"maps"
 	"math/big"
 	"slices"
-	"strconv"
 	"strings"
 
 	"candler/engine/internal/core/egraph"
@@ -16,7 +14,6 @@ import (
 	"candler/engine/internal/core/primitive"
 	"candler/engine/internal/lang/sexp"
 	"candler/engine/internal/lang/source"
-	"candler/internal/words"
 )
 
 // setting is where a unit stands, which decides what it may do.
@@ -198,11 +195,13 @@ func (u *unit) checkShadowing(name sexp.Node) error {
 		return nil
 	}
 	if f := env.functions.get(name.Text); f != nil && f.Kind != egraph.Global && len(f.Args) == 0 {
-		return source.Errorf(name.Pos, "%s would be a variable here; write (%s) for the one declared at %s", name.Text, name.Text, f.Pos)
+		return source.Errorf(name.Pos, "%s would be a variable here; write (%s) for the one declared at %s",
+			name.Text, name.Text, f.Pos)
 	}
 	// In a check, such a variable would make it hold whatever the global is. In a rule, lint reports it.
 	if f := env.functions.get("$" + name.Text); f != nil && f.Kind == egraph.Global && u.setting == atTopLevel {
-		return source.Errorf(name.Pos, "%s would be a variable here; write %s for the global, or choose another name", name.Text, f.Name)
+		return source.Errorf(name.Pos, "%s would be a variable here; write %s for the global, or choose another name",
+			name.Text, f.Name)
 	}
 	return env.checkFree(name)
 }
@@ -252,71 +251,6 @@ func (u *unit) expression(n sexp.Node, pattern bool) (*expr, error) {
 	return e, u.narrowEarly(e)
 }
 
-// callees lists what the head of a list may mean.
-func (u *unit) callees(n sexp.Node, pattern bool) (callees []callee, err error) {
-	c, head := u.c, n.Head()
-	f := c.env.functions.get(head)
-	if c.typed && (f == nil || c.readsEgg()) {
-		f = cmp.Or(c.env.operator(n), c.env.table(head))
-	}
-	overloads := c.env.overloads(head)
-	switch {
-	case f != nil:
-	case head == "unstable-fn":
-		overloads, err = u.closures(n)
-	case head == "get-size!" || head == "get-node-size!":
-		overloads = append(overloads, c.sizeOverload(head))
-	case c.readsEgg() && (!pattern || u.isRule && overloads == nil):
-		f, err = c.newOperator(n)
-	}
-	if f != nil && f.Kind != egraph.Global {
-		callees = append(callees, callee{function: f})
-	}
-	for _, o := range overloads {
-		callees = append(callees, callee{overload: o})
-	}
-	if callees == nil && err == nil {
-		err = u.notCallable(n)
-	}
-	return callees, err
-}
-
-// closures lists the typings of (unstable-fn "name" argument...).
-func (u *unit) closures(n sexp.Node) ([]*primitive.Overload, error) {
-	if len(n.Items) < 2 || n.Items[1].Kind != sexp.String {
-		return nil, source.Errorf(n.Pos, `the form is (unstable-fn "function" argument...)`)
-	}
-	env := u.c.env
-	name := sexp.Node{Text: n.Items[1].Text, Pos: n.Items[1].Pos}
-	table, overloads := env.table(name.Text), env.overloads(name.Text)
-	if table == nil && overloads == nil || table != nil && table.Kind == egraph.Global {
-		return nil, env.unknownFunction(name)
-	}
-	given := len(n.Items) - 2
-	closures := primitive.Closures(u.c.Pool, env.textSort(), given, env.containers, table, overloads)
-	if closures == nil {
-		return nil, source.Errorf(n.Pos, "no UnstableFn sort fits %s after %s; "+
-			"declare one, as in (sort Name (UnstableFn (Sort...) Sort))", name.Text, words.Plural(given, "argument"))
-	}
-	return closures, nil
-}
-
-func (u *unit) notCallable(n sexp.Node) error {
-	name := n.Items[0]
-	_, isCommand := handlers[name.Text]
-	switch _, isAction := actionShapes[name.Text]; {
-	case u.locals[name.Text] != nil || u.c.env.functions.get(name.Text) != nil:
-		return source.Errorf(name.Pos, "%s is a value, not a function; write it without parentheses", name.Text)
-	case name.Text == "=":
-		return source.Errorf(name.Pos, "= is a fact, and stands only at the top of a query or a check; to make two terms equal, use union")
-	case isAction:
-		return source.Errorf(name.Pos, "%s is an action, and has no value", name.Text)
-	case isCommand:
-		return source.Errorf(name.Pos, "%s is a command, and stands only at the top level of a file", name.Text)
-	}
-	return u.c.env.unknownFunction(name)
-}
-
 func (u *unit) name(e *expr, pattern bool) (*expr, error) {
 	name, env := e.node.Text, u.c.env
 	e.local = u.locals[name]
@@ -336,7 +270,8 @@ func (u *unit) name(e *expr, pattern bool) (*expr, error) {
 		return e, nil
 	}
 	if sort, class := u.sourceName(name); sort != nil && u.c.late {
-		return nil, source.Errorf(e.node.Pos, "%s is a name in the program, which can stand only in the first command of a line, and not in a schedule", name)
+		return nil, source.Errorf(e.node.Pos,
+			"%s is a name in the program, which can stand only in the first command of a line, and not in a schedule", name)
 	} else if sort != nil {
 		e.typ = known(sort)
 		e.value = class
@@ -354,7 +289,8 @@ func (u *unit) name(e *expr, pattern bool) (*expr, error) {
 		return e, u.checkShadowing(e.node)
 	}
 	if f := env.functions.get(name); f != nil {
-		return nil, source.Errorf(e.node.Pos, "%s is a function; apply it in parentheses, as in (%s%s)", name, name, strings.Repeat(" …", len(f.Args)))
+		return nil, source.Errorf(e.node.Pos, "%s is a function; apply it in parentheses, as in (%s%s)", name, name,
+			strings.Repeat(" …", len(f.Args)))
 	}
 	names := slices.Sorted(maps.Keys(u.locals))
 	for _, other := range env.functionNames() {
@@ -375,65 +311,4 @@ func (u *unit) sourceName(name string) (*egraph.Sort, egraph.Value) {
 		}
 	}
 	return nil, 0
-}
-
-func (u *unit) readLiteral(e *expr) bool {
-	n, pool := e.node, u.c.Pool
-	set := func(sort *egraph.Sort, v egraph.Value) bool {
-		e.typ = known(sort)
-		e.value = v
-		return true
-	}
-	switch {
-	case n.Kind == sexp.String:
-		return set(u.c.env.textSort(), pool.FromString(n.Text))
-	case n.Kind == sexp.List:
-		return len(n.Items) == 0 && set(egraph.UnitSort, 0)
-	case (n.Text == "true" || n.Text == "false") && !u.c.readsEgg():
-		return set(egraph.BoolSort, egraph.FromBool(n.Text == "true"))
-	}
-	if number, sorts := u.openNumber(n.Text); sorts != nil {
-		e.number = number
-		e.typ = &typeVar{sorts: sorts, brief: u.c.env.literal == nil}
-		u.numbers = append(u.numbers, e)
-		return true
-	}
-	if number, err := strconv.ParseInt(n.Text, 10, 64); err == nil {
-		return set(egraph.I64Sort, pool.FromInt(number))
-	}
-	f, ok := parseFloat(n.Text)
-	return ok && !u.c.readsEgg() && set(egraph.F64Sort, pool.FromFloat(f))
-}
-
-// openNumber reads a number whose sort depends on where it stands, and lists the sorts that it may
-// have, the likeliest first. Plain egglog has no such numbers.
-func (u *unit) openNumber(text string) (*big.Rat, []*egraph.Sort) {
-	literal, base := u.c.env.literal, 10
-	if literal == nil && !u.c.typed {
-		return nil, nil
-	}
-	if u.c.readsEgg() {
-		return u.c.env.egg.number(text)
-	}
-	if strings.HasPrefix(strings.TrimPrefix(text, "-"), "0x") {
-		base = 0
-	}
-	fractions := []*egraph.Sort{egraph.BigRatSort, primitive.RationalSort}
-	whole, isWhole := new(big.Int).SetString(text, base)
-	if !isWhole {
-		if literal == nil && strings.Contains(text, "/") {
-			if fraction, ok := new(big.Rat).SetString(text); ok {
-				return fraction, fractions
-			}
-		}
-		return nil, nil
-	}
-	var small []*egraph.Sort
-	if whole.IsInt64() {
-		small = append(small, egraph.I64Sort)
-	}
-	if literal != nil {
-		return new(big.Rat).SetInt(whole), append([]*egraph.Sort{literal.Out, egraph.BigIntSort}, small...)
-	}
-	return new(big.Rat).SetInt(whole), append(append(small, egraph.BigIntSort), fractions...)
 }

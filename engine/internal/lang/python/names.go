@@ -120,7 +120,8 @@ func (p *program) functionSpellings(name string) (forms []string) {
 }
 
 func isIdentifier(name string) bool {
-	return name != "" && (name[0] < '0' || name[0] > '9') && !slices.Contains([]string{"true", "false", "inf", "NaN"}, name)
+	return name != "" && (name[0] < '0' || name[0] > '9') && !slices.Contains([]string{"true", "false", "inf",
+		"NaN"}, name)
 }
 
 // split parts a function's name into its module and the rest, in which a class is followed by a dot.
