@@ -9,6 +9,7 @@ import (
 	"maps"
 	"math/big"
 	"slices"
+	"strings"
 
 	"candler/engine/internal/lang"
 	"candler/engine/internal/lang/bril"
@@ -42,6 +43,25 @@ type Outcome struct {
 	Unfreed int `json:"unfreed,omitempty"`
 	// Failure says, in a Witness, where and why a Bril program failed.
 	Failure string `json:"failure,omitempty"`
+}
+
+// String writes what was printed, the value, and then what was emitted and left in memory.
+func (o *Outcome) String() string {
+	var b strings.Builder
+	b.WriteString(o.Printed)
+	if o.Value != "" {
+		fmt.Fprintln(&b, o.Value)
+	}
+	if len(o.Emitted) > 0 {
+		fmt.Fprintln(&b, "emitted:", strings.Join(o.Emitted, " "))
+	}
+	for _, v := range o.Variables {
+		fmt.Fprintf(&b, "%s = %s\n", v.Name, v.Value)
+	}
+	for _, cell := range o.Memory {
+		fmt.Fprintf(&b, "mem[%s] = %s\n", cell.Address, cell.Value)
+	}
+	return b.String()
 }
 
 // A Variable is a named value, written as an argument would be.

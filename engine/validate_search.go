@@ -164,9 +164,9 @@ func (s *witnessSearch) try(call Call) (work int) {
 	call.Fuel *= 10
 	second, err := s.after.run(s.ctx, s.pair.after.name, call, nil)
 	witness := &Witness{Args: call.Args, Reads: call.Reads, First: first, Second: second}
-	failure, failed := errors.AsType[bril.Failure](err)
+	failure, fails := errors.AsType[bril.Failure](err)
 	switch {
-	case failed:
+	case fails:
 		at, message, _ := ErrorPlace(failure)
 		second.Failure = fmt.Sprintf("line %d: %s", at.Line, message)
 	case errors.Is(err, ErrTooLong):
@@ -212,6 +212,9 @@ const (
 	returnKey = " return "
 )
 
+// failed is what a run did at the place of its failure.
+const failed = "fails"
+
 func (t *trace) add(key string, at source.Pos, format string, args ...any) {
 	const longest = 1_000_000
 	if len(*t) < longest {
@@ -248,7 +251,7 @@ func (s *witnessSearch) divergence(call Call) *Divergence {
 		}
 	}
 	if fault, ok := errors.AsType[*source.Error](err); ok {
-		return &Divergence{After: event{did: "fails", at: fault.Pos}.deed()}
+		return &Divergence{After: event{did: failed, at: fault.Pos}.deed()}
 	}
 	if missing := slices.Concat(expected[outputKey], expected[storeKey]); extra == nil && len(missing) > 0 {
 		return &Divergence{Before: first[slices.Min(missing)].deed()}

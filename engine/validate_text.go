@@ -66,6 +66,11 @@ func (f *ValidatedFunction) difference() []Line {
 	if f.Place == nil {
 		return o.Lines
 	}
+	if failing := f.Place.After; f.Place.Before == nil && w.Second.Failure != "" && failing.Did == failed {
+		o.add(Ordinary, "The runs agree up to %s:%d:", filepath.Base(failing.File), failing.Line)
+		o.add(Aside, "  %s", shortened(failing.Source))
+		return o.Lines
+	}
 	o.add(Ordinary, "The runs part at:")
 	for i, deed := range []*Deed{f.Place.Before, f.Place.After} {
 		if deed == nil {

@@ -8,12 +8,14 @@ import (
 	"embed"
 	"io/fs"
 	"path"
+	"slices"
 	"strings"
 )
 
 // The first pattern takes every file but the Go ones, whatever languages there are samples in.
+// C has a folder of its own, since Go would take a .c file here for part of the package.
 //
-//go:embed *.*[^o] lessons/*.candler
+//go:embed *.*[^o] c/*.c lessons/*.candler
 var files embed.FS
 
 // A Sample is one embedded file.
@@ -26,11 +28,17 @@ type Sample struct {
 }
 
 // All returns the samples, by name.
-func All() []Sample { return folder(".") }
+func All() []Sample {
+	all := append(folder("."), folder("c")...)
+	slices.SortFunc(all, func(a, b Sample) int { return strings.Compare(a.File, b.File) })
+	return all
+}
 
 // Lessons returns the lessons, in the order of the course.
 func Lessons() []Sample {
 	lessons := folder("lessons")
+	// The folder is in the order of the alphabet, so putting shorter numbers first sorts them.
+	slices.SortStableFunc(lessons, func(a, b Sample) int { return strings.Index(a.Name, "-") - strings.Index(b.Name, "-") })
 	for i := range lessons {
 		_, name, _ := strings.Cut(lessons[i].Name, "-") // after the number that orders them
 		lessons[i].Name = "lesson-" + name

@@ -17,7 +17,7 @@ func convertCommand() *cobra.Command {
 		Short: "Print a file in the language that Candler reads it as",
 		Long: "Convert prints the translation of a file: .imp for C and Bril, and egglog for egg's rule sets. " +
 			"A file that needs no translation is printed as it is.",
-		Example: "  candler convert poison",
+		Example: "  candler convert c-digits\n  candler convert bril-shares",
 		Args:    cobra.ExactArgs(1),
 	}
 	flags := new(inputFlags)

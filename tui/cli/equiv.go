@@ -20,7 +20,7 @@ func equivCommand() *cobra.Command {
 			"F is the original: G may end where F does not, but never the reverse. " +
 			"Given two files, it compares their functions of the same name, and the verdict is the worst of theirs. " +
 			"The exit status is 1 unless there is a proof.",
-		Example: "  candler equiv peg-validate before after\n  candler equiv bril-average bril-average-hoisted",
+		Example: "  candler equiv peg-validate before after\n  candler equiv bril-shares bril-shares-hoisted",
 		Args:    cobra.RangeArgs(2, 3),
 	}
 	proofs := cmd.Flags().Bool("proofs", false, "with two files, print each function's proof too")

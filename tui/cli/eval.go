@@ -61,25 +61,9 @@ func evalCommand() *cobra.Command {
 		if *count {
 			defer fmt.Fprintln(cmd.ErrOrStderr(), "total_dyn_inst:", out.Work) // as brili words it
 		}
-		return report(cmd, out, func(w io.Writer) { printOutcome(w, out) })
+		return report(cmd, out, func(w io.Writer) { fmt.Fprint(w, out) })
 	}
 	return cmd
-}
-
-func printOutcome(w io.Writer, out *engine.Outcome) {
-	fmt.Fprint(w, out.Printed)
-	if out.Value != "" {
-		fmt.Fprintln(w, out.Value)
-	}
-	if len(out.Emitted) > 0 {
-		fmt.Fprintln(w, "emitted:", strings.Join(out.Emitted, " "))
-	}
-	for _, v := range out.Variables {
-		fmt.Fprintf(w, "%s = %s\n", v.Name, v.Value)
-	}
-	for _, cell := range out.Memory {
-		fmt.Fprintf(w, "mem[%s] = %s\n", cell.Address, cell.Value)
-	}
 }
 
 // parseWithNegatives parses the flags, and returns the other words.

@@ -317,6 +317,7 @@ func (s *structurer) tidy(statements []imp.Stmt) (kept []imp.Stmt) {
 			statement.Body = withoutLast[*imp.Continue](s.tidy(statement.Body))
 			if cond := breaksIf(statement.Body); cond != nil {
 				statement.Cond = negation(cond)
+				statement.TestAt = statement.Body[0].Offset()
 				statement.Body = statement.Body[1:]
 			}
 		}

@@ -55,7 +55,9 @@ func (t *translator) selection(n *cc.SelectionStatement) {
 		t.switchStatement(n)
 		return
 	}
-	s := &imp.If{At: t.at, Cond: t.condition(n.ExpressionList), Then: t.nested(n.Statement)}
+	s := &imp.If{At: t.at}
+	s.Cond = t.condition(n.ExpressionList)
+	s.Then = t.nested(n.Statement)
 	if n.Statement2 != nil {
 		s.Else = t.nested(n.Statement2)
 	}
@@ -94,6 +96,7 @@ func (t *translator) loop(n *cc.IterationStatement) {
 	var beforeTest []imp.Stmt
 	if bare(test) != nil {
 		t.moveTo(test)
+		loop.TestAt = t.at
 		beforeTest = t.capture(func() { loop.Cond = t.condition(test) })
 	}
 	afterTurn := t.capture(func() { t.effects(step) })

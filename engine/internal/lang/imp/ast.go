@@ -142,6 +142,7 @@ type Loop struct {
 	Body      []Stmt
 	BodyFirst bool
 	Unroll    int // from @unroll(n); 0 if absent
+	TestAt    At  // where the source of a translation has the test; see File.Translation
 }
 
 // Break leaves the innermost loop.

@@ -226,9 +226,12 @@ func (p *printer) statement(s Stmt) {
 		if s.BodyFirst {
 			p.WriteString("do ")
 			p.block(s.Body)
+			p.mark(s.TestAt)
 			p.around(" while ", s.Cond, ";")
 		} else {
-			p.around("while ", s.Cond, " ")
+			p.WriteString("while ")
+			p.mark(s.TestAt)
+			p.around("", s.Cond, " ")
 			p.block(s.Body)
 		}
 	}
