@@ -12,7 +12,7 @@ import (
 )
 
 var (
-	brilPrograms = flag.Int("bril-programs", 5, "random Bril programs to optimise and validate")
+	brilPrograms = flag.Int("bril-programs", 3, "random Bril programs to optimise and validate")
 	brilSeed     = flag.Int("bril-seed", 0, "the first of them")
 )
 

@@ -237,6 +237,9 @@ func (a *arrays) pointer(name, text string, cell imp.Type) (uint64, error) {
 		cell = imp.Type{Bits: 8}
 	}
 	items, isList := imp.SplitList(text)
+	if isList && cell.Pointers == 0 { // the rows of a matrix lie end to end
+		items = strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune("[]{}, ", r) })
+	}
 	if !isList && cell.Width() != 8 {
 		return 0, fmt.Errorf("%q is not a list such as [1,2,3]", text)
 	}

@@ -128,7 +128,7 @@ func prepareFor(ctx context.Context, in Input, options lang.Options) (*opening, 
 	case in.Form == "":
 		o.Form = only
 	case in.Form != only && !isProgram:
-		return nil, fmt.Errorf("%s is not a .imp program, so it cannot open as %s", Clean(in.Name), in.Form)
+		return nil, fmt.Errorf("%s is not a program, so it cannot open as %s", Clean(in.Name), in.Form)
 	}
 	return o, nil
 }

@@ -4,10 +4,10 @@ package engine
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
-	"candler/engine/internal/lang"
 	"candler/engine/internal/lang/imp"
 )
 
@@ -131,7 +131,7 @@ func newValidator(ctx context.Context, before, after Input) (v *validator, err e
 	first, firstIsImp := v.before.(impRunner)
 	second, secondIsImp := v.after.(impRunner)
 	if firstIsImp != secondIsImp {
-		return nil, fmt.Errorf("a %s program can be compared only with another; `candler convert` makes .imp of it", lang.Bril.Name)
+		return nil, errors.New("a Bril program can be compared only with another; `candler convert` makes .imp of it")
 	}
 	if firstIsImp {
 		shareTypes(first.program, second.program)
@@ -190,5 +190,6 @@ func undecided() *Equivalence {
 
 // open lists the pairs that can be compared and have no verdict yet.
 func (v *validator) open() []*pair {
-	return slices.DeleteFunc(slices.Clone(v.pairs), func(p *pair) bool { return p.search == nil || p.Verdict != NotProved })
+	closed := func(p *pair) bool { return p.search == nil || p.Verdict != NotProved }
+	return slices.DeleteFunc(slices.Clone(v.pairs), closed)
 }

@@ -63,12 +63,14 @@ func (v *validator) proveAll() error {
 		}
 	}
 	for _, p := range v.open() {
-		if p.modular != nil && p.modular.Verdict == Equivalent {
+		if p.provedModularly() {
 			p.Reason = "its own code is proved, but it calls " + words.List(unproved(p.assumes))
 		}
 	}
 	return nil
 }
+
+func (p *pair) provedModularly() bool { return p.modular != nil && p.modular.Verdict == Equivalent }
 
 func unproved(pairs []*pair) (names []string) {
 	for _, p := range pairs {
@@ -81,7 +83,7 @@ func unproved(pairs []*pair) (names []string) {
 
 // acceptModular finds the largest set of modular proofs that assume only each other and what is proved.
 func (v *validator) acceptModular() {
-	holding := slices.DeleteFunc(v.open(), func(p *pair) bool { return p.modular == nil || p.modular.Verdict != Equivalent })
+	holding := slices.DeleteFunc(v.open(), func(p *pair) bool { return !p.provedModularly() })
 	for {
 		i := slices.IndexFunc(holding, func(p *pair) bool {
 			return slices.ContainsFunc(p.assumes, func(callee *pair) bool {
@@ -231,6 +233,12 @@ func (m *merger) include(side int, fn *imp.Func) string {
 	}
 	m.names[fn] = copied.Name
 	m.out.Funcs = append(m.out.Funcs, &copied)
+	// Only the original may promise anything. Bril's promises are those of the parameters' types, which agree.
+	imp.Walk(fn.Body, func(s imp.Stmt) {
+		if promise, ok := s.(*imp.Trust); ok && side > 0 && m.opening.language != lang.Bril {
+			promise.Cond = imp.Int(1)
+		}
+	})
 	eachExpr(fn, func(x imp.Expr) {
 		if call, ok := x.(*imp.Call); ok && call.Callee == imp.CallsFunc {
 			call.Name = m.callee(side, m.files[side].Func(call.Name))

@@ -30,14 +30,15 @@ func (v *Validation) Outline(proofs bool) Outline {
 	}
 	for _, f := range v.Functions {
 		line := linef(Trouble, "%s: %s", f.Name, f.Verdict)
+		var evidence []Line
 		switch {
 		case f.Verdict == Different:
-			line.Detail = f.difference()
+			evidence = f.difference()
 		case f.Verdict == Equivalent:
 			line.Emphasis = Ordinary
-			line.Detail = f.Equivalence.Outline().Lines
+			evidence = f.Equivalence.Outline().Lines
 			if !proofs {
-				line.Detail = slices.DeleteFunc(line.Detail, func(l Line) bool { return l.Emphasis != Trouble })
+				evidence = slices.DeleteFunc(evidence, func(l Line) bool { return l.Emphasis != Trouble })
 				if f.AssumesOwnRules {
 					line.Text += ", if the files' own rules are true"
 				}
@@ -45,9 +46,14 @@ func (v *Validation) Outline(proofs bool) Outline {
 		case f.Reason != "":
 			line.Text += ": " + f.Reason
 		default:
-			line.Detail = f.Equivalence.Outline().Lines
+			evidence = f.Equivalence.Outline().Lines
 		}
+		// The evidence is the point, so it is not left for a screen to fold away.
 		o.Lines = append(o.Lines, line)
+		for _, l := range evidence {
+			l.Text = "  " + l.Text
+			o.Lines = append(o.Lines, l)
+		}
 	}
 	for i, names := range [][]string{v.OnlyBefore, v.OnlyAfter} {
 		if names != nil {

@@ -38,7 +38,8 @@ func All() []Sample {
 func Lessons() []Sample {
 	lessons := folder("lessons")
 	// The folder is in the order of the alphabet, so putting shorter numbers first sorts them.
-	slices.SortStableFunc(lessons, func(a, b Sample) int { return strings.Index(a.Name, "-") - strings.Index(b.Name, "-") })
+	digits := func(s Sample) int { return strings.Index(s.Name, "-") }
+	slices.SortStableFunc(lessons, func(a, b Sample) int { return digits(a) - digits(b) })
 	for i := range lessons {
 		_, name, _ := strings.Cut(lessons[i].Name, "-") // after the number that orders them
 		lessons[i].Name = "lesson-" + name

@@ -8,7 +8,8 @@ import (
 )
 
 // startsBril matches the start of either form: a function's @name, or an object that lists functions.
-var startsBril = regexp.MustCompile(`^(\s*#.*\n)*\s*@[\w.%]+\s*(\(\s*\)|\(\s*[\w.%]+\s*:|:|\{)|^\{\s*"(functions|imports)"\s*:`)
+var startsBril = regexp.MustCompile(`^(\s*#.*\n)*\s*@[\w.%]+\s*(\(\s*\)|\(\s*[\w.%]+\s*:|:|\{)|` +
+	`^\{\s*"(functions|imports)"\s*:`)
 
 // Bril is the language of .bril files, and of their JSON form.
 var Bril = &Language{

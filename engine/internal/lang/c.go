@@ -7,9 +7,9 @@ import (
 	"candler/engine/internal/lang/source"
 )
 
-// startsC matches a line that no other language has: an #include, or the head of a function.
-var startsC = regexp.MustCompile(`(?m)^#\s*include\s*[<"]|` +
-	`^(static |inline |const )*(unsigned|signed|void|char|short|int|long|u?int\d+_t|size_t|bool)\b[\w *]*\(`)
+// startsC matches a text that starts, after any comments, with a directive or a declaration.
+var startsC = regexp.MustCompile(`^(\s|//[^\n]*\n|/\*([^*]|\*+[^*/])*\*+/)*(#\s*(include|define|ifndef|pragma)|` +
+	`typedef|enum|extern|static|inline|unsigned|signed|void|char|short|int|long|u?int\d+_t|size_t|bool)\b`)
 
 // C is the language of .c files.
 var C = &Language{

@@ -126,12 +126,27 @@ func simplifyBlock(b *block) {
 		if value := fold(in, func(v *variable) *variable { return v }); value != nil {
 			in.op, in.args = ID, []*variable{value}
 		}
+		if in.op == Div {
+			reuseQuotient(b.code[:at], in, assignedAt)
+		}
 		if in.dest != nil {
 			assignedAt[in.dest] = at + 1
 		}
 	}
 	if last := b.last(); last.op == Br && last.args[0].constant {
 		b.reopen().jump(b.succs[1-last.args[0].value])
+	}
+}
+
+// reuseQuotient turns a division into a copy of the same one earlier in its block. The optimisers keep
+// both, since each may fail; but the second cannot if the first did not.
+func reuseQuotient(earlier []*instr, in *instr, assignedAt map[*variable]int) {
+	for at, first := range earlier {
+		unchanged := assignedAt[in.args[0]] <= at && assignedAt[in.args[1]] <= at && assignedAt[first.dest] == at+1
+		if first.op == Div && slices.Equal(first.args, in.args) && unchanged {
+			in.op, in.args = ID, []*variable{first.dest}
+			return
+		}
 	}
 }
 

@@ -93,6 +93,7 @@ type body struct {
 	names       imp.Names
 	temporaries int
 	variables   map[*cc.Declarator]place
+	lengths     map[cc.ExpressionNode]value // see fixLengths
 	frame       frame
 	it          imp.Expr // see __once in prelude.h
 
@@ -171,6 +172,7 @@ func (t *translator) need(fn *function) {
 
 func (t *translator) function(fn *function) {
 	t.body = &body{fn: fn, names: imp.Names{}, variables: map[*cc.Declarator]place{}}
+	t.lengths = map[cc.ExpressionNode]value{}
 	out := fn.out
 	if !out.Helper {
 		out.End = imp.At(fn.CompoundStatement.Token2.Position().Offset)
@@ -214,6 +216,7 @@ func (t *translator) parameter(p *cc.Parameter) {
 	if p.Declarator == nil {
 		return
 	}
+	t.fixLengths(typ.cell)
 	if restricted(p.Declarator) {
 		out.Restrict = append(out.Restrict, name)
 	}
@@ -275,9 +278,14 @@ func (t *translator) temporary() *imp.Var {
 	return &imp.Var{Name: "$" + strconv.Itoa(t.temporaries)}
 }
 
+func isNumber(x imp.Expr) bool {
+	_, ok := x.(*imp.Num)
+	return ok
+}
+
 // save computes x now, and returns a name for it.
 func (t *translator) save(x imp.Expr) imp.Expr {
-	if _, constant := x.(*imp.Num); constant {
+	if isNumber(x) {
 		return x
 	}
 	name := t.temporary()

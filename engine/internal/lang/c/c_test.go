@@ -34,6 +34,8 @@ func mustTranslate(t *testing.T, text string) *imp.File {
 
 func TestSpelling(t *testing.T) {
 	for text, want := range map[string]string{
+		"bool f(uint8_t a) { return a == UINT8_MAX; }":        "(a: u8): bool",
+		"typedef int bool; bool f() { return 2; }":            "(): i32",
 		"int f(int a, int b) { return a * b + 1; }":           "return sextl(a * b + 1);",
 		"unsigned f(unsigned a) { return a - 1; }":            "return (a - 1) & 0xffffffff;",
 		"int f(unsigned char a) { return a + 1 < 7; }":        "return a + 1 < 7;",
@@ -62,7 +64,8 @@ func TestNarrowAccessesAreRecognised(t *testing.T) {
 }
 
 func TestStatementsPointAtTheirLines(t *testing.T) {
-	program := mustTranslate(t, "#define STEP(x) x += 2\nlong f(long n)\n{\n  while (n < 9)\n    STEP(n);\n  return n;\n}\n")
+	const text = "#define STEP(x) x += 2\nlong f(long n)\n{\n  while (n < 9)\n    STEP(n);\n  return n;\n}\n"
+	program := mustTranslate(t, text)
 	line := func(at imp.At) int {
 		line, _ := program.Source.At(int(at)).LineColumn()
 		return line
@@ -88,8 +91,10 @@ func TestRefusals(t *testing.T) {
 		"int f(int a) { break; }":                               "test.c:1:16: ",
 		"int g(int a) { return a; } int f() { return g(); }":    "test.c:1:4",
 		"#include <threads.h>\n":                                "test.c:1:10: there is no header <threads.h>",
-		"int x;":                                                "the file has no function",
-		"int f() { return " + strings.Repeat("(", 1000):         "nested more than",
+		"bool f(int a) { return a +; }":                         "test.c:1:27: ",
+		"int f() { return " + strings.Repeat("!", 20_000):       "more than 10000 operators",
+		"int x;": "the file has no function",
+		"int f() { return " + strings.Repeat("(", 1000): "nested more than",
 	} {
 		if _, err := translate(text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.60s\ngives %v\nwant %s", text, err, want)

@@ -232,9 +232,9 @@ func (t *translator) prefix(n *cc.UnaryExpression) value {
 	case cc.UnaryExpressionNot:
 		return truth(not(t.condition(n.CastExpression)))
 	case cc.UnaryExpressionSizeofExpr:
-		return constant(t.sizeOf(n, n.UnaryExpression.Type().Undecay()), word)
+		return t.sizeOf(n, n.UnaryExpression.Type().Undecay())
 	case cc.UnaryExpressionSizeofType:
-		return constant(t.sizeOf(n, n.TypeName.Type()), word)
+		return t.sizeOf(n, n.TypeName.Type())
 	case cc.UnaryExpressionAlignofExpr, cc.UnaryExpressionAlignofType:
 		return t.computed(n)
 	case cc.UnaryExpressionPlus, cc.UnaryExpressionMinus, cc.UnaryExpressionCpl:

@@ -123,39 +123,69 @@ func (t *translator) pointerArithmetic(n cc.Node, op imp.Op, a, b value) value {
 	if a.typ.cell == nil || op != imp.Sub && (op != imp.Add || b.typ.cell != nil) {
 		t.fail(n, "`%s` cannot be applied to a pointer in this way", op)
 	}
-	size := t.sizeOf(n, a.typ.cell)
+	size := t.sizeOf(n, a.typ.cell).convert(long)
 	if b.typ.cell != nil {
 		bytes := valueOf(binary(imp.Sub, a.x, b.x), long)
-		if size == 1 {
+		if size.is(1) {
 			return bytes
 		}
-		return divide(imp.Div, bytes, constant(size, long))
+		return divide(imp.Div, bytes, size)
 	}
-	offset := b.convert(long)
-	switch index, known := offset.literal(); {
-	case known && index == 0:
+	offset := times(b.convert(long), size)
+	if offset.is(0) {
 		return a
-	case known:
-		offset = constant(index*size, long)
-	case size != 1:
-		offset.x = binary(imp.Mul, offset.x, constant(size, long).x)
 	}
 	return valueOf(binary(op, a.x, offset.x), a.typ)
 }
 
-func (t *translator) sizeOf(n cc.Node, typ cc.Type) uint64 {
+func (v value) is(n uint64) bool {
+	word, ok := v.literal()
+	return ok && word == n
+}
+
+// times scales a 64-bit count by a size.
+func times(count, size value) value {
+	a, countIsKnown := count.literal()
+	b, sizeIsKnown := size.literal()
+	switch {
+	case countIsKnown && sizeIsKnown:
+		return constant(a*b, count.typ)
+	case size.is(1):
+		return count
+	}
+	return valueOf(binary(imp.Mul, count.x, size.x), count.typ)
+}
+
+func (t *translator) sizeOf(n cc.Node, typ cc.Type) value {
 	array, isArray := typ.(*cc.ArrayType)
 	switch {
 	case typ.Kind() == cc.Void:
-		return 1
+		return constant(1, word)
 	case isArray && array.IsVLA():
-		t.refuse(n, "the size of an array of variable length")
+		length, ok := t.lengths[array.SizeExpression()]
+		if !ok {
+			t.refuse(n, "a type of variable size that no declaration has")
+		}
+		return times(length, t.sizeOf(n, array.Elem()))
+	case isArray && array.Len() >= 0:
+		return times(constant(uint64(array.Len()), word), t.sizeOf(n, array.Elem()))
 	case typ.IsIncomplete() || typ.Size() < 0:
 		t.fail(n, "the size of `%s` is not known", typ)
-	case isArray:
-		return uint64(array.Len()) * t.sizeOf(n, array.Elem())
 	}
-	return uint64(typ.Size())
+	return constant(uint64(typ.Size()), word)
+}
+
+// fixLengths computes the variable lengths in a type, which keep the values that they had at its declaration.
+func (t *translator) fixLengths(typ cc.Type) {
+	switch typ := typ.(type) {
+	case *cc.PointerType:
+		t.fixLengths(typ.Elem())
+	case *cc.ArrayType:
+		if _, fixed := t.lengths[typ.SizeExpression()]; typ.IsVLA() && !fixed {
+			t.lengths[typ.SizeExpression()] = valueOf(t.save(t.scalar(typ.SizeExpression()).convert(word).x), word)
+		}
+		t.fixLengths(typ.Elem())
+	}
 }
 
 func negate(v value) value {

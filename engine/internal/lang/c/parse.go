@@ -4,6 +4,7 @@ package c
 
 import (
 	"embed"
+	"errors"
 	"fmt"
 	"io/fs"
 	"path"
@@ -12,6 +13,7 @@ import (
 	"strconv"
 	"strings"
 	"testing/fstest"
+	"unicode/utf8"
 
 	"modernc.org/cc/v4"
 
@@ -26,10 +28,11 @@ const (
 	builtIn = "<built-in>"
 
 	// The front end recurses without a limit of its own, so these keep it within the stack.
-	maxBytes   = 1 << 20
-	maxNesting = 400
+	maxBytes     = 1 << 20
+	maxNesting   = 400
+	maxOperators = 10_000 // in one expression
 	// maxExpansion is the number of tokens that macros may produce.
-	maxExpansion = 5_000_000
+	maxExpansion = 500_000
 )
 
 // includes is all that #include can reach.
@@ -68,10 +71,27 @@ type unit struct {
 	files map[string]*source.File
 }
 
-func parse(file *source.File, read func(string) ([]byte, error)) (u *unit, err error) {
+// usualHeaders are what a function that is pasted from a larger file tends to need.
+const usualHeaders = "#include <limits.h>\n#include <stdbool.h>\n#include <stddef.h>\n#include <stdint.h>\n"
+
+// parse supplies the usual headers if a file cannot be read without them.
+func parse(file *source.File, read func(string) ([]byte, error)) (*unit, error) {
 	if err := checkSize(file); err != nil {
 		return nil, err
 	}
+	u, err := parseAfter("", file, read)
+	if err == nil {
+		return u, nil
+	}
+	u, again := parseAfter(usualHeaders, file, read)
+	first, placed := errors.AsType[*source.Error](err)
+	if second, ok := errors.AsType[*source.Error](again); ok && placed && second.Pos.Offset <= first.Pos.Offset {
+		return nil, err // the headers did not help
+	}
+	return u, again
+}
+
+func parseAfter(preamble string, file *source.File, read func(string) ([]byte, error)) (u *unit, err error) {
 	abi, err := cc.NewABI("linux", "amd64") // for integers and pointers, the Alpha's too
 	if err != nil {
 		return nil, err
@@ -92,19 +112,35 @@ func parse(file *source.File, read func(string) ([]byte, error)) (u *unit, err e
 			err = source.Errorf(file.At(0), "the C front end cannot read this file; does it compile?")
 		}
 	}()
-	u.AST, err = cc.Translate(config, []cc.Source{{Name: builtIn + "/prelude.h"}, {Name: file.Name, Value: file.Text}})
+	u.AST, err = cc.Translate(config, []cc.Source{
+		{Name: builtIn + "/prelude.h"},
+		{Name: builtIn + "/preamble.h", Value: preamble + "\n"},
+		{Name: file.Name, Value: file.Text},
+	})
 	if err != nil {
 		return nil, u.reword(err)
 	}
 	return u, nil
 }
 
+var commentOrText = regexp.MustCompile(`(?s)/\*.*?\*/|//[^\n]*|"(\\.|[^"\\\n])*"|'(\\.|[^'\\\n])*'`)
+
 func checkSize(file *source.File) error {
 	if len(file.Text) > maxBytes {
 		return source.Errorf(file.At(0), "a C file may hold at most %d MiB", maxBytes>>20)
 	}
-	depth := 0
-	for at, r := range file.Text {
+	blank := func(text string) string { return strings.Repeat(" ", len(text)) }
+	code := commentOrText.ReplaceAllStringFunc(file.Text, blank)
+	depth, operators := 0, 0
+	for at, r := range code {
+		if strings.ContainsRune("+-*/%&|^~!<>=?([", r) {
+			operators++
+		} else if strings.ContainsRune(";,", r) {
+			operators = 0
+		}
+		if operators > maxOperators {
+			return source.Errorf(file.At(at), "an expression has more than %d operators; split it up", maxOperators)
+		}
 		switch r {
 		case '(', '[', '{':
 			depth++
@@ -142,6 +178,12 @@ func (u *unit) reword(err error) error {
 	}
 	if name, ok := strings.CutPrefix(message, "undefined: "); ok {
 		message = fmt.Sprintf("`%s` is not declared", name)
+	}
+	if strings.HasPrefix(message, "macro expansion limit") {
+		message = fmt.Sprintf("the macros expand to more than %d tokens", maxExpansion)
+	}
+	if r, _ := utf8.DecodeRuneInString(at.File.Text[at.Offset:]); source.Lookalike(r) != "" {
+		message = source.Lookalike(r)
 	}
 	if strings.HasPrefix(message, "TODO") || strings.HasPrefix(message, "internal error") {
 		message = "the C front end cannot make sense of this; does it compile?"

@@ -145,7 +145,10 @@ func (t *translator) variable(n cc.Node, d *cc.Declarator) place {
 }
 
 func (t *translator) bytesOf(d *cc.Declarator) int64 {
-	size := t.sizeOf(d, d.Type())
+	size, known := t.sizeOf(d, d.Type()).literal()
+	if !known {
+		t.fail(d, "the size of `%s` must be a constant", d.Name())
+	}
 	if size > imp.MaxGlobalBytes {
 		t.fail(d, "`%s` is larger than %d GiB", d.Name(), imp.MaxGlobalBytes>>30)
 	}
@@ -248,13 +251,14 @@ func (t *translator) declaration(n *cc.Declaration) {
 
 func (t *translator) declare(n *cc.InitDeclarator) {
 	d := n.Declarator
+	t.fixLengths(d.Type())
 	if d.IsTypename() || d.IsExtern() || d.Type().Kind() == cc.Function {
 		return
 	}
 	if d.Name() == "__func__" && d.ReadCount() == 0 { // the front end declares it in every function
 		return
 	}
-	array, isArray := d.Type().(*cc.ArrayType)
+	isArray := d.Type().Kind() == cc.Array
 	typ := t.typeOf(d, scalarOf(d.Type()))
 	switch {
 	case typ == void:
@@ -264,10 +268,8 @@ func (t *translator) declare(n *cc.InitDeclarator) {
 		t.variables[d] = t.placeAt(d, g.Num(), d.Type())
 		t.fill(g, n)
 		return
-	case isArray && array.IsVLA():
-		length := t.scalar(array.SizeExpression()).convert(word)
-		size := binary(imp.Mul, length.x, constant(t.sizeOf(d, array.Elem()), word).x)
-		t.variables[d] = t.placeAt(d, t.push(d, size), array)
+	case isArray && !isNumber(t.sizeOf(d, d.Type()).x):
+		t.variables[d] = t.placeAt(d, t.push(d, t.sizeOf(d, d.Type()).x), d.Type())
 	case isArray || t.addressed[d]:
 		t.variables[d] = t.placeAt(d, t.reserve(d, t.bytesOf(d)), d.Type())
 	default:

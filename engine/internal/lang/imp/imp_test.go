@@ -62,7 +62,9 @@ func TestStatements(t *testing.T) {
 }
 
 func TestRunsThatDoNotEnd(t *testing.T) {
-	for _, text := range []string{"fn f() { while 1 {} }", "fn f() { return f(); }", "fn f() { x = 2; while 1 { x = x * x; } }"} {
+	for _, text := range []string{
+		"fn f() { while 1 {} }", "fn f() { return f(); }", "fn f() { x = 2; while 1 { x = x * x; } }",
+	} {
 		if _, err := mustParse(t, text).Run(t.Context(), "f", Input{Fuel: 500_000}); !errors.Is(err, ErrTooLong) {
 			t.Errorf("%s: %v", text, err)
 		}

@@ -53,6 +53,7 @@ type printer struct {
 	strings.Builder
 	indent int
 	fn     *Func // being printed, or nil
+	whole  *File // likewise
 
 	marking bool
 	marks   []mark
@@ -84,6 +85,7 @@ func (p *printer) file(f *File) {
 	for _, g := range f.Globals {
 		p.global(g)
 	}
+	p.whole = f
 	for _, op := range f.Ops {
 		fmt.Fprintf(p, "op %s(%s)", op.Name, strings.Join(op.Params, ", "))
 		if op.Body != nil {
@@ -263,6 +265,9 @@ func levelOf(e Expr) int {
 
 // expr writes e, in brackets if it binds less tightly than loosest.
 func (p *printer) expr(e Expr, loosest int) {
+	if n, ok := e.(*Num); ok && p.whole != nil {
+		e = p.whole.relative(n)
+	}
 	level := levelOf(e)
 	if level < loosest {
 		p.around("(", e, ")")

@@ -260,10 +260,11 @@ func (r *run) store(addr, value *big.Int) {
 }
 
 func (r *run) load(addr *big.Int) *big.Int {
-	if r.stored != nil && !r.stored[addr.String()] && r.in.Memory[addr.String()] == nil && r.out.Memory.Load(addr).Sign() == 0 {
+	value := r.out.Memory.Load(addr)
+	if r.stored != nil && value.Sign() == 0 && !r.stored[addr.String()] && r.in.Memory[addr.String()] == nil {
 		panic(bailout{fmt.Errorf("%w: it loaded a cell before any store", ErrFault)})
 	}
-	return r.out.Memory.Load(addr)
+	return value
 }
 
 func (r *run) holds(e Expr, vars variables) bool { return r.expr(e, vars).Sign() != 0 }

@@ -125,8 +125,10 @@ type Global struct {
 }
 
 const (
-	// firstGlobal is far from the small numbers that people pass as addresses.
-	firstGlobal = 0x1000_0000
+	// firstGlobal is like no number that people write, so that one near it can be taken for an address.
+	firstGlobal = 0xca7_d1e0_0000
+	// globalGap is the least room between two, so that an address just outside one is in no other.
+	globalGap = 1 << 16
 	// MaxGlobalBytes is the size of the largest global.
 	MaxGlobalBytes = 1 << 32
 )
@@ -143,7 +145,7 @@ func (f *File) EndOfGlobals() uint64 {
 		return firstGlobal
 	}
 	last := f.Globals[len(f.Globals)-1]
-	return (last.Address + uint64(last.Bytes) + 15) &^ 15
+	return (last.Address + uint64(last.Bytes) + 2*globalGap - 1) &^ (globalGap - 1)
 }
 
 // Global returns the global called name, or nil.
@@ -158,6 +160,30 @@ func (f *File) Global(name string) *Global {
 
 // Num returns `&name`.
 func (g *Global) Num() *Num { return &Num{Value: new(big.Int).SetUint64(g.Address), Symbol: g.Name} }
+
+// relative writes a number in or near a global as `&name + offset`, and returns any other as it is.
+// An optimiser folds addresses to numbers, which would mean nothing on a real machine.
+func (f *File) relative(n *Num) Expr {
+	const near = 1 << 20
+	address := n.Value.Uint64()
+	if n.Symbol != "" || f.Globals == nil || !n.Value.IsUint64() ||
+		address < firstGlobal-near || address > f.EndOfGlobals()+near {
+		return n
+	}
+	base := f.Globals[len(f.Globals)-1]
+	for _, g := range slices.Backward(f.Globals) {
+		if address < g.Address+uint64(g.Bytes)+globalGap/2 {
+			base = g
+		}
+	}
+	switch offset := int64(address - base.Address); {
+	case offset < 0:
+		return &Binary{Op: Sub, X: base.Num(), Y: Int(-offset)}
+	case offset > 0:
+		return &Binary{Op: Add, X: base.Num(), Y: Int(offset)}
+	}
+	return base.Num()
+}
 
 // InitialMemory holds what the globals start as.
 func (f *File) InitialMemory() Memory {

@@ -88,6 +88,25 @@ long test_variable_length(unsigned a, int b)
     return sum;
 }
 
+static int trace(int rows, int columns, int m[rows][columns])
+{
+    int sum = 0;
+    columns = 0;
+    for (int i = 0; i < rows; i++)
+        sum = sum * 5 + m[i][i] + sizeof m[0];
+    return sum;
+}
+
+int test_matrix(unsigned a, int b)
+{
+    int n = a % 3 + 1;
+    int m[n][n + 1], fixed[2][n];
+    for (int i = 0; i < n; i++)
+        for (int j = 0; j <= n; j++)
+            m[i][j] = b + 10 * i + j, fixed[1][i] = i;
+    return trace(n, n + 1, m) + sizeof m + fixed[1][n - 1] + (&m[n - 1] - m);
+}
+
 static void copy(char *restrict to, const char *from) { while ((*to++ = *from++)) ; }
 
 int test_strings(unsigned a, int b)
