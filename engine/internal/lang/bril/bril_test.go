@@ -80,7 +80,7 @@ func TestFailures(t *testing.T) {
 		"print x;":                                 "3:1: `x` has no value here",
 		"x: bool = not one;":                       "3:1: `not` needs a bool, and `one` is an int",
 		"jmp .nowhere;":                            "3:1: there is no label `.nowhere`",
-		"call @mains;":                              "3:1: there is no function `@mains`; did you mean",
+		"call @mains;":                             "3:1: there is no function `@mains`; did you mean",
 		".again: jmp .again;":                      "did not finish",
 	} {
 		p := mustParse(t, "@main {\none: int = const 1; p: ptr<int> = alloc one;\n"+code+"}")
