@@ -37,6 +37,8 @@ type Equivalence struct {
 	// Inductions justify the steps that merge two loop variables, in Proof and in each other.
 	Inductions []Induction `json:"inductions,omitempty"`
 	Omitted    int         `json:"omitted,omitempty"` // inductions, since the answer is too long
+	// Simulation, if not nil, is the proof, and Proof has no steps.
+	Simulation *Simulation `json:"simulation,omitempty"`
 	// Axioms names the rules and passes of the proof, in the order in which it uses them.
 	Axioms []string `json:"axioms,omitempty"`
 	// MayEndSooner says that the first has a loop that computes nothing and may not end, which the second lacks.
@@ -46,9 +48,10 @@ type Equivalence struct {
 	// AssumesOwnRules says that the program has rules of its own, which were taken on trust.
 	AssumesOwnRules bool `json:"assumes_own_rules,omitempty"`
 
-	// Witness tells the functions apart. If the verdict is NotProved, only the first finished on it.
+	// Witness tells the functions apart. If the verdict is NotProved, only the first finished on it,
+	// or else it needs memory that does not start as zeros.
 	Witness *Witness `json:"witness,omitempty"`
-	// Agreed counts the inputs on which a pair that is not proved was seen to agree.
+	// Agreed counts the inputs on which the two were seen to agree.
 	Agreed  int      `json:"agreed,omitempty"`
 	Parting *Parting `json:"parting,omitempty"`
 	// Contradiction says that the rules made two numbers equal, so that nothing they prove counts.
@@ -106,9 +109,11 @@ func Equiv(ctx context.Context, in Input, first, second string) (*Equivalence, e
 	f, g := o.program.Func(first), o.program.Func(second)
 	switch {
 	case f.Kind != g.Kind:
-		return nil, fmt.Errorf("%s is a %s and %s is a %s, so they cannot be compared", first, f.Kind, second, g.Kind)
+		return nil, fmt.Errorf("%s is a %s and %s is a %s, so they cannot be compared",
+			first, f.Kind, second, g.Kind)
 	case len(f.Params) != len(g.Params):
-		return nil, fmt.Errorf("%s takes %s and %s takes %d, so they cannot be compared", first, words.Plural(len(f.Params), "argument"), second, len(g.Params))
+		return nil, fmt.Errorf("%s takes %s and %s takes %d, so they cannot be compared",
+			first, words.Plural(len(f.Params), "argument"), second, len(g.Params))
 	}
 	e := &Equivalence{First: first, Second: second, Verdict: NotProved}
 	search := equiv.NewSearch(o.program, f, g)
@@ -117,13 +122,32 @@ func Equiv(ctx context.Context, in Input, first, second string) (*Equivalence, e
 		err = o.prove(e, f, g)
 		if err == nil && e.Verdict == NotProved {
 			witness, err = search.Continue(ctx, searchEffort)
-			e.Agreed, e.Witness = search.Agreed, witnessOf(search.Slow)
+			e.Witness = witnessOf(search.Slow)
 		}
+		e.Agreed = search.Agreed
+	}
+	if witness == nil && err == nil {
+		witness, err = e.try(ctx, o.program, f, g)
 	}
 	if witness != nil {
 		e = &Equivalence{First: first, Second: second, Verdict: Different, Witness: witnessOf(witness)}
 	}
 	return e, err
+}
+
+// try runs the functions once more, mostly on memory that holds something. No proof outlives a
+// difference. It returns the input if that is one that a program can start from.
+func (e *Equivalence) try(ctx context.Context, file *imp.File, f, g *imp.Func) (*equiv.Witness, error) {
+	w, agreed, err := equiv.Try(ctx, equiv.Runnable{File: file, Func: f}, equiv.Runnable{File: file, Func: g})
+	e.Agreed += agreed
+	if w == nil || w.Second != nil && w.Input.Memory == nil {
+		return w, err
+	}
+	*e = Equivalence{
+		First: e.First, Second: e.Second, Verdict: NotProved,
+		Witness: witnessOf(w), Agreed: e.Agreed, Parting: e.Parting, Contradiction: e.Contradiction,
+	}
+	return nil, err
 }
 
 // The roots of a proof's graph.
@@ -133,41 +157,72 @@ const (
 	secondRoot
 )
 
-// prove saturates both functions together, and fills in a proof or a parting.
+// Saturation takes seconds on a function of many statements, and most of a minute on a huge one.
+const (
+	longStatements = 150
+	hugeStatements = 2000
+)
+
+// prove fills in a proof or a parting. Axioms have the first turn where they are quick, since
+// their proof can be read step by step.
 func (o *opening) prove(e *Equivalence, f, g *imp.Func) error {
-	task := peggy.Task{File: o.program, Proving: true, Goals: []peggy.Goal{{Func: f, Exact: true}, {Func: f}, {Func: g, Exact: true}}}
-	recursive := false
-	for _, attempt := range []struct{ lockstep, settled, arithmeticFirst bool }{{}, {lockstep: true}, {settled: true}, {settled: true, arithmeticFirst: true}} {
-		task.Lockstep = attempt.lockstep
-		task.Settled = attempt.settled
-		task.ArithmeticFirst = attempt.arithmeticFirst
-		if task.Lockstep && !recursive {
-			continue
-		}
-		x, err := o.saturateTogether(task)
-		if err != nil {
+	saturate := func(task peggy.Task) func() error { return func() error { return o.proveByAxioms(e, f, g, task) } }
+	simulate := func() error { return o.proveBySimulation(e, f, g) }
+	statements := 0
+	imp.Walk(slices.Concat(f.Body, g.Body), func(imp.Stmt) { statements++ })
+	attempts := []func() error{
+		saturate(peggy.Task{}),
+		saturate(peggy.Task{Lockstep: true}),
+		simulate,
+		saturate(peggy.Task{Settled: true}),
+		saturate(peggy.Task{Settled: true, ArithmeticFirst: true}),
+	}
+	switch {
+	case statements > 2*hugeStatements:
+		attempts = []func() error{simulate}
+	case statements > 2*longStatements:
+		attempts = []func() error{simulate, attempts[0]}
+	case o.program.Target == imp.Bril:
+		attempts = slices.Insert(slices.Delete(attempts, 2, 3), 0, simulate)
+	}
+	for _, attempt := range attempts {
+		if err := attempt(); err != nil || e.Verdict == Equivalent || e.Contradiction != "" {
 			return err
 		}
-		e.Contradiction = equalNumbers(x.graph())
-		if e.Contradiction != "" {
-			return nil
+	}
+	return nil
+}
+
+// proveByAxioms saturates both functions together, in the way that the task's options say.
+func (o *opening) proveByAxioms(e *Equivalence, f, g *imp.Func, task peggy.Task) error {
+	if task.Lockstep && !(peggy.Recursive(o.program, f) && peggy.Recursive(o.program, g)) {
+		return nil
+	}
+	task.File = o.program
+	task.Proving = true
+	task.Goals = []peggy.Goal{{Func: f, Exact: true}, {Func: f}, {Func: g, Exact: true}}
+	x, err := o.saturateTogether(task)
+	if err != nil {
+		return err
+	}
+	e.Contradiction = equalNumbers(x.graph())
+	if e.Contradiction != "" {
+		return nil
+	}
+	roots := x.machine.Graph().Roots()
+	for _, root := range []int{firstRoot, trimmedRoot} {
+		// Induction needs each side to end exactly when the other does.
+		if x.equal(roots[root], roots[secondRoot]) && (root == firstRoot || !task.Lockstep) {
+			e.Verdict = Equivalent
+			e.Parting = nil
+			e.MayEndSooner = root == trimmedRoot
+			e.Lockstep = task.Lockstep
+			e.AssumesOwnRules = len(o.program.Rules) > 0
+			return e.explain(o.ctx, x, roots[root], roots[secondRoot])
 		}
-		roots := x.machine.Graph().Roots()
-		for _, root := range []int{firstRoot, trimmedRoot} {
-			// Induction needs each side to end exactly when the other does.
-			if x.equal(roots[root], roots[secondRoot]) && (root == firstRoot || !task.Lockstep) {
-				e.Verdict = Equivalent
-				e.Parting = nil
-				e.MayEndSooner = root == trimmedRoot
-				e.Lockstep = task.Lockstep
-				e.AssumesOwnRules = len(o.program.Rules) > 0
-				return e.explain(o.ctx, x, roots[root], roots[secondRoot])
-			}
-		}
-		if e.Parting == nil {
-			e.Parting = partingOf(x.graph())
-		}
-		recursive = x.model.(pegModel).Recursive(f) && x.model.(pegModel).Recursive(g)
+	}
+	if e.Parting == nil {
+		e.Parting = partingOf(x.graph())
 	}
 	return nil
 }
@@ -183,8 +238,10 @@ func (e *Equivalence) explain(ctx context.Context, x *Explorer, a, b egraph.Valu
 			if link.Rule != "" && !slices.Contains(e.Axioms, link.Rule) {
 				e.Axioms = append(e.Axioms, link.Rule)
 			}
-			if i := slices.IndexFunc(unused, func(in peggy.Induction) bool { return in.Claim == link.Reason }); i >= 0 {
-				queue, unused = append(queue, unused[i]), slices.Delete(unused, i, i+1)
+			i := slices.IndexFunc(unused, func(in peggy.Induction) bool { return in.Claim == link.Reason })
+			if i >= 0 {
+				queue = append(queue, unused[i])
+				unused = slices.Delete(unused, i, i+1)
 			}
 			scan(slices.Concat(link.Arguments...))
 		}
@@ -250,9 +307,14 @@ func partingOf(g *Graph) *Parting {
 	if g.Op(equiv.Oldest(g, p.Second)).Name == "Wait" { // the first may have had that loop too
 		p = equiv.Part(g, g.Roots()[firstRoot], g.Roots()[secondRoot])
 	}
-	parting := &Parting{Path: []string{}, First: g.NodeTerm(equiv.Oldest(g, p.First), width), Second: g.NodeTerm(equiv.Oldest(g, p.Second), width)}
+	parting := &Parting{
+		Path:   []string{},
+		First:  g.NodeTerm(equiv.Oldest(g, p.First), width),
+		Second: g.NodeTerm(equiv.Oldest(g, p.Second), width),
+	}
 	for _, edge := range p.Path {
-		if place := placeName(g, edge); place != "" && !slices.Contains(parting.Path[max(0, len(parting.Path)-1):], place) {
+		place := placeName(g, edge)
+		if place != "" && !slices.Contains(parting.Path[max(0, len(parting.Path)-1):], place) {
 			parting.Path = append(parting.Path, place)
 		}
 	}

@@ -23,13 +23,21 @@ func (e *Equivalence) Outline() Outline {
 		return o
 	}
 	o := Outline{Title: fmt.Sprintf("%s and %s are not proved equivalent.", e.First, e.Second)}
-	if e.Agreed > 0 {
+	if e.Witness != nil && e.Witness.Second != nil {
+		o.add(Ordinary, "No input was found on which they differ from a memory of zeros.")
+	} else if e.Agreed > 0 {
 		o.add(Ordinary, "They agree on all %s on which both were run.", words.Plural(e.Agreed, "input"))
 	} else {
 		o.add(Ordinary, "No input was found on which both can be run.")
 	}
-	if e.Witness != nil {
-		o.add(Trouble, "%s finishes, but %s did not, in ten times the turns allowed.", e.Witness.call(e.First), e.Witness.call(e.Second))
+	switch w := e.Witness; {
+	case w == nil:
+	case w.Second == nil:
+		o.add(Trouble, "%s finishes, but %s did not, in ten times the turns allowed.", w.call(e.First), w.call(e.Second))
+	default:
+		o.add(Trouble, "They differ if memory does not start as zeros:")
+		o.add(Ordinary, "%s %s", w.call(e.First), w.First.against(w.Second))
+		o.add(Ordinary, "%s %s", w.call(e.Second), w.Second.against(w.First))
 	}
 	if e.Contradiction != "" {
 		o.add(Trouble, "The rules show that %s, so one of them is false; `candler lint` may find it.", e.Contradiction)
@@ -57,6 +65,10 @@ func (e *Equivalence) proofOutline() Outline {
 	}
 	if e.AssumesOwnRules {
 		o.add(Ordinary, "The program's own rules are taken on trust.")
+	}
+	if e.Simulation != nil {
+		e.Simulation.describe(&o, e.First, e.Second)
+		return o
 	}
 	if len(e.Proof.Chain) == 0 {
 		o.add(Ordinary, "They have the same PEG.")

@@ -131,8 +131,8 @@ func New(task Task, open Builtin) (*System, error) {
 func (s *System) Func() *imp.Func { return s.goals[0].Func }
 
 // Recursive reports whether a function may call itself.
-func (s *System) Recursive(fn *imp.Func) bool {
-	return s.calls.recursive(fn.Name) || len(peg.TailCalls(fn)) > 0
+func Recursive(file *imp.File, fn *imp.Func) bool {
+	return newCallGraph(file).recursive(fn.Name) || len(peg.TailCalls(fn)) > 0
 }
 
 func (s *System) fill(e *saturate.Editor, g *peg.Graph, roots []peg.ID, owners map[peg.ID]string) {
