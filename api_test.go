@@ -46,6 +46,9 @@ func (s *surface) addType(name string, object *types.TypeName) {
 	}
 	if fields, ok := named.Underlying().(*types.Struct); ok {
 		s.lines[object] = name + " struct"
+		if types.Comparable(named) { // a slice among new fields would break == and map keys
+			s.lines[object] += ", comparable"
+		}
 		for i := range fields.NumFields() {
 			s.add(name, fields.Field(i))
 			if fields.Field(i).Exported() && fields.Tag(i) != "" {

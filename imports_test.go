@@ -33,16 +33,30 @@ var keptIn = map[string]string{
 	"github.com/crillab/gophersat":       "engine/internal/sat/",
 }
 
-func TestImportsRunOneWay(t *testing.T) {
+// goFiles lists the module's Go files, with forward slashes.
+func goFiles(t *testing.T) (paths []string) {
+	t.Helper()
 	err := filepath.WalkDir(".", func(path string, _ fs.DirEntry, err error) error {
-		if err != nil || !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") || path[0] == '.' {
-			return err
+		if strings.HasSuffix(path, ".go") && path[0] != '.' {
+			paths = append(paths, filepath.ToSlash(path))
+		}
+		return err
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return paths
+}
+
+func TestImportsRunOneWay(t *testing.T) {
+	for _, path := range goFiles(t) {
+		if strings.HasSuffix(path, "_test.go") {
+			continue
 		}
 		file, err := parser.ParseFile(token.NewFileSet(), path, nil, parser.ImportsOnly)
 		if err != nil {
-			return err
+			t.Fatal(err)
 		}
-		path = filepath.ToSlash(path)
 		from, _, _ := strings.Cut(path, "/")
 		for _, spec := range file.Imports {
 			imported, _ := strconv.Unquote(spec.Path.Value)
@@ -56,9 +70,5 @@ func TestImportsRunOneWay(t *testing.T) {
 				}
 			}
 		}
-		return nil
-	})
-	if err != nil {
-		t.Fatal(err)
 	}
 }

@@ -75,7 +75,7 @@ func (x *Explorer) LintWith(ctx context.Context, options LintOptions) (*LintRepo
 		return nil, errNoRules
 	}
 	verdicts, err := x.verdicts(ctx)
-	if err = cmp.Or(err, x.meanings().Err); err != nil {
+	if err := cmp.Or(err, x.meanings().Err); err != nil {
 		return nil, err
 	}
 	var proofs []RuleProof

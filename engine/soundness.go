@@ -189,7 +189,7 @@ func (x *Explorer) SMT(ctx context.Context) (string, error) {
 		return "", errNoRules
 	}
 	report, err := x.verdicts(ctx)
-	if err = cmp.Or(err, x.meanings().Err); err != nil {
+	if err := cmp.Or(err, x.meanings().Err); err != nil {
 		return "", err
 	}
 	var b strings.Builder

@@ -31,12 +31,14 @@ func TestStrengthReductionIsAShortStory(t *testing.T) {
 	}
 	nodes := s.State().View.Graph.NumNodes()
 	for _, e := range slices.Backward(story.Events[:len(story.Events)-1]) {
-		if typeAt(t, s, "along previous"); s.step() != e.Step {
+		typeAt(t, s, "along previous")
+		if s.step() != e.Step {
 			t.Fatalf("going back led to step %d, not %d", s.step(), e.Step)
 		}
 	}
 	for _, e := range story.Events[1:] {
-		if typeAt(t, s, "along next"); s.step() != e.Step {
+		typeAt(t, s, "along next")
+		if s.step() != e.Step {
 			t.Fatalf("going on led to step %d, not %d", s.step(), e.Step)
 		}
 	}
@@ -49,7 +51,8 @@ func TestTheTimelineKeepsLaterStepsUntilTheRunGoesAnotherWay(t *testing.T) {
 	s := openBuiltin(t, "shift", "step", "fire cancel", "run", "timeline all")
 	whole := s.State().Timeline.Events
 	for _, command := range []string{"goto 0", "step", "along next", "along next", "undo", "goto 4", "step 2"} {
-		if typeAt(t, s, command); !slices.Equal(s.State().Timeline.Events, whole) {
+		typeAt(t, s, command)
+		if !slices.Equal(s.State().Timeline.Events, whole) {
 			t.Fatalf("after %s the timeline is\n%v, not\n%v", command, s.State().Timeline.Events, whole)
 		}
 	}
@@ -77,7 +80,8 @@ func TestARunThatEndsInAPopShowsTheLastScope(t *testing.T) {
 		}
 	}
 	for _, line := range summary.Lines {
-		if typeAt(t, s, line.Command); strings.Contains(line.Text, "checks") && !strings.Contains(s.view().Last.Text, "check") {
+		typeAt(t, s, line.Command)
+		if strings.Contains(line.Text, "checks") && !strings.Contains(s.view().Last.Text, "check") {
 			t.Errorf("%q leads to %s", line.Text, s.view().Last.Text)
 		}
 	}

@@ -215,7 +215,9 @@ func (p *classPane) draw(env *tab.Env, area kit.Area) {
 		}
 		if i < len(nodes) {
 			return nodeRow(v, nodes[i], width)
-		} else if i -= len(nodes); i < len(values) {
+		}
+		i -= len(nodes)
+		if i < len(values) {
 			return row{text: kit.Styled(kit.Value, "  "+v.FactText(values[i], v.notation)), to: nowhere}
 		}
 		return parentRow(v, parents[i-len(values)], width)

@@ -227,7 +227,10 @@ func (s *scope) variables(ids []peg.ID) []imp.Expr {
 	for i, id := range ids {
 		if !s.Graph.IsState(id) {
 			variables[i] = s.variable(id)
-		} else if states++; states > 1 {
+			continue
+		}
+		states++
+		if states > 1 {
 			s.stuck(id, "two states are needed at once")
 		}
 	}
