@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"candler/internal/tooltest"
 	"candler/samples"
 	"candler/sessions"
 	"candler/tui"
@@ -128,7 +129,7 @@ func TestTheManualsCommandsWork(t *testing.T) {
 }
 
 func runTranscript(t *testing.T, folder, transcript string) {
-	needTool(t, "sh")
+	tooltest.Need(t, "sh")
 	for _, exchange := range strings.Split("\n"+transcript, "\n$ ")[1:] {
 		command, want, _ := strings.Cut(exchange, "\n")
 		shell := exec.Command("sh", "-c", command)
@@ -177,13 +178,5 @@ func checkCommandLines(t *testing.T, script string) {
 		if err != nil {
 			t.Errorf("%s: %v", strings.TrimSpace(line), err)
 		}
-	}
-}
-
-func needTool(t *testing.T, name string) {
-	if _, err := exec.LookPath(name); err != nil && os.Getenv("CANDLER_REQUIRE_TOOLS") != "" {
-		t.Fatal(err)
-	} else if err != nil {
-		t.Skip(err)
 	}
 }

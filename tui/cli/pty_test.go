@@ -23,6 +23,8 @@ import (
 	"github.com/charmbracelet/x/vt"
 	"github.com/creack/pty"
 	"golang.org/x/term"
+
+	"candler/internal/tooltest"
 )
 
 const patience = time.Minute // only a failing test waits this long
@@ -232,7 +234,7 @@ const hardToSchedule = `proc shuffle(a, b) {
 `
 
 func TestNoSolverOutlivesTheExplorer(t *testing.T) {
-	needTool(t, "ps")
+	tooltest.Need(t, "ps")
 	// running lists the live processes whose id, or whose parent's, is pid.
 	running := func(column int, pid string) (ids []string) {
 		table, _ := exec.Command("ps", "-A", "-o", "pid=", "-o", "ppid=", "-o", "stat=").Output()
@@ -277,7 +279,7 @@ func TestALongHeadlessRunShowsProgress(t *testing.T) {
 }
 
 func TestTheEditorOpensAtTheRuleAndItsSaveIsReloaded(t *testing.T) {
-	needTool(t, "sh")
+	tooltest.Need(t, "sh")
 	folder := t.TempDir()
 	for name, text := range map[string]string{
 		"my rules.egg": "(datatype T (A) (B))\n(let $a (A))\n(rewrite (A) (B))\n",

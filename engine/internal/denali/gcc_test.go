@@ -18,6 +18,7 @@ import (
 	"candler/engine/internal/denali/ev6"
 	"candler/engine/internal/denali/sched"
 	"candler/engine/internal/sat"
+	"candler/internal/tooltest"
 )
 
 var expressions = flag.Int("expressions", 220, "how many random expressions to compare with gcc")
@@ -144,7 +145,7 @@ func gccCycles(b *testing.B, all []spelling) (cycles []int) {
 }
 
 func BenchmarkAgainstGCC(b *testing.B) {
-	needTools(b, "alpha-linux-gnu-gcc")
+	tooltest.Need(b, "alpha-linux-gnu-gcc")
 	var all []spelling
 	for seed := range uint64(*expressions) {
 		all = append(all, randomExpression(rand.New(rand.NewPCG(seed, 18)), 2+min(1, int(seed%3))))

@@ -14,23 +14,13 @@ import (
 
 	"candler/engine/internal/denali/ev6"
 	"candler/engine/internal/lang/imp"
+	"candler/internal/tooltest"
 )
-
-func needTools(t testing.TB, tools ...string) {
-	t.Helper()
-	for _, tool := range tools {
-		if _, err := exec.LookPath(tool); err != nil && os.Getenv("CANDLER_REQUIRE_TOOLS") != "" {
-			t.Fatal(err)
-		} else if err != nil {
-			t.Skip(tool, "is not installed")
-		}
-	}
-}
 
 // underQemu links assembly with a C program, and returns what that prints.
 func underQemu(t *testing.T, assembly, program string) string {
 	t.Helper()
-	needTools(t, "alpha-linux-gnu-gcc", "qemu-alpha")
+	tooltest.Need(t, "alpha-linux-gnu-gcc", "qemu-alpha")
 	dir := t.TempDir()
 	for name, text := range map[string]string{"code.s": assembly, "main.c": "#include <stdio.h>\ntypedef unsigned long u64;\n" + program} {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o666); err != nil {

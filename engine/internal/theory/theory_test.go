@@ -4,7 +4,6 @@ import (
 	"math/big"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"testing"
 
 	"candler/engine/internal/denali/ev6"
@@ -38,11 +37,6 @@ func formsOf(t *testing.T, th *Theory) []sexp.Node {
 	return forms
 }
 
-// rewrites keeps the rules of one file, or of all.
-func rewrites(forms []sexp.Node, file string) []sexp.Node {
-	return slices.DeleteFunc(forms, func(n sexp.Node) bool { return n.Head() != "rewrite" || file != "" && n.Pos.File.Name != file })
-}
-
 func TestEverythingCompiles(t *testing.T) {
 	for _, kind := range kinds {
 		th := theoryOf(t, kind, `op carry(a, b) = a + b < a; op secret(a);
@@ -69,116 +63,6 @@ func sample(random *rand.Rand, kind imp.Kind) *big.Int {
 		n.SetInt64(random.Int64N(600) - 300)
 	}
 	return kind.Fit(n)
-}
-
-// trial reads a rule on concrete values. Facts are true, and of varying strength.
-type trial struct {
-	*Theory
-	random *rand.Rand
-	vars   map[string]*big.Int
-}
-
-// value returns nil where a primitive fails. plain means that + and the like are egglog's own.
-func (r trial) value(n sexp.Node, plain bool) *big.Int {
-	if n.Kind == sexp.Atom {
-		if number, ok := new(big.Int).SetString(n.Text, 0); ok {
-			return number
-		}
-		if r.vars[n.Text] == nil {
-			r.vars[n.Text] = sample(r.random, r.Kind)
-		}
-		return r.vars[n.Text]
-	}
-	head := n.Head()
-	var args []*big.Int
-	for _, item := range n.Items[1:] {
-		args = append(args, r.value(item, plain || head == Num))
-		if args[len(args)-1] == nil {
-			return nil
-		}
-	}
-	slack := big.NewInt(r.random.Int64N(2))
-	var result *big.Int
-	ok := true
-	switch name, folds := strings.CutPrefix(head, "fold:"); {
-	case head == Num:
-		result = args[0]
-	case head == "lower-bound":
-		result = slack.Sub(args[0], slack)
-	case head == "upper-bound":
-		result = slack.Add(args[0], slack)
-	case head == "known-zeros":
-		result = imp.Words.Fit(slack.Not(slack.Or(args[0], slack)))
-	case head == "bits":
-		result = big.NewInt(int64(args[0].BitLen()))
-	case head == "exact-log2":
-		result, ok = exactLog2(args)
-	case head == "=":
-		result = imp.Truth(args[0].Cmp(args[1]) == 0)
-	case plain && !folds:
-		result, ok = (&Theory{Kind: imp.Integers, Naming: InSSA}).Eval(name, args)
-	default:
-		result, ok = r.Eval(name, args)
-	}
-	if !ok {
-		return nil
-	}
-	return result
-}
-
-func (r trial) holds(conditions []sexp.Node) bool {
-	for _, c := range conditions {
-		if name := c.Items[1]; c.Head() == "=" && name.Kind == sexp.Atom && r.vars[name.Text] == nil {
-			r.vars[name.Text] = r.value(c.Items[2], true)
-			if r.vars[name.Text] == nil {
-				return false
-			}
-		} else if v := r.value(c, true); v == nil || v.Sign() == 0 {
-			return false
-		}
-	}
-	return true
-}
-
-// counterexample returns values on which a rewrite is false, and how often it applied.
-func counterexample(th *Theory, rule sexp.Node) (vars map[string]*big.Int, applied int) {
-	var conditions []sexp.Node
-	if i := slices.IndexFunc(rule.Items, func(n sexp.Node) bool { return n.Text == ":when" }); i >= 0 {
-		conditions = rule.Items[i+1].Items
-	}
-	random := rand.New(rand.NewPCG(1, 2))
-	for range 1500 {
-		r := trial{th, random, map[string]*big.Int{}}
-		if left := r.value(rule.Items[1], false); r.holds(conditions) {
-			applied++
-			if left.Cmp(r.value(rule.Items[2], false)) != 0 {
-				return r.vars, applied
-			}
-		}
-	}
-	return nil, applied
-}
-
-func TestEveryRuleHoldsOnConcreteValues(t *testing.T) {
-	for _, kind := range kinds {
-		th := theoryOf(t, kind, "fn f() {}")
-		for _, rule := range rewrites(formsOf(t, th), "") {
-			if vars, applied := counterexample(th, rule); vars != nil || applied < 20 {
-				t.Errorf("%s: %s applied %d times, and is false for %v", kind, rule, applied, vars)
-			}
-		}
-	}
-}
-
-func TestRulesOfOneKindAreFalseOfTheOther(t *testing.T) {
-	for kind, file := range map[imp.Kind]string{imp.Integers: "words.egg", imp.Words: "integers.egg"} {
-		th := theoryOf(t, kind, "fn f() {}")
-		for _, rule := range rewrites(formsOf(t, theoryOf(t, 1-kind, "fn f() {}")), file) {
-			if vars, _ := counterexample(th, rule); vars == nil {
-				t.Errorf("%s holds in a %s too", rule, kind)
-			}
-		}
-	}
 }
 
 func TestIdentitiesHold(t *testing.T) {

@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"candler/engine/internal/lang/imp"
+	"candler/internal/tooltest"
 )
 
 var (
@@ -28,12 +29,7 @@ var arguments = [][2]int64{
 // againstGCC compares every function called test… on each pair of arguments. Globals keep their values from
 // one call to the next, on both sides.
 func againstGCC(t *testing.T, text string) {
-	if _, err := exec.LookPath("gcc"); err != nil {
-		if os.Getenv("CANDLER_REQUIRE_TOOLS") != "" {
-			t.Fatal("gcc is not installed")
-		}
-		t.Skip("gcc is not installed")
-	}
+	tooltest.Need(t, "gcc")
 	program := mustTranslate(t, text)
 	var driver strings.Builder
 	var calls, got []string

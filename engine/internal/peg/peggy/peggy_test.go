@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"testing"
 
 	"candler/engine/internal/core/saturate"
@@ -134,7 +133,7 @@ func goals(fns ...*imp.Func) (list []Goal) {
 	return slices.Clip(list)
 }
 
-// These give every axiom something to match, as integers and as words.
+// These give the axioms and the passes much to do together, as integers and as words.
 var exercises = []string{
 	`f(n, k) { let i = 0; let s = k; while i < n { use(i * 5 + i * i - i); if i & 1 { s = s + i * k; } else { s = s + 3 * k; } i = i + 1; } return s * 7; }`,
 	`f(n, k) { let s = 0; let x = 1; let y = 0; while n > 0 { if n & 2 { s = s + n * k; } if n & 4 { } else { s = s + k * 3; } y = x; x = k; n = n - 1; } return s + x + y * 15; }`,
@@ -157,28 +156,13 @@ var exercises = []string{
 	`f(n, k) { let p = n; while k > 0 { use(twice(p) + both(p, n) + both(n, p) + twice(k ? p : n) + both(k ? p : n, n) + both(n, k ? p : n)); p = p + 2; k = k - 1; } return both(p, n); }`,
 }
 
-func TestEveryAxiomHoldsOnConcreteValues(t *testing.T) {
-	idle := map[string]string{} // by place
-	matched := map[string]bool{}
+// Package audit tests the axioms one by one.
+func TestEqualitiesHoldInExercises(t *testing.T) {
+	const operators = "op twice(a) = a + a; op both(a, b) = a & b; "
 	for _, exercise := range exercises {
 		for _, kind := range []string{"fn ", "proc "} {
-			file := parse(t, "op twice(a) = a + a; op both(a, b) = a & b; "+kind+exercise+kind+"line(v) { return v * 9 + 2; }")
-			s, m := checkSound(t, Task{File: file, Goals: goals(file.Funcs[0]), Proving: true}, 700)
-			for _, rule := range s.Rules.Rules {
-				if rule.Pos.File != nil && strings.HasPrefix(rule.Pos.File.Name, "peg") && rule.Named {
-					idle[rule.Pos.String()] = rule.Name
-				}
-			}
-			for _, r := range m.Records() {
-				if r.Rule != nil && r.Rule.Pos.File != nil && r.Matches > 0 {
-					matched[r.Rule.Pos.String()] = true
-				}
-			}
-		}
-	}
-	for place, name := range idle {
-		if !matched[place] {
-			t.Errorf("%s (%s) never matched", name, place)
+			file := parse(t, operators+kind+exercise+kind+"line(v) { return v * 9 + 2; }")
+			checkSound(t, Task{File: file, Goals: goals(file.Funcs[0]), Proving: true}, 700)
 		}
 	}
 }

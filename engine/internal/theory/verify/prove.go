@@ -89,7 +89,9 @@ func (p Prover) prove(ctx context.Context, c *meaning.Claim) (Proof, error) {
 	if !hasInput(c, func(in *formula.Input) bool { return in.Kind == formula.Int }) {
 		return proof, nil
 	}
-	proof, err = p.climb(ctx, c, narrow)
+	if !hasForeign(c) { // fewer bits would tell a solver no more of it
+		proof, err = p.climb(ctx, c, narrow)
+	}
 	if proof.Standing == Refuted || err != nil {
 		return proof, err
 	}
@@ -105,6 +107,12 @@ func (p Prover) prove(ctx context.Context, c *meaning.Claim) (Proof, error) {
 
 func hasInput(c *meaning.Claim, test func(*formula.Input) bool) bool {
 	return slices.ContainsFunc(c.Inputs, test)
+}
+
+// hasForeign reports whether a claim has a function that only Go can compute.
+func hasForeign(c *meaning.Claim) (found bool) {
+	formula.Walk(func(n *formula.Node) { found = found || n.Op == formula.Foreign }, roots(c)...)
+	return found
 }
 
 // encodings lists the ways to put a whole claim, the likeliest to be settled first.
@@ -159,7 +167,7 @@ func (p Prover) climb(ctx context.Context, c *meaning.Claim, encodings []formula
 		}
 		// With few bits, the conditions may never hold, and then nothing has been proved.
 		answer, _, err = p.ask(ctx, fmt.Sprintf("%s(assert %s)\n(check-sat)\n", q.script, q.applies))
-		if answer == "sat" && !q.foreign {
+		if answer == "sat" && !hasForeign(c) {
 			return Proof{Standing: ProvedInPart, Extent: fmt.Sprintf("for inputs of %d bits", encoding.Bits)}, nil
 		}
 		return Proof{Standing: Unsettled}, err
@@ -235,7 +243,6 @@ func instance(c *meaning.Claim, fixed map[*formula.Input]formula.Value) *meaning
 type question struct {
 	script         *formula.Script
 	applies, fails string
-	foreign        bool // it has a function that only Go can compute
 }
 
 func (q question) String() string {
@@ -257,7 +264,6 @@ func (p Prover) question(c *meaning.Claim, encoding formula.Encoding) question {
 		q.applies = fmt.Sprintf("(and %s %s)", q.applies, q.script.HasValue(c.Equalities[0].Left))
 	}
 	q.fails = "(or " + strings.Join(failures, " ") + ")"
-	formula.Walk(func(n *formula.Node) { q.foreign = q.foreign || n.Op == formula.Foreign }, roots(c)...)
 	return q
 }
 
