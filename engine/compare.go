@@ -16,6 +16,7 @@ import (
 	"candler/engine/internal/core/snapshot"
 	"candler/engine/internal/lang/egglog"
 	"candler/engine/internal/lang/sexp"
+	"candler/engine/internal/reduce"
 )
 
 // A Comparison sets the runs of two versions of a rule set side by side.
@@ -323,6 +324,12 @@ func (e *edits) addForms(old, new []keyed[*sexp.Node]) {
 		e.declarations = e.declarations || n.Head() == "function" || n.Head() == "primitive"
 	}
 	e.list = append(e.list, pairUp(gone, come)...)
+	for i := 0; gone == nil && come == nil && i < len(old); i++ {
+		if old[i].key != new[i].key && reduce.IsRun(*old[i].value) {
+			e.list = append(e.list, Versus[string]{"first in order", old[i].key, new[i].key})
+			break
+		}
+	}
 }
 
 func isSubsume(in action.Instruction) bool { return in.Op == action.Subsume }

@@ -88,7 +88,8 @@ func textOfWork(r *saturate.Record) string {
 type version struct {
 	*inquiry
 	name  string
-	stage *stage // nil if this run has no more
+	stage *stage   // nil if this run has no more
+	ran   []string // the rulesets that it ran since the stage before, to some effect or none
 }
 
 func findDeparture(ctx context.Context, old, new *Explorer, e edits) (*Departure, error) {
@@ -99,6 +100,18 @@ func findDeparture(ctx context.Context, old, new *Explorer, e edits) (*Departure
 		v := version{inquiry: &inquiry{Explorer: then, ctx: ctx, history: explain.New(then.machine)}, name: name}
 		if i < len(stages) {
 			v.stage = last
+		}
+		records := x.machine.Records()
+		if v.stage != nil {
+			records = records[:last.last.Step+1]
+		}
+		if i > 0 {
+			records = records[stages[min(i, len(stages))-1].last.Step+1:]
+		}
+		for _, r := range records {
+			if r.EndsIteration {
+				v.ran = append(v.ran, r.Ruleset)
+			}
 		}
 		return v
 	}
@@ -114,6 +127,14 @@ func findDeparture(ctx context.Context, old, new *Explorer, e edits) (*Departure
 			if err != nil {
 				return nil, err
 			}
+			// One union can set off any number of differences, so the likely causes are traced first.
+			likely := func(s explain.Surplus) bool {
+				cause := sides[0].machine.Graph().RowCause(s.Row.Table, s.Row.ID)
+				return s.Kind == explain.EqualHere || s.Kind == explain.SubsumedHere || e.how[sides[0].machine.RuleOf(cause)] != ""
+			}
+			surplus = slices.Concat(
+				slices.DeleteFunc(slices.Clone(surplus), func(s explain.Surplus) bool { return !likely(s) }),
+				slices.DeleteFunc(surplus, likely))
 			const mostTraced = 100
 			for _, s := range surplus[:min(len(surplus), mostTraced)] {
 				found = append(found, traceSurplus(sides[0], sides[1], s, e))
@@ -166,12 +187,13 @@ func traceSurplus(here, there version, s explain.Surplus, e edits) suspicion {
 	found := here.suspect(rule, step, effect, e)
 	switch {
 	case found.doubt != byOtherRule:
-	case e.declarations && there.stage != nil && here.stage.work == there.stage.work:
-		found.Because = "both versions run that rule, so an edit to a function's declaration made the difference"
-	case there.stage == nil || !there.stage.iteration:
+	case len(there.ran) == 0:
 		found.Because = "the " + there.name + " version's run had ended by then"
-	case there.stage.last.Ruleset != here.stage.last.Ruleset:
-		found.Because = fmt.Sprintf("the %s version runs %s here", there.name, rulesetNames([]string{there.stage.last.Ruleset}))
+	case !slices.Contains(there.ran, here.stage.last.Ruleset):
+		ruleset := rulesetNames([]string{here.stage.last.Ruleset})
+		found.Because = fmt.Sprintf("the %s version does not run %s at that point", there.name, ruleset)
+	case e.declarations:
+		found.Because = "both versions run that rule, but a function's declaration was edited"
 	}
 	return found
 }

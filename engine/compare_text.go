@@ -38,11 +38,9 @@ func (c *Comparison) Outline() Outline {
 	for _, check := range checks {
 		lines = append(lines, linef(Ordinary, "  %s → %s: %s", cmp.Or(check.Old, "absent"), cmp.Or(check.New, "absent"), brief(check.Of)))
 	}
-	list(fmt.Sprintf("Checks (%d unchanged)", len(c.Checks)-len(checks)), lines, 1)
-	list(fmt.Sprintf("Extracted (%d unchanged)", len(c.Extracted)-len(results)), resultLines(results), 2)
-	if !c.Same || len(differing(c.Totals)) > 0 {
-		list("Sizes", c.sizeLines(), 1)
-	}
+	list(fmt.Sprintf("Checks that differ, %d of %d", len(checks), len(c.Checks)), lines, 1)
+	list(fmt.Sprintf("Extracted terms that differ, %d of %d", len(results), len(c.Extracted)), resultLines(results), 2)
+	list("Sizes", c.sizeLines(), 1)
 	list("Edits", editLines(c.Edits), 2)
 	return o
 }
@@ -125,10 +123,13 @@ func aroundDifference(a, b string) (string, string) {
 
 func (c *Comparison) sizeLines() []Line {
 	var totals []string
-	for _, total := range c.Totals {
+	for _, total := range differing(c.Totals) {
 		totals = append(totals, fmt.Sprintf("%s %s → %s", total.Of, words.Count(total.Old), words.Count(total.New)))
 	}
-	lines := []Line{linef(Ordinary, "  %s", strings.Join(totals, ", "))}
+	var lines []Line
+	if totals != nil {
+		lines = append(lines, linef(Ordinary, "  %s", strings.Join(totals, ", ")))
+	}
 	for _, size := range c.Sizes {
 		lines = append(lines, linef(Ordinary, "  %s: %s → %s", size.Of, words.Count(size.Old), words.Count(size.New)))
 	}
