@@ -38,8 +38,16 @@ func (p *Profile) Outline() Outline {
 	for _, plan := range p.Plans {
 		plans = append(plans, plan.outline())
 	}
+	var ended []Line
 	for _, loop := range p.Loops {
-		loops = append(loops, loop.outline())
+		if section := loop.outline(); loop.Growing {
+			loops = append(loops, section)
+		} else {
+			ended = append(ended, Line{Text: section.Title, Detail: section.Lines})
+		}
+	}
+	if ended != nil {
+		o.Lines = append(o.Lines, linef(Aside, "  %s of rules that came to an end …", words.Plural(len(ended), "loop")).folding(ended))
 	}
 	o.firstSection(plans, "costly join")
 	o.firstSection(loops, "loop")
@@ -72,16 +80,17 @@ func (o *Outline) firstSection(sections []Outline, noun string) {
 
 // diagnosis says what stopped the run, what grew it and what slowed it, the most pressing first.
 func (p *Profile) diagnosis() (findings []string) {
-	growth := p.growthFindings()
-	if slow := p.slowFinding(); slow != "" && (p.order == "time" || p.Stopped != nil && p.Stopped.Stop == TimeLimit) {
-		growth = slices.Insert(growth, 0, slow)
-	} else if slow != "" {
-		growth = append(growth, slow)
-	}
 	if p.Stopped != nil {
 		findings = append(findings, p.Stopped.text())
 	}
-	return append(findings, growth...)
+	slow := p.slowFindings()
+	switch {
+	case p.Stopped != nil && p.Stopped.Stop == TimeLimit && p.Stopped.Rule != "" && p.Stopped.Matches == 0:
+		return append(findings, slow...) // what grew is beside the point
+	case p.order == "time" || p.Stopped != nil && p.Stopped.Stop == TimeLimit:
+		return slices.Concat(findings, slow, p.growthFindings())
+	}
+	return slices.Concat(findings, p.growthFindings(), slow)
 }
 
 func (s *Interruption) text() string {
@@ -139,8 +148,8 @@ func (p *Profile) growthFindings() (findings []string) {
 	return append([]string{text}, findings...)
 }
 
-// slowFinding names the rule that took most of the time, if that time is worth having back.
-func (p *Profile) slowFinding() string {
+// slowFindings names the rule that took most of the time, if that time is worth having back.
+func (p *Profile) slowFindings() []string {
 	var total float64
 	var most RuleProfile
 	for _, r := range p.Rules {
@@ -151,7 +160,7 @@ func (p *Profile) slowFinding() string {
 	}
 	const worthSeconds = 0.1
 	if most.Time == 0 || p.order != "time" && most.Time.Seconds() < worthSeconds {
-		return ""
+		return nil
 	}
 	text := fmt.Sprintf("%s took longest, %.0f%% of the rules' time",
 		placed(most.Rule, most.Place), 100*most.Time.Seconds()/total)
@@ -162,7 +171,7 @@ func (p *Profile) slowFinding() string {
 			text += ", in a cross product"
 		}
 	}
-	return text + "."
+	return []string{text + "."}
 }
 
 func (plan JoinPlan) outline() Outline {
