@@ -92,7 +92,7 @@ func Compare(ctx context.Context, old, new *Explorer) (*Comparison, error) {
 		Checks:    pairUp(old.checkOutcomes(), new.checkOutcomes()),
 		Stop:      Versus[string]{"stop", old.stopText(), new.stopText()},
 	}
-	before, after := old.atLargest(), new.atLargest()
+	before, after := old.at(old.largestScope()), new.at(new.largestScope())
 	c.Extracted = pairUp(old.extractCommands(), new.extractCommands())
 	if len(c.Extracted) == 0 {
 		c.Extracted = pairUp(before.cheapestRoots(), after.cheapestRoots())
@@ -110,14 +110,6 @@ func Compare(ctx context.Context, old, new *Explorer) (*Comparison, error) {
 	c.Same = departure == nil && len(differing(c.Checks)) == 0 && old.faultText() == new.faultText() &&
 		!slices.ContainsFunc(c.Extracted, func(p Versus[*Extracted]) bool { return !sameResult(p) })
 	return c, nil
-}
-
-// atLargest is the run itself, or a copy at the end of its largest scope.
-func (x *Explorer) atLargest() *Explorer {
-	if when := x.largestScope(); when != nil {
-		return x.fork(when.Step)
-	}
-	return x
 }
 
 func sizesOf(s Summary) (sizes []keyed[int]) {

@@ -35,6 +35,14 @@ type Moment struct {
 	Pop Place `json:"pop,omitzero"`
 }
 
+// at is the run as it was at a moment: a copy, or x itself for nil.
+func (x *Explorer) at(when *Moment) *Explorer {
+	if when == nil {
+		return x
+	}
+	return x.fork(when.Step)
+}
+
 // note says when an answer holds. A nil Moment is the present, which needs no saying.
 func (m *Moment) note() []Line {
 	switch {

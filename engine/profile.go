@@ -105,12 +105,8 @@ func (x *Explorer) Profile(ctx context.Context, order ProfileOrder, timed bool) 
 	if undone != nil {
 		records = append(slices.Clip(records), undone.Record)
 	}
-	at := x
 	when := x.largestScope()
-	if when != nil {
-		at = x.fork(when.Step)
-	}
-	return inquire(ctx, at, func(q *inquiry) (*Profile, error) {
+	return inquire(ctx, x.at(when), func(q *inquiry) (*Profile, error) {
 		g := q.machine.Graph()
 		p := &Profile{Nodes: g.Nodes(), Rows: g.Facts(), When: when, Loops: q.loops(), Plans: x.joinPlans(records), order: order}
 		t := tally{Profile: p, timed: timed || order == "time", surviving: q.surviving()}

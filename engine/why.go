@@ -10,6 +10,7 @@ import (
 
 	"candler/engine/internal/core/egraph"
 	"candler/engine/internal/explain"
+	"candler/engine/internal/lang/sexp"
 )
 
 // An Explanation is a chain of rewrites from one term to another, or the
@@ -24,6 +25,7 @@ type Explanation struct {
 	Chain    []Link `json:"chain"`
 
 	When *Moment `json:"when,omitempty"` // if the answer is about an earlier step
+	Gap  *Gap    `json:"gap,omitempty"`  // the rules that nearly made them equal, if they are not
 
 	shortFrom, shortTo string
 }
@@ -72,10 +74,30 @@ func (x *Explorer) Why(ctx context.Context, a, b string) (*Explanation, error) {
 		}
 		return e, fullSense, err
 	})
-	if err == nil {
-		e.When = when
+	if err != nil {
+		return nil, err
+	}
+	e.When = when
+	if !e.Equal {
+		e.Gap, err = inquire(ctx, x.at(when), func(q *inquiry) (*Gap, error) { return q.gapBetween(a, b) })
 	}
 	return e, err
+}
+
+// gapBetween is nil unless the rule language can say that two terms are equal, as it cannot of ids.
+func (q *inquiry) gapBetween(a, b string) (*Gap, error) {
+	equation, err := parseTerm("(= " + a + " " + b + ")")
+	if err != nil {
+		return nil, nil
+	}
+	facts, err := q.rules.Query(q.machine.Scope(), []sexp.Node{equation})
+	if err != nil {
+		return nil, nil
+	}
+	if goal, found := q.history.GroundEquality(facts); found && (goal.A.Known || goal.B.Known) {
+		return q.gapOf(goal)
+	}
+	return nil, nil
 }
 
 // whyOrigins is Why for two e-nodes or classes of the live graph.

@@ -48,6 +48,7 @@ type Diagnosis struct {
 	Bindings map[string]string `json:"bindings"`
 	Notes    []string          `json:"notes,omitempty"`
 	When     *Moment           `json:"when,omitempty"` // if the answer is about an earlier step
+	Gap      *Gap              `json:"gap,omitempty"`  // the rules that nearly made what the match lacks
 
 	text     string
 	found    []string // Matched, without trivia
@@ -80,10 +81,42 @@ func (x *Explorer) WhyNot(ctx context.Context, rule, term string) (*Diagnosis, e
 		}
 		return d, idleSense, nil
 	})
-	if err == nil {
-		d.When = when
+	if err != nil {
+		return nil, err
+	}
+	d.When = when
+	if slices.Contains([]Verdict{OperatorMissing, RowMissing, ClassesDiffer}, d.Verdict) {
+		d.Gap, err = inquire(ctx, x.at(when), func(q *inquiry) (*Gap, error) { return q.gapBehind(rule, term) })
 	}
 	return d, err
+}
+
+// gapBehind works backwards from what a rule's closest match lacks.
+func (q *inquiry) gapBehind(name, term string) (*Gap, error) {
+	rule, _ := q.rule(name)
+	anchors, err := q.anchors(rule, term)
+	if err != nil {
+		return nil, err
+	}
+	best, err := q.closestOn(rule, anchors)
+	goal, found := q.history.GoalOf(rule, best)
+	if err != nil || !found || q.capturedGlobal(rule, best) != nil {
+		return nil, err
+	}
+	return q.gapOf(goal)
+}
+
+func (q *inquiry) closestOn(rule *egglog.Rule, anchors [][]match.Constant) (best explain.Attempt, err error) {
+	for i, fixed := range anchors {
+		attempt, err := q.history.Closest(q.ctx, rule, fixed)
+		if err != nil {
+			return best, err
+		}
+		if i == 0 || attempt.CloserThan(best) {
+			best = attempt
+		}
+	}
+	return best, nil
 }
 
 func (q *inquiry) whyNot(rule *egglog.Rule, term string) (*Diagnosis, error) {
@@ -95,15 +128,9 @@ func (q *inquiry) whyNot(rule *egglog.Rule, term string) (*Diagnosis, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	var best explain.Attempt
-	for i, fixed := range anchors {
-		attempt, err := q.history.Closest(q.ctx, rule, fixed)
-		if err != nil {
-			return nil, err
-		}
-		if i == 0 || attempt.CloserThan(best) {
-			best = attempt
-		}
+	best, err := q.closestOn(rule, anchors)
+	if err != nil {
+		return nil, err
 	}
 	if best.Obstacle == explain.Unequal {
 		best.Matched = append(best.Matched, best.Row)
@@ -292,6 +319,7 @@ func (d *Diagnosis) Outline() Outline {
 	for _, note := range d.Notes {
 		o.add(Ordinary, "%s", note)
 	}
+	o.Lines = append(o.Lines, d.Gap.behind()...)
 	o.add(Ordinary, "")
 	o.add(Aside, "%s: %s", placed("The rule", d.Place), shorten(d.text, 400))
 	if len(d.Matched) > 0 && d.Verdict != FiredAfterAll {

@@ -20,6 +20,7 @@ func (e *Explanation) Outline() Outline {
 	switch {
 	case !e.Equal:
 		o.Title = fmt.Sprintf("%s and %s are not known to be equal: %s", from, to, e.Reason)
+		o.Lines = append(o.Lines, e.Gap.behind()...)
 	case len(chain) == 0:
 		o.Title = from + " needs no rewrite."
 	default:

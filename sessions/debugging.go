@@ -83,14 +83,14 @@ func (c *call) show(o engine.Outline) {
 	c.reply.Lines = append(c.reply.Lines, replyLines(o.Lines)...)
 }
 
-func replyLines(outline []engine.Line) (lines []Line) {
-	tones := [...]Tone{engine.Ordinary: Plain, engine.Aside: Faint, engine.Headline: Heading, engine.Trouble: Bad}
-	for _, l := range outline {
-		line := Line{Text: l.Text, Tone: tones[l.Emphasis], Detail: replyLines(l.Detail)}
-		if l.Step > 0 {
-			line.Command = fmt.Sprint("goto ", l.Step)
+// replyLines makes Enter on a line go to the step that it speaks of.
+func replyLines(outline []Line) []Line {
+	lines := slices.Clone(outline)
+	for i, line := range lines {
+		lines[i].Detail = replyLines(line.Detail)
+		if line.Step > 0 {
+			lines[i].Command = fmt.Sprint("goto ", line.Step)
 		}
-		lines = append(lines, line)
 	}
 	return lines
 }

@@ -22,8 +22,9 @@ import (
 type Gap struct {
 	Goal
 	Ways       []*Way
-	Makers     int  // rules with an action on the goal's function, whatever its arguments
-	Unexplored bool // the search stopped short of it
+	Makers     []*egglog.Rule // those with an action on the goal's function, whatever its arguments
+	Circular   bool           // some rule would make it, from something that needs it
+	Unexplored bool           // the search stopped short of it
 
 	distance int
 }
@@ -40,6 +41,7 @@ type Way struct {
 
 	distance  int  // of the way alone, until its gaps are explored
 	evidence  int  // rows of the graph that fit it
+	absurd    bool // it needs two different constants to be equal
 	unrelated bool // no row does
 }
 
@@ -55,6 +57,7 @@ const (
 	farPerLevel   = 2
 	farPerPremise = 1 // that the match did not reach
 	farUnrelated  = 5 // nothing in the graph fits the rule
+	farAbsurd     = 5 // it needs two different constants to be equal
 	mostEvidence  = 2 // each row that fits, up to this many, brings a way one nearer
 )
 
@@ -97,7 +100,7 @@ func (s *search) explore(gap *Gap, depth int) {
 	gap.Ways = s.congruences(gap.Goal)
 	for _, rule := range s.rules {
 		if !gap.Equality && makes(rule, gap.A.Function) {
-			gap.Makers++
+			gap.Makers = append(gap.Makers, rule)
 		}
 		for _, a := range s.aims(rule, gap.Goal) {
 			gap.Ways = append(gap.Ways, s.approach(a, gap.Goal)...)
@@ -105,7 +108,9 @@ func (s *search) explore(gap *Gap, depth int) {
 	}
 	// A way that needs the very thing that it is meant to make explains nothing.
 	gap.Ways = slices.DeleteFunc(gap.Ways, func(w *Way) bool {
-		return slices.ContainsFunc(w.Lacks, func(lack *Gap) bool { return s.pending[lack.key()] })
+		circular := slices.ContainsFunc(w.Lacks, func(lack *Gap) bool { return s.pending[lack.key()] })
+		gap.Circular = gap.Circular || circular
+		return circular
 	})
 	sortWays(gap.Ways)
 	width := 1
@@ -116,12 +121,14 @@ func (s *search) explore(gap *Gap, depth int) {
 	for _, w := range followed {
 		for _, lack := range w.Lacks {
 			s.explore(lack, depth+1)
+			s.curb(w, lack)
 		}
 	}
 	sortWays(followed)
-	// Deep in the tree, a rule that nothing fits and that leads nowhere is only noise.
+	// Deep in the tree, a way that leads nowhere is only noise if nothing fits it, or if it asks the absurd.
 	gap.Ways = slices.DeleteFunc(gap.Ways, func(w *Way) bool {
-		return w.unrelated && depth > 0 && (w.Lacks[0].Unexplored || w.Lacks[0].distance == farDeadEnd)
+		isAbsurd := func(lack *Gap) bool { return s.isAbsurd(lack) && lack.leadsNowhere() }
+		return depth > 0 && (w.unrelated && w.Lacks[0].leadsNowhere() || slices.ContainsFunc(w.Lacks, isAbsurd))
 	})
 	gap.Ways = closestOfEachRule(gap.Ways)
 	gap.distance = farDeadEnd
@@ -130,9 +137,62 @@ func (s *search) explore(gap *Gap, depth int) {
 	}
 }
 
+func (g *Gap) leadsNowhere() bool { return g.Unexplored || g.distance >= farDeadEnd }
+
+// curb keeps a search from wandering. Nothing says that two classes which a rule
+// would need to be equal are meant to be. So unless some rule all but merges them,
+// what is left to say is where they differ.
+func (s *search) curb(w *Way, lack *Gap) {
+	if !lack.Equality || !lack.A.Known || !lack.B.Known || !lack.leadsNowhere() {
+		return
+	}
+	if w.Rule != nil {
+		lack.Ways = slices.DeleteFunc(lack.Ways, func(below *Way) bool { return below.Rule != nil && !below.lacksFact() })
+	}
+	if s.isAbsurd(lack) {
+		lack.Ways = nil
+		w.distance += farAbsurd
+		w.absurd = true
+	}
+}
+
+// lacksFact reports whether the closest path below a way comes to a row of a relation or a function.
+func (w *Way) lacksFact() bool {
+	if len(w.Lacks) == 0 {
+		return false
+	}
+	lack := w.Lacks[0]
+	return !lack.Equality && lack.A.Function.Kind != egraph.Constructor || len(lack.Ways) > 0 && lack.Ways[0].lacksFact()
+}
+
+// isAbsurd holds for an equality of two leaves that look like different constants or variables.
+func (s *search) isAbsurd(g *Gap) bool {
+	if !g.Equality {
+		return false
+	}
+	leaves := func(w *Want) []*Want {
+		return slices.DeleteFunc(slices.Clone(s.applications(w)), func(node *Want) bool {
+			return !node.IsGround() || slices.ContainsFunc(node.Function.Args, (*egraph.Sort).HoldsClasses)
+		})
+	}
+	// (Fib 1) may well be (Num 1).
+	mayCompute := func(w *Want) bool { return len(w.Args) > 0 && w.Args[0].Sort.Kind != egraph.String }
+	for _, a := range leaves(g.A) {
+		for _, b := range leaves(g.B) {
+			if a.Function == b.Function || !mayCompute(a) || !mayCompute(b) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 func makes(rule *egglog.Rule, f *egraph.Function) bool {
 	return slices.ContainsFunc(rule.Code.Instructions, func(in action.Instruction) bool { return adds(&in, f) })
 }
+
+// FarFetched holds for a way that leads nowhere, and that nothing in the graph speaks for.
+func (w *Way) FarFetched() bool { return w.absurd || w.unrelated && w.Lacks[0].leadsNowhere() }
 
 // total is a way's distance, with that of what it lacks.
 func (w *Way) total() int {
