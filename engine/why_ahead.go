@@ -66,6 +66,7 @@ type ending struct {
 	rules      []*egglog.Rule // of the trial, that the check then rests on
 	stop       Stop           // if it did not hold: Saturated, Failed or a limit
 	nodes      int
+	unsound    bool // the graph holds a contradiction by the time that the check does
 	fault      error
 }
 
@@ -256,6 +257,8 @@ func (f *forecaster) run(x *Explorer, s *egglog.Schedule, end *ending) {
 		return
 	}
 	end.rules, f.err = inquire(f.ctx, x, func(q *inquiry) ([]*egglog.Rule, error) {
+		conflict, _ := q.conflictRows()
+		end.unsound = conflict != nil
 		support := q.history.NewSupport()
 		support.AddMatch(f.check.Rule, rows)
 		err := support.Close(f.ctx)
@@ -273,6 +276,9 @@ func (f *forecaster) found(outlook Outlook, end ending, needs []string, conditio
 		forecast.Text += ", by " + someOf(forecast.Rules, 4)
 	}
 	forecast.Text += "."
+	if end.unsound {
+		forecast.Text += " But by then the graph holds a contradiction, so that may prove nothing."
+	}
 	return forecast
 }
 

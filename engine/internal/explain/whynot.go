@@ -229,7 +229,7 @@ func (a *attempt) tryAtom(depth int, atom *match.Atom) {
 			a.matched = append(a.matched, Row{t, r})
 			a.try(depth + 1)
 			a.matched = a.matched[:len(a.matched)-1]
-		case a.isNearMiss(t, keyed, first):
+		case a.isNearMiss(atom, keyed, first):
 			a.stop(depth, 255-misfits, Attempt{Obstacle: Unequal, Atom: atom, Row: Row{t, r}, Column: first})
 		}
 		for _, v := range fresh {
@@ -242,8 +242,14 @@ func (a *attempt) tryAtom(depth int, atom *match.Atom) {
 // isNearMiss reports whether a row that differs in a column says more than
 // "there is no such row": an e-node of the right class whose child is another,
 // or a function's row with another value.
-func (a *attempt) isNearMiss(t *egraph.Table, keyed, differs int) bool {
-	return differs == len(t.Args) || keyed == len(t.Args) && t.Column(differs).Kind == egraph.Class
+func (a *attempt) isNearMiss(atom *match.Atom, keyed, differs int) bool {
+	f, v := atom.Function, atom.Vars[differs]
+	if differs == len(f.Args) {
+		return true
+	}
+	isTerm := func(atom *match.Atom) bool { return atom.Function.Kind == egraph.Constructor }
+	spelledOut := a.rule.Vars[v].Name == "" && slices.ContainsFunc(definers(a.rule, v), isTerm)
+	return keyed == len(f.Args) && f.Column(differs).Kind == egraph.Class && !spelledOut
 }
 
 // candidates lists the rows that agree with one bound column, and says which.
