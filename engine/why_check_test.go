@@ -52,7 +52,7 @@ func TestAFailedCheckHasItsCauseInThreeLines(t *testing.T) {
 			(rewrite (Div a a) (Num 1) :when ((even a)) :name "self") (run 5) (check (= $t (Num 2)))`,
 			NeverHolds, []string{`self (test.egg:6) needs (even (Var "x")); no rule adds to even`}},
 		"a gap in the facts": {pathRules + `(edge 1 2) (edge 3 4) (edge 4 5) (run 9) (check (path 1 5))`,
-			NeverHolds, []string{"extend (test.egg:6) has (path 1 2) but needs (edge 2 4); no rule adds to edge"}},
+			NeverHolds, []string{"extend (test.egg:6) has (path 1 2) but needs (edge 2 3); no rule adds to edge"}},
 		"a rule that counts": {`(function fib (i64) i64 :no-merge) (set (fib 0) 0) (set (fib 1) 1)
 			(rule ((= a (fib x)) (= b (fib (+ x 1))) (< x 3)) ((set (fib (+ x 2)) (+ a b)))) (run 9) (check (fib 6))`,
 			NeverHolds, []string{"the condition (< x 3) is false: here it is (< 4 3)"}},

@@ -64,6 +64,8 @@ const (
 // The bounds on a search.
 const (
 	deepestGap    = 40
+	mostGaps      = 300
+	mostSwelling  = 8 // operators that a gap may have beyond the first: read backwards, a rule can double a term
 	rowsPerAim    = 50_000
 	rowsPerSearch = 5_000_000
 	mostLeftOut   = 4  // premises of a rule that are each tried as the one that it lacks
@@ -78,22 +80,27 @@ type search struct {
 	ctx     context.Context
 	rules   []*egglog.Rule
 	pending map[string]bool // the goals on the way here
-	rows    int
+	rows    int             // tried so far
+	gaps    int             // explored so far
+	largest int             // the size of a goal that is worth exploring
 	members map[egraph.Value][]*Want
 }
 
 // Backwards explains a goal by some rules. The graph must have been rebuilt.
 func (h *History) Backwards(ctx context.Context, goal Goal, rules []*egglog.Rule) (*Gap, error) {
-	s := &search{History: h, ctx: ctx, rules: rules, pending: map[string]bool{}}
+	s := &search{History: h, ctx: ctx, rules: rules, pending: map[string]bool{}, largest: goal.size() + mostSwelling}
 	gap := &Gap{Goal: goal, Unexplored: true}
-	s.explore(gap, 0)
+	s.explore(gap, 0, mostGaps)
 	return gap, ctx.Err()
 }
 
-func (s *search) explore(gap *Gap, depth int) {
-	if depth == deepestGap || s.rows > rowsPerSearch || s.ctx.Err() != nil {
+// explore finds the ways to a gap, and follows the closest. Room is how many gaps that may take, this one included.
+func (s *search) explore(gap *Gap, depth, room int) {
+	if depth == deepestGap || room <= 0 || gap.size() > s.largest || s.rows > rowsPerSearch || s.ctx.Err() != nil {
 		return
 	}
+	end := s.gaps + room
+	s.gaps++
 	s.pending[gap.key()] = true
 	defer delete(s.pending, gap.key())
 	gap.Unexplored = false
@@ -120,7 +127,12 @@ func (s *search) explore(gap *Gap, depth int) {
 	followed := gap.Ways[:min(width, len(gap.Ways))]
 	for _, w := range followed {
 		for _, lack := range w.Lacks {
-			s.explore(lack, depth+1)
+			// Each may take half of what is left, so that a branch that forks without end leaves room for the next.
+			left := end - s.gaps
+			if len(followed) > 1 || len(w.Lacks) > 1 {
+				left /= 2
+			}
+			s.explore(lack, depth+1, left)
 			s.curb(w, lack)
 		}
 	}

@@ -68,12 +68,26 @@ func (w *Want) key() string {
 	return key + ")"
 }
 
+// size counts the applications in a want that the graph lacks.
+func (w *Want) size() int {
+	if w == nil || w.Function == nil {
+		return 0
+	}
+	size := 1
+	for _, arg := range w.Args {
+		size += arg.size()
+	}
+	return size
+}
+
 // Goal is something that the graph lacks. If Equality holds, A and B are not in
 // one class. Otherwise A is a row, and B, unless nil, the value that it should have.
 type Goal struct {
 	Equality bool
 	A, B     *Want
 }
+
+func (g Goal) size() int { return g.A.size() + g.B.size() }
 
 func (g Goal) key() string {
 	a, b := g.A.key(), g.B.key()
