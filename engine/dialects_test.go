@@ -67,6 +67,29 @@ var dialectCases = map[string]struct{ text, want string }{
 		"(rational 1 2)\n"},
 	"keep-best": {terms + `(relation goal (T)) (goal (F (F (A)))) (rewrite (F (F x)) (P x x)) (rewrite (P x x) (N 1))
 		(rewrite (N 1) (G (C))) (run 3) (keep-best "goal") (extract (get-size!)) (run 1) (print-size G)`, "2\n1\n"},
+	"keep-best, paying once": {terms + `(relation goal (T)) (goal (P (F (F (A))) (F (F (A)))))
+		(union (P (F (F (A))) (F (F (A)))) (G (G (G (G (B)))))) (keep-best "goal" :extractor greedy-dag) (print-size G)`,
+		"0\n"},
+	"a Rational's first use is inside a call": {`(extract (neg (+ (rational 1 2) (rational 1 3))))`, "(rational -5 6)\n"},
+	"a file may have its own Rational and exp": {`(datatype Rational (rational i64) (exp Rational))
+		(extract (exp (rational 1)))`, "(exp (rational 1))\n"},
+	"Maybe": {`(sort M (Maybe i64)) (sort Thunk (UnstableFn () i64)) (sort Fn (UnstableFn (i64) i64))
+		(extract (unstable-catch (unstable-fn "/" 6 2))) (extract (unstable-catch (unstable-fn "/" 6 0)))
+		(fail (maybe-unwrap (maybe-none))) (extract (maybe-unwrap-or (maybe-none) 4))
+		(extract (unstable-maybe-match (maybe-some 2) (unstable-fn "*" 5) 0))
+		(extract (unstable-maybe-match (maybe-none) (unstable-fn "*" 5) 0))`, "(maybe-some 3)\n(maybe-none)\n4\n10\n0\n"},
+	"a Maybe rebuilds": {terms + `(sort M (Maybe T)) (constructor K (M) T)
+		(K (maybe-some (A))) (K (maybe-some (B))) (K (maybe-none)) (union (A) (B)) (print-size K)`, "2\n"},
+	"unstable-subst copies equalities and containers": {terms + `(sort M (Map T T)) (sort V (Vec T)) (constructor K (V) T)
+		(let $t (K (vec-of (F (A)) (C) (B)))) (union (F (A)) (G (F (A))))
+		(extract (unstable-subst $t (map-of (A) (B) (B) (A)))) (check (= (F (B)) (G (F (B))))) (print-size F)
+		(extract (unstable-subst (P (A) (A)) (map-of (A) (C))))`,
+		"(K (vec-of (F (B)) (C) (A)))\n2\n(P (C) (C))\n"},
+	"unstable-subst in a rule": {terms + `(sort M (Map T T)) (let $t (P (F (A)) (B))) (subsume (F (A)))
+		(fail (rewrite (P x y) (unstable-subst x (map-of (A) y))))
+		(rewrite (P x y) (unstable-subst x (map-of (A) y)) :naive) (run 2) (check (= $t (F (B)))) (fail (extract $t))`, ""},
+	"unstable-subst needs a finite term": {terms + `(sort M (Map T T)) (let $t (C)) (union $t (P $t (A))) (delete (C))
+		(fail (unstable-subst $t (map-of (A) (B)))) (print-size P)`, "1\n"},
 	"primitive": {terms + `(primitive twice (i64) i64 (* 2 _0)) (primitive wrap (i64) T (F (N (twice _0))))
 		(extract (wrap 4)) (check (wrap 4)) (fail (check (wrap 5)))`, "(F (N 8))\n"},
 	"a file may have its own for": {`(datatype T (for i64) (set-cost T T)) (set-cost (for 1) (for 2)) (print-size for)`,

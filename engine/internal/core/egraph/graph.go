@@ -27,6 +27,8 @@ type Graph struct {
 	applied  int // how many of pending have been carried out
 	rebuilds rebuildCache
 	earlier  [2]Value // the ids that earlier joins of this iteration made
+
+	classRows classRows // made on demand, and good for one step
 }
 
 // Name ties a source name to a class.
@@ -72,6 +74,7 @@ func (g *Graph) TableByID(id TableID) *Table { return g.tables[id] }
 // Begin stamps the changes that follow. Steps only go up, until Undo.
 func (g *Graph) Begin(step Step) {
 	g.now, g.earlier = step, [2]Value{}
+	g.classRows = nil
 }
 
 // BeginJoin says that the changes that follow come from a new join, in an
@@ -259,17 +262,7 @@ func (g *Graph) Canonical(sort *Sort, v Value) Value {
 	if sort.Kind == Class {
 		return g.Find(v)
 	}
-	if !sort.HoldsClasses() {
-		return v
-	}
-	cells := slices.Clone(g.Pool.Cells(v))
-	for i, cell := range cells {
-		cells[i] = g.Canonical(g.Pool.Layout(sort, v).Elem(i), cell)
-	}
-	if slices.Equal(cells, g.Pool.Cells(v)) {
-		return v
-	}
-	return g.Pool.FromCells(sort.Kind, cells)
+	return g.Pool.mapClasses(sort, v, g.Find)
 }
 
 // Name gives a class a source name.

@@ -143,6 +143,7 @@ func (g *Graph) rewind(m Mark) {
 
 func (g *Graph) restoreCounts(m Mark) {
 	g.now = m.Step
+	g.classRows = nil
 	g.nodes = m.Nodes
 	g.facts = m.Facts
 	g.written = m.written

@@ -211,6 +211,11 @@ func ContainerOp(kind SortKind, n int) string {
 		return "pair"
 	case MultiSet:
 		return "multiset-of"
+	case Maybe:
+		if n == 0 {
+			return "maybe-none"
+		}
+		return "maybe-some"
 	case Func:
 		return "unstable-fn"
 	}

@@ -44,6 +44,7 @@ const (
 	Map
 	Pair
 	MultiSet
+	Maybe
 	Func // see Pool.Layout
 )
 
@@ -67,7 +68,7 @@ var (
 	SymbolSort = &Sort{Name: "Symbol", Kind: String}
 )
 
-// IsContainer holds for vectors, sets, maps, pairs, multisets and function values.
+// IsContainer holds for vectors, sets, maps, pairs, multisets, Maybes and function values.
 func (s *Sort) IsContainer() bool { return s.Kind >= Vec }
 
 // Elem is the sort of a container's cell i.

@@ -2,7 +2,7 @@ package primitive
 
 import (
 	"math/big"
-	"math/bits"
+	"slices"
 	"strings"
 
 	"candler/engine/internal/core/egraph"
@@ -67,11 +67,11 @@ func bigPrimitives() []Overload {
 			return f(new(big.Int), a, uint(n)), true
 		})
 	}
-	return append(ordered(bigs, (*big.Int).Cmp),
+	return reserving(append(ordered(bigs, (*big.Int).Cmp),
 		total1("bigint", ints, bigs, big.NewInt),
 		total2("+", bigs, fresh((*big.Int).Add)),
 		total2("-", bigs, fresh((*big.Int).Sub)),
-		reserving(total2("*", bigs, fresh((*big.Int).Mul))),
+		total2("*", bigs, fresh((*big.Int).Mul)),
 		partial2("/", bigs, nonzero((*big.Int).Quo)),
 		partial2("%", bigs, nonzero((*big.Int).Rem)),
 		total2("&", bigs, fresh((*big.Int).And)),
@@ -84,7 +84,7 @@ func bigPrimitives() []Overload {
 		total1("bits", bigs, bigs, func(a *big.Int) *big.Int { return big.NewInt(int64(a.BitLen())) }),
 		total1("to-string", bigs, texts, (*big.Int).String),
 		unary("from-string", texts, bigs, parseBig),
-	)
+	), "*", "to-string")
 }
 
 // parseBig reads digits as Rust's BigInt does, which allows _ anywhere after the first.
@@ -95,15 +95,30 @@ func parseBig(text string) (*big.Int, bool) {
 	return new(big.Int).SetString(strings.ReplaceAll(text, "_", ""), 10)
 }
 
-// reserving makes a product ask for its memory first: squaring doubles a number's size.
-func reserving(product Overload) Overload {
-	const wordBytes = bits.UintSize / 8
-	multiply := product.Func
-	product.Func = func(p pool, args []value) (value, bool) {
-		p.Reserve(int64(len(p.Big(args[0]).Bits())+len(p.Big(args[1]).Bits())) * wordBytes)
-		return multiply(p, args)
+// reserving makes the primitives that are named ask for their memory first. Their results
+// can be larger than their arguments: squaring doubles a number's size.
+func reserving(overloads []Overload, names ...string) []Overload {
+	for i, o := range overloads {
+		if !slices.Contains(names, o.Name) {
+			continue
+		}
+		overloads[i].Func = func(p pool, args []value) (value, bool) {
+			bits := 0
+			for _, arg := range args {
+				bits += bitLength(p, o.Args[0], arg)
+			}
+			p.Reserve(int64(bits / 2)) // four times their bytes, for the result and the working
+			return o.Func(p, args)
+		}
 	}
-	return product
+	return overloads
+}
+
+func bitLength(p pool, s sort, number value) int {
+	if s.Kind == egraph.BigRat {
+		return p.Rat(number).Num().BitLen() + p.Rat(number).Denom().BitLen()
+	}
+	return p.Big(number).BitLen()
 }
 
 func ratPrimitives(s sort) []Overload {
@@ -163,7 +178,7 @@ func ratPrimitives(s sort) []Overload {
 			overloads[i] = withinI64(o)
 		}
 	}
-	return overloads
+	return reserving(overloads, "+", "-", "*", "/")
 }
 
 // withinI64 leaves a Rational without a value if one of its parts overflows.

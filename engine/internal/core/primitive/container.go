@@ -28,7 +28,10 @@ func concatenate(p pool, cells, containers []value) []value {
 	for _, c := range containers {
 		total += len(p.Cells(c))
 	}
-	reserveCells(p, total)
+	if total > cap(cells) {
+		reserveCells(p, total)
+		cells = slices.Grow(cells, total-len(cells))
+	}
 	for _, c := range containers {
 		cells = append(cells, p.Cells(c)...)
 	}
@@ -49,6 +52,7 @@ func (f *family) query(name string, rest []sort, out sort, read func(p pool, cel
 // edit adds a primitive that changes a copy of a container.
 func (f *family) edit(name string, rest []sort, change func(p pool, cells, rest []value) ([]value, bool)) {
 	f.query(name, rest, f.sort, func(p pool, cells, rest []value) (value, bool) {
+		reserveCells(p, len(cells))
 		if cells, ok := change(p, slices.Clone(cells), rest); ok {
 			return p.FromCells(f.sort.Kind, cells), true
 		}
@@ -78,6 +82,10 @@ func containerPrimitives(s sort) []Overload {
 		for i, name := range []string{"pair-first", "pair-second"} {
 			f.query(name, nil, s.Elems[i], func(_ pool, cells, _ []value) (value, bool) { return cells[i], true })
 		}
+		return f.overloads
+	}
+	if s.Kind == egraph.Maybe {
+		f.addMaybe()
 		return f.overloads
 	}
 	prefix := map[egraph.SortKind]string{
@@ -162,7 +170,7 @@ func (f *family) addVec() {
 				return 0, false
 			}
 			reserveCells(p, int(max(0, n)))
-			var cells []value
+			cells := make([]value, 0, max(0, n))
 			for i := range n {
 				cells = append(cells, p.FromInt(i))
 			}

@@ -10,7 +10,7 @@ import (
 )
 
 // A typing lists the overloads of a primitive for one function sort and one
-// container sort, among all the container sorts that there are.
+// container sort, among all the sorts that there are.
 type typing func(name string, function, container sort, all []sort) []Overload
 
 var higherOrder = map[string]struct {
@@ -26,17 +26,22 @@ var higherOrder = map[string]struct {
 	"unstable-multiset-fill-index":  {egraph.MultiSet, indexing(fillIndex)},
 	"unstable-multiset-clear-index": {egraph.MultiSet, indexing(clearIndex)},
 	"map-fold-kv":                   {egraph.Map, folding},
+	"unstable-catch":                {egraph.Maybe, catching},
+	"unstable-maybe-match":          {egraph.Maybe, matching},
 }
 
 // IsHigherOrder reports whether HigherOrder knows a name, whatever sorts there are.
 func IsHigherOrder(name string) bool { return higherOrder[name].typing != nil }
 
-// HigherOrder lists the typings of such a primitive over the container sorts.
+// HigherOrder lists the typings of such a primitive over some sorts.
 func HigherOrder(name string, sorts []*egraph.Sort) (overloads []*Overload) {
 	h := higherOrder[name]
 	for _, function := range sorts {
+		if function.Kind != egraph.Func {
+			continue
+		}
 		for _, container := range sorts {
-			if function.Kind != egraph.Func || container.Kind != h.container {
+			if container.Kind != h.container {
 				continue
 			}
 			for _, o := range h.typing(name, function, container, sorts) {
@@ -58,7 +63,8 @@ func mapping(name string, function, from sort, all []sort) (overloads []Overload
 			continue
 		}
 		overloads = append(overloads, calling(name, []sort{function, from}, to, func(c caller, args []value) (value, bool) {
-			var mapped []value
+			reserveCells(c.pool, len(c.Cells(args[1])))
+			mapped := make([]value, 0, len(c.Cells(args[1])))
 			for _, cell := range c.Cells(args[1]) {
 				if v, ok := c.call(args[0], cell); ok {
 					mapped = append(mapped, v)

@@ -145,7 +145,7 @@ func particular(s sort) []Overload {
 		return bigPrimitives()
 	case egraph.BigRat:
 		return ratPrimitives(s)
-	case egraph.Vec, egraph.Set, egraph.Map, egraph.Pair, egraph.MultiSet:
+	case egraph.Vec, egraph.Set, egraph.Map, egraph.Pair, egraph.MultiSet, egraph.Maybe:
 		return containerPrimitives(s)
 	case egraph.Func:
 		return functionPrimitives(s)

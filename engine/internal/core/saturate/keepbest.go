@@ -16,6 +16,7 @@ import (
 func (m *Machine) keepBest(command *egglog.Command) {
 	g := m.at.graph
 	k := keeper{terms: m.allTerms(), kept: map[egraph.Value]bool{}}
+	var values []typed
 	for _, f := range command.Tables {
 		t := g.Table(f)
 		for r := range t.Live() {
@@ -24,9 +25,15 @@ func (m *Machine) keepBest(command *egglog.Command) {
 					m.fault(source.Errorf(command.Pos, "a row of %s holds a class with no term to keep", f.Name))
 					return
 				}
-				k.keep(t.Column(i), v)
+				values = append(values, typed{t.Column(i), v})
 			}
 		}
+	}
+	if command.CountsSharedOnce {
+		k.preferSharing(values)
+	}
+	for _, v := range values {
+		k.keep(v.sort, v.value)
 	}
 	why := m.causedBy(command)
 	scope := m.Scope()

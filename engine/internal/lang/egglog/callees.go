@@ -53,7 +53,7 @@ func (u *unit) closures(n sexp.Node) ([]*primitive.Overload, error) {
 		return nil, env.unknownFunction(name)
 	}
 	given := len(n.Items) - 2
-	closures := primitive.Closures(u.c.Pool, env.textSort(), given, env.containers, table, overloads)
+	closures := primitive.Closures(u.c.Pool, env.textSort(), given, env.declaredSorts, table, overloads)
 	if closures == nil {
 		return nil, source.Errorf(n.Pos, "no UnstableFn sort fits %s after %s; "+
 			"declare one, as in (sort Name (UnstableFn (Sort...) Sort))", name.Text, words.Plural(given, "argument"))

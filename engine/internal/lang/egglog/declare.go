@@ -9,6 +9,7 @@ import (
 
 	"candler/engine/internal/core/action"
 	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/core/primitive"
 	"candler/engine/internal/lang/sexp"
 	"candler/engine/internal/lang/source"
 	"candler/internal/words"
@@ -39,7 +40,7 @@ var containerKinds = map[string]struct {
 	kind  egraph.SortKind
 	elems int
 }{
-	"Vec": {egraph.Vec, 1}, "Set": {egraph.Set, 1}, "MultiSet": {egraph.MultiSet, 1},
+	"Vec": {egraph.Vec, 1}, "Set": {egraph.Set, 1}, "MultiSet": {egraph.MultiSet, 1}, "Maybe": {egraph.Maybe, 1},
 	"Map": {egraph.Map, 2}, "Pair": {egraph.Pair, 2}, "UnstableFn": {egraph.Func, 2},
 }
 
@@ -49,7 +50,7 @@ func (c *compiler) declareSort(args []sexp.Node) error {
 	if err := c.env.declare(name); err != nil {
 		return err
 	}
-	if c.env.sorts.get(name.Text) != nil {
+	if builtIn := c.env.sorts.get(name.Text); builtIn != nil && builtIn != primitive.RationalSort {
 		return source.Errorf(name.Pos, "%s is a built-in sort", name.Text)
 	}
 	sort := &egraph.Sort{Name: cmp.Or(c.short[name.Text], name.Text)}
@@ -68,8 +69,8 @@ func (c *compiler) readContainer(sort *egraph.Sort, n sexp.Node) (err error) {
 	sort.Kind = container.kind
 	switch {
 	case !known:
-		return source.Errorf(n.Pos, "expected (Vec Sort), (Set Sort), (MultiSet Sort), (Map Key Value), "+
-			"(Pair First Second) or (UnstableFn (Sort...) Sort)%s",
+		return source.Errorf(n.Pos, "expected (Vec Sort), (Set Sort), (MultiSet Sort), (Maybe Sort), "+
+			"(Map Key Value), (Pair First Second) or (UnstableFn (Sort...) Sort)%s",
 			source.Suggest(n.Head(), slices.Sorted(maps.Keys(containerKinds))))
 	case sort.Kind == egraph.Func && len(n.Items) == 3:
 		inputs, result, err := c.columns(n.Items[1], n.Items[2:])
@@ -175,7 +176,10 @@ func (c *compiler) signature(kind egraph.FunctionKind, args []sexp.Node) (*egrap
 func (c *compiler) addFunction(name sexp.Node, kind egraph.FunctionKind, args []*egraph.Sort, out *egraph.Sort) (
 	*egraph.Function, error) {
 	if c.env.primitives.get(name.Text) != nil && c.env.literal == nil && kind != egraph.Global {
-		return nil, source.Errorf(name.Pos, "%s is a primitive; choose another name", name.Text)
+		if !slices.Contains(recentPrimitives, name.Text) {
+			return nil, source.Errorf(name.Pos, "%s is a primitive; choose another name", name.Text)
+		}
+		c.env.primitives.set(name.Text, nil)
 	}
 	f := &egraph.Function{Name: name.Text, Kind: kind, Args: args, Out: out}
 	if short := c.short[name.Text]; short != "" {
@@ -213,6 +217,7 @@ func (c *compiler) relation(f form) error {
 		return source.Errorf(f.options[":every-class"][0].Pos, ":every-class is for a relation on one e-class")
 	}
 	c.env.egg.classes = fn
+	fn.Hidden = true
 	return nil
 }
 

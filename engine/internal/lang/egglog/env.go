@@ -29,7 +29,8 @@ type env struct {
 	// legacy holds the constructors that were declared with "function".
 	legacy *names[bool]
 
-	containers []*egraph.Sort // in order of declaration
+	// declaredSorts are the classes and the containers, in order of declaration.
+	declaredSorts []*egraph.Sort
 	// literal is the constructor that a bare integer may stand for.
 	literal *egraph.Function
 	egg     eggNotation
@@ -52,7 +53,7 @@ var baseEnv = sync.OnceValue(func() *env {
 	}
 	e.rulesets.set("", Ruleset{Members: []string{""}})
 	for _, sort := range []*egraph.Sort{egraph.I64Sort, egraph.F64Sort, egraph.BoolSort, egraph.StringSort,
-		egraph.BigIntSort, egraph.BigRatSort, egraph.UnitSort} {
+		egraph.BigIntSort, egraph.BigRatSort, primitive.RationalSort, egraph.UnitSort} {
 		e.addSort(sort.Name, sort)
 	}
 	return e
@@ -70,7 +71,7 @@ func (e *env) fork() *env {
 	inner.ruleNames = e.ruleNames.fork()
 	inner.members = e.members.fork()
 	inner.legacy = e.legacy.fork()
-	inner.containers = slices.Clip(e.containers)
+	inner.declaredSorts = slices.Clip(e.declaredSorts)
 	return &inner
 }
 
@@ -91,8 +92,8 @@ func (e *env) addMember(rule *Rule) {
 func (e *env) addSort(name string, sort *egraph.Sort) {
 	e.sorts.set(name, sort)
 	e.addPrimitives(primitive.For(sort))
-	if sort.IsContainer() {
-		e.containers = append(e.containers, sort)
+	if sort.IsContainer() || sort.Kind == egraph.Class {
+		e.declaredSorts = append(e.declaredSorts, sort)
 	}
 }
 
@@ -105,19 +106,12 @@ func (e *env) addPrimitives(overloads []primitive.Overload) {
 // overloads lists the typings of a primitive.
 func (e *env) overloads(name string) []*primitive.Overload {
 	if primitive.IsHigherOrder(name) {
-		return primitive.HigherOrder(name, e.containers)
+		return primitive.HigherOrder(name, e.declaredSorts)
 	}
-	if name == "rational" {
-		e.needRational()
+	if name == "unstable-subst" && e.table(name) == nil {
+		return primitive.Substitutions(e.declaredSorts)
 	}
 	return e.primitives.get(name)
-}
-
-// needRational adds that sort at its first use, so that a file may have its own of that name.
-func (e *env) needRational() {
-	if name := primitive.RationalSort.Name; e.sorts.get(name) == nil && e.functions.get("rational") == nil {
-		e.addSort(name, primitive.RationalSort)
-	}
 }
 
 // declare claims a name.
@@ -143,9 +137,6 @@ func (e *env) sort(name sexp.Node) (*egraph.Sort, error) {
 	if name.Kind != sexp.Atom {
 		return nil, source.Errorf(name.Pos,
 			"expected the name of a sort; name a container first, as in (sort Numbers (Vec i64))")
-	}
-	if name.Text == primitive.RationalSort.Name {
-		e.needRational()
 	}
 	if sort := e.sorts.get(name.Text); sort != nil {
 		return sort, nil
@@ -196,6 +187,8 @@ func (e *env) unknownFunction(name sexp.Node) error {
 		{"set-", "set-of", "(Set i64)"},
 		{"map-", "map-of", "(Map i64 i64)"},
 		{"multiset-", "multiset-of", "(MultiSet i64)"},
+		{"maybe-", "maybe-some", "(Maybe i64)"},
+		{"unstable-subst", "unstable-subst", "(Map Term Term)"},
 		{"unstable-app", "unstable-app", "(UnstableFn (i64) i64)"},
 	} {
 		if strings.HasPrefix(name.Text, family.prefix) && e.primitives.get(family.member) == nil {

@@ -24,7 +24,8 @@ func experimentalForms() map[string]handler {
 		"let-scheduler":     {letSchedulerShape, (*compiler).globalScheduler},
 		"multi-extract": {shape{"(multi-extract variants expression...)", 2, -1,
 			map[string]arity{":dag": flag, ":extractor": single}}, (*compiler).multiExtract},
-		"keep-best":         {shape{`(keep-best "function"...)`, 1, -1, nil}, (*compiler).keepBest},
+		"keep-best": {shape{`(keep-best "function"...)`, 1, -1, map[string]arity{":extractor": single}},
+			(*compiler).keepBest},
 		"primitive":         {shape{"(primitive name (Sort...) Sort expression)", 4, 4, nil}, (*compiler).definePrimitive},
 		"print-table-stats": {shape{"(print-table-stats [function])", 0, 1, nil}, printer(PrintTableStats)},
 	}
@@ -152,7 +153,7 @@ func (c *compiler) keepBest(f form) error {
 		command.Tables = append(command.Tables, table)
 	}
 	c.emit(f.Node, command)
-	return nil
+	return command.chooseExtractor(f)
 }
 
 // definePrimitive names an expression in _0, _1 and so on.

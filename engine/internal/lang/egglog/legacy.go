@@ -13,6 +13,9 @@ var retiredOptions = map[string]string{
 	":on_merge": "write a rule that matches the function's rows instead",
 }
 
+// recentPrimitives are those that some egglog still in use lacks, so a file may take their names for itself.
+var recentPrimitives = []string{"exp", "guard", "bool-!=", "f64-is-finite", "rational"}
+
 func legacyForms() map[string]handler {
 	return map[string]handler{
 		"declare":       {shape{"(declare name Sort)", 2, 2, nil}, (*compiler).declareConstant},

@@ -264,6 +264,8 @@ func (l *lowering) evaluate(e *expr) match.Var {
 	e.v = l.newVar(e)
 	in.Out = e.v
 	switch f, o := in.Function, e.callees[0].overload; {
+	case o != nil && o.Func == nil && o.Reads && l.setting == inRule:
+		l.clash(e.node.Pos, "%s reads more of the graph than the rule matches, so the rule must be :naive", o.Name)
 	case o != nil && o.Effect != nil:
 		in.Op, in.Text = action.Effect, o.Name
 		in.Primitive, in.Effect = o.Func, o.Effect
