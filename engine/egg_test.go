@@ -65,6 +65,12 @@ var eggRuns = []struct {
 		($name:ident, $l:literal, $r:literal) => { fn $name() -> Rewrite { rewrite!(stringify!($name); $l => $r) } };
 		($name:ident, $back:ident, $l:literal, $r:literal) => { rule!($name, $l, $r); rule!($back, $r, $l); }; }
 		rule! {imply, imply_back, "(-> ?a ?b)", "(| (~ ?a) ?b)"}`, "", "(| (~ p) q)"), "(-> p q)\n"},
+	{eggInput("m.rs", `macro_rules! rules { ($($name:literal : $l:tt => $r:tt $(if $c:expr)*),+ $(,)?) => {
+			vec![$(rw!($name; $l => $r $(if $c)*)),*] } }
+		rules!["f": "(f ?a)" => "(g ?a)", "g": "(g ?a)" => "?a", "h": "(h ?a)" => "?a" if p("?a") if q("?a"),]`,
+		"", "(f (h x))"), "(h x)\n"},
+	{eggInput("m.rules", "n: (f ?a) => ?a\nn: (f ?a) => ?a\nn: (g ?a) <=> (h ?a ?a)\n(h ?a ?a) => (g ?a)", "",
+		"(h (f x) x)"), "(g x)\n"},
 	// Without egg's scheduler and limits this would never end.
 	{eggInput("m.rules", "?a => (+ (s ?a) (p ?a))\n(+ ?a ?b) => (+ ?b ?a)\n(id ?a) => ?a", "", "(id z)"), "z\n"},
 }
@@ -161,8 +167,10 @@ func TestThePromptReadsEggsNotation(t *testing.T) {
 
 func TestEggErrorsPointAtTheUsersText(t *testing.T) {
 	for want, in := range map[string]Input{
-		"m.rs:2:24: this ( is never closed":                eggInput("m.rs", "\nrw!(\"a\"; \"(f \\n?a)\" =>\"(g ?a\")", ""),
-		"m.rs:1:1: this file has no rewrite!":              eggInput("m.rs", "fn main() {}", ""),
+		"m.rs:2:24: this ( is never closed":   eggInput("m.rs", "\nrw!(\"a\"; \"(f \\n?a)\" =>\"(g ?a\")", ""),
+		"m.rs:1:1: this file has no rewrite!": eggInput("m.rs", "fn main() {}", ""),
+		"m.rs:2:1: the expansion of m! does not end": eggInput("m.rs",
+			"macro_rules! m { ($($t:tt)*) => { m!($($t)* $($t)*) } }\nm!(a)", ""),
 		"m.rs:1:4: this ( is never closed":                 eggInput("m.rs", "rw!(]", ""),
 		"m.rules:1:14: ?b is on the right":                 eggInput("m.rules", "(f ?a) => (g ?b)", ""),
 		"m.rules:2:1: expected a rule on one line":         eggInput("m.rules", "a => b\n(f ?a) -> ?a", ""),

@@ -19,6 +19,9 @@ type findingGroup struct {
 	summary  string
 }
 
+// everyFinding is more than any file has.
+const everyFinding = 1 << 20
+
 // findingGroups are in order of severity.
 var findingGroups = []findingGroup{
 	{Unsound, Trouble, 20, "rule", "unsound"},
@@ -27,7 +30,7 @@ var findingGroups = []findingGroup{
 	{Misnamed, Ordinary, 5, "folding rule", "at odds with a name"},
 	{DroppedActions, Ordinary, 5, "rule", "whose last actions egglog drops"},
 	{Undefined, Ordinary, 5, "rule", "defined on one side only"},
-	{SwitchedOff, Ordinary, 5, "rule", "switched off"},
+	{SwitchedOff, Ordinary, everyFinding, "rule", "switched off"},
 	{DuplicateRule, Ordinary, 3, "rule", "repeating another"},
 	{NeverRun, Ordinary, 3, "rule", "never run"},
 	{NeverMatched, Ordinary, 3, "rule", "never matched"},

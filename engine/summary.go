@@ -35,7 +35,7 @@ func (x *Explorer) Summary() Summary {
 		s.Stop = Finished
 	}
 	for _, f := range m.Scope().Functions {
-		if f.Kind != egraph.Global {
+		if f.Kind != egraph.Global && !f.Hidden {
 			s.Sizes[cmp.Or(f.Declared, f.Name)] += m.Graph().Table(f).Len()
 		}
 	}

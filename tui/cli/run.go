@@ -59,7 +59,7 @@ func runCommand() *cobra.Command {
 		summary := x.Summary()
 		summary.Stop = cmp.Or(stop, summary.Stop)
 		if err == nil && x.Status().AtEnd {
-			adviseOnRuleSet(cmd.ErrOrStderr(), x.Sources()[0], summary)
+			adviseOnRuleSet(cmd.ErrOrStderr(), x, summary)
 		}
 		return cmp.Or(report(cmd, outcome{summary, x.Hit()}, func(w io.Writer) {
 			line := fmt.Sprintf("%s: %d e-nodes in %d classes after %d iterations",
@@ -80,10 +80,15 @@ func runCommand() *cobra.Command {
 }
 
 // adviseOnRuleSet explains the result of one of egg's rule sets, which has no schedule of its own to blame.
-func adviseOnRuleSet(w io.Writer, source engine.Source, summary engine.Summary) {
+func adviseOnRuleSet(w io.Writer, x *engine.Explorer, summary engine.Summary) {
+	source := x.Sources()[0]
+	if !engine.TakesTerms(engine.Input{Name: source.Name, Data: []byte(source.Text)}) {
+		return
+	}
+	if off := x.RulesOff(); off != nil {
+		fmt.Fprintf(w, "candler: ran with %s switched off; candler lint says why\n", words.Plural(len(off), "rule"))
+	}
 	switch {
-	case len(summary.Extracted) > 0 && summary.Stop == engine.Saturated:
-	case !engine.TakesTerms(engine.Input{Name: source.Name, Data: []byte(source.Text)}):
 	case summary.Nodes == 0:
 		fmt.Fprintln(w, "candler: the rules have no term to start from; give one with --term")
 	case summary.Stop != engine.Saturated:

@@ -142,6 +142,10 @@ func (t *translator) writeRule(p planned) {
 		t.Printf(";; Left out, because %s:\n;;   %s\n", p.off, strings.TrimPrefix(oneLine(p.name)+": "+p.notation(), ": "))
 		return
 	}
+	if t.portable && t.isRepeat(p) {
+		t.Printf(";; Left out, because it repeats a rule above:\n;;   %s\n", p.notation())
+		return
+	}
 	switch {
 	case p.isInert || p.left.pattern == nil:
 		t.writeGeneralRule(p)
@@ -150,7 +154,7 @@ func (t *translator) writeRule(p planned) {
 	}
 	t.From(p.pos)
 	if p.name != "" {
-		t.Printf(" :name %s", sexp.Quote(strings.ReplaceAll(p.name, `"`, "'")))
+		t.Printf(" :name %s", sexp.Quote(t.uniqueName(strings.ReplaceAll(p.name, `"`, "'"))))
 	}
 	if p.off != "" {
 		t.Printf(" :off %s", sexp.Quote(p.off))
@@ -159,6 +163,23 @@ func (t *translator) writeRule(p planned) {
 		t.Printf("%s", t.extension(" :notation %s", sexp.Quote(p.notation())))
 	}
 	t.Printf(")\n")
+}
+
+// isRepeat notes a rule, and reports whether it has been written before. egglog refuses that, and egg does not.
+func (t *translator) isRepeat(p planned) bool {
+	key := fmt.Sprint(p.bothWays, p.notation())
+	repeats := t.written[key]
+	t.written[key] = true
+	return repeats
+}
+
+// uniqueName numbers a name that several rules have, which egglog refuses too.
+func (t *translator) uniqueName(name string) string {
+	t.nameCounts[name]++
+	if n := t.nameCounts[name]; n > 1 {
+		return fmt.Sprintf("%s#%d", name, n)
+	}
+	return name
 }
 
 func (t *translator) writeRewrite(p planned) {

@@ -17,13 +17,14 @@ type rustReader struct {
 	// macros maps the names that egg's macros go by in this file to their own.
 	macros map[string]string
 	types  map[string]string // what each type alias stands for
+	leaves []string          // the types that the language's leaves hold
 	own    map[string][]arm  // the file's own macros
-	// call is the outermost call of one of those that is being expanded, while depth is not 0.
-	call       *token
-	expansions int
-	depth      int
-	leaves     []string // the types that the language's leaves hold
+	// calls are those that are being expanded, the outermost first.
+	calls    []macroCall
+	expander expander
 }
+
+type macroCall struct{ name, args token }
 
 // ReadRust reads the rules and the language of a Rust file.
 func ReadRust(file *source.File) (*RuleSet, error) {
@@ -85,11 +86,11 @@ func (r *rustReader) findMacros(tokens []token) (err error) {
 		t, rest := tokens[i], tokens[i+1:]
 		isMacro := t.kind == word && len(rest) >= 2 && rest[0].is("!") && rest[1].kind == group
 		switch macro := r.macros[t.text]; {
-		case t.is("macro_rules") && len(rest) >= 3 && readArms(rest[2].tokens) != nil:
-			r.own[rest[1].text] = readArms(rest[2].tokens)
+		case t.is("macro_rules") && len(rest) >= 3:
+			r.define(rest[1].text, rest[2].tokens)
 			i += 3
 		case isMacro && r.own[t.text] != nil:
-			err = r.readOwnMacro(t, rest[1].tokens)
+			err = r.readOwnMacro(macroCall{t, rest[1]})
 			i += 2
 		case isMacro && macro == "define_language":
 			r.readLanguage(rest[1].tokens)
@@ -106,33 +107,45 @@ func (r *rustReader) findMacros(tokens []token) (err error) {
 	return err
 }
 
-// readOwnMacro reads what a call expands to. Its rules stand at the line of the call.
-func (r *rustReader) readOwnMacro(call token, args []token) error {
-	const deepest = 128 // rustc's limit
-	r.expansions++
-	if r.expansions > maxExpansions || r.depth == deepest {
-		return source.Errorf(r.place(call), "the expansion of %s! does not end", call.text)
+// define notes a macro of the file's own. A copy of one of egg's, which builds
+// its rules by hand, is better read as the original.
+func (r *rustReader) define(name string, tokens []token) {
+	if r.macros[name] == "" || !strings.Contains(r.text(tokens), "Rewrite::new") {
+		r.own[name] = readArms(tokens)
 	}
-	if r.depth == 0 {
-		r.call = &call
-	}
-	r.depth++
-	defer func() { r.depth-- }()
-	body, fits := expand(r.own[call.text], args)
-	if !fits {
-		if slices.ContainsFunc(args, func(t token) bool { return t.kind == quoted }) {
-			r.addOpaque(call, args)
-		}
-		return r.findMacros(args)
-	}
-	return r.findMacros(body)
 }
 
-func (r *rustReader) place(t token) source.Pos {
-	if r.depth > 0 {
-		t = *r.call
+// readOwnMacro reads what a call expands to.
+func (r *rustReader) readOwnMacro(call macroCall) error {
+	const deepest = 128 // rustc's limit
+	r.calls = append(r.calls, call)
+	defer func() { r.calls = r.calls[:len(r.calls)-1] }()
+	args := call.args.tokens
+	body, fits := r.expander.expand(r.own[call.name.text], args)
+	if r.expander.isSpent() || len(r.calls) > deepest {
+		return source.Errorf(r.file.At(r.calls[0].name.start), "the expansion of %s! does not end", call.name.text)
 	}
-	return r.file.At(t.start)
+	if fits {
+		return r.findMacros(body)
+	}
+	if slices.ContainsFunc(args, func(t token) bool { return t.kind == quoted }) {
+		r.addOpaque(call.name, args)
+	}
+	return r.findMacros(args)
+}
+
+// place is where a rule is written. For one that a macro wrote, that is in the macro's call.
+func (r *rustReader) place(start token, args []token) source.Pos {
+	if len(r.calls) == 0 {
+		return r.file.At(start.start)
+	}
+	call := r.calls[0]
+	for _, t := range args {
+		if call.args.start < t.start && t.start < call.args.end {
+			return r.file.At(t.start)
+		}
+	}
+	return r.file.At(call.name.start)
 }
 
 // readBuilt reads Rewrite::new(name, searcher, applier).
@@ -156,7 +169,7 @@ func (r *rustReader) readBuilt(start token, tokens []token) (err error) {
 
 // addOpaque lists a rule that Rust code builds, from the tokens of its arguments.
 func (r *rustReader) addOpaque(start token, args []token) {
-	opaque := rule{pos: r.place(start), left: side{text: r.text(args)}}
+	opaque := rule{pos: r.place(start, args), left: side{text: r.text(args)}}
 	if len(args) > 0 && args[0].kind == quoted {
 		opaque.name = args[0].contents.text
 	}
@@ -170,12 +183,12 @@ func (r *rustReader) readRule(start token, tokens []token, readSide func(span) (
 		r.addOpaque(start, tokens)
 		return nil
 	}
-	result := rule{pos: r.place(start), bothWays: tokens[arrow].is("<=>")}
+	result := rule{pos: r.place(start, tokens), bothWays: tokens[arrow].is("<=>")}
 	left := tokens[:arrow]
 	if end := slices.IndexFunc(left, func(t token) bool { return t.is(";") || t.is(",") }); end >= 0 {
 		if left[0].kind == quoted {
 			result.name = left[0].contents.text
-		} else if end == 1 && r.depth > 0 { // from stringify!
+		} else if end == 1 && len(r.calls) > 0 { // from stringify!
 			result.name = left[0].text
 		}
 		left = left[end+1:]

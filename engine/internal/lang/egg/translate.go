@@ -44,6 +44,8 @@ type translator struct {
 	terms     []sexp.Node
 	// needsEveryClass holds if some rule matches a variable alone.
 	needsEveryClass bool
+	written         map[string]bool // the rules so far
+	nameCounts      map[string]int
 }
 
 // Translate writes a program that saturates the terms as egg would, and extracts the smallest form of each.
@@ -53,7 +55,7 @@ func (set *RuleSet) Translate(o Options) (*source.File, error) {
 		return nil, err
 	}
 	t := &translator{RuleSet: set, portable: o.Portable, companion: companion,
-		signature: newSignature(set.language, companion.declared)}
+		signature: newSignature(set.language, companion.declared), written: map[string]bool{}, nameCounts: map[string]int{}}
 	rules, err := t.plan()
 	if err != nil {
 		return nil, err
