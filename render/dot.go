@@ -258,7 +258,9 @@ func (d *dotWriter) caption() {
 	if d.Title != "" {
 		rows = append(rows, d.sized(15, ink, engine.Clean(d.Title)))
 	}
-	if hidden := d.hidden(); hidden != "" && !d.NoLegend {
+	if d.Graph.NumClasses() == 0 {
+		rows = append(rows, d.coloured(faint, "The graph is empty."))
+	} else if hidden := d.hidden(); hidden != "" && !d.NoLegend {
 		rows = append(rows, d.coloured(faint, hidden))
 	}
 	for _, key := range legend {

@@ -73,7 +73,11 @@ func (p Picture) SVG(ctx context.Context, w io.Writer) error {
 }
 
 func (p Picture) layOut(ctx context.Context, spell func(string) string) (*layout, error) {
-	const fewestNodes = 8
+	const (
+		fewestNodes = 8
+		// A picture with nothing left out is worth smaller print, so it may be this much taller.
+		tallestWhole = 1.7
+	)
 	for {
 		s := p.scene(false)
 		l, err := s.layOut(ctx, spell)
@@ -84,7 +88,12 @@ func (p Picture) layOut(ctx context.Context, spell func(string) string) (*layout
 		for _, c := range s.index {
 			nodes += len(c.nodes)
 		}
-		excess := max((l.right-l.left)/characterWidth/float64(p.Size.X), (l.top-l.bottom)/characterHeight/float64(p.Size.Y))
+		width := (l.right - l.left) / characterWidth
+		height := (l.top - l.bottom) / characterHeight
+		if s.hidden() == "" {
+			height /= tallestWhole
+		}
+		excess := max(width/float64(p.Size.X), height/float64(p.Size.Y))
 		if p.Size.X == 0 || p.Size.Y == 0 || excess <= 1 || nodes <= fewestNodes {
 			return l, nil
 		}

@@ -19,6 +19,9 @@ func NewPicture(v *engine.View, s engine.Steering, result *engine.Extraction) Pi
 	p.Focus = p.roots
 	p.stories, p.numStories = stories(v.Last)
 	p.plainCycles = !v.HasBackEdges()
+	if v.Form == engine.FormPEG {
+		p.Values = func(c engine.ClassID) []string { return analysed(v, c) }
+	}
 	if result != nil {
 		p.Choice = result.Choice
 	}
@@ -33,6 +36,15 @@ func NewPicture(v *engine.View, s engine.Steering, result *engine.Extraction) Pi
 		}
 	}
 	return p
+}
+
+// analysed is a class's value by the analysis. A PEG's other facts are the axioms' bookkeeping,
+// which every class has, and which would fill a picture.
+func analysed(v *engine.View, c engine.ClassID) (values []string) {
+	for _, fact := range v.SomeFacts(c, 0) {
+		values = append(values, fact.Text)
+	}
+	return values
 }
 
 // A story is one thing that a step did: a match with its effects, or a merge.

@@ -55,7 +55,7 @@ const (
 )
 
 // slideSize is how many characters can be read on a slide. It holds unless an Export has a Limit.
-var slideSize = image.Pt(140, 100)
+var slideSize = image.Pt(140, 60)
 
 // ParseSubject reads the name of what a picture is about.
 func ParseSubject(name string) (render.Subject, error) {
