@@ -68,7 +68,7 @@ func (v *View) Assignments() (all []Assignment) {
 	}
 	for _, b := range model.Blocks {
 		a := Assignment{Proc: b.Proc, Label: b.Label, Line: placeOf(model.File.Source.At(int(b.At))).Line, Loops: b.LoopDepth,
-			Targets: []Target{}, Pipelined: b.IsPipeline(), Notes: b.Notes()}
+			Targets: []Target{}, Pipelined: b.IsPipeline(), Notes: b.Notes}
 		for _, t := range b.Targets() {
 			target := Target{Name: t.Name, Value: v.valueText(t.Class(g))}
 			if t.Reg != sched.Memory {

@@ -35,7 +35,6 @@ type countedLoop struct {
 	carried  []variable
 	accesses []access
 	orders   []order
-	notes    []string // what the preparation did, for the user
 }
 
 // A stepper is a variable that grows by a constant in each turn.
@@ -58,50 +57,61 @@ type preparation struct {
 	// unwrapped lists the conversions to 32 bits that have been taken to change nothing.
 	unwrapped []*term
 
-	gap     *term // the count, before the guards
-	closing int   // by how much it falls in each turn
-	guards  []*term
-	starts  map[variable]*term // what the set-up assigns, once it has read the old values
-	streams []*stream
+	gap          *term // the count, before the guards
+	closing      int   // by how much it falls in each turn
+	guards       []*term
+	testsOverlap bool               // some of the guards do
+	starts       map[variable]*term // what the set-up assigns, once it has read the old values
+	streams      []*stream
 	// inKernel and atStart rewrite a plain term: for the pipeline, and as it is in the first turn.
 	inKernel, atStart func(*term) *term
 	rewritten         map[*term]*term
 	memory            *memoryPlan
+	notes             []string // what it did, for the user
 }
 
-// prepareLoops returns the source loops that it has given a pipeline.
+// prepareLoops returns the source loops that it has given a pipeline, or a round of copies.
 func (y *layout) prepareLoops() map[*imp.Loop]bool {
 	prepared := map[*imp.Loop]bool{}
 	var blocks []*basicBlock
 	for i, b := range y.blocks {
+		var added []*basicBlock
 		if b.source != nil && b.target == b && b.ending == branches {
-			if added := y.prepare(y.blocks[:i], b); added != nil {
-				blocks = append(blocks, added...)
-				prepared[b.source] = true
-			}
+			added = y.preparePipeline(y.blocks[:i], b)
 		}
-		blocks = append(blocks, b)
+		if b.source != nil && added == nil {
+			added = y.prepareBranching(i)
+		}
+		if added != nil {
+			prepared[b.source] = true
+		}
+		blocks = append(append(blocks, added...), b)
 	}
 	y.blocks = blocks
 	return prepared
 }
 
-// prepare returns the pipeline and the wind-up, or nil if the loop is not counted. The set-up joins the block before.
-func (y *layout) prepare(before []*basicBlock, plain *basicBlock) []*basicBlock {
+// newPreparation makes the last of the blocks before a loop its set-up.
+func (y *layout) newPreparation(before []*basicBlock, plain *basicBlock) *preparation {
 	p := &preparation{layout: y, plain: plain, setUp: before[len(before)-1], kernel: newBlock(), windUp: newBlock(),
-		known: map[variable]*term{}, strides: map[variable]int{}, starts: map[variable]*term{}, rewritten: map[*term]*term{}}
+		strides: map[variable]int{}, starts: map[variable]*term{}, rewritten: map[*term]*term{}}
 	p.unroll = plain.source.Unroll
 	if len(before) > 1 && !p.setUp.wanted && before[len(before)-2].ending == branches {
 		p.known = before[len(before)-2].values
 	}
 	p.inKernel = p.rewrite
 	p.atStart = y.substitution(p.firstValue)
-	p.findSteps()
-	if !p.findCount() {
+	return p
+}
+
+// preparePipeline returns the pipeline and the wind-up, or nil if the loop is not counted.
+func (y *layout) preparePipeline(before []*basicBlock, plain *basicBlock) []*basicBlock {
+	p := y.newPreparation(before, plain)
+	p.findSteps(y.needs(plain))
+	if !p.findCount(plain.test.args[0], plain.test.op == "bne") {
 		return nil
 	}
-	count := y.fresh("left")
-	p.steppers = []stepper{{count, -p.closing}}
+	count := p.addCount()
 	p.planMemory()
 	p.rewriteTurn()
 	size := p.size()
@@ -109,8 +119,16 @@ func (y *layout) prepare(before []*basicBlock, plain *basicBlock) []*basicBlock 
 		return nil
 	}
 	p.splitReductions()
-	p.finish(count)
+	p.finish(count, 0)
+	p.orderAccesses()
+	p.kernel.loop, p.kernel.notes = &p.countedLoop, p.notes
 	return []*basicBlock{p.kernel, p.windUp}
+}
+
+func (p *preparation) addCount() variable {
+	count := p.fresh("left")
+	p.steppers = []stepper{{count, -p.closing}}
+	return count
 }
 
 func (p *preparation) note(format string, args ...any) {
@@ -130,9 +148,8 @@ func (p *preparation) firstValue(t *term) *term {
 	return p.setUp.value(t.variable)
 }
 
-// findSteps finds the induction variables.
-func (p *preparation) findSteps() {
-	needed := p.needs(p.plain)
+// findSteps finds the induction variables, among those that are needed when a turn starts.
+func (p *preparation) findSteps(needed variableSet) {
 	for _, v := range p.variables {
 		if needed[v] && p.plain.value(v) != p.plain.input(v) {
 			p.changed = append(p.changed, v)
@@ -226,9 +243,9 @@ func (p termPool) comparison(t *term, holds bool) (op string, x, y *term) {
 	return p.comparison(p.apply("!=", t, p.number(0)), holds)
 }
 
-// findCount sets gap and closing so that the test after each of the first gap / closing turns holds.
-func (p *preparation) findCount() bool {
-	op, x, y := p.comparison(p.plain.test.args[0], p.plain.test.op == "bne")
+// findCount sets gap and closing so that a test has the given truth in each of the first gap / closing turns.
+func (p *preparation) findCount(test *term, holds bool) bool {
+	op, x, y := p.comparison(test, holds)
 	if op == "" {
 		return false
 	}
@@ -447,10 +464,12 @@ func (p *preparation) operations() (operations []*term) {
 
 func (p *preparation) size() int { return len(p.operations()) }
 
-// finish writes the set-up, the steps and the wind-up.
-func (p *preparation) finish(count variable) {
-	gap := p.guardedGap()
-	p.starts[count] = gap
+// finish writes the set-up, the steps and the wind-up. If the turns are copied, so many to a round,
+// the kernel steps for them all, and the count runs a round ahead. A pipeline has no copies yet.
+func (p *preparation) finish(count variable, copies int) {
+	gap, lead := p.guardedGap(), p.number(uint64(copies*p.closing))
+	p.starts[count] = p.plusTimes(gap, lead, allBits)
+	left := p.plusTimes(p.windUp.input(count), lead, 1)
 	for _, v := range p.changed {
 		stride, steps := p.strides[v]
 		switch {
@@ -459,17 +478,17 @@ func (p *preparation) finish(count variable) {
 			p.step(v, stride)
 		default: // it goes ahead by the whole count, and back by what is left
 			p.starts[v] = p.plusTimes(p.atStart(p.plain.input(v)), p.turns(gap), uint64(stride))
-			p.windUp.values[v] = p.plusTimes(p.windUp.input(v), p.turns(p.windUp.input(count)), uint64(-stride))
+			p.windUp.values[v] = p.plusTimes(p.windUp.input(v), p.turns(left), uint64(-stride))
 		}
 	}
 	for v, start := range p.starts {
 		p.setUp.values[v] = start
 	}
 	for _, s := range p.steppers {
-		p.kernel.values[s.variable] = p.plusTimes(p.kernel.input(s.variable), p.number(uint64(s.stride)), 1)
+		p.kernel.values[s.variable] = p.plusTimes(p.kernel.input(s.variable), p.number(uint64(s.stride)), uint64(max(1, copies)))
 	}
 	k := p.kernel
-	k.at, k.loopDepth, k.loop = p.plain.source.At, p.plain.loopDepth, &p.countedLoop
+	k.at, k.loopDepth = p.plain.source.At, p.plain.loopDepth
 	k.ending, k.target = branches, k
 	k.test = p.apply("bge", k.value(count))
 	p.setUp.isGlue = p.setUp.work == 0
@@ -477,7 +496,6 @@ func (p *preparation) finish(count variable) {
 		p.setUp.at = k.at
 	}
 	p.windUp.at, p.windUp.loopDepth, p.windUp.isGlue = k.at, p.setUp.loopDepth, true
-	p.orderAccesses()
 }
 
 // guardedGap is the count, or 0 if anything that has been assumed is false.
@@ -499,7 +517,7 @@ func (p *preparation) guardedGap() *term {
 	if len(short) > 0 {
 		p.note("it is skipped if a 32-bit counter would wrap")
 	}
-	if len(short) > 0 || p.memory.hasGuards {
+	if len(short) > 0 || p.testsOverlap {
 		all := p.gap
 		for _, t := range short {
 			if !t.known || t.value>>32 != 0 {

@@ -130,6 +130,19 @@ func TestKernels(t *testing.T) {
 	}
 }
 
+func TestTheZeroByteTestSurvivesItsSpelling(t *testing.T) {
+	constants := strings.NewReplacer("L", "0x0101010101010101", "H", "0x8080808080808080", "S", "0x7f7f7f7f7f7f7f7f")
+	for _, spelling := range []string{
+		"((a - L) & H & ~a) != 0", "(H & ~a & (a - L)) != 0", "!(~a & (H & (a - L)))", "(((a - L) ^ a) & ~a & H) != 0",
+		"(((a - L) & ~a) >> 7 & L) != 0", "~(S | a | (S + (S & a))) != 0", "(~(((a & S) + S) | a) & H) != 0",
+		"((((a & S) + S) | a) & H) != H",
+	} {
+		if _, s := within(t, "proc f(a) { return "+constants.Replace(spelling)+"; }", 2); !slices.Contains(opcodesOf(s), "cmpbge") {
+			t.Errorf("%s takes %v", spelling, opcodesOf(s))
+		}
+	}
+}
+
 func TestByteSwapBeatsThePaper(t *testing.T) {
 	result, s := within(t, sample(t, "byteswap4"), 4)
 	if s.Instructions != 8 || result.Blocks[0].LowerBound != 4 {

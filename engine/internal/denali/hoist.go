@@ -14,18 +14,11 @@ import (
 // mostHoisted bounds the registers that one loop's invariants take from its variables.
 const mostHoisted = 8
 
-// hoistInvariants takes outer loops first. A loop's blocks are those from the target of a backward
-// branch to the last such branch, and only the block before them leads into them.
+// hoistInvariants takes outer loops first. Only the block before a loop leads into it.
 func (y *layout) hoistInvariants() {
-	last := map[*basicBlock]int{}
-	for i, b := range y.blocks {
-		if b.loop == nil {
-			last[b.target] = i
-		}
-	}
-	for first, head := range y.blocks {
-		if end, ok := last[head]; ok && end >= first {
-			y.hoistFrom(y.blocks[first-1], y.blocks[first:end+1])
+	for first := range y.blocks {
+		if body := y.loopAt(first); body != nil {
+			y.hoistFrom(y.blocks[first-1], body)
 		}
 	}
 }

@@ -42,6 +42,10 @@ func lay(l *lowering) *layout {
 	y := &layout{lowering: l, liveOut: map[*basicBlock]variableSet{}, homes: map[variable]home{}}
 	y.dropUnreachable()
 	y.findLive()
+	if !y.Plain {
+		y.forwardLoads()
+		y.findLive()
+	}
 	y.provenance = y.findProvenance()
 	if !y.Plain {
 		for _, b := range y.blocks {
@@ -65,6 +69,35 @@ func (y *layout) successors(i int) (next []*basicBlock) {
 		next = append(next, y.blocks[i+1])
 	}
 	return next
+}
+
+// loopAt lists the blocks of the loop whose head is at some index, or nil if none is. They are those
+// that can reach a branch back to the head; a block that only leaves may lie between them. A
+// pipeline does not count as a loop.
+func (y *layout) loopAt(first int) (body []*basicBlock) {
+	head := y.blocks[first]
+	inside := map[*basicBlock]bool{}
+	for _, b := range y.blocks[first:] {
+		if b.target == head && b.loop == nil {
+			inside[b] = true
+		}
+	}
+	for changed := len(inside) > 0; changed; {
+		changed = false
+		for i := len(y.blocks) - 1; i >= first; i-- {
+			leadsIn := func(next *basicBlock) bool { return next != head && inside[next] }
+			if !inside[y.blocks[i]] && slices.ContainsFunc(y.successors(i), leadsIn) {
+				inside[y.blocks[i]] = true
+				changed = true
+			}
+		}
+	}
+	for _, b := range y.blocks[first:] {
+		if inside[b] {
+			body = append(body, b)
+		}
+	}
+	return body
 }
 
 func (y *layout) dropUnreachable() {

@@ -141,6 +141,8 @@ func (l *linker) addBlock(label string, i int, s *sched.Schedule) {
 	if b.target == b.Label && b.exit != "bsr" {
 		order, _ := l.machine.Pack(block.Code, float64((len(block.Code)+ev6.GroupSize-1)/ev6.GroupSize), packingTries)
 		block.Code, block.Layout = ev6.Laid(block.Code, order), ev6.Packed
+	} else if b.startsRound {
+		block.Layout = ev6.Packed
 	}
 	if isHost(b.target) {
 		l.add(label, relocated("ldq", ev6.ProcedureValue, ev6.GlobalPointer, b.target, ev6.TableEntry))

@@ -55,7 +55,7 @@ func TestPipelinesReachTheirBounds(t *testing.T) {
 		{overArrays("@unroll(1)", "r[(a[i] & 7)] = r[(a[i] & 7)] + 1;"), 0, "the recurrence through memory", ""},
 	} {
 		block, loop := pipelined(t, c.text)
-		notes := strings.Join(block.Notes(), "; ")
+		notes := strings.Join(block.Notes, "; ")
 		if c.interval > 0 && (loop.Best.Interval != c.interval || !loop.Settled()) || loop.Bound.Limit != c.limit ||
 			!strings.Contains(notes, c.note) {
 			t.Errorf("%s\nhas II = %d, bound %v and notes %q; want %d, %q and %q",
@@ -72,8 +72,8 @@ func TestTheUnrollingIsChosen(t *testing.T) {
 }
 
 func TestRestrictNeedsNoTestOfOverlap(t *testing.T) {
-	if block, _ := pipelined(t, restricted(overArrays("@unroll(2)", "r[i] = a[i];"))); len(block.Notes()) > 0 {
-		t.Error(block.Notes())
+	if block, _ := pipelined(t, restricted(overArrays("@unroll(2)", "r[i] = a[i];"))); len(block.Notes) > 0 {
+		t.Error(block.Notes)
 	}
 }
 
@@ -174,12 +174,28 @@ func (m *loopMaker) statement() string {
 	return fmt.Sprintf(form, m.value(m.IntN(3)))
 }
 
-func randomLoop(seed uint64) string {
+// branch is a statement that may leave the loop, or that runs another only sometimes.
+func (m *loopMaker) branch() string {
+	rare := fmt.Sprintf("(%s + i) %% 23 == 5", m.value(1))
+	often := m.value(1) + " & 1"
+	return m.pick("if "+rare+" { break; }", "if "+rare+" { return s + i; }",
+		"if "+rare+" { i = i + 7; t = k * k; break; }", "if "+often+" { "+m.statement()+" }",
+		"if "+often+" { "+m.statement()+" } else { "+m.statement()+" }",
+		"if "+often+" && "+rare+" { "+m.statement()+" break; }")
+}
+
+func randomLoop(seed uint64) string { return randomLoopWith(seed, 0) }
+
+func randomLoopWith(seed uint64, branches int) string {
 	m := &loopMaker{rand.New(rand.NewPCG(seed, 1988)), "i"}
-	var body string
+	var statements []string
 	for range 1 + m.IntN(3) {
-		body += m.statement() + " "
+		statements = append(statements, m.statement())
 	}
+	for range branches {
+		statements = slices.Insert(statements, m.IntN(len(statements)+1), m.branch())
+	}
+	body := strings.Join(statements, " ") + " "
 	loop := m.pick("while i < n { %si = i + 1; }", "while i != n { %si = i + 1; }", "while i <= n { %si = i + 3; }",
 		"while cmplt(i, sextl(n)) { %si = sextl(i + 1); }", "while i < n { %si = i + 2 & 0xffffffff; }",
 		"i = n; while i { i = i - 1; %s}", "do { %si = i + 1; } while n > i;",
@@ -209,6 +225,45 @@ func TestRandomLoops(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestRandomLoopsThatBranch(t *testing.T) {
+	for seed := range uint64(*programs / 3) {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			p, r := matched(t, randomLoopWith(seed, 1+int(seed%2)))
+			r.TimeLimit = time.Millisecond
+			schedule(t, p, r)
+		})
+	}
+}
+
+// The counts are of one round, with its step, and leave out the loop as it was written.
+func TestLoopsThatBranchAreCopiedWithoutTheirCount(t *testing.T) {
+	for text, want := range map[string]int{
+		overArrays("@unroll(4)", "if a[i] == k { return i; }"):                                    4*3 + 4,
+		overArrays("@unroll(4)", "if a[i] & 1 { r[i] = a[i]; }"):                                  4*3 + 4,
+		"proc f(p, e, s) { @unroll(2) while p < e && s { s, p = s ^ mem[p], p + 8; } return s; }": 2*3 + 3,
+	} {
+		p, r := matched(t, text)
+		first := slices.IndexFunc(p.Blocks, func(b *Block) bool { return b.startsRound })
+		if first < 0 {
+			t.Fatalf("no loop is copied in %s", text)
+		}
+		var got []string
+		for i, b := range schedule(t, p, r).Blocks[first:] {
+			got = append(got, opcodesOf(b.Best)...)
+			if p.Blocks[first+i].target == p.Blocks[first].Label {
+				break
+			}
+		}
+		if len(got) != want {
+			t.Errorf("%s\nhas the round %v, want %d instructions", text, got, want)
+		}
+	}
+}
+
+func TestAContinueDoesNotKeepALoopFromItsPipeline(t *testing.T) {
+	pipelined(t, overArrays("@unroll(1)", "if a[i] & 3 { i = i + 1; continue; } s = s + a[i];"))
 }
 
 // TestTheSolversKernelsAreRight asks for an interval that is known to work, and checks the code that comes of the model.

@@ -46,9 +46,11 @@ type basicBlock struct {
 	hoisted  map[*term]variable // terms that have been computed before its loop
 	touched  map[place]bool     // what it is sure to have loaded or stored so far
 
-	source *imp.Loop    // the loop that starts here, if it may be pipelined
-	loop   *countedLoop // set if it is a pipeline
-	isGlue bool         // it only leads into or out of a pipeline
+	source      *imp.Loop    // the loop that starts here, if it may be pipelined
+	loop        *countedLoop // set if it is a pipeline
+	startsRound bool         // of a loop whose turns are copied
+	notes       []string     // what has been done to the loop that starts here
+	isGlue      bool         // it only leads into or out of a pipeline
 
 	ending   ending
 	test     *term // of sort Test
@@ -315,10 +317,10 @@ func (l *lowering) conditional(s *imp.If) {
 	case len(s.Then) == 1 && l.destination(s.Then[0]) != nil:
 		l.branch(s.Cond, true, l.destination(s.Then[0]))
 		l.statements(s.Else)
-	case len(s.Else) == 0:
+	case len(s.Else) == 0 || len(s.Then) == 0 && !l.Plain:
 		done := newBlock()
-		l.branch(s.Cond, false, done)
-		l.statements(s.Then)
+		l.branch(s.Cond, len(s.Else) > 0, done)
+		l.statements(slices.Concat(s.Then, s.Else))
 		l.arrive(done)
 	default:
 		l.diamond(s.Cond, func() { l.statements(s.Then) }, func() { l.statements(s.Else) })
@@ -375,6 +377,9 @@ func (l *lowering) loop(s *imp.Loop) {
 	} else if !l.dividing {
 		head.source = s
 	}
+	if !l.Plain {
+		s = &imp.Loop{At: s.At, Cond: s.Cond, Unroll: s.Unroll, Body: withoutContinue(s.Body), BodyFirst: s.BodyFirst}
+	}
 	if before, rotated := l.rotate(s); rotated != nil && !l.Plain {
 		l.statements(before)
 		s = rotated
@@ -407,6 +412,23 @@ func (l *lowering) loop(s *imp.Loop) {
 	l.loops = l.loops[:len(l.loops)-1]
 	l.block.loopDepth = len(l.loops)
 	l.arrive(done)
+}
+
+// withoutContinue writes a loop's body "if c { A; continue; } B" as "if c { A } else { B }", which
+// may need no branch.
+func withoutContinue(body []imp.Stmt) []imp.Stmt {
+	for i, s := range body {
+		skip, ok := s.(*imp.If)
+		if !ok || len(skip.Then) == 0 {
+			continue
+		}
+		last := len(skip.Then) - 1
+		if _, continues := skip.Then[last].(*imp.Continue); continues {
+			rest := withoutContinue(slices.Concat(skip.Else, body[i+1:]))
+			return append(body[:i:i], &imp.If{At: skip.At, Cond: skip.Cond, Then: skip.Then[:last], Else: rest})
+		}
+	}
+	return body
 }
 
 // rotate gives a test to a loop that is left only by a break in its middle, as C's while (n--) is.

@@ -45,6 +45,7 @@ type Block struct {
 	Label     string // the Proc, for its first block
 	At        imp.At
 	LoopDepth int
+	Notes     []string // what has been done to the loop that starts here
 
 	inputs  []binding
 	goals   []binding
@@ -53,11 +54,12 @@ type Block struct {
 	misses  []*term
 	equal   [][2]*term
 
-	loop     *countedLoop // set if it is a pipeline
-	steppers []steppingBinding
-	carried  []carriedBinding
-	inFrame  bool // a variable of its pipeline has no register
-	isGlue   bool
+	loop        *countedLoop // set if it is a pipeline
+	steppers    []steppingBinding
+	carried     []carriedBinding
+	inFrame     bool // a variable of its pipeline has no register
+	isGlue      bool
+	startsRound bool // of a loop whose turns are copied
 
 	frame        *ev6.Frame // set if it completes its proc's frame
 	readsGlobals bool
@@ -87,14 +89,6 @@ type carriedBinding struct {
 // IsPipeline reports whether the block is one turn of a counted loop, to be modulo scheduled. The
 // loop as it was written follows, and takes the turns that are left.
 func (b *Block) IsPipeline() bool { return b.loop != nil }
-
-// Notes says what was done to prepare a pipeline.
-func (b *Block) Notes() []string {
-	if b.loop == nil {
-		return nil
-	}
-	return b.loop.notes
-}
 
 // Translate turns a proc, and every proc that it calls, into guarded multi-assignments.
 func Translate(file *imp.File, proc *imp.Func, options Options) (*Program, error) {
@@ -171,7 +165,7 @@ func (p *Program) addProc(y *layout) {
 				block.frame.Saved = y.saved
 			}
 			block.readsGlobals = y.seen[globals]
-		} else if b.ending == fallsThrough && !block.changesAnything() {
+		} else if b.ending == fallsThrough && !block.changesAnything() && !b.startsRound {
 			continue
 		}
 		p.add(block)
@@ -247,9 +241,10 @@ const noHome ev6.Reg = -2
 
 // convert gives a block's variables their homes, and adds what the calling convention asks of it.
 func (p *Program) convert(y *layout, from *basicBlock) *Block {
-	b := &Block{At: from.at, LoopDepth: from.loopDepth, trusted: from.trusted, misses: from.misses, equal: from.equal,
-		test: from.test, target: from.callee, loop: from.loop, isGlue: from.isGlue,
-		exit: map[ending]string{jumps: "br", calls: "bsr", returns: "ret"}[from.ending]}
+	b := &Block{At: from.at, LoopDepth: from.loopDepth, Notes: from.notes, trusted: from.trusted, misses: from.misses,
+		equal: from.equal, test: from.test, target: from.callee, loop: from.loop, isGlue: from.isGlue,
+		startsRound: from.startsRound,
+		exit:        map[ending]string{jumps: "br", calls: "bsr", returns: "ret"}[from.ending]}
 	if b.At < 0 && len(p.Blocks) > 0 {
 		b.At = p.Blocks[len(p.Blocks)-1].At
 	}

@@ -29,9 +29,8 @@ type touch struct {
 func (t *touch) isStore() bool { return t.value != nil }
 
 type memoryPlan struct {
-	touches   []*touch
-	tested    map[[2]*stream]bool // the set-up finds that they do not overlap
-	hasGuards bool
+	touches []*touch
+	tested  map[[2]*stream]bool // the set-up finds that they do not overlap
 	// made pairs each access of the pipeline with one that it stands for.
 	made []madeAccess
 	held map[variable]*touch // the variables that stand for loads
@@ -84,7 +83,7 @@ func (p *preparation) testOverlap(a, b *stream) {
 		p.apply("<=", aLength, p.apply("-", bStart, aStart)), p.apply("<=", bLength, p.apply("-", aStart, bStart)))
 	p.memory.tested[[2]*stream{a, b}] = true
 	p.memory.tested[[2]*stream{b, a}] = true
-	p.memory.hasGuards = true
+	p.testsOverlap = true
 	p.note("it is skipped if %s overlap", words.List([]string{a.name, b.name}))
 }
 

@@ -163,11 +163,7 @@ func newModel(p Problem) (*model, error) {
 	}
 	m.chooseSafely()
 	m.findEarliest()
-	for i, exit := range m.Exits {
-		if m.exit == nil || m.readyAt(exit.Tested) < m.readyAt(m.exit.Tested) {
-			m.exit = &m.Exits[i]
-		}
-	}
+	m.chooseExit()
 	for _, goal := range m.Goals {
 		m.needed = append(m.needed, goal.Value)
 	}
@@ -187,6 +183,21 @@ func newModel(p Problem) (*model, error) {
 	}
 	m.findTails()
 	return m, nil
+}
+
+// chooseExit takes the branch that can go soonest, and among those, one that tests a goal, which costs nothing more.
+func (m *model) chooseExit() {
+	cost := func(exit Exit) int {
+		if slices.ContainsFunc(m.Goals, func(g Goal) bool { return g.Value == exit.Tested.Value }) {
+			return 2 * m.readyAt(exit.Tested)
+		}
+		return 2*m.readyAt(exit.Tested) + 1
+	}
+	for i, exit := range m.Exits {
+		if m.exit == nil || cost(exit) < cost(*m.exit) {
+			m.exit = &m.Exits[i]
+		}
+	}
 }
 
 func (m *model) tested() ValueID {
