@@ -50,6 +50,7 @@ type explorer struct {
 	lesson   lessonPane
 	timeline timelinePane
 
+	freshTabs func() // forgets their cursors and views
 	autosaver *autosaver
 	watched   []string
 	rewatch   func() // follows the files of the current state
@@ -68,11 +69,17 @@ func (m *model) enter(session *sessions.Session, recovered string) {
 		return
 	}
 	ctx, stop := context.WithCancel(m.ctx)
-	x := &explorer{session: session, shared: new(tab.Shared), tabs: newTabs(), stop: stop}
-	for range x.tabs {
-		x.envs = append(x.envs, &tab.Env{Host: m, Panes: new(kit.Panes), Shared: x.shared, Context: ctx})
+	x := &explorer{session: session, shared: new(tab.Shared), stop: stop}
+	x.freshTabs = func() {
+		x.tabs = newTabs()
+		x.envs = nil
+		for range x.tabs {
+			x.envs = append(x.envs, &tab.Env{Host: m, Panes: new(kit.Panes), Shared: x.shared, Context: ctx})
+		}
+		x.keys = m.keyTable(x.tabs)
+		x.timeline = timelinePane{}
 	}
-	x.keys = m.keyTable(x.tabs)
+	x.freshTabs()
 	x.autosaver = newAutosaver(m.options.Folder, recovered, session.State(), func(err error) {
 		m.post(func() { m.say(sessions.Warning, "Autosave failed: %v", err) })
 	})
@@ -112,11 +119,22 @@ func (m *model) open(name, recovered string, load func(context.Context) (*sessio
 }
 
 func (x *explorer) advance(state *sessions.State) {
+	// A page's narration counts on the screen as its setup leaves it, and not as the last page did.
+	if pageOf(x.shared.State) != pageOf(state) {
+		x.freshTabs()
+	}
 	x.shared.Advance(state)
 	if !slices.Equal(x.watched, state.Files) {
 		x.watched = state.Files
 		x.rewatch()
 	}
+}
+
+func pageOf(state *sessions.State) int {
+	if state == nil || state.Lesson == nil {
+		return 0
+	}
+	return state.Lesson.Page
 }
 
 // close reports whether an autosave was left behind.

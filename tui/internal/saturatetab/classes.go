@@ -208,10 +208,11 @@ func (p *classPane) draw(env *tab.Env, area kit.Area) {
 		p.shown, p.pane.Cursor = at, selected
 	}
 	rowAt := func(i int) row {
-		if child := i - selected - 1; child >= 0 && child < len(children) {
-			return childRow(v, at.Node, child, width)
-		} else if child >= 0 {
+		switch child := i - selected - 1; {
+		case child >= len(children):
 			i -= len(children)
+		case child >= 0:
+			return childRow(v, at.Node, child, width)
 		}
 		if i < len(nodes) {
 			return nodeRow(v, nodes[i], width)

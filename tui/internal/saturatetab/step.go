@@ -160,7 +160,9 @@ func describeStep(ctx context.Context, state *sessions.State, width int) []row {
 		}
 	}
 	w.summary()
-	w.cycles()
+	if w.HasBackEdges() { // an ill-formed cycle is news, and any other a footnote
+		w.cycles()
+	}
 	for _, match := range last.Matches {
 		w.match(match)
 	}
@@ -171,6 +173,9 @@ func describeStep(ctx context.Context, state *sessions.State, width int) []row {
 		w.say(kit.Dim, "… and "+words.Plural(hidden, "more match"))
 	} else if listed := len(e.Added) + len(e.Merges) + len(e.Updates); len(last.Matches) == 0 && listed < changes {
 		w.say(kit.Dim, "… and more")
+	}
+	if !w.HasBackEdges() {
+		w.cycles()
 	}
 	if len(last.PassedOver) > 0 {
 		w.add(nowhere, kit.Styled(kit.Dim, "Passed over, with no new match: "+strings.Join(last.PassedOver, ", ")))
@@ -215,18 +220,23 @@ func (w *stepWriter) summary() {
 
 // cycles shows the cycles that rewrites have made through the classes that the step changed.
 func (w *stepWriter) cycles() {
-	g, shown := w.Graph, 0
+	const most = 2
+	g := w.Graph
+	shown := 0
+	passed := map[engine.ClassID]bool{}
 	for c := range engine.ClassID(g.NumClasses()) {
 		if w.Changed(c) == engine.Unchanged || w.Last.Kind == engine.RebuildStep && w.Changed(c) != engine.Merged {
 			continue
 		}
-		if g.OnCycles(c)&engine.IllFormed == 0 {
+		if passed[c] || g.OnCycles(c)&engine.IllFormed == 0 {
 			continue
 		}
 		cycle, _ := g.CycleThrough(c, engine.IllFormed)
 		path := g.ClassLabel(c)
 		for _, edge := range cycle.Edges {
-			path += " → " + w.notation.Node(g, edge.Node) + " → " + g.ClassLabel(g.Children(edge.Node)[edge.Child])
+			next := g.Children(edge.Node)[edge.Child]
+			passed[next] = true
+			path += " → " + w.notation.Node(g, edge.Node) + " → " + g.ClassLabel(next)
 		}
 		label := kit.Styled(kit.Dim, neutralCycle+" cycle ")
 		if w.HasBackEdges() {
@@ -234,7 +244,7 @@ func (w *stepWriter) cycles() {
 		}
 		w.add(sessions.SelectClass(g, c), label.Add(kit.Plain, path).Add(kit.Dim, ": "+w.Remark(cycle)))
 		shown++
-		if shown == 2 {
+		if shown == most {
 			return
 		}
 	}
