@@ -21,6 +21,7 @@ func init() {
 // An ending is how a run stopped.
 type ending struct {
 	stop   engine.Stop
+	atEnd bool // of the file or the schedule
 	events []engine.Event // up to the stop
 	shown  int            // the step to look at: the last, unless a pop left nothing there
 }
@@ -28,7 +29,8 @@ type ending struct {
 func (s *Session) ending() *ending {
 	s.rememberSteps()
 	events := s.story.events[:s.step()+1]
-	return &ending{s.engine.Status().Stop, events, lastWithGraph(events)}
+	status := s.engine.Status()
+	return &ending{status.Stop, status.AtEnd, events, lastWithGraph(events)}
 }
 
 // lastWithGraph is the last step, or if that has no graph, the end of the last scope that had one.
@@ -55,7 +57,7 @@ func (c *call) endRun() error {
 	}
 	end := c.ending()
 	c.story.ending = end
-	if end.shown == c.step() || c.screen == nil || c.replaying || !c.engine.Status().AtEnd {
+	if end.shown == c.step() || c.screen == nil || c.replaying || !end.atEnd {
 		return nil
 	}
 	_, err := c.do(fmt.Sprint("back ", c.step()-end.shown))
@@ -130,7 +132,8 @@ func (s *State) Summary(ctx context.Context) []Line {
 	for _, e := range total.extracts[skipped:] {
 		add(Plain, e.Step, "Extracted %s", e.Remark)
 	}
-	if len(total.extracts) == 0 && hasResult(s.View.Graph, total) {
+	isInterrupted := last.Fault != "" || s.ending.stop == engine.AtBreakpoint
+	if len(total.extracts) == 0 && !isInterrupted && hasResult(s.View.Graph, total) {
 		lines = append(lines, s.cheapest(ctx)...)
 	}
 	label := "Busiest: "
@@ -153,6 +156,8 @@ func (s *State) whyStopped(last engine.Event) (Tone, string) {
 		return Heading, "The schedule finished after " + after + "; r runs it again."
 	case stop == engine.Finished:
 		return Heading, "The file finished after " + after + "."
+	case stop == engine.NodeLimit && s.ending.atEnd && last.Nodes < s.Limits.Nodes/2:
+		return Heading, "The schedule finished after " + after + ", having met its own node limit."
 	case stop == engine.AtBreakpoint && s.View.Hit != nil:
 		return Warning, "Stopped at a breakpoint: " + s.View.Hit.Message
 	case stop == engine.Cancelled:
