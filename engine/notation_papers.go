@@ -87,8 +87,3 @@ func (x *Explorer) onWords() bool {
 	m, ok := x.model.(interface{ fit(*big.Int) *big.Int })
 	return ok && m.fit(big.NewInt(-1)).Sign() > 0
 }
-
-// meaningSpellings spells a rule file's operators by what they mean.
-func (x *Explorer) meaningSpellings() spellings {
-	return nil
-}

@@ -20,17 +20,16 @@ func init() {
 
 // An ending is how a run stopped.
 type ending struct {
-	stop   engine.Stop
-	atEnd bool // of the file or the schedule
-	events []engine.Event // up to the stop
-	shown  int            // the step to look at: the last, unless a pop left nothing there
+	stop        engine.Stop
+	interrupted bool           // by a limit of the session's, and not by the file's own
+	events      []engine.Event // up to the stop
+	shown       int            // the step to look at: the last, unless a pop left nothing there
 }
 
 func (s *Session) ending() *ending {
 	s.rememberSteps()
 	events := s.story.events[:s.step()+1]
-	status := s.engine.Status()
-	return &ending{status.Stop, status.AtEnd, events, lastWithGraph(events)}
+	return &ending{s.engine.Status().Stop, s.engine.Interrupted(), events, lastWithGraph(events)}
 }
 
 // lastWithGraph is the last step, or if that has no graph, the end of the last scope that had one.
@@ -57,7 +56,7 @@ func (c *call) endRun() error {
 	}
 	end := c.ending()
 	c.story.ending = end
-	if end.shown == c.step() || c.screen == nil || c.replaying || !end.atEnd {
+	if end.shown == c.step() || c.screen == nil || c.replaying || !c.engine.Status().AtEnd {
 		return nil
 	}
 	_, err := c.do(fmt.Sprint("back ", c.step()-end.shown))
@@ -156,7 +155,7 @@ func (s *State) whyStopped(last engine.Event) (Tone, string) {
 		return Heading, "The schedule finished after " + after + "; r runs it again."
 	case stop == engine.Finished:
 		return Heading, "The file finished after " + after + "."
-	case stop == engine.NodeLimit && s.ending.atEnd && last.Nodes < s.Limits.Nodes/2:
+	case stop == engine.NodeLimit && !s.ending.interrupted:
 		return Heading, "The schedule finished after " + after + ", having met its own node limit."
 	case stop == engine.AtBreakpoint && s.View.Hit != nil:
 		return Warning, "Stopped at a breakpoint: " + s.View.Hit.Message
