@@ -56,9 +56,6 @@ var commandRoles = map[egglog.CommandKind]Role{
 	egglog.Push: OpensScope, egglog.Pop: ClosesScope, egglog.Check: Checks, egglog.Extract: Extracts,
 }
 
-// Interrupted reports whether the last move was ended by Limits, a breakpoint or its context.
-func (x *Explorer) Interrupted() bool { return x.stop != "" }
-
 // Events lists the steps from one on, up to the present.
 func (x *Explorer) Events(from int) []Event {
 	records := x.machine.Records()

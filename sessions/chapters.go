@@ -113,9 +113,9 @@ type totals struct {
 }
 
 type ruleTotal struct {
-	name                         string
-	matches, added, merges, rows int
-	peak                         engine.Event // the step in which it did most
+	name                string
+	added, merges, rows int
+	peak                engine.Event // the step in which it did most
 }
 
 func work(e engine.Event) int { return e.Added + e.Merges + e.Rows }
@@ -152,7 +152,6 @@ func tally(events []engine.Event) totals {
 }
 
 func (r *ruleTotal) add(e engine.Event) {
-	r.matches += e.Matches
 	r.added += e.Added
 	r.merges += e.Merges
 	r.rows += e.Rows

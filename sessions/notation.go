@@ -162,11 +162,17 @@ func joins(word, next string) bool {
 	return isOperator(word) || isOperator(next) || strings.ContainsAny(next, "]}⟩") || strings.ContainsAny(word, "{⟨")
 }
 
-// isEgglog holds if every word names something in the graph as it stands.
+// isEgglog holds if every word names something in the graph as it stands, and as egglog would.
 func (s *State) isEgglog(terms string) bool {
 	words, _ := splitWords(terms)
+	g := s.View.Graph
+	isFound := func(term string) bool {
+		_, err := g.FindClass(term)
+		return err == nil
+	}
 	return !slices.ContainsFunc(words, func(word string) bool {
-		_, err := s.View.Graph.FindClass(word)
-		return err != nil
+		_, isName := g.Named(word)
+		isBareConstant := !isName && !strings.HasPrefix(word, "(") && isFound("("+word+")")
+		return isBareConstant || !isFound(word)
 	})
 }

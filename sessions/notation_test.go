@@ -102,3 +102,25 @@ func TestOnlyTheScreenSeesTheNotation(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestARuleFileIsSpelledByItsMeanings(t *testing.T) {
+	s := openText(t, `(datatype M (Lit i64) (Var String) (Plus M M) (Times M M) (Join M M) (Also M M) (nil))
+(rewrite (Plus (Lit a) (Lit b)) (Lit (+ a b))) (rewrite (Also (Lit a) (Lit b)) (Lit (+ a b)))
+(let $t (Join (Times (Plus (Var "x") (Lit 1)) (Lit 2)) (Also (nil) (Var "nil"))))`, "notation math")
+	// Only one operator may be +, and a variable may not look like a constant.
+	const want = `$t = Join((x + 1) * 2, Also(nil, Var("nil")))`
+	if got := typeAt(t, s, "find $t").Text; !strings.HasSuffix(got, want) {
+		t.Errorf("the screen is told %q", got)
+	}
+	typeAt(t, s, "union x nil")
+	if err := s.expect(t.Context(), `equal (Var "x") (nil)`); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestAClassIsNotShownAsALoopThatARuleMadeOfIt(t *testing.T) {
+	s := openBuiltin(t, "peg-induction", "fire find-levels", "fire mul-over-theta", "fire mul-zero", "fire fold-mul")
+	if got := typeAt(t, s, "find c9").Text; got != "Found c9 use(state, i * 5)" {
+		t.Errorf("the screen is told %q", got)
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"candler/engine"
 	"candler/internal/words"
@@ -20,16 +21,18 @@ func init() {
 
 // An ending is how a run stopped.
 type ending struct {
-	stop        engine.Stop
-	interrupted bool           // by a limit of the session's, and not by the file's own
-	events      []engine.Event // up to the stop
-	shown       int            // the step to look at: the last, unless a pop left nothing there
+	stop     engine.Stop
+	ownLimit bool           // the node limit that it met is the schedule's, and not the session's
+	events   []engine.Event // up to the stop
+	shown    int            // the step to look at: the last, unless a pop left nothing there
 }
 
 func (s *Session) ending() *ending {
 	s.rememberSteps()
 	events := s.story.events[:s.step()+1]
-	return &ending{s.engine.Status().Stop, s.engine.Interrupted(), events, lastWithGraph(events)}
+	status := s.engine.Status()
+	ownLimit := status.Stop == engine.NodeLimit && status.AtEnd && s.engine.UndoneStep() == ""
+	return &ending{status.Stop, ownLimit, events, lastWithGraph(events)}
 }
 
 // lastWithGraph is the last step, or if that has no graph, the end of the last scope that had one.
@@ -126,7 +129,8 @@ func (s *State) Summary(ctx context.Context) []Line {
 	}
 	skipped := max(0, len(total.extracts)-summedExtracts)
 	if skipped > 0 {
-		lines = append(lines, Line{Text: words.Plural(len(total.extracts), "term") + " extracted; the last:", Command: "output"})
+		text := words.Plural(len(total.extracts), "term") + " extracted; the last:"
+		lines = append(lines, Line{Text: text, Command: "output"})
 	}
 	for _, e := range total.extracts[skipped:] {
 		add(Plain, e.Step, "Extracted %s", e.Remark)
@@ -137,8 +141,8 @@ func (s *State) Summary(ctx context.Context) []Line {
 	}
 	label := "Busiest: "
 	for _, r := range total.busiest[:min(len(total.busiest), summedRules)] {
-		add(Plain, r.peak.Step, "%s%s: %s, %s; most at step %d",
-			label, r.name, words.Plural(r.matches, "match"), describeChanges(r.added, r.merges, r.rows), r.peak.Step)
+		add(Plain, r.peak.Step, "%s%s: %s; most at step %d",
+			label, r.name, describeChanges(r.added, r.merges, r.rows), r.peak.Step)
 		label = "         "
 	}
 	return lines
@@ -155,7 +159,7 @@ func (s *State) whyStopped(last engine.Event) (Tone, string) {
 		return Heading, "The schedule finished after " + after + "; r runs it again."
 	case stop == engine.Finished:
 		return Heading, "The file finished after " + after + "."
-	case stop == engine.NodeLimit && !s.ending.interrupted:
+	case s.ending.ownLimit:
 		return Heading, "The schedule finished after " + after + ", having met its own node limit."
 	case stop == engine.AtBreakpoint && s.View.Hit != nil:
 		return Warning, "Stopped at a breakpoint: " + s.View.Hit.Message
@@ -180,14 +184,31 @@ func (s *State) cheapest(ctx context.Context) []Line {
 	if err != nil || len(result.Roots) == 0 {
 		return nil
 	}
-	return []Line{{Text: "Extracted " + describeResult(result), Command: "timeline result"}}
+	return []Line{{Text: "Extracted " + resultInBrief(result, s.View.Form), Command: "timeline result"}}
+}
+
+// resultInBrief leaves a program to the Extract tab, since as one term it cannot be read.
+func resultInBrief(result *engine.Extraction, form engine.Form) string {
+	if form != engine.FormEgglog {
+		return "a program of cost " + engine.FormatCost(result.Cost()) + "; tab 4 shows it"
+	}
+	return describeResult(result)
 }
 
 func describeResult(result *engine.Extraction) string {
-	text := "at cost " + engine.FormatCost(result.Cost())
-	if len(result.Roots) == 0 {
-		return text
+	const most = 4
+	cost := engine.FormatCost(result.Cost())
+	var terms []string
+	for _, root := range result.Roots[:min(len(result.Roots), most)] {
+		term, _ := result.Term(result.Choice[root], termBytes)
+		terms = append(terms, term)
 	}
-	term, _ := result.Term(result.Choice[result.Roots[0]], termBytes)
-	return text + ": " + term
+	if len(result.Roots) > most {
+		terms = append(terms, "…")
+	}
+	if len(terms) == 1 {
+		return "at cost " + cost + ": " + terms[0]
+	}
+	return fmt.Sprintf("%s, at cost %s in all: %s",
+		words.Plural(len(result.Roots), "term"), cost, strings.Join(terms, "; "))
 }

@@ -127,3 +127,23 @@ func TestTheTimelineOpensOnAFailedCheck(t *testing.T) {
 		t.Errorf("the timeline opens on %s", timeline.Title())
 	}
 }
+
+func TestTheSummaryGivesEveryTermThatItsCostCounts(t *testing.T) {
+	s := openText(t, `(datatype M (X) (Y) (F M)) (let $a (F (X))) (let $b (F (Y))) (rewrite (F a) a)`, "run")
+	const want = "Extracted 2 terms, at cost 2 in all: (X); (Y)"
+	if summary := (Reply{Lines: s.State().Summary(t.Context())}).String(); !strings.Contains(summary, want) {
+		t.Errorf("the summary is\n%s", summary)
+	}
+}
+
+func TestTheSummaryTellsTheSchedulesLimitFromTheUsers(t *testing.T) {
+	for want, commands := range map[string][]string{
+		"having met its own node limit": {"run"},
+		"Stopped by the node limit":     {"limit nodes 50", "run"},
+	} {
+		s := openBuiltin(t, "optimism1", commands...)
+		if got := s.State().Summary(t.Context())[0].Text; !strings.Contains(got, want) {
+			t.Errorf("after %v, the summary says %q", commands, got)
+		}
+	}
+}

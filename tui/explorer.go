@@ -122,6 +122,7 @@ func (x *explorer) advance(state *sessions.State) {
 	// A page's narration counts on the screen as its setup leaves it, and not as the last page did.
 	if pageOf(x.shared.State) != pageOf(state) {
 		x.freshTabs()
+		*x.shared = tab.Shared{}
 	}
 	x.shared.Advance(state)
 	if !slices.Equal(x.watched, state.Files) {

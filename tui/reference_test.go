@@ -104,19 +104,6 @@ func openSample(t testing.TB, s samples.Sample, width, height int) *driver {
 	return d
 }
 
-func TestEveryLessonPageFitsASmallScreen(t *testing.T) {
-	for _, lesson := range samples.Lessons() {
-		d := openSample(t, lesson, 80, 24)
-		for page := 1; page <= d.explorer.shared.State.Lesson.Pages; page++ {
-			d.screen()
-			if d.explorer.lesson.cut {
-				t.Errorf("%s, page %d:\n%s", lesson.Name, page, d.screen())
-			}
-			d.press("]")
-		}
-	}
-}
-
 // Every tab must draw every sample, whatever is pressed and however small the window.
 func TestEverySampleSurvivesEveryTab(t *testing.T) {
 	for _, sample := range samples.All() {

@@ -57,7 +57,7 @@ func (m *model) chooseCut(env *tab.Env) {
 	if c := env.Selection.Class; c != engine.NoClass {
 		const longest = 30
 		term := kit.Text(env.Notation().Class(env.Graph(), c, longest)).Cut(longest)
-		offer(sessions.BehindClass, fmt.Sprintf("Those behind the selected class, %s %s", env.Graph().ClassLabel(c), term))
+		offer(sessions.BehindClass, "Those behind the selected class, "+env.Graph().ClassLabel(c)+" "+term.String())
 	}
 	offer(sessions.BehindCheck, "Those behind the last failed check")
 	m.overlay = newOverlay(reply, nil)
@@ -210,7 +210,7 @@ func (p *timelinePane) draw(env *tab.Env, area kit.Area) {
 		Title: kit.Text("Timeline"), Count: len(p.rows), Moved: p.moveTo,
 		Note: kit.Styled(kit.Dim, env.Notation().Text(t.Title())).Cut(area.Width - len("Timeline") - 8),
 	}
-	columns := timelineColumns{digits: len(strconv.Itoa(t.Total)), name: len("iteration 10 [+]"), notation: env.Notation()}
+	columns := timelineColumns{digits: len(strconv.Itoa(t.Total)), notation: env.Notation()}
 	if t.Cut == sessions.AllSteps {
 		columns.digits = 2*columns.digits + 1
 		list.Sideways = p.sideways
@@ -222,16 +222,17 @@ func (p *timelinePane) draw(env *tab.Env, area kit.Area) {
 	} else if hidden := t.Total - t.Needed; hidden > 0 {
 		list.Caption = kit.Styled(kit.Dim, words.Plural(hidden, "other step")+" left out")
 	}
-	columns.name = min(area.Width/4, max(columns.name, p.longestName(area.Height)))
+	columns.name = min(area.Width/4, p.longestName(area.Height))
 	list.Row = func(i int) kit.Line { return p.row(p.rows[i], columns) }
 	env.List(area, &p.pane, list)
 }
 
 // longestName looks only at the rows that could be in sight.
-func (p *timelinePane) longestName(height int) (longest int) {
+func (p *timelinePane) longestName(height int) int {
+	longest := len("iteration 10 [+]") // so that the column seldom moves
 	first := max(0, p.pane.Cursor-2*height)
 	for _, r := range p.rows[min(first, len(p.rows)):min(first+4*height, len(p.rows))] {
-		longest = max(longest, len(p.event(r).Name)+r.depth)
+		longest = max(longest, r.depth+p.name(r).Width())
 	}
 	return longest
 }
@@ -240,32 +241,37 @@ func (p *timelinePane) event(r timelineRow) engine.Event {
 	return p.timeline.Events[p.timeline.Find(r.Last)]
 }
 
+func (p *timelinePane) name(r timelineRow) kit.Line {
+	switch {
+	case r.Parts == nil:
+		name, _ := sessions.DescribeEvent(p.event(r))
+		return kit.Styled(kit.Name, name)
+	case p.unfolded[r.span()]:
+		return kit.Styled(kit.Bold, r.Title).Add(kit.Accent, " [−]")
+	}
+	return kit.Styled(kit.Bold, r.Title).Add(kit.Accent, " [+]")
+}
+
 type timelineColumns struct {
 	digits, name int
 	notation     *engine.Notation
 }
 
 func (p *timelinePane) row(r timelineRow, columns timelineColumns) kit.Line {
-	indent := kit.Text(strings.Repeat(" ", r.depth))
+	name := kit.Text(strings.Repeat(" ", r.depth)).Join(p.name(r))
 	steps := strconv.Itoa(r.Last)
-	var name, did kit.Line
+	var did kit.Line
 	if r.Parts == nil {
 		e := p.event(r)
-		what, text := sessions.DescribeEvent(e)
-		name = kit.Styled(kit.Name, what)
+		_, text := sessions.DescribeEvent(e)
 		did = kit.Text(columns.notation.Text(text))
 		if e.Fault != "" {
 			did[0].Style = kit.Bad
 		}
 	} else {
-		mark := " [+]"
-		if p.unfolded[r.span()] {
-			mark = " [−]"
-		}
 		steps = strconv.Itoa(r.First) + "–" + steps
-		name = kit.Styled(kit.Bold, r.Title).Add(kit.Accent, mark)
 		did = kit.Styled(kit.Dim, p.timeline.Describe(*r.Chapter))
 	}
 	line := kit.Styled(kit.Dim, steps).FitRight(columns.digits).Add(kit.Plain, "  ")
-	return line.Join(indent.Join(name).Fit(columns.name)).Add(kit.Plain, "  ").Join(did)
+	return line.Join(name.Fit(columns.name)).Add(kit.Plain, "  ").Join(did)
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"candler/engine"
+	"candler/sessions"
 	"candler/tui/internal/kit"
 	"candler/tui/internal/tab"
 )
@@ -92,7 +93,7 @@ func (a *analysis) Keys() []tab.Key {
 	return []tab.Key{
 		{Keys: []string{","}, Footer: "round back", Help: "the analysis's round before; also ← in the table",
 			Disabled: needsProgram, Do: func(env *tab.Env) { a.stepRound(env, -1) }},
-		{Keys: []string{"."}, Footer: "on", Help: "the analysis's next round, as far as the result; also →",
+		{Keys: []string{"."}, Footer: "next", Help: "the analysis's next round, as far as the result; also →",
 			Disabled: needsProgram, Do: func(env *tab.Env) { a.stepRound(env, 1) }},
 		{Keys: []string{"M"}, Footer: "mode", Help: "show the next mode of analysis",
 			Disabled: needsProgram, Do: nextMode},
@@ -107,7 +108,12 @@ func (a *analysis) stepRound(env *tab.Env, by int) {
 	if a.rounds == 0 {
 		return
 	}
-	if to := env.State.Analysis.Round(a.rounds) + by; 0 <= to && to < a.rounds {
+	switch to := env.State.Analysis.Round(a.rounds) + by; {
+	case to < 0:
+		env.Show(sessions.Reply{Text: "This is the first round."})
+	case to >= a.rounds:
+		env.Show(sessions.Reply{Text: "This is the last round, the result. The , key goes back."})
+	default:
 		env.Run(fmt.Sprint("round ", to))
 	}
 }
@@ -123,17 +129,21 @@ func (a *analysis) Draw(env *tab.Env, area kit.Area) {
 		a.program.draw(env, area)
 		return
 	}
-	result := a.result.Get(env, request{v, mode}, func(ctx context.Context) (*picture, error) { return analyze(ctx, v, mode) })
+	result := a.result.Get(env, request{v, mode}, func(ctx context.Context) (*picture, error) {
+		return analyze(ctx, v, mode)
+	})
 	switch {
 	case result.Ready && result.Err != nil:
-		area.Notice("Analysis", kit.Styled(kit.Bad, result.Err.Error()), kit.Text("w explains the last contradiction, and u steps back."))
+		area.Notice("Analysis", kit.Styled(kit.Bad, env.Notation().Text(result.Err.Error())),
+			kit.Text("w explains the last contradiction, and u steps back."))
 		return
 	case result.Value == nil:
 		area.Notice("Analysis", kit.Text("Analysing…"))
 		return
 	}
-	s := scene{picture: result.Value, at: env.State.Analysis.Round(len(result.Value.Rounds)), stale: result.Value.Graph != v.Graph}
-	s.round, a.rounds = s.Rounds[s.at], len(s.Rounds)
+	a.rounds = len(result.Value.Rounds)
+	s := scene{picture: result.Value, at: env.State.Analysis.Round(a.rounds), stale: result.Value.Graph != v.Graph}
+	s.round = s.Rounds[s.at]
 	a.layOut(env, area, s)
 }
 
@@ -169,7 +179,7 @@ func (a *analysis) layOut(env *tab.Env, area kit.Area, s scene) {
 		a.modes.draw(env, modes)
 	}
 	if side.Height >= 3 {
-		env.Text(side, &a.cycles, kit.Text("Cycles"), cycleLines(s))
+		env.Text(side, &a.cycles, kit.Text("Cycles"), cycleLines(s, env.Notation()))
 	}
 }
 
@@ -214,9 +224,9 @@ func analyze(ctx context.Context, v *engine.View, mode engine.Mode) (*picture, e
 	return p, nil
 }
 
-func cycleLines(s scene) (lines []kit.Line) {
+func cycleLines(s scene, notation *engine.Notation) (lines []kit.Line) {
 	for _, cycle := range s.Poison {
-		lines = append(lines, kit.Styled(kit.Bad, "↯ poisoned by the ill-formed cycle "+cycle))
+		lines = append(lines, kit.Styled(kit.Bad, "↯ poisoned by the ill-formed cycle "+notation.Text(cycle)))
 	}
 	ill := kit.Styled(kit.Dim, "↯ no ill-formed cycle")
 	if s.ill > 0 {

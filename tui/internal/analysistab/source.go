@@ -103,11 +103,11 @@ func (a *analysis) drawFlow(env *tab.Env, area kit.Area, s scene) {
 			line := kit.Line{}.Addf(kit.Dim, "L%-3d", b.Line).Add(kit.Good, strings.Repeat("│ ", min(b.Depth, 6))).Join(name)
 			switch {
 			case b.Returns != engine.NoClass:
-				return line.Add(kit.Plain, " return "+g.Subterm(b.Returns, 60))
+				return line.Add(kit.Plain, " return "+env.Notation().Subterm(g, b.Returns, 60))
 			case len(b.Edges) == 2:
 				line = line.Join(edge(b.Edges[0])).Add(kit.Dim, " else").Join(edge(b.Edges[1]))
 				if b.Guard != engine.NoClass {
-					line = line.Add(kit.Dim, " on ").Add(kit.Plain, g.Subterm(b.Guard, 60))
+					line = line.Add(kit.Dim, " on ").Add(kit.Plain, env.Notation().Subterm(g, b.Guard, 60))
 				}
 			case len(b.Edges) == 1:
 				line = line.Join(edge(b.Edges[0]))

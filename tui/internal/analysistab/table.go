@@ -48,12 +48,8 @@ func cell(g *engine.Graph, r *engine.Round, c engine.ClassID) kit.Line {
 	return line
 }
 
-func className(g *engine.Graph, c engine.ClassID, width int) kit.Line {
-	line := kit.Styled(kit.Dim, g.ClassKey(c)+" ")
-	if names := g.Names(c); len(names) > 0 {
-		line = line.Add(kit.Name, names[0]).Add(kit.Dim, " = ")
-	}
-	return line.Add(kit.Plain, g.Term(c, width))
+func className(env *tab.Env, g *engine.Graph, c engine.ClassID, width int) kit.Line {
+	return kit.Styled(kit.Dim, g.ClassLabel(c)+" ").Join(tab.ClassTitle(env.Notation(), g, c, width))
 }
 
 func cycleMarks(kinds engine.CycleKinds) (marks kit.Line) {
@@ -96,7 +92,8 @@ func (t *tablePane) draw(env *tab.Env, area kit.Area, s scene, step func(by int)
 		Sideways: step,
 		Row: func(i int) kit.Line {
 			c := s.order[i]
-			line := className(s.Graph, c, names).Fit(names-4).Join(cycleMarks(s.Graph.OnCycles(c)).FitRight(3)).Add(kit.Plain, " ")
+			line := className(env, s.Graph, c, names).Fit(names - 4)
+			line = line.Join(cycleMarks(s.Graph.OnCycles(c)).FitRight(3)).Add(kit.Plain, " ")
 			for r := first; r <= s.at; r++ {
 				line = line.Join(cell(s.Graph, s.Rounds[r], c).Cut(s.widths[r] - 2).Fit(s.widths[r]))
 			}
@@ -159,24 +156,27 @@ func drawClass(env *tab.Env, area kit.Area, pane *kit.Pane, s scene) {
 	}
 	defer captionTests(area, tests)
 	env.List(area, pane, kit.List{
-		Title: className(g, c, width).Cut(width - 12), Note: heading(s.round, false), Count: len(nodes),
+		Title: className(env, g, c, width).Cut(width - 12), Note: heading(s.round, false), Count: len(nodes),
 		Header: row(kit.Text(header), cell(g, s.round, c)),
 		Moved:  func(i int) { env.SelectNode(nodes[i]) },
 		Row: func(i int) kit.Line {
-			term := kit.Styled(kit.Dim, g.NodeKey(nodes[i])+" ").Add(kit.Plain, g.NodeTerm(nodes[i], width))
+			term := kit.Styled(kit.Dim, g.NodeKey(nodes[i])+" ").Add(kit.Plain, env.Notation().NodeTerm(g, nodes[i], width))
 			return row(term, valueLine(s.round.NodeValue(nodes[i]), s.round.Sound))
 		},
 	})
 }
 
-// drawFacts stands in for the analysis where there is no program: a rule file keeps its own lattices, in functions with :merge.
+// drawFacts stands in for the analysis where there is no program: a rule file keeps its own lattices,
+// in functions with :merge.
 func (t *tablePane) drawFacts(env *tab.Env, area kit.Area) {
 	v := env.State.View
 	g := env.Graph()
 	width := kit.RowWidth(area)
 	why := kit.Text("The built-in analyses need a .imp program, open as SSA (--ir ssa) or as a PEG. Try: candler poison")
-	if v.Form != engine.FormEgglog || !slices.ContainsFunc(v.Tables, func(t *engine.Table) bool { return t.Kind == engine.FunctionTable && t.Len() > 0 }) {
-		area.Notice("Analysis", why, kit.Text("In a rule file, the values of functions with :merge appear here once they have some."))
+	hasValues := func(t *engine.Table) bool { return t.Kind == engine.FunctionTable && t.Len() > 0 }
+	if v.Form != engine.FormEgglog || !slices.ContainsFunc(v.Tables, hasValues) {
+		area.Notice("Analysis", why,
+			kit.Text("In a rule file, the values of functions with :merge appear here once they have some."))
 		return
 	}
 	list, note := area.Bottom(2)
@@ -193,9 +193,9 @@ func (t *tablePane) drawFacts(env *tab.Env, area kit.Area) {
 		Note:  kit.Line{}.Addf(kit.Dim, "%s of %s classes", words.Count(len(valued)), words.Count(g.NumClasses())),
 		Moved: func(i int) { env.SelectClass(classes[i]) },
 		Row: func(i int) kit.Line {
-			line := className(g, classes[i], width).Fit(width * 2 / 5)
+			line := className(env, g, classes[i], width).Fit(width * 2 / 5)
 			for _, fact := range v.SomeFacts(classes[i], 8) {
-				line = line.Add(kit.Value, "  "+fact.Text)
+				line = line.Add(kit.Value, "  "+v.FactText(fact, env.Notation()))
 			}
 			return line
 		},

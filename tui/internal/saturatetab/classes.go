@@ -44,7 +44,7 @@ func (p *classesPane) draw(env *tab.Env, area kit.Area, open func()) {
 	}
 	env.List(area, &p.pane, kit.List{
 		Title: kit.Text("E-classes"), Note: legend(v, cycles.Ready && cycles.Value), Count: g.NumClasses(),
-		Empty: "The graph is empty. Step on, or type a term at the prompt (:).",
+		Empty: whyEmpty(v.View),
 		Moved: func(i int) { env.SelectClass(engine.ClassID(i)) },
 		Enter: func(int) { open() },
 		Row: func(i int) kit.Line {
@@ -59,6 +59,16 @@ func (p *classesPane) draw(env *tab.Env, area kit.Area, open func()) {
 			return head.Join(members(v, c, room).Fit(room)).Join(tail)
 		},
 	})
+}
+
+func whyEmpty(v *engine.View) string {
+	switch {
+	case hasOnlyRows(v):
+		return "There are no terms, only rows of relations and functions. t shows their tables."
+	case v.Status.AtEnd:
+		return "The file leaves no term to rewrite. Type one at the prompt (:), or press T for its steps."
+	}
+	return "There is no term yet. n takes the file's next step, and r runs it."
 }
 
 // revealChange scrolls to what the last step did, unless that was to the selected class.

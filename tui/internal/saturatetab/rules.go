@@ -179,12 +179,12 @@ func (p *rulesPane) heading(r ruleRow, width int) kit.Line {
 	if p.unfolded[r.ruleset] {
 		mark = kit.Styled(kit.Accent, " [−]")
 	}
-	count := " " + words.Count(r.folded)
-	line := name.Add(kit.Dim, count+" yet to match").Join(mark)
-	if line.Width() > width {
-		line = name.Add(kit.Dim, count+" idle").Join(mark)
+	const roomy = 36
+	state := " yet to match"
+	if width < roomy {
+		state = " unused"
 	}
-	return line
+	return name.Add(kit.Dim, ": "+words.Count(r.folded)+state).Join(mark)
 }
 
 func (c ruleColumns) row(v writer, rule *engine.Rule) kit.Line {
@@ -204,6 +204,8 @@ func (c ruleColumns) row(v writer, rule *engine.Rule) kit.Line {
 		return line.Join(kit.Styled(kit.Warning, "off").FitRight(c.figure))
 	case rule.Banned > 0:
 		return line.Join(kit.Line{}.Addf(kit.Warning, "banned %d", rule.Banned).FitRight(2*c.figure + 1))
+	case rule.IsPass && rule.Matches+rule.Nodes == 0: // a pass has no matches to count
+		return line
 	case rule.Matches+rule.Nodes == 0:
 		return line.Join(kit.Styled(kit.Dim, "0").FitRight(c.figure))
 	}

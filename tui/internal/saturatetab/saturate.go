@@ -225,17 +225,8 @@ type writer struct {
 
 func writerOf(env *tab.Env) writer { return writer{env.State.View, env.Notation()} }
 
-// title writes a class as its source name and its smallest term.
 func (w writer) title(c engine.ClassID, width int) kit.Line {
-	term := w.notation.Class(w.Graph, c, width)
-	names := w.Graph.Names(c)
-	switch {
-	case len(names) == 0:
-		return kit.Text(term)
-	case names[0] == term:
-		return kit.Styled(kit.Name, term)
-	}
-	return kit.Styled(kit.Name, names[0]).Add(kit.Dim, " = ").Add(kit.Plain, term)
+	return tab.ClassTitle(w.notation, w.Graph, c, width)
 }
 
 // A row is a line of a pane, and where Enter on it leads.

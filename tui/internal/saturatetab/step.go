@@ -31,8 +31,11 @@ type stepKey struct {
 }
 
 func where(at engine.Place) string {
-	if at.File == "" {
+	switch at.File {
+	case "":
 		return ""
+	case "prompt":
+		return "typed at the prompt"
 	}
 	return fmt.Sprintf("%s:%d", filepath.Base(at.File), at.Line)
 }
@@ -236,7 +239,8 @@ func (w *stepWriter) cycles() {
 		for _, edge := range cycle.Edges {
 			next := g.Children(edge.Node)[edge.Child]
 			passed[next] = true
-			path += " → " + w.notation.Node(g, edge.Node) + " → " + g.ClassLabel(next)
+			node := w.notation.NodeOver(g, edge.Node, func(i int) string { return g.ClassLabel(g.Children(edge.Node)[i]) })
+			path += " → " + node + " → " + g.ClassLabel(next)
 		}
 		label := kit.Styled(kit.Dim, neutralCycle+" cycle ")
 		if w.HasBackEdges() {

@@ -158,3 +158,16 @@ func Style(tone sessions.Tone) kit.Style {
 		sessions.Good: kit.Good, sessions.Warning: kit.Warning, sessions.Bad: kit.Bad,
 	}[tone]
 }
+
+// ClassTitle writes a class as its source name and its smallest term.
+func ClassTitle(notation *engine.Notation, g *engine.Graph, c engine.ClassID, width int) kit.Line {
+	term := notation.Class(g, c, width)
+	names := g.Names(c)
+	switch {
+	case len(names) == 0:
+		return kit.Text(term)
+	case names[0] == term:
+		return kit.Styled(kit.Name, term)
+	}
+	return kit.Styled(kit.Name, names[0]).Add(kit.Dim, " = ").Add(kit.Plain, term)
+}

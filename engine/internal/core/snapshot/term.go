@@ -16,8 +16,13 @@ func (g *Graph) Smallest() Choices { return g.smallest() }
 
 func (g *Graph) findSmallest() Choices {
 	return Cheapest(g, func(n NodeID) float64 {
-		if g.flags[n] != 0 {
+		switch {
+		case g.flags[n] != 0:
 			return 1000 // shown only when the class has little else
+		case g.Op(n).BackEdges != 0 && g.Nodes(g.class[n])[0] != n:
+			// What lies over its back edge is not counted, but is written. So i * 5 is to be preferred
+			// to the loop that a rule has made of it.
+			return namedSize
 		}
 		return 1
 	})

@@ -4,6 +4,7 @@ package notation
 
 import (
 	"strings"
+	"unicode/utf8"
 
 	"candler/engine/internal/core/snapshot"
 )
@@ -32,9 +33,34 @@ func (n *Notation) NodeTerm(g *snapshot.Graph, node snapshot.NodeID, limit int) 
 	return n.Term(g.NodeTerm(node, n.room(limit)))
 }
 
-// Node writes an e-node over its children's ids: c3 * c1.
+// Node writes an e-node over one word for each child: i * 5, or c3 * c1 if they have no short names.
+// Egglog's notation has only the ids.
 func (n *Notation) Node(g *snapshot.Graph, node snapshot.NodeID) string {
-	return n.Term(g.NodeText(node))
+	if n == nil {
+		return g.NodeText(node)
+	}
+	return n.NodeOver(g, node, func(i int) string {
+		child := g.Children(node)[i]
+		if child == g.Class(node) { // the id shows that the e-node is on a cycle
+			return g.ClassLabel(child)
+		}
+		return n.word(g, child)
+	})
+}
+
+// word stands for a class, in egglog: a leaf that it holds, or its name, or else its id.
+func (n *Notation) word(g *snapshot.Graph, c snapshot.ClassID) string {
+	const longest = 10
+	isShort := func(text string) bool { return utf8.RuneCountInString(n.Term(text)) <= longest }
+	if node := g.Smallest().Node[c]; node != snapshot.NoNode && len(g.Children(node)) == 0 {
+		if leaf := g.NodeText(node); isShort(leaf) {
+			return leaf
+		}
+	}
+	if names := g.Names(c); len(names) > 0 && isShort(names[0]) {
+		return names[0]
+	}
+	return g.ClassLabel(c)
 }
 
 // NodeOver writes an e-node over one word of the caller's for each child.

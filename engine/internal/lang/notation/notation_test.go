@@ -118,6 +118,7 @@ func TestTermsInASentence(t *testing.T) {
 		"it is off (not now: (* a 2) is absent)": "it is off (not now: a * 2 is absent)",
 		"see the rule (check the file first)":    "see the rule (check the file first)",
 		"= (+ ⟦(* a 1)⟧ b)":                      "= ⟦a * 1⟧ + b",
+		`(+ 1 (Param "g" …`:                      "1 + g",
 		"(+ (* a …) …) is large":                 "a * … + … is large",
 		"(+ 1 (φ (< a b… = (* a 2), by 3":        "1 + φ(a < b…, …, …) = a * 2, by 3",
 		"type (rewrite (* a 1) a :name \"x\")":   "type (rewrite (* a 1) a :name \"x\")",

@@ -114,6 +114,13 @@ func (n *Notation) functionOf(t term) (*function, term) {
 			return f, t
 		}
 	}
+	// A cut that falls after the last argument leaves an ellipsis that stands for nothing.
+	if last := len(t.args) - 1; last >= 0 && t.args[last].text == ellipsis {
+		if f := n.functions[signature{t.text, last}]; f != nil {
+			t.args = t.args[:last]
+			return f, t
+		}
+	}
 	return nil, t
 }
 
