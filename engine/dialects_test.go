@@ -35,6 +35,15 @@ var dialectCases = map[string]struct{ text, want string }{
 		"(A) = (B), by 1 rewrite"},
 	"prove with variables": {terms + `(F (A)) (rewrite (F x) (G x)) (run 1) (prove (= (F x) (G x)))`,
 		"(F (A)) = (G (A)), by 1 rewrite"},
+	"prove goes on after a function value": {terms + `(sort Fn (UnstableFn (T) T)) (G (A))
+		(rewrite (G x) (unstable-app (unstable-fn "F") x)) (rewrite (F (A)) (B)) (run 2) (prove (= (G (A)) (B)))`,
+		"(G (A)) = (B), by 2 rewrites"},
+	"prove rewrites inside a container first": {terms + `(sort V (Vec T)) (constructor K (V) T) (A) (K (vec-of (B)))
+		(rewrite (B) (A)) (run 1) (rewrite (K v) (vec-get v 0)) (run 1) (prove (= (K (vec-of (B))) (A)))`,
+		"(K (vec-of (B))) = (A), by 2 rewrites"},
+	"prove goes on after a term from a relation": {terms + `(relation same (T T)) (same (A) (B))
+		(rule ((same x y)) ((union x y))) (run 1) (rewrite (B) (C)) (run 1) (prove (= (A) (C)))`,
+		"(A) = (C), by 2 rewrites"},
 	"prove-exists": {terms + `(A) (rule ((A)) ((G (B))) :name "make") (run 1) (prove-exists G)`, "Why (G (B)) exists"},
 	"set-cost": {`(with-dynamic-cost (datatype T (N i64) (F T :cost 5)))
 		(union (N 1) (F (N 2))) (extract (N 1)) (set-cost (N 1) 50) (extract (N 1))`, "(N 1)\n(F (N 2))\n"},

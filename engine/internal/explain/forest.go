@@ -140,30 +140,69 @@ func (h *History) congruent(a, b *Term) bool {
 
 // sides finds the action that made a join, and returns what it equated.
 func (h *History) sides(j join, f *saturate.Firing) [2]*pattern {
-	r := reader{h, f, map[match.Var]bool{}}
+	r := reader{h, f, map[match.Var]bool{}, computedWith(f.Rule)}
 	for i, in := range f.Rule.Code.Instructions {
 		switch {
 		case in.Op == action.Union && j.union >= 0 && f.Values[in.Args[0]] == j.a && f.Values[in.Args[1]] == j.b:
-			return [2]*pattern{r.variable(in.Args[0]), r.variable(in.Args[1])}
+			return tied(r.variable(in.Args[0]), r.variable(in.Args[1]))
 		case in.Op == action.AddTo && f.Made[i] != egraph.NoRow:
 			t := h.g.Table(in.Function)
 			if j.union < 0 && t.Node(f.Made[i]) == j.b || j.union >= 0 && f.Values[in.Out] == j.a && t.Output(f.Made[i]) == j.b {
-				return [2]*pattern{r.variable(in.Out), r.application(egglog.NoVar, t, f.Made[i], in.Args, -1)}
+				return tied(r.variable(in.Out), r.application(egglog.NoVar, t, f.Made[i], in.Args, -1))
 			}
 		}
 	}
 	return [2]*pattern{}
 }
 
+// tied fixes a side that is a lone variable, if the other side lacks it. Only
+// the rest of the match says what it is, so no other term of its class will do.
+func tied(a, b *pattern) [2]*pattern {
+	sides := [2]*pattern{a, b}
+	for i, side := range sides {
+		if side.args == nil && !sides[1-i].mentions(side.v) {
+			side.v = egglog.NoVar
+		}
+	}
+	return sides
+}
+
+// computedWith finds the variables that go into, or come out of, a primitive that gives classes,
+// such as vec-get or unstable-app. Its result is known only for the very values that it was given.
+func computedWith(rule *egglog.Rule) map[match.Var]bool {
+	computed := map[match.Var]bool{}
+	note := func(args []match.Var, out match.Var) {
+		if rule.Code.Sorts[out].HoldsClasses() {
+			computed[out] = true
+			for _, arg := range args {
+				computed[arg] = true
+			}
+		}
+	}
+	for _, call := range rule.Query.Calls {
+		note(call.Args, call.Out)
+	}
+	for _, in := range rule.Code.Instructions {
+		if in.Op == action.Call || in.Op == action.Effect {
+			note(in.Args, in.Out)
+		}
+	}
+	return computed
+}
+
 // reader recovers patterns from a rule's flat query and code.
 type reader struct {
 	*History
 	*saturate.Firing
-	open map[match.Var]bool // a query may be cyclic
+	open     map[match.Var]bool // a query may be cyclic
+	computed map[match.Var]bool
 }
 
 func (r reader) variable(v match.Var) *pattern {
 	p := &pattern{sort: r.Rule.Code.Sorts[v], value: r.Values[v], v: v, atom: -1}
+	if r.computed[v] {
+		p.v = egglog.NoVar
+	}
 	if p.sort.Kind != egraph.Class || r.open[v] {
 		return p
 	}
@@ -197,6 +236,10 @@ func (r reader) application(v match.Var, t *egraph.Table, row egraph.RowID, args
 		p.args[i] = r.variable(arg)
 	}
 	return p
+}
+
+func (p *pattern) mentions(v match.Var) bool {
+	return p.v == v || slices.ContainsFunc(p.args, func(arg *pattern) bool { return arg.mentions(v) })
 }
 
 func (p *pattern) matched(atom int) bool {
