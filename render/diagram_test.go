@@ -185,7 +185,7 @@ func TestEachSubjectDrawsItsOwnPart(t *testing.T) {
 		WholeGraph:    "V V V Add Mul Neg Neg Mul Mul Add",
 		LastStep:      "V V V Add Mul Mul Mul Add",
 		TheExtraction: "V V V Add Mul Neg Neg",
-		OneClass:      "Mul Neg Neg Add",
+		OneClass:      "V Add Mul Neg Neg Mul Mul Add", // four ranks from the root
 	} {
 		p.Subject = subject
 		d, _ := p.Diagram(t.Context(), nil)

@@ -100,7 +100,7 @@ func (s *scene) oneClass() {
 		s.admitUsers(focus, 0)
 	}
 	s.perClass = 3
-	s.spread(3)
+	s.spread(3)                                   // four ranks fill the smallest screen
 	if len(s.ranks) > 0 && len(s.ranks[0]) == 0 { // its users are all among its children
 		s.ranks = s.ranks[1:]
 		for _, c := range s.index {
