@@ -74,6 +74,9 @@ func (p Picture) scene(inCells bool) *scene {
 		s.Subject = WholeGraph
 	case s.bounded() && len(s.Focus) > 0:
 		s.oneClass()
+		if len(s.index) == 1 {
+			s.otherRoots()
+		}
 	default:
 		s.neighbourhood()
 	}

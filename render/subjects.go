@@ -100,13 +100,24 @@ func (s *scene) oneClass() {
 		s.admitUsers(focus, 0)
 	}
 	s.perClass = 3
-	s.spread(3)                                   // four ranks fill the smallest screen
+	const deepest = 3 // four ranks fill the smallest screen
+	s.spread(deepest)
 	if len(s.ranks) > 0 && len(s.ranks[0]) == 0 { // its users are all among its children
 		s.ranks = s.ranks[1:]
 		for _, c := range s.index {
 			c.rank--
 		}
 	}
+}
+
+// otherRoots fills the room beside a class that has neither users nor children, such as a constant
+// that a program returns.
+func (s *scene) otherRoots() {
+	const most = 8
+	for _, root := range s.roots[:min(most, len(s.roots))] {
+		s.admit(root, 0)
+	}
+	s.spread(anyDepth)
 }
 
 // admitUsers draws some of the e-nodes that use a class: few, or a constant's thousand would be all that is seen.
