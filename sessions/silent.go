@@ -17,6 +17,9 @@ func init() {
 	})
 }
 
+// answeredAtOnce is how many silent rules get their reason in the list itself.
+const answeredAtOnce = 6
+
 func listSilent(c *call) (err error) {
 	rules := slices.DeleteFunc(slices.Clone(c.view().Rules), func(r engine.Rule) bool { return r.IsPass })
 	if len(rules) == 0 {
@@ -34,13 +37,21 @@ func listSilent(c *call) (err error) {
 		c.reply, err = c.do("why-not " + Quote(rules[0].Name))
 		return err
 	}
-	c.say("Why not which rule? Those that have not matched come first")
-	for _, rule := range rules {
+	c.say("Why not? Silent rules come first; Enter gives a rule's closest match")
+	for i, rule := range rules {
 		line := Line{Text: fmt.Sprintf("%s: %s", rule.Name, rule.Text), Command: "why-not " + Quote(rule.Name)}
 		if rule.Matches > 0 {
 			line.Tone = Faint
 		}
 		c.reply.Lines = append(c.reply.Lines, line)
+		if i >= answeredAtOnce || rank(rule) > 0 || c.graph().NumNodes() > quickNodes {
+			continue
+		}
+		// An error is left for the full answer to report.
+		if answer, err := c.do(line.Command); err == nil && len(answer.Lines) > 0 {
+			reason := Line{Text: "    " + answer.Lines[0].Text, Tone: Warning, Command: line.Command}
+			c.reply.Lines = append(c.reply.Lines, reason)
+		}
 	}
-	return nil
+	return c.ctx.Err()
 }

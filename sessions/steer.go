@@ -203,7 +203,7 @@ func addRoot(c *call, s engine.Steering) (engine.Steering, string, error) {
 		class = logged // until a rebuild its term can be in two classes, and a replay must take the same
 	}
 	s.Roots = append(otherRoots(c.graph(), s.Roots, class), c.graph().ClassRef(class))
-	return s, c.graph().ClassKey(class) + " is a root", nil
+	return s, c.graph().ClassLabel(class) + " is a root", nil
 }
 
 func dropRoot(c *call, s engine.Steering) (engine.Steering, string, error) {
@@ -217,7 +217,7 @@ func dropRoot(c *call, s engine.Steering) (engine.Steering, string, error) {
 	}
 	others := otherRoots(c.graph(), s.Roots, class)
 	if len(others) == len(s.Roots) {
-		return s, "", fmt.Errorf("%s was not chosen with root", c.graph().ClassKey(class))
+		return s, "", fmt.Errorf("%s was not chosen with root", c.graph().ClassLabel(class))
 	}
 	s.Roots = others
 	return s, "Dropped the root", nil

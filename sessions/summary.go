@@ -98,7 +98,7 @@ func showSummary(c *call) error {
 const (
 	summedRules    = 3
 	summedFailures = 3
-	summedExtracts = 2
+	summedExtracts = 2      // which the summary calls "the last two"
 	quickNodes     = 50_000 // a graph up to this size is extracted without being asked
 )
 
@@ -129,7 +129,7 @@ func (s *State) Summary(ctx context.Context) []Line {
 	}
 	skipped := max(0, len(total.extracts)-summedExtracts)
 	if skipped > 0 {
-		text := words.Plural(len(total.extracts), "term") + " extracted; the last:"
+		text := words.Plural(len(total.extracts), "term") + " extracted; the last two:"
 		lines = append(lines, Line{Text: text, Command: "output"})
 	}
 	for _, e := range total.extracts[skipped:] {
@@ -149,7 +149,10 @@ func (s *State) Summary(ctx context.Context) []Line {
 }
 
 func (s *State) whyStopped(last engine.Event) (Tone, string) {
-	after := words.Plural(last.Step, "step") + " and " + words.Plural(last.Iteration, "iteration")
+	after := words.Plural(last.Step, "step")
+	if last.Iteration > 0 {
+		after += " and " + words.Plural(last.Iteration, "iteration")
+	}
 	switch stop := s.ending.stop; {
 	case last.Fault != "":
 		return Bad, fmt.Sprintf("✗ Step %d: %s", last.Step, last.Fault)

@@ -21,6 +21,17 @@ type job struct {
 
 	progress atomic.Pointer[sessions.Progress] // the latest, read at each tick
 	shown    string
+	hasMoved bool // the user has chosen a tab meanwhile, and is to be left there
+	tab      int  // on show when the job last looked
+}
+
+// showTab turns to the tab that a command asks for, unless the user has chosen one since it began.
+func (j *job) showTab(x *explorer, name string) {
+	j.hasMoved = j.hasMoved || x.current != j.tab
+	if !j.hasMoved {
+		x.showTab(name)
+		j.tab = x.current
+	}
 }
 
 const (
@@ -41,6 +52,9 @@ func (m *model) inTurn(t task) {
 func (m *model) startJob(name string, work func(context.Context, *job) task) {
 	ctx, cancel := context.WithCancel(m.ctx)
 	j := &job{name: name, started: time.Now(), cancel: cancel}
+	if m.explorer != nil {
+		j.tab = m.explorer.current
+	}
 	m.job = j
 	m.tickUntilDone(j)
 	m.spawn(func() task {
@@ -68,7 +82,7 @@ func (m *model) tickUntilDone(j *job) {
 				j.shown = p.Text
 				if p.State != nil {
 					m.explorer.advance(p.State)
-					m.explorer.showTab(p.Tab)
+					j.showTab(m.explorer, p.Tab)
 				}
 				j.progress.CompareAndSwap(p, nil)
 			}
@@ -125,10 +139,13 @@ func (m *model) runFrom(under *overlay, command string) {
 			state := x.session.State()
 			return func() {
 				if p := j.progress.Load(); p != nil {
-					x.showTab(p.Tab)
+					j.showTab(x, p.Tab)
 				}
-				m.undoable = err == nil && state.JustEdited && state.Revision > x.shared.State.Revision &&
-					command != "undo"
+				j.showTab(x, reply.Tab)
+				reply.Tab = ""
+				if err == nil {
+					m.wayBack = wayBack(command, x.shared.State, state)
+				}
 				x.advance(state)
 				x.autosaver.keep(state)
 				m.showOutcome(reply, err)
@@ -138,6 +155,17 @@ func (m *model) runFrom(under *overlay, command string) {
 			}
 		})
 	})
+}
+
+// wayBack is the key that reverses a command, if it was an edit or an undo.
+func wayBack(command string, before, after *sessions.State) hint {
+	switch {
+	case command == "undo":
+		return hint{"Z", "redo"}
+	case after.JustEdited && after.Revision > before.Revision:
+		return hint{"z", "undo"}
+	}
+	return hint{}
 }
 
 func (m *model) showOutcome(reply sessions.Reply, err error) {

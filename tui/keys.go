@@ -188,7 +188,7 @@ func (m *model) press(key tea.KeyMsg) {
 	name := key.String()
 	m.pressed = name
 	m.message = sessions.Reply{}
-	m.undoable = false
+	m.wayBack = hint{}
 	switch {
 	case m.prompt != nil:
 		if p := m.prompt; !p.key(key) && m.prompt == p {

@@ -36,7 +36,7 @@ type model struct {
 	prompt   *prompt
 	menu     *menu
 	message  sessions.Reply // shown until the next key
-	undoable bool           // the message is of an edit
+	wayBack  hint           // from what the message tells of
 	pressed  string         // the key being handled
 
 	commands, searches *history

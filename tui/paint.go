@@ -102,8 +102,8 @@ func (m *model) drawFooter(body, footer kit.Area) {
 		}
 	}
 	message := kit.Styled(tab.Style(m.message.Tone), m.message.Text)
-	if m.undoable {
-		message = message.Add(kit.Accent, "  z").Add(kit.Dim, " undo")
+	if back := m.wayBack; back.key != "" {
+		message = message.Add(kit.Accent, "  "+back.key).Add(kit.Dim, " "+back.label)
 	}
 	switch {
 	case m.prompt != nil:

@@ -11,6 +11,8 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 	"github.com/charmbracelet/x/ansi"
 
+	"candler/samples"
+
 	"candler/sessions"
 )
 
@@ -42,4 +44,15 @@ func TestAPanicInTheBackgroundReachesUpdate(t *testing.T) {
 	}()
 	d.Background(func() { panic("in a job") })
 	d.settle()
+}
+
+func TestACommandThatEndsLeavesTheUserOnTheTabThatTheyChose(t *testing.T) {
+	sample, _ := samples.Find("times4plus1")
+	d := openSample(t, sample, 80, 24)
+	d.send(keyMsg("s"))
+	d.send(keyMsg("2"))
+	d.settle()
+	if screen := d.screen(); !strings.Contains(screen, "[2 Graph]") {
+		t.Errorf("the screen is\n%s", screen)
+	}
 }

@@ -165,12 +165,12 @@ func (x *Conflict) About(this snapshot.NodeID) string {
 	var path strings.Builder
 	for i, n := range x.Path {
 		if i < 6 || i == len(x.Path)-1 {
-			fmt.Fprintf(&path, "%s → %s → ", g.ClassKey(g.Class(n)), g.NodeText(n))
+			fmt.Fprintf(&path, "%s → %s → ", g.ClassLabel(g.Class(n)), g.NodeText(n))
 		} else if i == 6 {
 			path.WriteString("… → ")
 		}
 	}
-	stuck := g.ClassKey(x.Stuck)
+	stuck := g.ClassLabel(x.Stuck)
 	pinned := slices.DeleteFunc(slices.Clone(x.Pins), func(n nodeID) bool { return g.Class(n) != x.Stuck })
 
 	var text string

@@ -5,6 +5,7 @@ package saturatetab
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"candler/engine"
 	"candler/internal/words"
@@ -191,6 +192,9 @@ func (c ruleColumns) row(v writer, rule *engine.Rule) kit.Line {
 	const leastText = 8
 	mark, style := ruleMark(v.View, rule)
 	name := kit.Styled(style, rule.Name)
+	if stem, line, ok := strings.Cut(rule.Name, "@"); ok { // only the line tells such rules apart
+		name = kit.Styled(style, stem).Cut(max(1, c.text-len(line)-1)).Add(style, "@"+line)
+	}
 	if c.text-c.name >= leastText && !rule.IsPass {
 		text := v.notation.Text(rule.Text)
 		if rule.Off != "" && !rule.Enabled {
