@@ -22,7 +22,7 @@ type Event struct {
 	Name      string // of the rule or pass
 	Ruleset   string
 	Text      string // of the rule or command
-	Remark    string // a pass's summary, a ban, or the first line of what was printed
+	Remark    string // a pass's summary, a ban, or the start of what was printed
 	Fault     string // what went wrong, if anything
 
 	Matches, Added, Merges, Rows int // Rows are those of relations and functions that it added
@@ -101,9 +101,12 @@ func eventOf(r *saturate.Record) Event {
 		e.Remark = shorten(r.Extracted.Term, termBytes)
 	case r.Expected != nil:
 		e.Remark = "failed, as it should"
+		if r.Command != nil && r.Command.Kind != egglog.Fail {
+			e.Text = "(fail " + e.Text + ")"
+		}
 	default:
-		first, _, _ := strings.Cut(r.Output, "\n")
-		e.Remark = shorten(first, termBytes)
+		start := r.Output[:min(len(r.Output), 4*termBytes)]
+		e.Remark = shorten(strings.Join(strings.Fields(start), " "), termBytes)
 	}
 	if r.Err != nil {
 		e.Fault = messageOf(r.Err)

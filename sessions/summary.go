@@ -187,20 +187,16 @@ func (s *State) cheapest(ctx context.Context) []Line {
 	if err != nil || len(result.Roots) == 0 {
 		return nil
 	}
-	return []Line{{Text: "Extracted " + resultInBrief(result, s.View.Form), Command: "timeline result"}}
+	return []Line{{Text: "Extracted " + describeResult(result, s.View.Form), Command: "timeline result"}}
 }
 
-// resultInBrief leaves a program to the Extract tab, since as one term it cannot be read.
-func resultInBrief(result *engine.Extraction, form engine.Form) string {
-	if form != engine.FormEgglog {
-		return "a program of cost " + engine.FormatCost(result.Cost()) + "; tab 4 shows it"
-	}
-	return describeResult(result)
-}
-
-func describeResult(result *engine.Extraction) string {
+// describeResult leaves a program to the Extract tab, since as one term it cannot be read.
+func describeResult(result *engine.Extraction, form engine.Form) string {
 	const most = 4
 	cost := engine.FormatCost(result.Cost())
+	if form != engine.FormEgglog {
+		return "a program of cost " + cost + "; tab 4 shows it"
+	}
 	var terms []string
 	for _, root := range result.Roots[:min(len(result.Roots), most)] {
 		term, _ := result.Term(result.Choice[root], termBytes)

@@ -178,6 +178,11 @@ func (s *story) cut(cut Cut, behind string, steps []int) *Timeline {
 }
 
 func (c *call) behindResult() (*Timeline, error) {
+	if run, err := c.freshRun(); err == nil {
+		if t, ok := c.behindSchedule(run.Schedule); ok {
+			return t, nil
+		}
+	}
 	result, err := c.extractor().Result(c.ctx)
 	if err != nil {
 		return nil, err
@@ -194,8 +199,30 @@ func (c *call) behindResult() (*Timeline, error) {
 	for _, chain := range slices.Backward(chains) {
 		t.illustrate(chain.Chain)
 	}
-	t.endAt(c.step(), "the result", describeResult(result))
+	t.endAt(c.step(), "the result", describeResult(result, c.engine.Form()))
 	return t, nil
+}
+
+// behindSchedule reports false if the instructions are not all in the graph, as at an earlier step.
+func (c *call) behindSchedule(schedule *engine.Schedule) (*Timeline, bool) {
+	var steps []int
+	cycles := 0
+	for _, block := range schedule.Blocks {
+		cycles += block.Cycles
+		for _, instruction := range block.Code {
+			if instruction.Node == "" {
+				continue
+			}
+			behind, err := c.engine.StepsBehind(c.ctx, instruction.Node)
+			if err != nil {
+				return nil, false
+			}
+			steps = append(steps, behind...)
+		}
+	}
+	t := c.story.cut(BehindResult, "the schedule", slices.Compact(slices.Sorted(slices.Values(steps))))
+	t.endAt(c.step(), "the schedule", words.Plural(cycles, "cycle")+"; tab 5 shows it")
+	return t, true
 }
 
 // illustrate shows each step by the match that the result needs, which may not have been its first.

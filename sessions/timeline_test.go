@@ -147,3 +147,26 @@ func TestTheSummaryTellsTheSchedulesLimitFromTheUsers(t *testing.T) {
 		}
 	}
 }
+
+func TestACheckThatShouldFailIsNotListedAsHolding(t *testing.T) {
+	s := openText(t, `(relation edge (i64)) (edge 1) (run 1) (print-function edge 5) (fail (check (edge 2)))`,
+		"run", "timeline all")
+	var told []string
+	for _, e := range s.State().Timeline.Events {
+		_, did := DescribeEvent(e)
+		told = append(told, did)
+	}
+	want := []string{"( (edge 1) -> () )", "✓ (fail (check (edge 2)))"}
+	if got := told[len(told)-2:]; !slices.Equal(got, want) {
+		t.Errorf("the last steps are told as %q", got)
+	}
+}
+
+func TestTheResultOfAProcIsItsSchedule(t *testing.T) {
+	s := openBuiltin(t, "times4plus1", "schedule", "timeline")
+	timeline := s.State().Timeline
+	isTheAxiom := func(e engine.Event) bool { return e.Name == "s4addq" }
+	if timeline.Behind != "the schedule" || !slices.ContainsFunc(timeline.Events, isTheAxiom) {
+		t.Errorf("the timeline lists %s: %v", timeline.Title(), timeline.Events)
+	}
+}

@@ -87,6 +87,9 @@ func (p *lessonPane) caption(lesson *sessions.Lesson) kit.Line {
 	} else {
 		add("L", "fold")
 	}
+	if lesson.Unmet == "there is no answer" && !strings.Contains(lesson.Task, ":answer") {
+		add(":answer", "replies")
+	}
 	if lesson.Unmet != "" {
 		add("!", "solution")
 	}

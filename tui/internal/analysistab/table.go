@@ -94,10 +94,10 @@ func (t *tablePane) draw(env *tab.Env, area kit.Area, s scene, step func(by int)
 			c := s.order[i]
 			line := className(env, s.Graph, c, names).Fit(names - 4)
 			line = line.Join(cycleMarks(s.Graph.OnCycles(c)).FitRight(3)).Add(kit.Plain, " ")
-			for r := first; r <= s.at; r++ {
+			for r := first; r < s.at; r++ {
 				line = line.Join(cell(s.Graph, s.Rounds[r], c).Cut(s.widths[r] - 2).Fit(s.widths[r]))
 			}
-			return line
+			return line.Join(cell(s.Graph, s.round, c)) // the last column may take what room is left
 		},
 	})
 	if tests := s.round.Value(s.order[min(t.pane.Cursor, len(s.order)-1)]).Tests(); len(tests) > 0 {

@@ -180,10 +180,21 @@ func describeStep(ctx context.Context, state *sessions.State, width int) []row {
 	if !w.HasBackEdges() {
 		w.cycles()
 	}
-	if len(last.PassedOver) > 0 {
-		w.add(nowhere, kit.Styled(kit.Dim, "Passed over, with no new match: "+strings.Join(last.PassedOver, ", ")))
-	}
+	w.passedOver()
 	return w.rows
+}
+
+func (w *stepWriter) passedOver() {
+	const named = 4
+	rules := w.Last.PassedOver
+	if len(rules) == 0 {
+		return
+	}
+	text := "Passed over, with no new match: " + strings.Join(rules[:min(len(rules), named)], ", ")
+	if len(rules) > named {
+		text += " and " + words.Count(len(rules)-named) + " more"
+	}
+	w.add(nowhere, kit.Styled(kit.Dim, text))
 }
 
 func (w *stepWriter) summary() {
