@@ -214,11 +214,15 @@ func generatedProgram(seed uint64) string {
 	return strings.Join(lines, "\n")
 }
 
-func TestAgainstTheRealEgglog(t *testing.T) {
-	seeds, err := strconv.Atoi(os.Getenv("CANDLER_EGGLOG_SEEDS"))
-	if err != nil {
-		seeds = 60
+func egglogSeeds() int {
+	if seeds, err := strconv.Atoi(os.Getenv("CANDLER_EGGLOG_SEEDS")); err == nil {
+		return seeds
 	}
+	return 60
+}
+
+func TestAgainstTheRealEgglog(t *testing.T) {
+	seeds := egglogSeeds()
 	var programs []string
 	for seed := range uint64(seeds) {
 		programs = append(programs, generatedProgram(seed))
@@ -235,5 +239,60 @@ func TestAgainstTheRealEgglog(t *testing.T) {
 	}
 	if refused*10 > seeds {
 		t.Errorf("egglog refused %d of %d programs", refused, seeds)
+	}
+}
+
+// edgeValues are what each letter stands for in primitiveCalls.
+var edgeValues = map[string][]string{
+	"I": strings.Fields("0 1 -1 2 -7 63 64 9223372036854775807 -9223372036854775808"),
+	"K": strings.Fields("0 1 2 3 -1 -5 9"),
+	"F": strings.Fields("0.0 1.5 -2.5 1e300 1e-7 NaN inf -inf"),
+	"S": strings.Fields(`"" "a" "aaa" "-12" "+3" "é"`),
+	"Z": {"(bigint 0)", "(bigint -7)", "(bigint 2)", `(from-string "123456789012345678901234567890")`},
+	"Q": {"(bigrat (bigint 0) (bigint 1))", "(bigrat (bigint -5) (bigint 2))", "(bigrat (bigint 4) (bigint 9))",
+		"(bigrat (bigint 2) (bigint 1))"},
+	"R": {"(rational 0 1)", "(rational 1 1)", "(rational -5 2)", "(rational 4 9)", "(rational -3 1)"},
+}
+
+// primitiveCalls give an i64 or a String. Each of the names takes the place of the @.
+var primitiveCalls = []struct{ sort, call, names string }{
+	{"i64", "(@ I I)", "+ - * / % & | ^ << >> min max"},
+	{"i64", "(@ I)", "not-i64 log2"},
+	{"i64", "(to-i64 (@ F F))", "+ - * / % ^ min max"},
+	{"i64", "(@ S S)", "count-matches"},
+	{"i64", "(numer (@ R R))", "+ - * / min max"},
+	{"i64", "(numer (@ R))", "neg abs floor ceil round sqrt"},
+	{"i64", "(vec-length (@ (vec-of 3 1 3) K))", "vec-push vec-remove"},
+	{"i64", "(set-get (@ (set-of 3 1) (set-of 1 2)) K)", "set-union set-diff set-intersect"},
+	{"i64", "(multiset-length (@ (multiset-of 3 1 3) K))", "multiset-insert multiset-remove"},
+	{"String", "(to-string (@ F))", "abs"},
+	{"String", "(@ S S S)", "+ replace"},
+	{"String", "(to-string (@ S))", "from-string"},
+	{"String", "(to-string (@ Z Z))", "+ - * / % & | ^ min max"},
+	{"String", "(to-string (@ Z))", "bits not-Z"},
+	{"String", "(to-string (denom (@ Q Q)))", "+ - * / pow min max"},
+	{"String", "(to-string (numer (@ Q)))", "neg abs floor ceil round sqrt"},
+}
+
+func TestPrimitivesAgainstTheRealEgglog(t *testing.T) {
+	const program = `(sort V (Vec i64)) (sort S (Set i64)) (sort B (MultiSet i64))
+		(function value () %s :no-merge) (set (value) %s) (print-function value 1)`
+	letter := regexp.MustCompile(`\b[A-Z]\b`)
+	g := &generator{Rand: rand.New(rand.NewPCG(1, 14))}
+	var programs []string
+	for range 1 + egglogSeeds()/20 {
+		for _, c := range primitiveCalls {
+			for name := range strings.FieldsSeq(c.names) {
+				call := letter.ReplaceAllStringFunc(c.call, func(sort string) string { return g.pick(edgeValues[sort]...) })
+				programs = append(programs, fmt.Sprintf(program, c.sort, strings.Replace(call, "@", name, 1)))
+			}
+		}
+	}
+	for i, want := range runRealEgglog(t, programs) {
+		got := answersOf(Input{Name: "generated.egg", Data: []byte(programs[i])})
+		neitherHasOne := strings.HasPrefix(want, "error: ") && strings.Contains(got, "has no value")
+		if got != want && !neitherHasOne {
+			t.Errorf("%s\nCandler: %s\negglog:  %s", programs[i], got, want)
+		}
 	}
 }

@@ -177,7 +177,8 @@ func (c *compiler) addFunction(name sexp.Node, kind egraph.FunctionKind, args []
 	*egraph.Function, error) {
 	if c.env.primitives.get(name.Text) != nil && c.env.literal == nil && kind != egraph.Global {
 		if !slices.Contains(recentPrimitives, name.Text) {
-			return nil, source.Errorf(name.Pos, "%s is a primitive; choose another name", name.Text)
+			return nil, source.Errorf(name.Pos, "%s is a primitive; choose another name, such as %s", name.Text,
+				usualName(name.Text))
 		}
 		c.env.primitives.set(name.Text, nil)
 	}

@@ -144,7 +144,11 @@ func (e *env) sort(name sexp.Node) (*egraph.Sort, error) {
 	if name.Text == "PyObject" {
 		return nil, source.Errorf(name.Pos, "PyObject needs a running Python; export the graph as JSON and open that")
 	}
-	return nil, source.Errorf(name.Pos, "unknown sort %s%s", name.Text, source.Suggest(name.Text, e.sorts.list()))
+	hint := source.Suggest(name.Text, e.sorts.list())
+	if usual := usualSorts[name.Text]; usual != "" {
+		hint = "; did you mean " + usual + "?"
+	}
+	return nil, source.Errorf(name.Pos, "unknown sort %s%s", name.Text, hint)
 }
 
 // table finds a function by its declared name or its shorter one, or returns nil.
@@ -196,8 +200,13 @@ func (e *env) unknownFunction(name sexp.Node) error {
 				name.Text, family.sort)
 		}
 	}
-	known := slices.Concat(e.functionNames(), e.shown.list(), e.primitives.list())
-	return source.Errorf(name.Pos, "unknown function %s%s", brief(name), source.Suggest(name.Text, known))
+	declared := e.functionNames()
+	hint := source.Suggest(name.Text, slices.Concat(declared, e.shown.list(), e.primitives.list()))
+	// No primitive begins with a capital, so Add is no misspelt "and".
+	if len(declared) == 0 && (hint == "" || name.Text != strings.ToLower(name.Text)) {
+		hint = "; nothing is declared yet. Begin with the constructors, as in (datatype Math (Num i64) (Add Math Math))"
+	}
+	return source.Errorf(name.Pos, "unknown function %s%s", brief(name), hint)
 }
 
 func (e *env) ruleset(name sexp.Node) (Ruleset, error) {

@@ -74,7 +74,11 @@ func (s shape) read(n sexp.Node) (form, error) {
 		f.options[item.Text], i = items[i:end], end-1
 	}
 	if s.most >= 0 && len(f.args) > s.most {
-		return f, source.Errorf(f.args[s.most].Pos, "unexpected %s; the form is %s", brief(f.args[s.most]), s.usage)
+		extra := f.args[s.most]
+		if i := slices.IndexFunc(f.args, isFromEgg); i >= 0 && strings.HasSuffix(n.Head(), "rewrite") {
+			extra = f.args[i]
+		}
+		return f, source.Errorf(extra.Pos, "unexpected %s; the form is %s", brief(extra), s.usage)
 	}
 	if len(f.args) < s.least {
 		return f, source.Errorf(n.Pos, "something is missing; the form is %s", s.usage)

@@ -63,6 +63,10 @@ func (t *typeVar) String() string {
 	if t.brief {
 		return names[0]
 	}
+	const few = 3
+	if len(names) > few && !slices.ContainsFunc(t.root().sorts, (*egraph.Sort).HoldsClasses) {
+		return "a plain value"
+	}
 	return strings.Join(names, " or ")
 }
 
@@ -99,8 +103,8 @@ func (u *unit) clash(pos source.Pos, format string, args ...any) {
 
 func (u *unit) unify(a, b *expr, what string) {
 	if left, right := a.typ.root(), b.typ.root(); !left.restrict(right.sorts) {
-		u.clash(b.node.Pos, "%s must have one sort, but %s is %s and %s is %s", what, brief(a.node), left,
-			brief(b.node), right)
+		u.clash(b.node.Pos, "%s must have one sort, but %s is %s and %s is %s%s", what, brief(a.node), left,
+			brief(b.node), right, u.sortHint(b, left.sort()))
 	} else if left != right {
 		right.parent = left
 	}
@@ -108,18 +112,8 @@ func (u *unit) unify(a, b *expr, what string) {
 
 func (u *unit) expect(e *expr, sort *egraph.Sort, what string) {
 	if !e.typ.restrict([]*egraph.Sort{sort}) {
-		u.clash(e.node.Pos, "%s must be %s, but %s is %s%s", what, sort.Name, brief(e.node), e.typ, u.wrapHint(e, sort))
+		u.clash(e.node.Pos, "%s must be %s, but %s is %s%s", what, sort.Name, brief(e.node), e.typ, u.sortHint(e, sort))
 	}
-}
-
-// wrapHint names a constructor that would turn a value into the sort wanted.
-func (u *unit) wrapHint(e *expr, want *egraph.Sort) string {
-	for _, f := range u.c.Scope.Functions {
-		if f.Kind == egraph.Constructor && f.Out == want && len(f.Args) == 1 && f.Args[0] == e.typ.sort() {
-			return fmt.Sprintf("; did you mean (%s %s)?", f.Name, brief(e.node))
-		}
-	}
-	return ""
 }
 
 // narrowEarly checks a call as soon as it is read, so that faults are reported in source order.
@@ -182,14 +176,18 @@ func (u *unit) narrow(e *expr) bool {
 
 func (u *unit) noOverload(e *expr) {
 	var sorts []string
+	hint := ""
 	for _, arg := range e.args {
 		sorts = append(sorts, arg.typ.String())
+		if sort := arg.typ.sort(); sort != nil && sort.Kind == egraph.Class {
+			hint = u.operatorHint(e)
+		}
 	}
 	result := ""
 	if e.typ.sort() != nil {
 		result = " to give " + e.typ.String()
 	}
-	u.clash(e.node.Pos, "%s cannot be applied to (%s)%s", e.node.Head(), strings.Join(sorts, ", "), result)
+	u.clash(e.node.Pos, "%s cannot be applied to (%s)%s%s", e.node.Head(), strings.Join(sorts, ", "), result, hint)
 }
 
 func (u *unit) infer() error {

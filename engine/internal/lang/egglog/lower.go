@@ -4,6 +4,7 @@ package egglog
 // subexpression gets a variable; the sides of an equation share theirs.
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -222,24 +223,33 @@ func (l *lowering) closeQuery() error {
 			}
 		}
 	}
-	for v, variable := range l.rule.Vars {
-		isCall := slices.ContainsFunc(q.Calls, func(call match.Call) bool {
-			return call.Out == match.Var(v) && variable.Name == ""
-		})
-		if l.same[v] == match.Var(v) && !bound[v] && !isCall {
-			name := variable.Name
-			if name == "" {
-				name = "_"
-			}
-			l.clash(variable.Pos,
-				"nothing gives %s a value: it must be an argument or the result of a function, "+
-					"or be computed from such variables", name)
-		}
-	}
+	l.checkBound(bound)
 	if i := slices.Index(l.rule.Code.Sorts, nil); i >= 0 {
 		l.clash(l.rule.Vars[i].Pos, "cannot tell the sort of this variable")
 	}
 	return l.err
+}
+
+// checkBound blames a variable that no primitive computes, if it can: the others only lack that one.
+func (l *lowering) checkBound(bound []bool) {
+	calls := l.rule.Query.Calls
+	for _, blameResults := range []bool{false, true} {
+		for i, variable := range l.rule.Vars {
+			v := match.Var(i)
+			if l.same[v] != v || bound[v] {
+				continue
+			}
+			isResult := slices.ContainsFunc(calls, func(call match.Call) bool { return call.Out == v })
+			if isResult && (!blameResults || variable.Name == "") {
+				continue
+			}
+			advice := "it must be an argument or the result of a function, or be computed from such variables"
+			if user := slices.IndexFunc(calls, func(call match.Call) bool { return slices.Contains(call.Args, v) }); user >= 0 {
+				advice = calls[user].Name + " computes with values and cannot search for them; " + advice
+			}
+			l.clash(variable.Pos, "nothing gives %s a value: %s", cmp.Or(variable.Name, "_"), advice)
+		}
+	}
 }
 
 func (l *lowering) emit(in action.Instruction) {

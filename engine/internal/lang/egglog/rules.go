@@ -24,7 +24,7 @@ func ruleOptions(own map[string]arity) map[string]arity {
 func ruleForms() map[string]handler {
 	return map[string]handler{
 		"rule": {shape{"(rule (fact...) (action...))", 2, 2, ruleOptions(map[string]arity{})}, (*compiler).rule},
-		"rewrite": {shape{"(rewrite left right)", 2, 2, ruleOptions(map[string]arity{":when": single, ":subsume": flag})},
+		"rewrite": {shape{`(rewrite left right [:name "name"])`, 2, 2, ruleOptions(map[string]arity{":when": single, ":subsume": flag})},
 			func(c *compiler, f form) error { return c.rewrite(f, f.args[0], f.args[1], "") }},
 		"birewrite": {shape{"(birewrite left right)", 2, 2, ruleOptions(map[string]arity{":when": single})},
 			(*compiler).birewrite},

@@ -4,6 +4,7 @@ package egglog
 // infer.go then finds their sorts, and lower.go makes a query and code of them.
 
 import (
+	"cmp"
 	"maps"
 	"math/big"
 	"slices"
@@ -93,6 +94,9 @@ func (u *unit) parameter(name string, sort *egraph.Sort) *expr {
 }
 
 func (u *unit) addFacts(facts []sexp.Node) error {
+	if err := u.checkPrefix(facts); err != nil {
+		return err
+	}
 	for _, fact := range facts {
 		sides := []sexp.Node{fact}
 		if fact.Head() == "=" {
@@ -242,6 +246,11 @@ func (u *unit) expression(n sexp.Node, pattern bool) (*expr, error) {
 	if err := u.checkValueWanted(e); err != nil {
 		return nil, err
 	}
+	if !e.callees[0].takes(len(n.Items) - 1) {
+		if err := u.checkPrefix(n.Items[1:]); err != nil {
+			return nil, err
+		}
+	}
 	e.typ = &typeVar{}
 	u.calls = append(u.calls, e)
 	e.args, err = u.expressions(n.Items[1:], pattern)
@@ -298,7 +307,8 @@ func (u *unit) name(e *expr, pattern bool) (*expr, error) {
 			names = append(names, other)
 		}
 	}
-	return nil, source.Errorf(e.node.Pos, "%s is not bound%s", name, source.Suggest(name, names))
+	return nil, source.Errorf(e.node.Pos, "%s is not bound%s", name,
+		cmp.Or(source.Suggest(name, names), u.unboundHint(name)))
 }
 
 // sourceName finds the class that a program's variable stands for at the prompt. In a rule, it is only a variable.
