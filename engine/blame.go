@@ -134,7 +134,7 @@ func (c *candidate) suspect() Suspect {
 	if c.verdict != nil {
 		if f, ok := soundnessFinding(c.verdict); ok {
 			s.Counterexample = f.Counterexample
-			evidence = append(evidence, "it"+strings.TrimPrefix(f.Message, f.Rule))
+			evidence = append(evidence, "it"+strings.TrimPrefix(f.Message, calledRule(c.rule)))
 		}
 	}
 	if c.necessary {

@@ -61,15 +61,28 @@ type LintReport struct {
 }
 
 // Lint checks the user's own rules. What never matched is judged by the run so far.
+//
+// Its findings are of six kinds only: Unsound, Misspelt, NeverRun, NeverMatched, DuplicateRule and
+// SubsumedRule. It tests on values only a program's rules, whose operators have a certain meaning.
+// LintWith also works out what those of a rule file mean.
 func (x *Explorer) Lint(ctx context.Context) (Findings, error) {
-	report, err := x.LintWith(ctx, LintOptions{})
-	if err != nil {
-		return nil, err
+	if x.fixed != nil {
+		return nil, errNoRules
 	}
-	return report.Findings, nil
+	verdicts := new(verify.Report)
+	if _, isProgram := x.model.(arithmetic); isProgram {
+		var err error
+		verdicts, err = x.verdicts(ctx)
+		if err != nil {
+			return nil, err
+		}
+	}
+	findings, err := x.findings(ctx, verdicts)
+	kinds := []FindingKind{Unsound, Misspelt, NeverRun, NeverMatched, DuplicateRule, SubsumedRule}
+	return slices.DeleteFunc(findings, func(f Finding) bool { return !slices.Contains(kinds, f.Kind) }), err
 }
 
-// LintWith is Lint with options, and says what it could not test.
+// LintWith makes every check, and says what it could not test.
 func (x *Explorer) LintWith(ctx context.Context, options LintOptions) (*LintReport, error) {
 	if x.fixed != nil {
 		return nil, errNoRules
@@ -85,19 +98,24 @@ func (x *Explorer) LintWith(ctx context.Context, options LintOptions) (*LintRepo
 			return nil, err
 		}
 	}
+	findings, err := x.findings(ctx, verdicts)
+	if err != nil {
+		return nil, err
+	}
+	report := &LintReport{findings, coverageOf(verdicts)}
+	report.Coverage.Proofs = proofs
+	return report, nil
+}
+
+func (x *Explorer) findings(ctx context.Context, verdicts *verify.Report) (Findings, error) {
 	l := x.newLinter(ctx, verdicts)
 	for _, rule := range x.ownRules() {
-		if ctx.Err() != nil {
-			break
+		if err := ctx.Err(); err != nil {
+			return nil, err
 		}
 		l.check(rule)
 	}
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	report := &LintReport{l.findings, coverageOf(verdicts)}
-	report.Coverage.Proofs = proofs
-	return report, nil
+	return l.findings, ctx.Err()
 }
 
 type linter struct {
@@ -151,7 +169,7 @@ func (l *linter) note(kind FindingKind, rule *egglog.Rule, format string, args .
 }
 
 func (l *linter) check(rule *egglog.Rule) {
-	name := ruleName(rule)
+	name := calledRule(rule)
 	if rule.Off != "" {
 		l.note(SwitchedOff, rule, "%s is switched off: %s", name, rule.Off)
 		return
@@ -179,7 +197,7 @@ func (l *linter) check(rule *egglog.Rule) {
 		f.Place = placeOf(in.Pos)
 	}
 	if o, found := l.overlaps[rule]; found {
-		other := placed(ruleName(o.With), placeOf(o.With.Pos))
+		other := placed(calledRule(o.With), placeOf(o.With.Pos))
 		if o.Duplicate {
 			l.note(DuplicateRule, rule, "%s repeats %s", name, other)
 		} else {
@@ -191,7 +209,7 @@ func (l *linter) check(rule *egglog.Rule) {
 
 // lintUse looks for a rule that did nothing.
 func (l *linter) lintUse(rule *egglog.Rule) {
-	name := ruleName(rule)
+	name := calledRule(rule)
 	if l.ran[rule] {
 		if !l.matched[rule] && !lint.IsAssertion(rule) {
 			// It is news only if a check has failed.
@@ -210,6 +228,25 @@ func (l *linter) lintUse(rule *egglog.Rule) {
 		// A file that runs nothing is a library.
 		l.note(NeverRun, rule, "no command runs %s, so %s never has a turn", ruleset, name).Routine = l.runs == nil
 	case isRun && l.machine.AtEnd() && !l.machine.Disabled[rule.Name]:
-		l.note(NeverRun, rule, "%s never had a turn: its ruleset did not run after it was declared", name)
+		hint := ""
+		if until := l.untilOf(rule.Ruleset); until != nil {
+			hint = fmt.Sprintf("; does the :until of line %d hold from the start?", placeOf(until.Pos).Line)
+		}
+		l.note(NeverRun, rule, "%s never had a turn: its ruleset did not run after it was declared%s", name, hint)
 	}
+}
+
+// untilOf finds a condition that may have kept a ruleset from running at all.
+func (l *linter) untilOf(ruleset string) *egglog.Rule {
+	var pending []*egglog.Schedule
+	for _, c := range l.runs {
+		pending = append(pending, c.Schedule)
+	}
+	for ; len(pending) > 0; pending = pending[1:] {
+		if s := pending[0]; s.Until != nil && runs(s, ruleset) {
+			return s.Until
+		}
+		pending = append(pending, pending[0].Body...)
+	}
+	return nil
 }

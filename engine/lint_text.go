@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"candler/engine/internal/lang/egglog"
 	"candler/internal/words"
 )
 
@@ -43,6 +44,7 @@ var findingGroups = []findingGroup{
 func (findings Findings) Outline() Outline {
 	o := Outline{Title: words.Plural(len(findings), "finding")}
 	var folds []Line
+	numFolded := 0
 	for _, group := range findingGroups {
 		all := slices.DeleteFunc(slices.Clone(findings), func(f Finding) bool { return f.Kind != group.kind })
 		var folded Line
@@ -56,20 +58,36 @@ func (findings Findings) Outline() Outline {
 				shown++
 			} else {
 				folded.Detail = append(folded.Detail, f.lines(Ordinary)...)
-				names = append(names, f.Rule)
+				names = append(names, called(f.Rule, f.Place))
 			}
 		}
 		if names != nil {
 			more := map[bool]string{true: "more "}[shown > 0]
 			folded.Text = fmt.Sprintf("%s %s: %s", words.Plural(len(names), more+group.noun), group.summary,
-				fewNames(slices.Compact(names), 3))
+				fewNames(slices.Compact(slices.Clone(names)), 3))
 			folded.Emphasis = Aside
 			folds = append(folds, folded)
+			numFolded += len(names)
 		}
+	}
+	if numFolded == len(findings) && numFolded > 0 {
+		o.Title += ", folded"
+	} else if numFolded > 0 {
+		o.Title += fmt.Sprintf(": %s to read, and %s folded", words.Count(len(findings)-numFolded), words.Count(numFolded))
 	}
 	o.Lines = append(o.Lines, folds...)
 	return o
 }
+
+// called is a rule's name, unless that is the rule's whole text, as in the files that egglog prints.
+func called(name string, at Place) string {
+	if strings.HasPrefix(name, "(") {
+		return fmt.Sprint("the rule of line ", at.Line)
+	}
+	return name
+}
+
+func calledRule(rule *egglog.Rule) string { return called(ruleName(rule), placeOf(rule.Pos)) }
 
 func (f Finding) lines(emphasis Emphasis) []Line {
 	lines := []Line{linef(emphasis, "%s:%d:%d: %s", f.Place.File, f.Place.Line, f.Place.Column, f.Message)}

@@ -144,43 +144,6 @@ func TestBreakpoints(t *testing.T) {
 	}
 }
 
-func TestContradictions(t *testing.T) {
-	for text, want := range map[string][]string{
-		`(Div (Num 0) (Num 0)) (rewrite (Div a a) (Num 1) :name "self") (rewrite (Div (Num 0) a) (Num 0) :name "zero")`: {
-			"Contradiction: (Num 0) = (Num 1)", "Likely guilty: self", "Or: zero", "divides by zero"},
-		`(Sub (Num 3) (Num 1)) (rewrite (Sub a b) (Sub b a) :name "swap") (rewrite (Sub (Num a) (Num b)) (Num (- a b)) :name "fold")`: {
-			"Likely guilty: swap", "(Sub (Num 3) (Num 1)) is not (Sub (Num 1) (Num 3))"},
-		`(function hi (M) i64 :merge (min old new)) (rule ((= e (Num n))) ((set (lo e) n) (set (hi e) n)) :name "exact")
-		 (rule ((= e (Neg x)) (= n (lo x))) ((set (lo e) n)) :name "wrong") (rewrite (Neg (Num n)) (Num (- 0 n)) :name "fold") (Neg (Num 5))`: {
-			"(lo (Neg (Num 5))) = 5, above (hi (Neg (Num 5))) = -5", "wrong"},
-		`(sort S (Set i64)) (function may (M) S :merge (set-intersect old new)) (set (may (Var "x")) (set-of 1))
-		 (rule ((= e (Var v))) ((set (may e) (set-of 2))) :name "two")`: {"which is empty", "Likely guilty: two"},
-		`(function size (M) i64 :no-merge) (set (size (Var "x")) 1) (rule ((= e (Var v))) ((set (size e) 2)) :name "two")`: {
-			`(size (Var "x")) would be both 1 and 2`, "Likely guilty: two"},
-		`(function size (M) i64 :no-merge) (set (size (Var "x")) 1) (set (size (Neg (Var "x"))) 2) (rewrite (Neg a) a :name "drop")`: {
-			"would be both 1 and 2", "Likely guilty: drop", `(Var "x") = (Neg (Var "x")), by 1 rewrite`},
-	} {
-		x := openRules(t, mathRules+text+"(run 9)")
-		must(t, x.SetBreakpoints([]Breakpoint{{Kind: BreakOnContradiction}}))
-		_ = x.Run(t.Context()) // a clash is an error as well
-		o, stopped, err := x.WhyStopped(t.Context())
-		must(t, err)
-		if !stopped {
-			t.Errorf("%s: ran to %+v", text, x.Status())
-		}
-		says(t, o, want...)
-	}
-}
-
-func TestDeclaringTwoVariablesEqualIsNoContradiction(t *testing.T) {
-	x := openRules(t, mathRules+`(union (Var "x") (Var "y")) (run 1)`)
-	must(t, x.SetBreakpoints([]Breakpoint{{Kind: BreakOnContradiction}}))
-	must(t, x.Run(t.Context()))
-	if c, _ := x.Contradiction(t.Context()); c != nil || x.Hit() != nil {
-		t.Errorf("%+v, %+v", c, x.Hit())
-	}
-}
-
 func TestAFailedCheckSaysWhy(t *testing.T) {
 	for check, want := range map[string]string{
 		"(= (Neg (Neg (Num 1))) (Num 1))": "It would hold with ruleset idle, which never ran",

@@ -128,7 +128,7 @@ func coverageOf(report *verify.Report) Coverage {
 		case v.Tested:
 			c.Tested++
 		default:
-			c.Untested = append(c.Untested, ruleName(v.Rule))
+			c.Untested = append(c.Untested, calledRule(v.Rule))
 			for _, name := range v.Missing {
 				if !listed[name] {
 					c.Unknown = append(c.Unknown, name)
@@ -216,16 +216,18 @@ func (x *Explorer) SMT(ctx context.Context) (string, error) {
 
 // soundnessFinding puts a verdict in words. It reports false if there is nothing to say.
 func soundnessFinding(v *verify.Verdict) (Finding, bool) {
-	name, example := ruleName(v.Rule), cmp.Or(v.Example, v.Misnamed)
+	name := calledRule(v.Rule)
+	example := cmp.Or(v.Example, v.Misnamed)
 	if example == nil {
 		return Finding{}, false
 	}
-	f := Finding{Rule: name, Place: placeOf(v.Rule.Pos), Counterexample: counterexampleOf(example)}
+	f := Finding{Rule: ruleName(v.Rule), Place: placeOf(v.Rule.Pos), Counterexample: counterexampleOf(example)}
 	var headline string
 	f.Kind, headline = headlineOf(v)
 	f.Message = name + " " + headline + ": " + f.Counterexample.sentence()
 	if example.Witness != nil {
-		f.Message = fmt.Sprintf("%s %s: in %s, %s", name, headline, ruleName(example.Witness), f.Counterexample.sentence())
+		f.Message = fmt.Sprintf("%s %s: in %s, %s", name, headline, calledRule(example.Witness),
+			f.Counterexample.sentence())
 	}
 	return f, true
 }
@@ -249,7 +251,7 @@ func headlineOf(v *verify.Verdict) (FindingKind, string) {
 	}
 	var names []string
 	for _, rule := range v.Outvoted {
-		names = append(names, ruleName(rule))
+		names = append(names, calledRule(rule))
 	}
 	verb := map[bool]string{true: "disagrees", false: "disagree"}[len(names) == 1]
 	return Unsound, fmt.Sprintf("is likely unsound, since %s %s with it", fewNames(names, 3), verb)
@@ -287,8 +289,8 @@ func describeSources(uses []meaning.Use) string {
 		case meaning.Supposed:
 			rest = fmt.Sprintf("taken as %s, which suits the other rules", u.Convention)
 		default:
-			if !slices.Contains(rules, ruleName(u.Rule)) {
-				rules = append(rules, ruleName(u.Rule))
+			if !slices.Contains(rules, calledRule(u.Rule)) {
+				rules = append(rules, calledRule(u.Rule))
 			}
 		}
 	}

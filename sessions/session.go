@@ -87,7 +87,7 @@ func (s *Session) start(ctx context.Context, in Input) (resumed bool, err error)
 	if err != nil {
 		return false, err
 	}
-	s.greeting = s.adopt(r)
+	s.greeting = r.input.withErrata(s.adopt(r))
 	return d.isSaved() && !differs, nil
 }
 

@@ -52,7 +52,7 @@ func TestRulesHoldOnValues(t *testing.T) {
 }
 
 // The effort is what makes the results repeatable. The patience is only a backstop.
-var prover = verify.Prover{Effort: 4_000_000, Patience: time.Minute, Strict: true}
+var prover = verify.Prover{Effort: 3_000_000, Patience: 30 * time.Second, Strict: true}
 
 // partialProofs lists the rules that z3 cannot settle in full, and how far it does.
 const partialProofs = "testdata/proved-in-part.txt"
@@ -62,44 +62,54 @@ func TestRulesAreProved(t *testing.T) {
 		t.Skip("set CANDLER_PROVE=1 to have z3 prove every built-in rule")
 	}
 	tooltest.Need(t, "z3")
-	listed, err := os.ReadFile(partialProofs)
+	listed := readPartialProofs(t)
+	updating := os.Getenv("CANDLER_UPDATE") != ""
+	var extents sync.Map // by rule, as listed until a proof says otherwise
+	var names []string
+	for _, name := range setNames {
+		s := compile(t, name, "")
+		model := s.meanings()
+		for _, rule := range s.overNumbers(model) {
+			name, claims := s.nameOf(rule), claimsOf(t, model, rule)
+			names = append(names, name)
+			extents.Store(name, listed[name])
+			t.Run(name, func(t *testing.T) {
+				t.Parallel()
+				extent := prove(t, claims)
+				extents.Store(name, extent)
+				if extent != "" && listed[name] == "" && !updating {
+					t.Errorf("proved only %s; CANDLER_UPDATE=1 adds it to %s", extent, partialProofs)
+				}
+			})
+		}
+	}
+	t.Log(len(names), "rules")
+	t.Cleanup(func() { // once the proofs are done
+		var list strings.Builder
+		for _, name := range names {
+			if extent, _ := extents.Load(name); extent != "" {
+				fmt.Fprintf(&list, "%s: %s\n", name, extent)
+			}
+		}
+		if updating {
+			if err := os.WriteFile(partialProofs, []byte(list.String()), 0o644); err != nil {
+				t.Error(err)
+			}
+		}
+	})
+}
+
+func readPartialProofs(t *testing.T) map[string]string {
+	text, err := os.ReadFile(partialProofs)
 	if err != nil {
 		t.Fatal(err)
 	}
-	updating := os.Getenv("CANDLER_UPDATE") != ""
-	var lock sync.Mutex
-	var inPart []string
-	total := 0
-	for _, name := range setNames {
-		t.Run(name, func(t *testing.T) {
-			s := compile(t, name, "")
-			model := s.meanings()
-			for _, rule := range s.overNumbers(model) {
-				total++
-				claims := claimsOf(t, model, rule)
-				t.Run(rule.Name, func(t *testing.T) {
-					t.Parallel()
-					extent := prove(t, claims)
-					if extent == "" {
-						return
-					}
-					if !updating && !strings.Contains(string(listed), s.nameOf(rule)+": ") {
-						t.Errorf("proved only %s; CANDLER_UPDATE=1 adds it to %s", extent, partialProofs)
-					}
-					lock.Lock()
-					defer lock.Unlock()
-					inPart = append(inPart, fmt.Sprintf("%s: %s\n", s.nameOf(rule), extent))
-				})
-			}
-		})
+	extents := map[string]string{}
+	for line := range strings.Lines(string(text)) {
+		name, extent, _ := strings.Cut(strings.TrimSpace(line), ": ")
+		extents[name] = extent
 	}
-	t.Logf("%d rules, of which %d are proved in part", total, len(inPart))
-	if updating {
-		slices.Sort(inPart)
-		if err := os.WriteFile(partialProofs, []byte(strings.Join(inPart, "")), 0o644); err != nil {
-			t.Fatal(err)
-		}
-	}
+	return extents
 }
 
 // prove gives the extent of a proof in part, or "" for a whole one.

@@ -52,6 +52,8 @@ func (t *translator) apply(f *egraph.Function, argument func(int) (*operand, err
 		return a.own()
 	case f.Kind == egraph.Relation:
 		return a.condition()
+	case t.bounds[f] != nil && !t.reading.Foreign[f.Args[0]]:
+		return a.bound(t.bounds[f])
 	}
 	return a.inferred()
 }

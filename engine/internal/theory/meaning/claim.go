@@ -217,7 +217,14 @@ func (t *translator) claim() (*Claim, error) {
 			c.Variables = append(c.Variables, Variable{Name: variable.Name, Tag: o.tag.settled()})
 		}
 	}
-	c.Given, c.Uses, c.Machine = f.given, t.uses, t.machine
+	for _, e := range f.equations {
+		if e.inQuery && t.bounds[e.function] != nil && f.values[e.out] != nil && f.rule.Vars[e.out].Name == "" {
+			c.Variables = append(c.Variables, Variable{Name: f.rule.Written(e.out, t.program.Pool), Node: f.values[e.out].node})
+		}
+	}
+	c.Given = f.given
+	c.Uses = t.uses
+	c.Machine = t.machine
 	return c, t.spend()
 }
 

@@ -23,6 +23,10 @@ func (e *equation) constructs() bool {
 	return e.function != nil && e.function.Kind == egraph.Constructor
 }
 
+func (e *equation) repeats(other *equation) bool {
+	return e.function == other.function && slices.Equal(e.args, other.args)
+}
+
 // A flat is a rule whose query and actions have one form: equations, and what it concludes from them.
 type flat struct {
 	rule      *egglog.Rule

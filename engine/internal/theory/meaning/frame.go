@@ -333,6 +333,8 @@ func (f *frame) compute(e *equation) (*operand, error) {
 		return &operand{node: f.Const(f.symbolValue(f.flat, e))}, nil
 	case e.constructs() && f.carriers[g.Out] == nil:
 		return f.compoundTag(e)
+	case f.matchedTwin(e) != nil:
+		return f.value(f.matchedTwin(e).out)
 	case f.isAnyValue(e):
 		return f.input(e.out)
 	}
@@ -409,6 +411,15 @@ func (f *frame) compoundTag(e *equation) (*operand, error) {
 	return &operand{tag: &tag{text: text + ")"}}, nil
 }
 
+// matchedTwin finds the (Var x) of the query that an equation only repeats.
+func (f *frame) matchedTwin(e *equation) *equation {
+	i := slices.IndexFunc(f.equations, e.repeats)
+	if i < 0 || f.equations[i] == e || !f.isAnyValue(f.equations[i]) {
+		return nil
+	}
+	return f.equations[i]
+}
+
 // isAnyValue holds for a pattern (Var x) whose name matters to nothing, and which only ordinary operators apply to.
 func (f *frame) isAnyValue(e *equation) bool {
 	if f.closed || !e.inQuery || f.declarations[e.function] != nil || !f.IsVariable(e.function) {
@@ -416,9 +427,10 @@ func (f *frame) isAnyValue(e *equation) bool {
 	}
 	for _, other := range f.equations {
 		shares := slices.ContainsFunc(e.args, func(v match.Var) bool {
-			return f.sorts[v].Kind != egraph.Class && (!f.isFree(v) || other != e && slices.Contains(other.args, v))
+			return f.sorts[v].Kind != egraph.Class && (!f.isFree(v) || !e.repeats(other) && slices.Contains(other.args, v))
 		})
-		if shares || slices.Contains(other.args, e.out) && (!other.constructs() || f.usualOperation(other.function) == nil) {
+		isOperand := slices.ContainsFunc(other.args, func(v match.Var) bool { return slices.ContainsFunc(f.definers[v], e.repeats) })
+		if shares || isOperand && (!other.constructs() || f.usualOperation(other.function) == nil) {
 			return false
 		}
 	}

@@ -37,8 +37,9 @@ type Model struct {
 	affixes   map[*egraph.Sort]affixes
 	members   map[*egraph.Sort][]*egraph.Function // each sort's constructors
 
-	cases map[*egraph.Function][]*clause
-	tags  map[column][]string // the constants that stand in a column
+	bounds map[*egraph.Function]*Convention
+	cases  map[*egraph.Function][]*clause
+	tags   map[column][]string // the constants that stand in a column
 }
 
 // A column is an argument of a function.
@@ -68,6 +69,7 @@ func Read(p *egglog.Program, rules []*egglog.Rule) *Model {
 	m.findClauses()
 	m.findEnumerations()
 	m.findTags()
+	m.findBounds()
 	return m
 }
 
@@ -105,6 +107,7 @@ func newModel(p *egglog.Program, rules []*egglog.Rule) *Model {
 		carriers:     map[*egraph.Sort]*carrier{},
 		affixes:      map[*egraph.Sort]affixes{},
 		members:      map[*egraph.Sort][]*egraph.Function{},
+		bounds:       map[*egraph.Function]*Convention{},
 		cases:        map[*egraph.Function][]*clause{},
 		tags:         map[column][]string{},
 	}
@@ -136,7 +139,7 @@ func newModel(p *egglog.Program, rules []*egglog.Rule) *Model {
 		}
 	}
 	for sort, members := range m.members {
-		m.affixes[sort] = affixesOf(sort, members)
+		m.affixes[sort] = m.affixesOf(sort, members)
 	}
 	return m
 }

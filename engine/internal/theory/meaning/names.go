@@ -224,9 +224,12 @@ func wordsOf(name string) (words []string) {
 }
 
 // affixes are the words that a sort's constructors may begin and end with, and that say nothing.
-type affixes struct{ prefixes, suffixes []string }
+type affixes struct {
+	prefixes, suffixes []string
+	peano              bool // the sort has both Z and S, which are then zero and succ
+}
 
-func affixesOf(sort *egraph.Sort, members []*egraph.Function) affixes {
+func (m *Model) affixesOf(sort *egraph.Sort, members []*egraph.Function) affixes {
 	a := affixes{
 		prefixes: append(strings.Fields("op bin arith math expr bool int"), wordsOf(sort.Name)...),
 		suffixes: strings.Fields("op expr node"),
@@ -246,12 +249,23 @@ func affixesOf(sort *egraph.Sort, members []*egraph.Function) affixes {
 		}
 		return shared
 	}
-	return affixes{append(a.prefixes, most(first)...), append(a.suffixes, most(last)...)}
+	a.prefixes = append(a.prefixes, most(first)...)
+	a.suffixes = append(a.suffixes, most(last)...)
+	has := func(names string, args ...*egraph.Sort) bool {
+		return slices.ContainsFunc(members, func(f *egraph.Function) bool {
+			return isAmong(f.Name, names) && slices.Equal(f.Args, args) && !m.rewritten[f]
+		})
+	}
+	a.peano = has("Z O Zero") && has("S", sort)
+	return a
 }
 
 // stem is a name's words without its affixes.
 func (a affixes) stem(name string) []string {
 	words := wordsOf(name)
+	if long := map[string]string{"Z": "zero", "O": "zero", "S": "succ"}[name]; a.peano && long != "" {
+		return []string{long}
+	}
 	if before, method, ok := strings.Cut(name, "__"); ok && before != "" && strings.HasSuffix(method, "__") {
 		return wordsOf(strings.Replace(method, "truediv", "div", 1)) // Python's __add__
 	}

@@ -187,18 +187,28 @@ func (t *trial) drawLimit() int {
 	return mostDraws
 }
 
-// describe simplifies a counterexample, one input at a time, and puts it in words.
-func (t *trial) describe(inputs []formula.Value, o outcome) *Counterexample {
-	for range 2 {
-		for i, in := range t.claim.Inputs {
-			for _, simpler := range simplest(in) {
-				tried := slices.Clone(inputs)
+// simplify gives one input the simplest value that keeps the fault, and if jointly, all that were equal to it.
+func (t *trial) simplify(inputs []formula.Value, o outcome, in *formula.Input, jointly bool) ([]formula.Value, outcome) {
+	for _, simpler := range simplest(in) {
+		tried := slices.Clone(inputs)
+		for i, other := range t.claim.Inputs {
+			isAlike := other.Kind == in.Kind && other.Range == in.Range && in.Choices == nil
+			if other == in || jointly && isAlike && inputs[i].String() == inputs[in.Index].String() {
 				tried[i] = simpler
-				if again := t.judge(tried, NoFault); again.fault == o.fault {
-					inputs, o = tried, again
-					break
-				}
 			}
+		}
+		if again := t.judge(tried, NoFault); again.fault == o.fault {
+			return tried, again
+		}
+	}
+	return inputs, o
+}
+
+// describe simplifies a counterexample, and puts it in words.
+func (t *trial) describe(inputs []formula.Value, o outcome) *Counterexample {
+	for _, jointly := range []bool{true, false, false} {
+		for _, in := range t.claim.Inputs {
+			inputs, o = t.simplify(inputs, o, in, jointly)
 		}
 	}
 	left, right, _ := t.sides(inputs, o.arithmetic, o.equality)
