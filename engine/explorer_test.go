@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -264,6 +265,22 @@ func TestALargeSumHasEverySplitOfEverySubset(t *testing.T) {
 	must(t, x.machine.Graph().Check())
 	if s := x.Summary(); s.Sizes["Add"] != 19683-1024+1 || s.Classes != 511 || s.Stop != Saturated {
 		t.Errorf("%+v", s)
+	}
+}
+
+func TestTheSecondCoreChangesNoID(t *testing.T) {
+	runOn := func(cores int) (nodes []string, steps int) {
+		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
+		x := runRules(t, sums(10))
+		g := x.View().Graph
+		for n := range NodeID(g.NumNodes()) {
+			nodes = append(nodes, g.ClassLabel(g.Class(n))+" "+g.NodeText(n))
+		}
+		return nodes, x.Status().Step
+	}
+	want, wantSteps := runOn(1)
+	if got, steps := runOn(2); !slices.Equal(got, want) || steps != wantSteps {
+		t.Errorf("two cores give another graph: %d e-nodes in %d steps, for %d in %d", len(got), steps, len(want), wantSteps)
 	}
 }
 
