@@ -141,9 +141,6 @@ func (c *command) bind(words []string) (request, error) {
 	if c.raw && len(args) > 0 {
 		args = []string{strings.Join(args, " ")}
 	}
-	if slices.Contains(args, "") {
-		return request{}, fmt.Errorf("an argument is empty; usage: %s", c.fullUsage())
-	}
 	return request{c, slices.Clone(args), flags}, c.checkCount(len(args))
 }
 

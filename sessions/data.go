@@ -113,3 +113,9 @@ type stepText struct {
 	Step int    `json:"step"`
 	Text string `json:"text"`
 }
+
+type resultData struct {
+	TreeCost float64  `json:"tree_cost"`
+	DAGCost  float64  `json:"dag_cost"`
+	Terms    []string `json:"terms"` // or the lines of a program
+}

@@ -195,8 +195,15 @@ func showResult(c *call) error {
 		return errors.New("usage: result [term|program]")
 	}
 	lines, err := c.resultLines(c.arg(0) == "program")
+	if err != nil {
+		return err
+	}
 	for _, line := range lines {
 		c.print("%s", line)
+	}
+	x, err := c.result()
+	if err == nil && !c.wantsText() {
+		c.reply.Data = resultData{x.TreeCost, x.DAGCost, lines}
 	}
 	return err
 }
@@ -267,6 +274,13 @@ func listBest(c *call) error {
 		c.say("All %s, by %s", words.Plural(len(best), "result"), x.Method)
 	default:
 		c.say("The best %s, by %s", words.Plural(k, "result"), x.Method)
+	}
+	if !c.wantsText() {
+		data := []resultData{}
+		for _, other := range best {
+			data = append(data, resultData{other.TreeCost, other.DAGCost, other.Terms()})
+		}
+		c.reply.Data = data
 	}
 	for i, other := range best {
 		term, _ := other.Term(other.Choice[other.Roots[0]], termBytes)

@@ -8,6 +8,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"candler/engine"
@@ -162,7 +163,8 @@ func (h *Headless) Call(ctx context.Context, name string, args ...string) (Reply
 	if err != nil {
 		return Reply{}, err
 	}
-	request, err := c.bind(args)
+	// A script passes an empty argument for one that it leaves out.
+	request, err := c.bind(slices.DeleteFunc(slices.Clone(args), func(arg string) bool { return arg == "" }))
 	if err != nil {
 		return Reply{}, err
 	}

@@ -16,6 +16,8 @@ func BenchmarkLongLog(b *testing.B) {
 		{"switches", "add (A #)\ndisable swap\nenable swap"},
 		{"costs", "add (A #)\ncost P #"},
 		{"moves", "add (A #)\nback\nforward"},
+		{"runs", "add (P (A #) (A 0))\nrun"},
+		{"rules", "add (rewrite (A #) (A 0) :name \"r#\")\ndisable r#"},
 		{"roots", "add (A #)\nroot (A #)"},
 	} {
 		for _, n := range []int{300, 3000} {

@@ -51,7 +51,8 @@ func showRule(c *call) error {
 		c.say("%s  %s:%d", rule.Name, filepath.Base(rule.Place.File), rule.Place.Line)
 	}
 	c.print("%s", rule.Text).Tone = Heading
-	c.print("So far: %s, %s added, %s.", words.Plural(rule.Matches, "match"), words.Plural(rule.Nodes, "e-node"), words.Plural(rule.Unions, "union"))
+	c.print("So far: %s, %s added, %s.", words.Plural(rule.Matches, "match"), words.Plural(rule.Nodes, "e-node"),
+		words.Plural(rule.Unions, "union"))
 	if rule.Ruleset != "" {
 		c.print("It is in the ruleset %s.", rule.Ruleset)
 	}

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -103,8 +104,9 @@ type outcome struct {
 }
 
 func writeFile(path string, data []byte, appending bool) error {
+	write := safefile.Write
 	if appending {
-		return safefile.Append(path, data)
+		write = safefile.Append
 	}
-	return safefile.Write(path, data)
+	return errors.Unwrap(write(path, data)) // the engine names the file itself
 }

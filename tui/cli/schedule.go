@@ -126,8 +126,12 @@ func (o *scheduleOptions) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	for _, op := range o.steering.BannedOps {
-		if err := engine.CheckBan(g, op); err != nil {
-			return err
+		if engine.CheckBan(g, op) == nil {
+			continue
+		}
+		// Nor is it in the graph, but the prompt also takes an operator that no rule has used yet.
+		if _, err := h.Call(cmd.Context(), "ban-op", sessions.Quote(op)); err != nil {
+			return engine.CheckBan(g, op)
 		}
 	}
 	o.addSaved(cmd, h.State())
