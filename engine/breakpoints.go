@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"candler/engine/internal/core/egraph"
 	"candler/engine/internal/core/match"
 	"candler/engine/internal/core/saturate"
 	"candler/engine/internal/core/snapshot"
@@ -98,8 +99,8 @@ type watch struct {
 
 // SetBreakpoints replaces the breakpoints. Terms need not be in the graph yet.
 func (x *Explorer) SetBreakpoints(points []Breakpoint) error {
-	for _, b := range points {
-		if slices.ContainsFunc(x.watch.points, b.Is) {
+	for i, b := range points {
+		if old := x.watch.points; i < len(old) && b.Is(old[i]) || slices.ContainsFunc(old, b.Is) {
 			continue
 		}
 		if err := x.validate(b); err != nil {
@@ -150,7 +151,6 @@ func (x *Explorer) armBreakpoints(ctx context.Context) {
 	w.seen = x.machine.Last()
 	w.held = make([]bool, len(w.points))
 	w.cyclic = nil
-	w.literals = nil
 	for i, b := range w.points {
 		switch b.Kind {
 		case BreakOnEqual, BreakOnPattern:
@@ -158,15 +158,30 @@ func (x *Explorer) armBreakpoints(ctx context.Context) {
 		case BreakOnCycle:
 			x.newCycle()
 		case BreakOnContradiction:
-			w.literals, _ = x.indexLiterals()
+			if w.literals == nil || w.literals.last != w.seen {
+				w.literals, _ = x.indexLiterals()
+			}
 		}
 	}
 }
 
+// rewindLiterals comes before going back to a step, and spares indexing the whole graph again.
+func (x *Explorer) rewindLiterals(step egraph.Step) {
+	index, records := x.watch.literals, x.machine.Records()
+	if index != nil && index.last == x.machine.Last() && !slices.ContainsFunc(records[step+1:], isPop) {
+		index.rewind(records[step])
+	}
+}
+
+func isPop(r *saturate.Record) bool { return r.Command != nil && r.Command.Kind == egglog.Pop }
+
 // checkBreakpoints reports whether a step has met one.
 func (x *Explorer) checkBreakpoints(ctx context.Context, r *saturate.Record) bool {
 	w := &x.watch
-	if r.Command != nil && r.Command.Kind == egglog.Pop {
+	if isPop(r) {
+		if w.literals != nil && w.literals.last == x.machine.Records()[r.Step-1] {
+			w.literals.rewind(r)
+		}
 		x.armBreakpoints(ctx)
 		return false
 	}

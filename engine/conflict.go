@@ -29,21 +29,60 @@ type literalIndex struct {
 	model   *meaning.Model
 	watched map[*egraph.Function]bool
 	rows    map[egraph.Value][]explain.Row
+	// It was built whole after the step first, and has followed the run as far as last.
+	first, last *saturate.Record
+	journal     []replacedRows
 	// doubts counts the merged variables that turned out to be no contradiction.
 	doubts int
 }
 
-func (x *Explorer) newLiteralIndex() *literalIndex {
-	index := &literalIndex{x: x, model: x.meanings(), watched: map[*egraph.Function]bool{}, rows: map[egraph.Value][]explain.Row{}}
-	for _, f := range x.rules.Functions {
+// replacedRows is what a class of a literalIndex held before a step.
+type replacedRows struct {
+	step  *saturate.Record
+	class egraph.Value
+	rows  []explain.Row
+}
+
+func (index *literalIndex) watches(f *egraph.Function) bool {
+	watched, known := index.watched[f]
+	if !known {
 		_, isLiteral := index.model.Payload(f)
 		_, isConstant := index.model.Constant(f)
 		// A program's inputs may well be equal.
-		if isLiteral || isConstant || !x.rules.Pool.PlainNumbers && index.isVariable(f) {
-			index.watched[f] = true
-		}
+		watched = isLiteral || isConstant || !index.x.rules.Pool.PlainNumbers && index.isVariable(f)
+		index.watched[f] = watched
 	}
-	return index
+	return watched
+}
+
+func (index *literalIndex) replace(class egraph.Value, rows []explain.Row) {
+	if index.last != index.first {
+		index.journal = append(index.journal, replacedRows{index.last, class, index.rows[class]})
+	}
+	if rows == nil {
+		delete(index.rows, class)
+	} else {
+		index.rows[class] = rows
+	}
+}
+
+// rewind follows the graph back to what it was at a step, which is a pop or came before the last.
+// It does nothing if the index is younger than that.
+func (index *literalIndex) rewind(to *saturate.Record) {
+	isUndone := func(r *saturate.Record) bool { return r.To.IDs > to.To.IDs || r.To.Unions > to.To.Unions }
+	if isUndone(index.first) {
+		return
+	}
+	for len(index.journal) > 0 {
+		entry := index.journal[len(index.journal)-1]
+		if !isUndone(entry.step) {
+			break
+		}
+		index.rows[entry.class] = entry.rows
+		index.journal = index.journal[:len(index.journal)-1]
+	}
+	index.last = to
+	index.doubts = 0
 }
 
 func (index *literalIndex) isVariable(f *egraph.Function) bool {
@@ -52,13 +91,17 @@ func (index *literalIndex) isVariable(f *egraph.Function) bool {
 
 // indexLiterals also returns the first contradiction among them.
 func (x *Explorer) indexLiterals() (index *literalIndex, found *conflict) {
-	index = x.newLiteralIndex()
+	now := x.machine.Last()
+	index = &literalIndex{
+		x: x, model: x.meanings(), first: now, last: now,
+		watched: map[*egraph.Function]bool{}, rows: map[egraph.Value][]explain.Row{},
+	}
 	g := x.machine.Graph()
 	// Wrappers such as (Const (Int 1)) go last, since they are compared by what they wrap.
 	for _, wrappers := range []bool{false, true} {
 		for _, f := range x.machine.Scope().Functions {
 			payload, isLiteral := index.model.Payload(f)
-			if !index.watched[f] || wrappers != (isLiteral && f.Args[payload].Kind == egraph.Class) {
+			if !index.watches(f) || wrappers != (isLiteral && f.Args[payload].Kind == egraph.Class) {
 				continue
 			}
 			t := g.Table(f)
@@ -90,7 +133,7 @@ func (index *literalIndex) add(class egraph.Value, row explain.Row) *conflict {
 		}
 	}
 	if len(index.rows[class]) < mostKept {
-		index.rows[class] = append(index.rows[class], row)
+		index.replace(class, append(index.rows[class], row))
 	}
 	return nil
 }
@@ -160,14 +203,17 @@ func (index *literalIndex) metUnsoundly(a, b explain.Row) bool {
 func (x *Explorer) newContradiction(r *saturate.Record) (found *conflict) {
 	g := x.machine.Graph()
 	index := x.watch.literals
+	index.last = r
 	for _, u := range g.Unions()[r.From.Unions:] {
 		for _, row := range index.rows[u.Loser] {
 			found = index.graver(found, index.add(u.Winner, row))
 		}
-		delete(index.rows, u.Loser)
+		if index.rows[u.Loser] != nil {
+			index.replace(u.Loser, nil)
+		}
 	}
 	for id := r.From.IDs; id < r.To.IDs; id++ {
-		if birth := g.Births()[id]; birth.Row != egraph.NoRow && index.watched[g.TableByID(birth.Table).Function] {
+		if birth := g.Births()[id]; birth.Row != egraph.NoRow && index.watches(g.TableByID(birth.Table).Function) {
 			row := explain.Row{Table: g.TableByID(birth.Table), ID: birth.Row}
 			found = index.graver(found, index.add(g.Find(birth.Home), row))
 		}
@@ -208,12 +254,9 @@ func (x *Explorer) emptyValue(since egraph.Step) *conflict {
 	}
 	g := x.machine.Graph()
 	scope := x.machine.Scope()
-	for _, f := range scope.Functions {
-		if f.Kind != egraph.Mapping || f.Merge == nil {
-			continue
-		}
-		t := g.Table(f)
-		if t.BornBefore(since) == t.End() {
+	for _, t := range g.ChangedAfter(since - 1) {
+		f := t.Function
+		if f.Kind != egraph.Mapping || f.Merge == nil || t.BornBefore(since) == t.End() {
 			continue
 		}
 		other, isLower := oppositeBound(scope, f)

@@ -141,7 +141,9 @@ func (x *Explorer) Finish(ctx context.Context) error {
 // with the same settings the same steps follow.
 func (x *Explorer) Seek(ctx context.Context, step int) error {
 	if step <= x.Status().Step {
-		x.machine.Back(egraph.Step(max(0, step)))
+		target := egraph.Step(max(0, step))
+		x.rewindLiterals(target)
+		x.machine.Back(target)
 		x.changed()
 		return nil
 	}

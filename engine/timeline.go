@@ -67,9 +67,9 @@ func (x *Explorer) Events(from int) []Event {
 		events[i] = eventOf(r)
 	}
 	s := newSketchbook(x.machine)
-	for _, r := range x.machine.Lineage() {
-		if i := int(r.Step) - from; i >= 0 && r.Kind != saturate.Input {
-			events[i].Example = s.example(r)
+	for _, r := range x.machine.LineageFrom(egraph.Step(from)) {
+		if r.Kind != saturate.Input {
+			events[int(r.Step)-from].Example = s.example(r)
 		}
 	}
 	return events

@@ -77,7 +77,7 @@ func (t tape) add(s *Session, from int, redo func(context.Context) error) tape {
 		}
 		from = max(from, t.end())
 	}
-	s.story.rewrite(from)
+	s.story.rewrite(from, s.haste == noHaste)    // no State has seen a session that is being rebuilt
 	for len(t) > 0 && t[len(t)-1].from >= from { // in place: no State holds the tape
 		t = t[:len(t)-1]
 	}

@@ -61,9 +61,13 @@ func (s *Session) rememberSteps() {
 }
 
 // rewrite forgets what followed a step, since the run now goes on from there in another way.
-func (s *story) rewrite(step int) {
+// If shared, States may hold the events that are dropped.
+func (s *story) rewrite(step int, shared bool) {
 	if len(s.events) > step+1 {
-		s.events = slices.Clip(s.events[:step+1]) // States share the rest
+		s.events = s.events[:step+1]
+		if shared {
+			s.events = slices.Clip(s.events)
+		}
 	}
 	s.ending = nil
 	if s.shown != nil {

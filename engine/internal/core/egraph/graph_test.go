@@ -165,6 +165,46 @@ func TestALongCascadeOfCongruences(t *testing.T) {
 	}
 }
 
+func TestUseListsOutliveSmallScopes(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 0))
+	g := New(&Pool{})
+	fs := functions()
+	add := func() {
+		f := fs[random.IntN(len(fs))]
+		if g.Nodes() == 0 {
+			f = fs[0]
+		}
+		args := make([]Value, len(f.Args))
+		for i := range args {
+			args[i] = g.Find(Value(random.IntN(len(g.parent))))
+		}
+		g.Add(g.Table(f), args, FromInput)
+	}
+	for g.Nodes() < 600 {
+		add()
+	}
+	base := g.Mark()
+	for scope := range 100 {
+		for step := range Step(2) {
+			g.Begin(step + 1)
+			for range 5 {
+				add()
+			}
+			g.Union(Value(random.IntN(len(g.parent))), Value(random.IntN(len(g.parent))), FromInput)
+			scanned := g.Fork()
+			rebuild(t, scanned)
+			rebuild(t, g)
+			if !slices.Equal(g.unions, scanned.unions) || g.written != scanned.written {
+				t.Fatalf("scope %d: the lists and a scan rebuild differently", scope)
+			}
+		}
+		g.Cut(base)
+	}
+	if g.rebuilds.uses == nil {
+		t.Error("the lists were not kept")
+	}
+}
+
 func TestCheckFindsAStaleRow(t *testing.T) {
 	g := New(&Pool{})
 	fs := functions()

@@ -116,7 +116,7 @@ func (g *Graph) Undo(m Mark) {
 }
 
 func (g *Graph) rewind(m Mark) {
-	g.forgetUses()
+	g.rewindUses(m)
 	for _, t := range g.ChangedAfter(m.Step) {
 		t.undo(m.Step)
 	}

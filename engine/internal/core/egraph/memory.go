@@ -78,6 +78,7 @@ func trimmed[T any](s []T) []T {
 
 // Trim gives back the room that undone steps had taken.
 func (g *Graph) Trim() {
+	g.forgetUses()
 	g.parent = trimmed(g.parent)
 	g.births = trimmed(g.births)
 	g.unions = trimmed(g.unions)

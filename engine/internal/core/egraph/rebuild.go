@@ -94,6 +94,7 @@ func (g *Graph) Rebuild(poll func() error) (fault, stopped error) {
 				}
 			}
 		}
+		g.rebuilds.inPass = false
 	}
 	return fault, nil
 }

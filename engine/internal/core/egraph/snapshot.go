@@ -1,7 +1,9 @@
 package egraph
 
 import (
+	"cmp"
 	"encoding/binary"
+	"slices"
 
 	"candler/engine/internal/core/snapshot"
 )
@@ -12,8 +14,8 @@ import (
 func (g *Graph) Snapshot() *snapshot.Graph {
 	s := newSnapshotter(g)
 	s.classes = make([]snapshot.ClassID, len(g.parent))
-	rows := make([]rowRef, len(g.parent)) // by e-node id, plus one
-	sorts := make([]*Sort, len(g.parent)) // by canonical id, if anything refers to it
+	rows := make([]placedRow, len(g.parent)) // by e-node id
+	sorts := make([]*Sort, len(g.parent))    // by canonical id, if anything refers to it
 	roots := make([]Value, len(g.parent))
 	for id, parent := range g.parent {
 		roots[id] = parent
@@ -32,8 +34,9 @@ func (g *Graph) Snapshot() *snapshot.Graph {
 		}
 	}
 	edges := 0
-	for _, t := range g.tables {
-		if t == nil || t.classColumns == nil && t.containerColumns == nil {
+	tables := g.filled()
+	for place, t := range tables {
+		if t.classColumns == nil && t.containerColumns == nil {
 			continue
 		}
 		for r := range t.Live() {
@@ -47,7 +50,7 @@ func (g *Graph) Snapshot() *snapshot.Graph {
 				note(t.Column(i), row[i])
 			}
 			if t.Kind == Constructor {
-				rows[t.Node(r)] = ref(t, r) + 1
+				rows[t.Node(r)] = placedRow{int32(place) + 1, r}
 				edges += len(t.classColumns) - 1
 			}
 		}
@@ -63,16 +66,19 @@ func (g *Graph) Snapshot() *snapshot.Graph {
 			s.classes[id] = s.AddClass(sorts[id].Name, snapshot.Origin(id))
 		}
 	}
-	plans := make([]tablePlan, len(g.tables))
-	for t := range g.Tables() {
-		if t.Prices != nil && t.Len() > 0 && int(t.Prices.ID) < len(g.tables) {
-			plans[t.Prices.ID].prices = t
+	plans := make([]tablePlan, len(tables))
+	for _, t := range tables {
+		if t.Prices == nil {
+			continue
+		}
+		byID := func(t *Table, id TableID) int { return cmp.Compare(t.ID, id) }
+		if place, found := slices.BinarySearchFunc(tables, t.Prices.ID, byID); found {
+			plans[place].prices = t
 		}
 	}
 	for id, at := range rows {
-		if at != 0 {
-			table := (at - 1).table()
-			s.addNode(g.tables[table], (at - 1).row(), Value(id), &plans[table])
+		if at.place != 0 {
+			s.addNode(tables[at.place-1], at.row, Value(id), &plans[at.place-1])
 		}
 	}
 	s.addContainers()
@@ -88,6 +94,21 @@ func (g *Graph) Snapshot() *snapshot.Graph {
 	}
 	s.SetOrigins(s.classes)
 	return s.Graph()
+}
+
+// filled lists the tables that have live rows, by id. After many scopes, most ids have no table.
+func (g *Graph) filled() []*Table {
+	isEmpty := func(t *Table) bool { return t == nil || t.live == 0 }
+	if len(g.changes) < len(g.tables) {
+		return slices.DeleteFunc(g.ChangedAfter(-1), isEmpty)
+	}
+	return slices.DeleteFunc(slices.Clone(g.tables), isEmpty)
+}
+
+// A placedRow is a row of one of the filled tables.
+type placedRow struct {
+	place int32 // of the table, plus one
+	row   RowID
 }
 
 type container struct {

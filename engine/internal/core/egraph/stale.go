@@ -29,8 +29,11 @@ type rebuildCache struct {
 	changes  int // how many of the graph's changes uses covers whole
 	written  int // the graph's count of rows when uses was last brought up to date
 	wasted   int // rows scanned where uses would have served
+	// inPass holds from when a pass takes its rows off the lists until it has rewritten them.
+	inPass bool
 }
 
+// A use may have outlived its row, whose number another then has.
 type use struct {
 	table TableID
 	row   RowID
@@ -44,6 +47,7 @@ const (
 
 func (g *Graph) staleRows(merged []Union) []rowRef {
 	c := &g.rebuilds
+	c.inPass = true
 	c.merged = append(c.merged, make([]uint64, len(g.parent)/64+1-len(c.merged))...)
 	for _, u := range merged {
 		c.merged[u.Loser/64] |= 1 << (u.Loser % 64)
@@ -59,10 +63,11 @@ func (g *Graph) staleRows(merged []Union) []rowRef {
 		g.listUses()
 		for _, u := range merged {
 			for at := c.firstUse[u.Loser]; at != 0; at = c.uses[at].next {
-				if t, r := g.tables[c.uses[at].table], c.uses[at].row; t.isAlive(r) {
+				if t, r := g.tables[c.uses[at].table], c.uses[at].row; g.isStale(t, r) {
 					c.stale = append(c.stale, ref(t, r))
 				}
 			}
+			c.firstUse[u.Loser] = 0
 		}
 		slices.Sort(c.stale)
 		c.stale = slices.Compact(c.stale)
@@ -71,6 +76,18 @@ func (g *Graph) staleRows(merged []Union) []rowRef {
 		c.merged[u.Loser/64] = 0
 	}
 	return c.stale
+}
+
+func (g *Graph) isStale(t *Table, r RowID) bool {
+	if t == nil || r >= t.rows || !t.isAlive(r) {
+		return false
+	}
+	for i, v := range t.Row(r) {
+		if g.holdsMerged(t.Column(i), v) {
+			return true
+		}
+	}
+	return false
 }
 
 // scan notes a table's stale rows. The second core takes half of a large table.
@@ -158,9 +175,8 @@ func (g *Graph) listUses() {
 		t := g.tables[change.table]
 		for ; t.listed < t.rows; t.listed++ {
 			if r := t.listed; t.isAlive(r) {
-				for i, v := range t.Row(r) {
-					g.listUse(t, r, t.Column(i), v)
-				}
+				c.uses = grow(g.budget(), c.uses, t.arity+1)
+				g.listRow(t, r)
 			}
 		}
 	}
@@ -169,11 +185,17 @@ func (g *Graph) listUses() {
 	c.written = g.written
 }
 
+func (g *Graph) listRow(t *Table, r RowID) {
+	for i, v := range t.Row(r) {
+		g.listUse(t, r, t.Column(i), v)
+	}
+}
+
 // listUse notes that a row uses every class in a value.
 func (g *Graph) listUse(t *Table, r RowID, sort *Sort, v Value) {
 	c := &g.rebuilds
 	if sort.Kind == Class {
-		c.uses = push(g.budget(), c.uses, use{t.ID, r, c.firstUse[v]})
+		c.uses = append(c.uses, use{t.ID, r, c.firstUse[v]})
 		c.firstUse[v] = int32(len(c.uses) - 1)
 	} else if sort.HoldsClasses() {
 		for i, cell := range g.Pool.Cells(v) {
@@ -182,7 +204,29 @@ func (g *Graph) listUse(t *Table, r RowID, sort *Sort, v Value) {
 	}
 }
 
-// forgetUses empties the cache, before the graph is taken back.
+// rewindUses makes the lists hold for the graph as it was at a mark, before it is taken back there.
+// A large graph's lists must outlive each of its many small scopes.
+func (g *Graph) rewindUses(m Mark) {
+	c := &g.rebuilds
+	if c.inPass || g.written-m.written > m.Nodes+m.Facts {
+		g.forgetUses()
+		return
+	}
+	for _, t := range g.ChangedAfter(m.Step) {
+		t.listed = min(t.listed, t.BornBefore(m.Step+1))
+		for _, r := range t.DeadSince(m.Step + 1) {
+			if r < t.listed {
+				g.listRow(t, r)
+			}
+		}
+	}
+	c.merged = c.merged[:min(len(c.merged), int(m.IDs)/64+1)]
+	c.firstUse = c.firstUse[:min(len(c.firstUse), int(m.IDs))]
+	c.changes = min(c.changes, len(g.changes)-len(g.changesAfter(m.Step-1)))
+	c.written = min(c.written, m.written)
+}
+
+// forgetUses empties the cache.
 func (g *Graph) forgetUses() {
 	if g.rebuilds.uses != nil {
 		for _, change := range g.changes {

@@ -120,6 +120,9 @@ func (t *Table) deathsUpTo(step Step) int {
 	return sort.Search(len(t.dead), func(i int) bool { return t.died(t.dead[i]) > step })
 }
 
+// DeadSince lists the rows that died in a step or later.
+func (t *Table) DeadSince(step Step) []RowID { return t.dead[t.deathsUpTo(step-1):] }
+
 // Born is the step that made a row.
 func (t *Table) Born(r RowID) Step {
 	return t.births[sort.Search(len(t.births), func(i int) bool { return t.births[i].row > r })-1].step

@@ -1,6 +1,10 @@
 package match
 
-import "candler/engine/internal/core/egraph"
+import (
+	"slices"
+
+	"candler/engine/internal/core/egraph"
+)
 
 // columns is a set of a table's columns. Those past 63 are never indexed.
 type columns uint64
@@ -24,6 +28,9 @@ type bucket struct {
 	start, len, room int32
 }
 
+// isFree is false of a bucket that was emptied, since a probe must go on past it.
+func (b *bucket) isFree() bool { return b.len == 0 && b.room == 0 }
+
 func keyOf(values []egraph.Value) uint32 {
 	if len(values) == 1 {
 		return uint32(values[0])
@@ -34,7 +41,7 @@ func keyOf(values []egraph.Value) uint32 {
 func (x *index) slot(key uint32) *bucket {
 	mask := uint32(len(x.slots) - 1)
 	for i := uint32(uint64(key)*0x9e3779b97f4a7c15>>32) & mask; ; i = (i + 1) & mask {
-		if b := &x.slots[i]; b.key == key || b.len == 0 {
+		if b := &x.slots[i]; b.key == key || b.isFree() {
 			return b
 		}
 	}
@@ -48,7 +55,7 @@ func (x *index) lookup(key uint32) []egraph.RowID {
 // claim returns the bucket for a key, to which the caller must add a row.
 func (x *index) claim(key uint32) *bucket {
 	b := x.slot(key)
-	if b.len > 0 {
+	if !b.isFree() {
 		return b
 	}
 	x.keys++
@@ -56,7 +63,7 @@ func (x *index) claim(key uint32) *bucket {
 		old := x.slots
 		x.slots = make([]bucket, 2*len(old))
 		for _, moved := range old {
-			if moved.len > 0 {
+			if !moved.isFree() {
 				*x.slot(moved.key) = moved
 			}
 		}
@@ -118,4 +125,42 @@ func (x *index) append(r egraph.RowID, key uint32) {
 	x.rows[b.start+b.len] = r
 	b.len++
 	x.entries++
+}
+
+// rewind drops the rows from end on, and takes back those that had not died before a step. It
+// must come before the table is undone, and takes time only for those rows.
+func (x *index) rewind(t *egraph.Table, end egraph.RowID, before egraph.Step) {
+	key := make([]egraph.Value, len(x.columns))
+	keyAt := func(r egraph.RowID) uint32 {
+		for i, column := range x.columns {
+			key[i] = t.Row(r)[column]
+		}
+		return keyOf(key)
+	}
+	for ; x.end > end; x.end-- {
+		last := x.end - 1
+		if b := x.slot(keyAt(last)); b.len > 0 && x.rows[b.start+b.len-1] == last {
+			b.len--
+			x.entries--
+		}
+	}
+	if x.before <= before {
+		return
+	}
+	x.before = before
+	for _, r := range t.DeadSince(before) {
+		if r < x.end {
+			x.insert(r, keyAt(r))
+		}
+	}
+}
+
+// insert puts a row in its place by age, unless it is there.
+func (x *index) insert(r egraph.RowID, key uint32) {
+	if place, found := slices.BinarySearch(x.lookup(key), r); !found {
+		x.append(r, key)
+		rows := x.lookup(key)
+		copy(rows[place+1:], rows[place:])
+		rows[place] = r
+	}
 }

@@ -1,7 +1,6 @@
 package match
 
 import (
-	"maps"
 	"slices"
 
 	"candler/engine/internal/core/egraph"
@@ -40,10 +39,11 @@ func New(g *egraph.Graph) *Matcher {
 	return &Matcher{graph: g, tables: map[*egraph.Table]*tableCache{}, queries: map[*Query]*queryCache{}}
 }
 
-// Forget drops what will not hold once the graph has gone back to the end of a step.
-func (m *Matcher) Forget(step egraph.Step) {
+// Forget drops what will not hold once the graph has gone back to the end of a step. Windows may
+// then begin as early as before, which is at most the next step.
+func (m *Matcher) Forget(step, before egraph.Step) {
 	m.queries = map[*Query]*queryCache{}
-	for _, t := range m.graph.ChangedAfter(step) {
+	for _, t := range m.graph.ChangedAfter(before - 1) {
 		cache := m.tables[t]
 		rows := t.BornBefore(step + 1)
 		if cache == nil || rows == 0 {
@@ -53,7 +53,16 @@ func (m *Matcher) Forget(step egraph.Step) {
 		if cache.stats != nil && cache.stats.prefix > rows {
 			cache.stats = nil
 		}
-		maps.DeleteFunc(cache.indexes, func(_ columns, x *index) bool { return x.before > step+1 })
+		// A large graph's indexes must outlive each of its many small scopes.
+		const smallShare = 8
+		changed := int(t.End()-rows) + len(t.DeadSince(before))
+		for columns, x := range cache.indexes {
+			if changed*smallShare <= x.entries {
+				x.rewind(t, rows, before)
+			} else if x.before > before {
+				delete(cache.indexes, columns)
+			}
+		}
 	}
 }
 

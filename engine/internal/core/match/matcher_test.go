@@ -97,3 +97,46 @@ func TestSuccessiveWindowsFindEachMatchOnce(t *testing.T) {
 		t.Errorf("only %d matches in all: the test is too weak", total)
 	}
 }
+
+// Each scope deletes and adds a few rows of a large table, and is then undone. The matcher keeps its
+// indexes throughout, and must find what a new one finds.
+func TestIndexesOutliveSmallScopes(t *testing.T) {
+	edge := &egraph.Function{Kind: egraph.Relation, Args: []*egraph.Sort{egraph.I64Sort, egraph.I64Sort},
+		Out: egraph.UnitSort}
+	path := &Query{NumVars: 4, Constants: []Constant{{Var: 3}},
+		Atoms: []Atom{{Function: edge, Vars: []Var{0, 1, 3}}, {Function: edge, Vars: []Var{1, 2, 3}}}}
+	never := func() error { return nil }
+	search := func(m *Matcher, before egraph.Step) (found [][]egraph.RowID) {
+		_ = m.Search(path, Window{Before: before}, never, func(match *Match) error {
+			found = append(found, slices.Clone(match.Rows))
+			return nil
+		})
+		return found
+	}
+	random, g := rand.New(rand.NewPCG(1, 1)), egraph.New(&egraph.Pool{})
+	table := g.Table(edge)
+	addEdges := func(n, vertices int) {
+		for range n {
+			g.Add(table, []egraph.Value{egraph.Value(random.IntN(vertices)), egraph.Value(random.IntN(vertices))}, 0)
+		}
+	}
+	addEdges(200, 60)
+	base, rows := g.Mark(), int(table.End())
+	matcher := New(g)
+	for scope := range 100 {
+		g.Begin(1)
+		addEdges(5, 90)
+		for range 4 {
+			g.Delete(table, egraph.RowID(random.IntN(int(table.End()))), 0)
+		}
+		g.Rebuild(never)
+		if got, want := search(matcher, 2), search(New(g), 2); !slices.EqualFunc(got, want, slices.Equal) {
+			t.Fatalf("scope %d: %d matches, want %d", scope, len(got), len(want))
+		}
+		matcher.Forget(0, 1)
+		g.Undo(base)
+		if indexes := matcher.tables[table].indexes; len(indexes) == 0 || int(table.End()) != rows {
+			t.Fatalf("scope %d: the indexes were dropped", scope)
+		}
+	}
+}

@@ -272,7 +272,11 @@ func (m *Machine) rulesOf(ruleset egglog.Ruleset) (rules []*egglog.Rule) {
 		return []*egglog.Rule{only}
 	}
 	for _, member := range ruleset.Members {
-		rules = append(rules, m.at.scope.RulesOf(member)...)
+		if declared := m.at.scope.RulesOf(member); rules == nil {
+			rules = slices.Clip(declared) // the records of its steps hold it, so it is worth sharing
+		} else {
+			rules = append(rules, declared...)
+		}
 		for _, r := range m.at.added.Rules {
 			if r.Ruleset == member {
 				rules = append(rules, r)

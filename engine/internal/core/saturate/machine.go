@@ -267,7 +267,7 @@ func (m *Machine) Back(step egraph.Step) {
 
 func (m *Machine) undoGraph(to egraph.Mark, step egraph.Step) {
 	to.Step = step
-	m.matcher.Forget(step)
+	m.matcher.Forget(step, min(m.at.stable, step+1))
 	m.at.graph.Undo(to)
 	m.census = census{}
 	if m.pictureAt > step {

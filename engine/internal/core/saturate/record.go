@@ -69,9 +69,12 @@ type Visit struct {
 type Lineage []*Record
 
 // Lineage returns the steps that made the present graph, oldest first.
-func (m *Machine) Lineage() Lineage {
+func (m *Machine) Lineage() Lineage { return m.LineageFrom(0) }
+
+// LineageFrom leaves out the steps before first.
+func (m *Machine) LineageFrom(first egraph.Step) Lineage {
 	var steps Lineage
-	for step := m.Last().Step; step >= 0; step = m.records[step].base {
+	for step := m.Last().Step; step >= first; step = m.records[step].base {
 		steps = append(steps, m.records[step])
 	}
 	slices.Reverse(steps)

@@ -28,7 +28,7 @@ func (m *Machine) pop(command *egglog.Command) {
 	at := &m.at
 	saved := at.pushed
 	m.restoreRules(saved.mark.Step)
-	m.matcher.Forget(saved.mark.Step)
+	m.matcher.Forget(saved.mark.Step, saved.mark.Step+1)
 	r.cut = at.graph.Cut(saved.mark)
 	at.graph.Begin(r.Step)
 	r.From = at.graph.Mark()

@@ -62,12 +62,16 @@ func Cheapest(g *Graph, cost func(NodeID) float64) Choices {
 		}
 		settled[c] = true
 		last := NoNode
-		for _, n := range parents.at(int32(c)) {
-			if n == last {
-				continue
+		for _, n := range parents.at(int32(c)) { // an e-node is there once for each use
+			uses := int32(1)
+			if g.Op(n).BackEdges != 0 {
+				if n == last {
+					continue
+				}
+				uses = g.forwardUses(n, c)
 			}
 			last = n
-			if uses := g.forwardUses(n, c); uses > 0 {
+			if uses > 0 {
 				waiting[n] -= uses
 				if waiting[n] == 0 {
 					offer(n)

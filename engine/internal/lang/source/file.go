@@ -33,6 +33,9 @@ type File struct {
 
 	once  sync.Once
 	lines []int // offset of each line's start
+
+	counted    sync.Once
+	characters []int // how many come before each block of the text
 }
 
 // Decode reads UTF-8, UTF-16, UTF-32 with a byte-order mark, or Windows-1252.
@@ -89,6 +92,33 @@ func (f *File) starts() []int {
 	return f.lines
 }
 
+// countCharacters takes the same time however far apart the offsets are, since a generated file may be one line.
+func (f *File) countCharacters(from, to int) int {
+	const block = 1024
+	if to-from <= block {
+		return countRuneStarts(f.Text[from:to])
+	}
+	f.counted.Do(func() {
+		f.characters = []int{0}
+		for end := block; end <= len(f.Text); end += block {
+			f.characters = append(f.characters, f.characters[len(f.characters)-1]+countRuneStarts(f.Text[end-block:end]))
+		}
+	})
+	before := func(offset int) int {
+		return f.characters[offset/block] + countRuneStarts(f.Text[offset/block*block:offset])
+	}
+	return before(to) - before(from)
+}
+
+func countRuneStarts(text string) (n int) {
+	for i := range len(text) {
+		if utf8.RuneStart(text[i]) {
+			n++
+		}
+	}
+	return n
+}
+
 // Line returns the text of a line, counted from 1, without its line feed.
 func (f *File) Line(n int) string {
 	starts := f.starts()
@@ -115,7 +145,7 @@ func (p Pos) LineColumn() (line, column int) {
 	starts := p.File.starts()
 	offset := min(p.Offset, len(p.File.Text))
 	line = sort.SearchInts(starts, offset+1)
-	return line, utf8.RuneCountInString(p.File.Text[starts[line-1]:offset]) + 1
+	return line, p.File.countCharacters(starts[line-1], offset) + 1
 }
 
 func (p Pos) String() string {
