@@ -19,8 +19,11 @@ type allowance []string
 // egglogCommands may be allowed one by one, where add would allow them all.
 var egglogCommands = []string{
 	"rewrite", "birewrite", "rule", "ruleset", "let", "set", "datatype", "sort", "constructor", "function",
-	"relation", "check", "extract", "run-schedule",
+	"relation", "check", "extract", "run-schedule", "delete", "subsume",
 }
+
+// ownWords are the egglog actions that add does not allow, each with the word that does.
+var ownWords = map[string]string{"union": "union", "delete": "delete", "subsume": "subsume", "set-cost": "cost"}
 
 // reopeners change the input, which marking takes from the teacher, so no page can allow them.
 var reopeners = []string{"edit", "override", "form", "function", "peepholes"}
@@ -107,7 +110,7 @@ func (a allowance) schedules() bool {
 	})
 }
 
-// permitEgglog checks each form of an add. A union needs its own word, since it proves anything.
+// permitEgglog checks each form of an add.
 func (a allowance) permitEgglog(text string) error {
 	forms, err := splitWords(text)
 	if err != nil {
@@ -117,14 +120,41 @@ func (a allowance) permitEgglog(text string) error {
 		head := atoms.FindString(form)
 		// Text that touches a form, as in (a)(b), would be one word here and two forms to the engine.
 		alone := form[0] == '(' && form[len(form)-1] == ')' && isWhole(form[1:len(form)-1])
-		switch {
+		switch missing := a.missingWord(form); {
 		case !alone:
 			return a.refuse("egglog commands without a space between them")
-		case a.has(head) && (head == "union" || slices.Contains(egglogCommands, head)):
-		case head == "union" || head == "fail" && strings.Contains(form, "union"):
-			return a.refuse(":union")
+		case missing != "":
+			return a.refuse(missing)
+		case ownWords[head] != "", a.has(head) && slices.Contains(egglogCommands, head):
 		case !a.has("add"):
 			return a.refuse("adding (" + engine.Clean(brief(head)) + " …)")
+		}
+	}
+	return nil
+}
+
+// missingWord looks at any depth, since a schedule or a fail can hold commands. A rule is free to
+// do anything but set a cost: secret checks judge it.
+func (a allowance) missingWord(form string) string {
+	all := atoms.FindAllString(form, -1)
+	for _, atom := range all {
+		word := ownWords[atom]
+		if word != "" && !a.has(word) && (all[0] != "rule" || word == "cost") {
+			return word
+		}
+	}
+	return ""
+}
+
+// permitEffects refuses the commands typed since a step if they made terms equal in some way
+// other than by a rule, as a set on a constructor does.
+func (s *Session) permitEffects(since int) error {
+	if s.allowed == nil || s.allowed.has("union") {
+		return nil
+	}
+	for _, e := range s.engine.Events(since + 1) {
+		if e.Kind == engine.CommandStep && e.Example.Left != "" {
+			return s.allowed.refuse("union, and this makes terms equal as one would")
 		}
 	}
 	return nil

@@ -41,6 +41,9 @@ func (c *call) insert(line string, steps func(context.Context) error) error {
 		}
 		return errors.Join(err, c.engine.Seek(c.ctx, start))
 	}
+	if err := c.permitEffects(start); err != nil {
+		return errors.Join(err, c.engine.Seek(c.ctx, start))
+	}
 	c.recordNothing()
 	if status.Step > start {
 		c.record("%s", line)

@@ -62,7 +62,22 @@ func (s *Session) expect(ctx context.Context, text string) error {
 	if err != nil {
 		return err
 	}
+	if i := slices.IndexFunc(request.args, s.isAmbiguous); i >= 0 {
+		return fmt.Errorf("%s names one class with a $, and another without", request.args[i])
+	}
 	return request.run(&call{Session: s, ctx: ctx, replaying: true, args: request.args})
+}
+
+// isAmbiguous keeps a student from taking over a name that a check wrote without its $.
+func (s *Session) isAmbiguous(name string) bool {
+	if strings.HasPrefix(name, "(") {
+		return false
+	}
+	g := s.view().Graph
+	bare := strings.TrimPrefix(name, "$")
+	with, isNamed := g.Named("$" + bare)
+	without, err := g.FindClass(bare)
+	return isNamed && err == nil && with != without
 }
 
 // compare holds a value against arguments i and i+1, such as "<=" and "5".

@@ -17,7 +17,7 @@ func init() {
 		{usage: "proves TERM TERM", run: func(c *call) error { return expectProof(c, true) },
 			help: "If both terms are added, the rules that are on make them equal."},
 		{usage: "separates TERM TERM", run: func(c *call) error { return expectProof(c, false) },
-			help: "If both terms are added, the rules that are on leave them apart."},
+			help: "If both terms are added, the rules that are on or were typed at the prompt leave them apart."},
 		{usage: "sound", run: expectSound,
 			help: "No rule that is on, or that was typed at the prompt, is false on the values tried."},
 	})
@@ -36,7 +36,13 @@ func expectProof(c *call, wanted bool) error {
 		return err
 	}
 	a, b := c.args[0], c.args[1]
-	equal, ending, err := (&call{Session: r.Session, ctx: c.ctx}).tryRules(a, b)
+	trial := &call{Session: r.Session, ctx: c.ctx}
+	for _, rule := range r.view().Rules {
+		if !wanted && r.wasTyped(rule) { // what it did stays, even if it is off now
+			_ = r.engine.SetEnabled(rule.Name, true)
+		}
+	}
+	equal, ending, err := trial.tryRules(a, b)
 	switch {
 	case err != nil, equal == wanted:
 		return err
@@ -63,8 +69,7 @@ func (c *call) tryRules(a, b string) (equal bool, ending string, err error) {
 			}
 		}
 	}
-	start := x.Status().Iteration
-	for {
+	for round := 1; ; round++ {
 		first, errA := c.graph().FindClass(a)
 		second, errB := c.graph().FindClass(b)
 		if err := cmp.Or(errA, errB); err != nil || first == second {
@@ -74,7 +79,7 @@ func (c *call) tryRules(a, b string) (equal bool, ending string, err error) {
 			return false, ending, nil
 		}
 		step := c.step()
-		if err := x.Iterate(c.ctx); err != nil && err != x.Status().Fault {
+		if err := c.runEveryRuleset(); err != nil {
 			return false, "", err
 		}
 		switch status := x.Status(); {
@@ -82,12 +87,37 @@ func (c *call) tryRules(a, b string) (equal bool, ending string, err error) {
 			return false, "", errors.New(x.UndoneStep())
 		case status.Stop == engine.NodeLimit:
 			ending = "within " + words.Plural(trialNodes, "more e-node")
-		case status.Step == step:
+		case status.Step == step, status.Stop == engine.Saturated && status.AtEnd:
 			ending = "even at saturation"
-		case status.Iteration-start >= trialIterations:
+		case round >= trialIterations:
 			ending = "within " + words.Plural(trialIterations, "iteration")
 		}
 	}
+}
+
+// runEveryRuleset takes an iteration, and then fires the user's rules of named rulesets, which a
+// schedule may leave out. It stops at a limit.
+func (c *call) runEveryRuleset() error {
+	x := c.engine
+	err := x.Iterate(c.ctx)
+	for _, rule := range c.view().Rules {
+		status := x.Status()
+		if err != nil && err != status.Fault || status.Stop == engine.NodeLimit || status.Stop == engine.MemoryLimit {
+			break
+		}
+		if rule.Ruleset != "" && rule.Enabled && rule.Declared && !rule.Builtin && !rule.IsPass {
+			err = x.Fire(c.ctx, rule.Name)
+		}
+	}
+	if err == x.Status().Fault {
+		return nil
+	}
+	return err
+}
+
+func (s *Session) wasTyped(rule engine.Rule) bool {
+	_, inFile := s.input.file(rule.Place.File)
+	return !inFile && rule.Place.File != ""
 }
 
 // expectSound counts a typed rule even if it has been switched off, since what it did stays.
@@ -98,8 +128,7 @@ func expectSound(c *call) error {
 	}
 	counts, typed := map[string]bool{}, map[string]bool{}
 	for _, rule := range c.view().Rules {
-		_, inFile := c.input.file(rule.Place.File)
-		typed[rule.Name] = !inFile && rule.Place.File != ""
+		typed[rule.Name] = c.wasTyped(rule)
 		counts[rule.Name] = rule.Enabled || typed[rule.Name]
 	}
 	for _, finding := range report.Findings {

@@ -33,16 +33,21 @@ func Handout(in Input) (string, error) {
 	}
 	d.at = 0
 	d.comments = nil
-	for i := range d.pages {
-		p := &d.pages[i]
-		if p.input == nil && len(d.pages[i-1].solution) > 0 {
-			d.carriesWork = true
-		}
-	}
+	d.carriesWork = d.carriesWork || d.buildsOnSolutions()
 	for i := range d.pages {
 		d.pages[i].conceal()
 	}
 	return d.String(), nil
+}
+
+// buildsOnSolutions reports whether a page goes on from the solution of the one before.
+func (d *document) buildsOnSolutions() bool {
+	for i, p := range d.pages {
+		if p.input == nil && len(d.pages[i-1].solution) > 0 {
+			return true
+		}
+	}
+	return false
 }
 
 func (p *page) conceal() {

@@ -44,6 +44,11 @@ func TestWhatAPageDoesNotAllowIsRefusedAndEarnsNothing(t *testing.T) {
 		{"run add", equal, `add (Num 2)(union $start (Var "a"))`},
 		{"run union", equal, `add (union $start $start) (rewrite (Mul (Num 1) a) a)`},
 		{"run rewrite", equal, `add (rule () ((union $start (Var "a"))))`},
+		{"run add", equal, `add (set (Mul (Num 1) (Var "a")) (Var "a"))`},
+		{"run add", equal, `add (set (Mul (Var "a") (Num 1)) (Var "a"))`},
+		{"run run-schedule", equal, `add (run-schedule (eval (union $start (Var "a"))))`},
+		{"run add", equal, `add (sort V (Vec Math)) (let v (vec-union (vec-of $start) (vec-of (Var "a"))))`},
+		{"run add", `expect lacks (Num 1)`, `add (delete (Num 1))`},
 		{"run root pin", cheap, "cost Mul 0"},
 	} {
 		work := []string{"work " + test.cheat, "work run"}
@@ -71,7 +76,7 @@ func TestWhatTheExplorerAllowedCountsWhenMarked(t *testing.T) {
 		handout := homework("allow "+allow, "expect nodes > 0")
 		s := open(t, "a.candler", handout)
 		do(t, s, typed...)
-		if marks, said := mark(t, handout, s.State().document.String()); marks != "+" || said != " []\n" {
+		if marks, said := mark(t, handout, s.State().document.String()); marks != "+" || said != " \n" {
 			t.Errorf("allow %s: %s %s", allow, marks, said)
 		}
 	}
@@ -91,8 +96,32 @@ func TestSecretChecksTryTheStudentsRules(t *testing.T) {
 		}
 	}
 	hidden := homework(`work add (rewrite (Mul y x) x :name "bad")`, "work run", "work disable bad")
-	if marks, said := mark(t, teachers, hidden); marks != "+-+-" {
+	if marks, said := mark(t, teachers, hidden); marks != "+---" {
 		t.Errorf("a rule that was switched off afterwards earns %s:\n%s", marks, said)
+	}
+}
+
+func TestARuleCannotHideFromASecretCheck(t *testing.T) {
+	teachers := homework(`expect equal $start (Var "a")`, `secret separates (Mul (Num 2) (Var "b")) (Var "b")`)
+	for _, work := range [][]string{
+		{`work add (rewrite (Mul (Num n) x) x :name "drop")`, "work run", "work disable drop"},
+		{"work add (ruleset aside) (rewrite (Mul (Num n) x) x :ruleset aside) (run aside 1)"},
+	} {
+		if marks, said := mark(t, teachers, homework(work...)); marks != "+-" {
+			t.Errorf("%v earns %s: %s", work, marks, said)
+		}
+	}
+}
+
+func TestAStudentCannotTakeOverANameOrCarryWorkUnasked(t *testing.T) {
+	const goal = `expect equal start (Var "a")`
+	if marks, said := mark(t, homework("allow let", goal), homework(`work add (let start (Var "a"))`)); marks != "-" {
+		t.Errorf("a second start earns %s: %s", marks, said)
+	}
+	teachers := homework("allow union", "page Now without union", "allow run", goal)
+	students := homework(`work union $start (Var "a")`, "page Now without union")
+	if marks, said := mark(t, teachers, strings.Replace(students, "page", "carry work\npage", 1)); marks != "-" {
+		t.Errorf("a union carried from the page before earns %s: %s", marks, said)
 	}
 }
 

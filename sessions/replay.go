@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"candler/engine"
@@ -35,8 +36,8 @@ type Check struct {
 	Reason string `json:"reason,omitempty"`
 	// Trouble holds if this is no expectation, but something that went wrong on the way to them.
 	Trouble bool `json:"trouble,omitempty"`
-	// Remarks say which of the page's commands earned nothing. Its first check has them.
-	Remarks []string `json:"remarks,omitempty"`
+	// Remarks say which of the page's commands earned nothing, a line for each. Its first check has them.
+	Remarks string `json:"remarks,omitempty"`
 }
 
 // marking is a Replay in progress.
@@ -94,7 +95,10 @@ func withTasksOf(teachers Input, student *Session) (*Session, error) {
 			pages[i].work = append(pages[i].work, line{text: l.text})
 		}
 	}
-	s.document.carriesWork = student.document.carriesWork
+	// The student may have worked on the teacher's copy or on its hand-out, but on no third kind.
+	if student.document.carriesWork && s.document.buildsOnSolutions() {
+		s.document.carriesWork = true
+	}
 	s.memory = student.memory
 	return s, nil
 }
@@ -147,7 +151,8 @@ func (s *Session) markPage(ctx context.Context, index int) (checks []Check, err 
 		if len(p.checks()) == 0 { // there is no mark to lose, and it must not pass unseen
 			note("a command runs", remark, true)
 		} else {
-			checks[0].Remarks = append(checks[0].Remarks, remark.Error())
+			first, _, _ := strings.Cut(remark.Error(), "\n")
+			checks[0].Remarks += first + "\n"
 		}
 	}
 	return checks, nil

@@ -81,13 +81,17 @@ func marksCSV(names []string, results []marked, oneCopy bool) []byte {
 func remarks(checks []sessions.Check) string {
 	var all []string
 	for _, check := range checks {
-		all = append(all, check.Remarks...)
+		all = append(all, remarksOf(check)...)
 		if check.Trouble {
 			first, _, _ := strings.Cut(check.Reason, "\n")
 			all = append(all, first)
 		}
 	}
 	return strings.Join(all, " | ")
+}
+
+func remarksOf(check sessions.Check) []string {
+	return strings.FieldsFunc(check.Remarks, func(r rune) bool { return r == '\n' })
 }
 
 // asText keeps a spreadsheet from running a student's file name or command as a formula. Where

@@ -151,7 +151,7 @@ func printMarks(w io.Writer, name string, checks []sessions.Check) {
 			fmt.Fprintf(w, "page %d: %s\n", c.Page, engine.Clean(c.Title))
 		}
 		page = c.Page
-		for _, remark := range c.Remarks {
+		for _, remark := range remarksOf(c) {
 			fmt.Fprintf(w, "  note  %s\n", engine.Clean(remark))
 		}
 		if c.Passed {
