@@ -18,6 +18,8 @@ func BenchmarkLongLog(b *testing.B) {
 		{"moves", "add (A #)\nback\nforward"},
 		{"runs", "add (P (A #) (A 0))\nrun"},
 		{"rules", "add (rewrite (A #) (A 0) :name \"r#\")\ndisable r#"},
+		{"declarations", "add (constructor C# () M)\nadd (C#)"},
+		{"returns", "add (P (A #) (A 0))\nstep 3\nback"},
 		{"roots", "add (A #)\nroot (A #)"},
 	} {
 		for _, n := range []int{300, 3000} {

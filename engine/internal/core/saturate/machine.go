@@ -62,6 +62,7 @@ type Machine struct {
 	rules   []ruleState // by RuleID
 	layouts []*layout   // by RuleID
 	matcher *match.Matcher
+	joined  joinedScope
 
 	ctx      context.Context // of the step in progress
 	current  *Record
@@ -132,7 +133,19 @@ func (m *Machine) Records() []*Record { return m.records }
 func (m *Machine) Last() *Record { return m.records[len(m.records)-1] }
 
 // Scope is what is declared at this point.
-func (m *Machine) Scope() egglog.Scope { return m.at.scope.With(m.at.added) }
+func (m *Machine) Scope() egglog.Scope {
+	if m.joined.file != m.at.scope || !m.joined.whole.Is(m.at.added) {
+		return m.at.scope.With(m.at.added)
+	}
+	return m.joined.whole
+}
+
+// A joinedScope is what the last command at the prompt left declared. It spares joining the file's
+// scope and the prompt's at each step.
+type joinedScope struct {
+	file  *egglog.Scope
+	whole egglog.Scope
+}
 
 // Snapshot pictures the graph as it stands. It gives the same picture until the graph changes.
 func (m *Machine) Snapshot() *snapshot.Graph {

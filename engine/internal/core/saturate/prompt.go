@@ -47,6 +47,7 @@ func (m *Machine) Insert(ctx context.Context, forms []sexp.Node) (*Record, error
 		}
 		m.rules = append(m.rules, make([]ruleState, len(m.Program.Rules)-len(m.rules))...)
 		m.at.added = commands[0].Scope.Beyond(*m.at.scope)
+		m.joined = joinedScope{m.at.scope, commands[0].Scope}
 		m.call(thread{commands: commands})
 		if err := m.advance(); err != nil {
 			return err

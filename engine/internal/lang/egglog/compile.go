@@ -107,7 +107,7 @@ func newCompiler(p *Program, scope Scope) *compiler {
 
 // fork returns a scope that can be added to without changing s.
 func (s Scope) fork() Scope {
-	return Scope{slices.Clip(s.Functions), slices.Clip(s.Rules), slices.Clip(s.Rulesets), s.env.fork()}
+	return Scope{s.Functions, s.Rules, slices.Clip(s.Rulesets), s.env.fork()}
 }
 
 func (p *Program) addRule(r *Rule) *Rule {

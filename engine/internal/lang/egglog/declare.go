@@ -201,7 +201,7 @@ func (c *compiler) register(name sexp.Node, f *egraph.Function) error {
 	c.Program.Functions = append(c.Program.Functions, f)
 	c.env.functions.set(name.Text, f)
 	if f.Kind != egraph.Global {
-		c.Scope.Functions = append(c.Scope.Functions, f)
+		c.Scope.Functions = extended(c.Scope.Functions, f)
 	}
 	if costs := c.env.functions.get(costTablePrefix + name.Text); costs != nil { // declared first
 		costs.Prices = c.env.priced(costs)

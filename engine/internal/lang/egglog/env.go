@@ -25,7 +25,7 @@ type env struct {
 	// ruleNames counts the rules that asked for each name.
 	ruleNames *names[int]
 	// members holds the rules of each ruleset. Like all names here, it may run ahead of a Scope.
-	members *names[ruleList]
+	members *names[[]*Rule]
 	// legacy holds the constructors that were declared with "function".
 	legacy *names[bool]
 
@@ -48,13 +48,16 @@ var baseEnv = sync.OnceValue(func() *env {
 		schedulers: &names[*Scheduler]{},
 		shown:      &names[[]*egraph.Function]{},
 		ruleNames:  &names[int]{},
-		members:    &names[ruleList]{},
+		members:    &names[[]*Rule]{},
 		legacy:     &names[bool]{},
 	}
 	e.rulesets.set("", Ruleset{Members: []string{""}})
 	for _, sort := range []*egraph.Sort{egraph.I64Sort, egraph.F64Sort, egraph.BoolSort, egraph.StringSort,
 		egraph.BigIntSort, egraph.BigRatSort, primitive.RationalSort, egraph.UnitSort} {
 		e.addSort(sort.Name, sort)
+	}
+	for name, overloads := range e.primitives.own { // all programs share these, on any goroutine
+		e.primitives.own[name] = slices.Clip(overloads)
 	}
 	return e
 })
@@ -75,18 +78,17 @@ func (e *env) fork() *env {
 	return &inner
 }
 
-// ruleList is a list that only its owner may append to in place.
-type ruleList struct {
-	rules []*Rule
-	owner *env
+// extended appends to a list that other scopes may hold too. The first to come takes the free place
+// after its end, and any other makes a copy, so a list that only one scope goes on with is not copied.
+func extended[T any](list []*T, item *T) []*T {
+	if n := len(list); n < cap(list) && list[:n+1][n] != nil {
+		list = slices.Clip(list)
+	}
+	return append(list, item)
 }
 
 func (e *env) addMember(rule *Rule) {
-	list := e.members.get(rule.Ruleset)
-	if list.owner != e {
-		list.rules = slices.Clip(list.rules)
-	}
-	e.members.set(rule.Ruleset, ruleList{append(list.rules, rule), e})
+	e.members.set(rule.Ruleset, extended(e.members.get(rule.Ruleset), rule))
 }
 
 func (e *env) addSort(name string, sort *egraph.Sort) {
@@ -99,7 +101,7 @@ func (e *env) addSort(name string, sort *egraph.Sort) {
 
 func (e *env) addPrimitives(overloads []primitive.Overload) {
 	for i, o := range overloads {
-		e.primitives.set(o.Name, append(slices.Clip(e.primitives.get(o.Name)), &overloads[i]))
+		e.primitives.set(o.Name, extended(e.primitives.get(o.Name), &overloads[i]))
 	}
 }
 

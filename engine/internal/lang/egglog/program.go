@@ -68,7 +68,7 @@ func (s Scope) Function(name string) *egraph.Function { return s.env.table(name)
 
 // RulesOf lists the rules of a plain ruleset, in a scope of the file.
 func (s Scope) RulesOf(ruleset string) []*Rule {
-	rules := s.env.members.get(ruleset).rules
+	rules := s.env.members.get(ruleset)
 	return rules[:sort.Search(len(rules), func(i int) bool {
 		place := len(rules[i].after)
 		return place >= len(s.Rules) || s.Rules[place] != rules[i]
@@ -94,6 +94,9 @@ func (s Scope) With(added Scope) Scope {
 func (s Scope) Beyond(base Scope) Scope {
 	return Scope{s.Functions[len(base.Functions):], s.Rules[len(base.Rules):], s.Rulesets[len(base.Rulesets):], s.env}
 }
+
+// Is reports whether two scopes come from the same line at the prompt, whole or as Beyond cuts it.
+func (s Scope) Is(other Scope) bool { return s.env != nil && s.env == other.env }
 
 // Unnamed returns s without its names, which do not carry across a push.
 func (s Scope) Unnamed() Scope {

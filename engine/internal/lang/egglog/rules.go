@@ -166,7 +166,7 @@ func (c *compiler) declareRule(f form, u *unit, text, suffix string) (*Rule, err
 		}
 		rule.Ruleset = ruleset.Name
 	}
-	c.Scope.Rules = append(c.Scope.Rules, rule)
+	c.Scope.Rules = extended(c.Scope.Rules, rule)
 	c.env.addMember(rule)
 	return rule, nil
 }
