@@ -11,12 +11,9 @@ import (
 	"slices"
 	"strings"
 
-	"candler/engine/internal/core/action"
 	"candler/engine/internal/core/egraph"
 	"candler/engine/internal/core/snapshot"
 	"candler/engine/internal/lang/egglog"
-	"candler/engine/internal/lang/sexp"
-	"candler/engine/internal/reduce"
 )
 
 // A Comparison sets the runs of two versions of a rule set side by side.
@@ -29,7 +26,9 @@ type Comparison struct {
 	Sizes     []Versus[int]        `json:"sizes"` // of the functions whose rows differ in number
 	Totals    []Versus[int]        `json:"totals"`
 	Stop      Versus[string]       `json:"stop"`
-	Edits     []Versus[string]     `json:"edits"` // rules and other forms, with "" where there is none
+	// Contradiction is one that each graph holds, or "".
+	Contradiction Versus[string]   `json:"contradiction"`
+	Edits         []Versus[string] `json:"edits"` // rules and other forms, with "" where there is none
 }
 
 // A Versus is one thing as the old version has it, and as the new one does.
@@ -93,6 +92,7 @@ func Compare(ctx context.Context, old, new *Explorer) (*Comparison, error) {
 		Stop:      Versus[string]{"stop", old.stopText(), new.stopText()},
 	}
 	before, after := old.at(old.largestScope()), new.at(new.largestScope())
+	c.Contradiction = Versus[string]{"contradiction", before.conflictText(ctx), after.conflictText(ctx)}
 	c.Extracted = pairUp(old.extractCommands(), new.extractCommands())
 	if len(c.Extracted) == 0 {
 		c.Extracted = pairUp(before.cheapestRoots(), after.cheapestRoots())
@@ -110,6 +110,19 @@ func Compare(ctx context.Context, old, new *Explorer) (*Comparison, error) {
 	c.Same = departure == nil && len(differing(c.Checks)) == 0 && old.faultText() == new.faultText() &&
 		!slices.ContainsFunc(c.Extracted, func(p Versus[*Extracted]) bool { return !sameResult(p) })
 	return c, nil
+}
+
+// conflictText names the rows of the graph's contradiction, if it has one.
+func (x *Explorer) conflictText(ctx context.Context) string {
+	text, _ := inquire(ctx, x, func(q *inquiry) (string, error) {
+		rows, err := q.conflictRows()
+		var texts []string
+		for _, row := range rows {
+			texts = append(texts, brief(q.history.ShortRow(row)))
+		}
+		return strings.Join(texts, " against "), err
+	})
+	return text
 }
 
 func sizesOf(s Summary) (sizes []keyed[int]) {
@@ -207,121 +220,8 @@ func (x *Explorer) cheapestRoots() (results []keyed[*Extracted]) {
 		}
 		const longest = 10_000
 		term, _ := snapshot.ChosenTerm(g, best.Node[c], best.Node, longest)
-		results = append(results, keyed[*Extracted]{cmp.Or(names[root], fmt.Sprint("root ", i+1)), &Extracted{best.Cost[c], term}})
+		name := cmp.Or(names[root], fmt.Sprint("root ", i+1))
+		results = append(results, keyed[*Extracted]{name, &Extracted{best.Cost[c], term}})
 	}
 	return results
 }
-
-// edits is how the text of two versions differs.
-type edits struct {
-	list []Versus[string]
-	// how says of each rule that only one version has, as it is, whether it is new, gone or changed.
-	how map[*egglog.Rule]string
-	// declarations holds if a function was edited, so that the same rule may no longer do the same.
-	declarations bool
-}
-
-// meaningOf is the same for two rules that do the same, whatever their names.
-func meaningOf(rule *egglog.Rule) string {
-	text := rule.Text
-	if rule.Root != egglog.NoVar && slices.ContainsFunc(rule.Code.Instructions, isSubsume) {
-		text += ", subsuming"
-	}
-	if rule.Ruleset != "" {
-		text += ", in ruleset " + rule.Ruleset
-	}
-	return text
-}
-
-func editsBetween(old, new *Explorer) edits {
-	e := edits{list: []Versus[string]{}, how: map[*egglog.Rule]string{}}
-	byMeaning := func(x *Explorer) (rules []keyed[*egglog.Rule]) {
-		for _, rule := range x.allRules() {
-			if !x.machine.Disabled[rule.Name] {
-				rules = append(rules, keyed[*egglog.Rule]{meaningOf(rule), rule})
-			}
-		}
-		return rules
-	}
-	// A rule that has been edited is known by its name, or else by its left side.
-	var gone, come []keyed[*egglog.Rule]
-	for _, pair := range pairUp(byMeaning(old), byMeaning(new)) {
-		if pair.New == nil {
-			gone = append(gone, keyed[*egglog.Rule]{identityOf(pair.Old), pair.Old})
-		} else if pair.Old == nil {
-			come = append(come, keyed[*egglog.Rule]{identityOf(pair.New), pair.New})
-		}
-	}
-	for _, pair := range pairUp(gone, come) {
-		edit := Versus[string]{Of: ruleName(cmp.Or(pair.New, pair.Old))}
-		how := "was changed"
-		if pair.Old == nil {
-			how = "is new"
-		} else {
-			edit.Old = meaningOf(pair.Old)
-		}
-		if pair.New == nil {
-			how = "was removed"
-		} else {
-			edit.New = meaningOf(pair.New)
-		}
-		e.how[pair.Old], e.how[pair.New] = how, how
-		e.list = append(e.list, edit)
-	}
-	delete(e.how, nil)
-	e.addForms(old.otherForms(), new.otherForms())
-	return e
-}
-
-func identityOf(rule *egglog.Rule) string {
-	if rule.Named {
-		return rule.Name
-	}
-	left, _, _ := strings.Cut(rule.Text, " ⇒ ")
-	return left
-}
-
-// otherForms lists the text of a rule file's declarations and commands.
-func (x *Explorer) otherForms() (forms []keyed[*sexp.Node]) {
-	if x.Form() != FormEgglog {
-		return nil
-	}
-	for _, file := range x.rules.Files {
-		all, _ := sexp.Parse(file)
-		for i, n := range all {
-			if !isRuleForm(n) && n.Head() != "with-ruleset" && n.Head() != "include" {
-				forms = append(forms, keyed[*sexp.Node]{n.String(), &all[i]})
-			}
-		}
-	}
-	return forms
-}
-
-func (e *edits) addForms(old, new []keyed[*sexp.Node]) {
-	var gone, come []keyed[string]
-	for _, pair := range pairUp(old, new) {
-		n := cmp.Or(pair.Old, pair.New)
-		key := n.Head()
-		if len(n.Items) > 2 && n.Items[1].Kind == sexp.Atom {
-			key += " " + n.Items[1].Text
-		}
-		switch {
-		case pair.New == nil:
-			gone = append(gone, keyed[string]{key, pair.Of})
-		case pair.Old == nil:
-			come = append(come, keyed[string]{key, pair.Of})
-		default:
-			continue
-		}
-		e.declarations = e.declarations || n.Head() == "function" || n.Head() == "primitive"
-	}
-	e.list = append(e.list, pairUp(gone, come)...)
-	for i := 0; gone == nil && come == nil && i < len(old); i++ {
-		if old[i].key != new[i].key && reduce.IsRun(*old[i].value) {
-			e.list = append(e.list, Versus[string]{"first in order", old[i].key, new[i].key})
-			break
-		}
-	}
-}
-
-func isSubsume(in action.Instruction) bool { return in.Op == action.Subsume }

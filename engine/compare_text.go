@@ -21,7 +21,7 @@ func (c *Comparison) Outline() Outline {
 		if p.Iteration > 0 {
 			when += fmt.Sprint(", in iteration ", p.Iteration)
 		}
-		o.add(Trouble, "The runs part at %s: in the %s version only, %s %s.", when, p.Version, placed(p.Rule, p.Place), p.Effect)
+		o.add(Trouble, "The runs part at %s: in the %s version only, %s %s.", when, p.Version, placedRule(p.Rule, p.Place), p.Effect)
 		if p.Because != "" {
 			o.add(Ordinary, "%s.", strings.ToUpper(p.Because[:1])+p.Because[1:])
 		}
@@ -52,6 +52,12 @@ func (c *Comparison) verdict(checks []Versus[string], results []Versus[*Extracte
 	var parts []string
 	if c.Stop.Old != c.Stop.New {
 		parts = append(parts, fmt.Sprintf("the run now stops at %s, not at %s", brief(c.Stop.New), brief(c.Stop.Old)))
+	}
+	switch old, new := c.Contradiction.Old, c.Contradiction.New; {
+	case old == "" && new != "":
+		parts = append(parts, "the graph now holds a contradiction, "+new)
+	case old != "" && new == "":
+		parts = append(parts, "the contradiction is gone")
 	}
 	count := func(what, verb string, n int) {
 		if n == 1 {

@@ -182,6 +182,14 @@ func placed(name string, at Place) string {
 	return fmt.Sprintf("%s (%s:%d)", name, filepath.Base(at.File), at.Line)
 }
 
+// placedRule is placed for a rule, whose name in a generated file is often its whole text.
+func placedRule(name string, at Place) string {
+	if at.Line > 0 && strings.HasPrefix(name, "(") {
+		name = shorten(name, 40)
+	}
+	return placed(name, at)
+}
+
 // brief cuts a term to a length that fits in a sentence.
 func brief(text string) string { return shorten(text, 70) }
 
@@ -191,4 +199,12 @@ func shorten(text string, limit int) string {
 		return text
 	}
 	return strings.ToValidUTF8(text[:limit], "") + "…"
+}
+
+// someOf lists up to a number of names, and counts the rest.
+func someOf(names []string, most int) string {
+	if len(names) > most {
+		names = append(slices.Clone(names[:most-1]), words.Plural(len(names)-most+1, "other"))
+	}
+	return words.List(names)
 }

@@ -29,5 +29,5 @@ func TestTheProfileCountsRows(t *testing.T) {
 	if p.Rows != 14 || p.Rules[0].Rule != "extend" || p.Rules[0].Rows != 6 {
 		t.Errorf("%d rows, %+v", p.Rows, p.Rules)
 	}
-	says(t, p.Outline(), "extend (test.egg:6) added most: 6 rows, 50% of all growth")
+	says(t, p.Outline(), "extend (test.egg:6) added most: 6 rows, of the 12 that all rules added")
 }

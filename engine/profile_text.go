@@ -29,7 +29,10 @@ func (p *Profile) Outline() Outline {
 	for _, finding := range p.diagnosis() {
 		o.add(Trouble, "%s", finding)
 	}
-	o.Lines = append(o.Lines, p.When.note()...)
+	if p.When != nil {
+		const note = "Sizes, shares and loops are as of step %d, in %s; the rest is of the whole run."
+		o.Lines = append(o.Lines, linef(Aside, note, p.When.Step, p.When.scope()).at(p.When.Step))
+	}
 	if len(o.Lines) > 0 {
 		o.add(Ordinary, "")
 	}
@@ -101,7 +104,7 @@ func (s *Interruption) text() string {
 	if s.Stop == Cancelled {
 		event = "was cancelled"
 	}
-	text := fmt.Sprintf("%s %s, after %s", placed(s.Rule, s.Place), event, words.Plural(s.Matches, "match"))
+	text := fmt.Sprintf("%s %s, after %s", placedRule(s.Rule, s.Place), event, words.Plural(s.Matches, "match"))
 	if s.growth() > 0 {
 		text += " that added " + s.growthText()
 	}
@@ -132,8 +135,8 @@ func (p *Profile) growthFindings() (findings []string) {
 		return nil
 	}
 	if p.Stopped == nil || p.Stopped.Rule != most.Rule {
-		findings = append(findings, fmt.Sprintf("%s added most: %s, %d%% of all growth.",
-			placed(most.Rule, most.Place), most.growthText(), 100*most.growth()/total))
+		findings = append(findings, fmt.Sprintf("%s added most: %s, of the %s that all rules added.",
+			placedRule(most.Rule, most.Place), most.growthText(), words.Count(total)))
 	}
 	at := slices.IndexFunc(p.Loops, func(l Loop) bool { return l.Growing })
 	if at < 0 {
@@ -163,10 +166,12 @@ func (p *Profile) slowFindings() []string {
 		return nil
 	}
 	text := fmt.Sprintf("%s took longest, %.0f%% of the rules' time",
-		placed(most.Rule, most.Place), 100*most.Time.Seconds()/total)
+		placedRule(most.Rule, most.Place), 100*most.Time.Seconds()/total)
 	if at := slices.IndexFunc(p.Plans, func(plan JoinPlan) bool { return plan.Place == most.Place }); at >= 0 {
 		plan := p.Plans[at]
-		text += fmt.Sprintf(": it tried %s for %s", words.Plural(plan.Tried, "row"), words.Plural(most.Matches, "match"))
+		tried := max(plan.Tried, most.Matches) // small searches are not counted
+		text += fmt.Sprintf(": it tried at least %s for %s",
+			words.Plural(tried, "row"), words.Plural(most.Matches, "match"))
 		if slices.ContainsFunc(plan.Stages, func(s JoinStage) bool { return s.Crosses }) {
 			text += ", in a cross product"
 		}
@@ -175,7 +180,7 @@ func (p *Profile) slowFindings() []string {
 }
 
 func (plan JoinPlan) outline() Outline {
-	o := Outline{Title: fmt.Sprintf("Join plan of %s, with the rows tried at each atom", placed(plan.Rule, plan.Place))}
+	o := Outline{Title: fmt.Sprintf("Join plan of %s, with the rows tried at each atom", placedRule(plan.Rule, plan.Place))}
 	for _, stage := range plan.Stages {
 		line := linef(Ordinary, "%13s  %s", words.Count(stage.Tried), shorten(stage.Text, 60))
 		if stage.Crosses {

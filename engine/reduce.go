@@ -50,8 +50,11 @@ func (r *Reduction) Summary() string {
 	if !r.Minimal {
 		text = fmt.Sprintf("Stopped at %d of %s, which may not be minimal", r.Forms, words.Plural(r.From, "form"))
 	}
-	if len(r.Rules) > 0 {
-		text += ", with " + someOf(r.Rules, 8)
+	const longestList = 100
+	if names := words.List(r.Rules); len(names) > longestList {
+		text += ", with " + words.Plural(len(r.Rules), "rule")
+	} else if names != "" {
+		text += ", with " + names
 	}
 	return text + ": " + r.Shows + "."
 }
@@ -84,6 +87,9 @@ func Reduce(ctx context.Context, in Input, options ReduceOptions) (*Reduction, e
 	forms = slices.DeleteFunc(forms, func(n sexp.Node) bool {
 		return n.Head() == "check" || n.Head() == "output" || strings.HasPrefix(n.Head(), "print-")
 	})
+	if options.Progress != nil {
+		options.Progress("running the whole file")
+	}
 	search := r.reduceFault
 	if options.Grows {
 		search = r.reduceGrowth

@@ -112,7 +112,7 @@ func TestACancelledReduceGivesItsBestSoFar(t *testing.T) {
 	trials := 0
 	progress := func(string) {
 		trials++
-		if trials == 2 {
+		if trials == 3 {
 			cancel()
 		}
 	}

@@ -10,6 +10,7 @@ import (
 
 	"candler/engine/internal/core/egraph"
 	"candler/engine/internal/explain"
+	"candler/engine/internal/lang/egglog"
 	"candler/engine/internal/lang/sexp"
 )
 
@@ -51,7 +52,7 @@ type Link struct {
 	shortFrom string
 	marked    string // To, with the change marked if it is big
 	shapes    explain.Ends
-	trivia    []string // those of Given that tell nothing
+	given     []string // those of Given that tell something, each cut to a line
 }
 
 // Why explains how two terms came to be equal. Each may also be a name or a class's id.
@@ -86,18 +87,27 @@ func (x *Explorer) Why(ctx context.Context, a, b string) (*Explanation, error) {
 
 // gapBetween is nil unless the rule language can say that two terms are equal, as it cannot of ids.
 func (q *inquiry) gapBetween(a, b string) (*Gap, error) {
-	equation, err := parseTerm("(= " + a + " " + b + ")")
-	if err != nil {
-		return nil, nil
-	}
-	facts, err := q.rules.Query(q.machine.Scope(), []sexp.Node{equation})
-	if err != nil {
+	facts := q.asQuery("(= " + a + " " + b + ")")
+	if facts == nil {
 		return nil, nil
 	}
 	if goal, found := q.history.GroundEquality(facts); found && (goal.A.Known || goal.B.Known) {
 		return q.gapOf(goal)
 	}
 	return nil, nil
+}
+
+// asQuery compiles a fact, or returns nil if the rule language cannot state it.
+func (q *inquiry) asQuery(fact string) *egglog.Rule {
+	n, err := parseTerm(fact)
+	if err != nil {
+		return nil
+	}
+	query, err := q.rules.Query(q.machine.Scope(), []sexp.Node{n})
+	if err != nil {
+		return nil
+	}
+	return query
 }
 
 // whyOrigins is Why for two e-nodes or classes of the live graph.
@@ -148,8 +158,8 @@ func (q *inquiry) links(chain explain.Chain, listed *listing) []Link {
 		}
 		for _, row := range l.Given {
 			link.Given = append(link.Given, h.RowText(row))
-			if isTrivial(row) {
-				link.trivia = append(link.trivia, h.RowText(row))
+			if short := h.ShortRow(row); !isTrivial(row) && !slices.Contains(link.given, short) {
+				link.given = append(link.given, short)
 			}
 		}
 		room := &q.budget

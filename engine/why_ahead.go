@@ -3,17 +3,14 @@ package engine
 // Running ahead of a failed check, on copies of the run, to see what would make it hold.
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 	"time"
 
 	"candler/engine/internal/core/egraph"
 	"candler/engine/internal/core/match"
-	"candler/engine/internal/core/saturate"
 	"candler/engine/internal/lang/egglog"
 	"candler/engine/internal/lang/sexp"
 	"candler/internal/words"
@@ -44,36 +41,10 @@ type Forecast struct {
 
 func (f *Forecast) holds() bool { return f.Outlook != NeverHolds && f.Outlook != OutlookUnknown }
 
-// How far one trial may go beyond the run.
-const (
-	aheadIterations = 1000
-	aheadRows       = 100_000 // besides doubling the graph
-	aheadLeastTime  = time.Second
-	aheadMostTime   = 5 * time.Second
-)
-
-// trial is one way of going on from a failed check.
-type trial struct {
-	round  []*egglog.Schedule // run in order, again and again
-	enable []string           // rules
-	terms  []string
-}
-
-// ending is how a trial ended.
-type ending struct {
-	held       bool
-	iterations int
-	rules      []*egglog.Rule // of the trial, that the check then rests on
-	stop       Stop           // if it did not hold: Saturated, Failed or a limit
-	nodes      int
-	unsound    bool // the graph holds a contradiction by the time that the check does
-	fault      error
-}
-
 type forecaster struct {
 	ctx   context.Context
-	then  *Explorer // stands just before the check, and is only copied
-	check *egglog.Command
+	then  *Explorer        // stands just before the check, and is only copied
+	facts *egglog.Rule     // of the check
 	last  *egglog.Schedule // of the last run command before the check, or nil
 	ran   []string         // the rulesets that have run, in the order declared
 	idle  []string         // those that have rules, and have not
@@ -83,10 +54,14 @@ type forecaster struct {
 	err         error // once set, trials end at once
 }
 
-// forecast tries the smallest changes first, so that it names no more than is needed.
-func forecast(ctx context.Context, then *Explorer, check *egglog.Command) (Forecast, error) {
-	f := &forecaster{ctx: ctx, then: then, check: check, last: lastSchedule(then.rules.Commands, check)}
+func newForecaster(ctx context.Context, then *Explorer, check *egglog.Command, facts *egglog.Rule) *forecaster {
+	f := &forecaster{ctx: ctx, then: then, facts: facts, last: lastSchedule(then.rules.Commands, check)}
 	f.survey()
+	return f
+}
+
+// forecast tries the smallest changes first, so that it names no more than is needed.
+func (f *forecaster) forecast() (Forecast, error) {
 	same := ending{stop: Saturated}
 	if f.last != nil {
 		same = f.try(trial{round: []*egglog.Schedule{f.again()}})
@@ -190,82 +165,6 @@ func (f *forecaster) turns(rulesets []string) (round []*egglog.Schedule) {
 	return round
 }
 
-// try goes on in a copy until the check holds, a whole round changes nothing, or a limit is reached.
-func (f *forecaster) try(t trial) ending {
-	start := f.then.machine.Last()
-	x := f.then.fork(int(start.Step))
-	m := x.machine
-	for _, name := range t.enable {
-		delete(m.Disabled, name)
-	}
-	var end ending
-	if t.terms != nil {
-		end.fault = x.Exec(f.ctx, strings.Join(t.terms, " "))
-	}
-	deadline := time.Now().Add(f.time)
-	x.Limits.Nodes = 2*start.To.Nodes + aheadRows
-	for end.fault == nil && !end.held && end.stop == "" {
-		before := m.Graph().Mark()
-		for _, s := range t.round {
-			if end.fault == nil && !end.held && end.stop == "" {
-				x.Limits.Time = max(time.Millisecond, time.Until(deadline))
-				f.run(x, s, &end)
-			}
-		}
-		now := m.Graph().Mark()
-		banned := slices.ContainsFunc(m.Scope().Rules, func(r *egglog.Rule) bool { return m.Banned(r) > 0 })
-		if end.stop == "" && now.Edits == before.Edits && now.Facts == before.Facts && now.Nodes == before.Nodes && !banned {
-			end.stop = Saturated
-		}
-	}
-	end.nodes = m.Graph().Nodes()
-	if end.fault != nil {
-		end.stop = Failed
-	}
-	f.err = cmp.Or(f.err, f.ctx.Err())
-	return end
-}
-
-// run runs one schedule of a trial, and tests the check after each iteration.
-func (f *forecaster) run(x *Explorer, s *egglog.Schedule, end *ending) {
-	m := x.machine
-	start := f.then.machine.Last()
-	step := func(ctx context.Context) (*saturate.Record, error) {
-		if m.AtEnd() {
-			return m.Begin(ctx, s)
-		}
-		return m.Step(ctx)
-	}
-	var rows []egraph.RowID
-	end.fault = x.move(f.ctx, step, func(r *saturate.Record) bool {
-		if !r.EndsIteration {
-			return m.AtEnd()
-		}
-		end.iterations = r.Iteration - start.Iteration
-		if r.Step > start.Step+1 || !r.To.SameGraph(r.From) {
-			rows, end.held, _ = x.firstMatch(f.ctx, f.check.Rule)
-		}
-		if end.iterations >= aheadIterations {
-			end.stop = IterationLimit
-		} else if r.To.Facts > 2*start.To.Facts+aheadRows {
-			end.stop = NodeLimit
-		}
-		return end.held || end.stop != "" || m.AtEnd()
-	})
-	end.stop = cmp.Or(end.stop, x.stop)
-	if !end.held {
-		return
-	}
-	end.rules, f.err = inquire(f.ctx, x, func(q *inquiry) ([]*egglog.Rule, error) {
-		conflict, _ := q.conflictRows()
-		end.unsound = conflict != nil
-		support := q.history.NewSupport()
-		support.AddMatch(f.check.Rule, rows)
-		err := support.Close(f.ctx)
-		return slices.DeleteFunc(support.RulesAfter(start.Step), func(r *egglog.Rule) bool { return r.Kind == egglog.TopLevel }), err
-	})
-}
-
 // found is the forecast of a trial that held. Its text says under what condition.
 func (f *forecaster) found(outlook Outlook, end ending, needs []string, condition string) Forecast {
 	forecast := Forecast{Outlook: outlook, Iterations: end.iterations, Needs: needs, Text: "It would hold " + condition}
@@ -283,7 +182,7 @@ func (f *forecaster) found(outlook Outlook, end ending, needs []string, conditio
 }
 
 func (f *forecaster) later(end ending) Forecast {
-	more := words.Plural(end.iterations, "more iteration")
+	more := end.more()
 	switch once := f.single(); {
 	case once == nil:
 		more += fmt.Sprintf(" of the schedule on line %d, run again", placeOf(f.last.Pos).Line)
@@ -310,7 +209,7 @@ func (f *forecaster) rerun(end ending) Forecast {
 	if len(needed) > 1 {
 		how = "again in turn"
 	}
-	condition := fmt.Sprintf("if %s ran %s, for %s", rulesetNames(needed), how, words.Plural(end.iterations, "more iteration"))
+	condition := fmt.Sprintf("if %s ran %s, for %s", rulesetNames(needed), how, end.more())
 	return f.found(HoldsIfRerun, end, needed, condition)
 }
 
@@ -349,7 +248,8 @@ func (f *forecaster) withRulesets() (Forecast, bool) {
 			never = "have not run here"
 		}
 	}
-	condition := fmt.Sprintf("with %s, which %s, after %s", rulesetNames(needed), never, words.Plural(end.iterations, "iteration"))
+	condition := fmt.Sprintf("with %s, which %s, after %s",
+		rulesetNames(needed), never, words.Plural(end.iterations, "iteration"))
 	return f.found(HoldsWithRuleset, end, needed, condition), true
 }
 
@@ -366,11 +266,12 @@ func (f *forecaster) withRules() (Forecast, bool) {
 	if len(needed) == 0 {
 		needed = off
 	}
-	condition := fmt.Sprintf("with %s switched on, after %s", someOf(needed, 4), words.Plural(end.iterations, "more iteration"))
+	condition := fmt.Sprintf("with %s switched on, after %s", someOf(needed, 4), end.more())
 	return f.found(HoldsWithRules, end, needed, condition), end.held
 }
 
-// withTerms adds what the check speaks of. A check only looks terms up, so no rule has seen those that the file never added.
+// withTerms adds what the check speaks of. A check only looks terms up, so no rule has
+// seen those that the file never added.
 func (f *forecaster) withTerms() (Forecast, bool) {
 	absent := f.absentTerms()
 	var choices [][]string
@@ -382,7 +283,7 @@ func (f *forecaster) withTerms() (Forecast, bool) {
 	}
 	for _, rulesets := range [][]string{f.ran, slices.Concat(f.ran, f.idle)}[:min(2, 1+len(f.idle))] {
 		for _, terms := range choices {
-			end := f.try(trial{round: f.turns(rulesets), terms: terms})
+			end := f.try(trial{round: f.turns(rulesets), commands: terms})
 			if !end.held || end.rules == nil {
 				continue
 			}
@@ -400,7 +301,7 @@ func (f *forecaster) withTerms() (Forecast, bool) {
 
 // absentTerms lists the outermost terms without variables that the check speaks of and the graph lacks.
 func (f *forecaster) absentTerms() (terms []string) {
-	facts, err := parseTerm("(" + f.check.Rule.Text + ")")
+	facts, err := parseTerm("(" + f.facts.Text + ")")
 	if err != nil {
 		return nil // the text of a huge check is cut short
 	}
@@ -409,7 +310,7 @@ func (f *forecaster) absentTerms() (terms []string) {
 		function := f.then.machine.Scope().Function(n.Head())
 		ground, found := false, false
 		if function != nil && function.Kind == egraph.Constructor {
-			ground = !mentions(n, f.check.Rule.Vars)
+			ground = !mentions(n, f.facts.Vars)
 			_ = f.then.search(f.ctx, n.String(), func(*egglog.Rule, *match.Match) error {
 				found = true
 				return errEnough
@@ -434,14 +335,15 @@ func (f *forecaster) absentTerms() (terms []string) {
 // mentions reports whether a term holds a blank, or one of some variables.
 func mentions(n sexp.Node, variables []egglog.Variable) bool {
 	if n.Kind == sexp.Atom {
-		return n.Text == "_" || slices.ContainsFunc(variables, func(v egglog.Variable) bool { return v.Name == n.Text })
+		isNamed := func(v egglog.Variable) bool { return v.Name == n.Text }
+		return n.Text == "_" || slices.ContainsFunc(variables, isNamed)
 	}
 	return slices.ContainsFunc(n.Items, func(item sexp.Node) bool { return mentions(item, variables) })
 }
 
 func (f *forecaster) never(end ending) Forecast {
 	forecast := Forecast{Outlook: OutlookUnknown, Iterations: end.iterations}
-	more := words.Plural(end.iterations, "more iteration")
+	more := end.more()
 	switch {
 	case f.ran == nil && f.idle == nil:
 		forecast.Outlook = NeverHolds
@@ -477,12 +379,4 @@ func rulesetNames(rulesets []string) string {
 		names[i] = "the default one"
 	}
 	return words.Noun(len(names), "ruleset") + " " + someOf(names, 4)
-}
-
-// someOf lists up to a number of names, and counts the rest.
-func someOf(names []string, most int) string {
-	if len(names) > most {
-		names = append(slices.Clone(names[:most-1]), words.Plural(len(names)-most+1, "other"))
-	}
-	return words.List(names)
 }

@@ -4,12 +4,16 @@ package engine
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
+	"candler/engine/internal/core/action"
 	"candler/engine/internal/explain"
 	"candler/engine/internal/lang/egglog"
+	"candler/engine/internal/lang/sexp"
+	"candler/engine/internal/lang/source"
 )
 
 // A FailedCheck says why a check does not hold.
@@ -21,6 +25,8 @@ type FailedCheck struct {
 	Forecast Forecast `json:"forecast"`
 	HeldAt   *Moment  `json:"held_at,omitempty"` // if it held in a scope that has been popped
 	Gap      *Gap     `json:"gap,omitempty"`     // nil if no rule could help, as for a false comparison
+
+	isLookup bool // the command is no check, and needs a row of a function
 }
 
 // failedCheck is the check that the last step failed, or nil. A fail that should have failed is no such check.
@@ -35,25 +41,57 @@ func (x *Explorer) failedCheck() *egglog.Command {
 	return last.Command
 }
 
-// WhyCheckFailed explains the check that the last step failed, or returns nil if it failed none.
-// It runs ahead on copies of the graph, for a few seconds at most for each thing that it tries.
+// failedLookup is the call of a function that the last step's command found no value for.
+func (x *Explorer) failedLookup() (call sexp.Node, found bool) {
+	last := x.machine.Last()
+	fault, isFault := errors.AsType[*source.Error](last.Err)
+	if !isFault || last.Command == nil || last.Command.Rule == nil || fault.Pos.File == nil {
+		return call, false
+	}
+	isLookup := func(in action.Instruction) bool { return in.Op == action.Lookup && in.Pos == fault.Pos }
+	if !slices.ContainsFunc(last.Command.Rule.Code.Instructions, isLookup) {
+		return call, false
+	}
+	forms, _ := sexp.Parse(fault.Pos.File)
+	for at := formAt(forms, fault.Pos); at >= 0; at = formAt(forms, fault.Pos) {
+		if forms[at].Pos == fault.Pos {
+			return forms[at], true
+		}
+		forms = forms[at].Items
+	}
+	return call, false
+}
+
+// WhyCheckFailed explains the check that the last step failed, or the value that its command found
+// missing, and returns nil for any other step. It runs ahead on copies of the graph, for a few seconds
+// at most for each thing that it tries.
 func (x *Explorer) WhyCheckFailed(ctx context.Context) (*FailedCheck, error) {
-	check := x.failedCheck()
-	if check == nil {
+	call, isLookup := x.failedLookup()
+	if !isLookup && x.failedCheck() == nil {
 		return nil, nil
 	}
 	step := x.Status().Step
 	then := x.fork(step - 1)
-	f := &FailedCheck{Facts: check.Rule.Text, Place: placeOf(check.Pos), Step: step}
+	command := x.machine.Last().Command
+	facts := command.Rule
+	f := &FailedCheck{Facts: facts.Text, Place: placeOf(command.Pos), Step: step, isLookup: isLookup}
 	var err error
-	f.Forecast, err = forecast(ctx, then, check)
+	if isLookup {
+		f.Facts = call.String()
+		facts, err = then.rules.Query(then.machine.Scope(), []sexp.Node{call})
+		if err != nil {
+			return nil, nil
+		}
+	}
+	ahead := newForecaster(ctx, then, command, facts)
+	f.Forecast, err = ahead.forecast()
 	if err != nil {
 		return nil, err
 	}
 	if !f.Forecast.holds() {
-		f.HeldAt = then.lastHeld(ctx, check.Rule)
+		f.HeldAt = then.lastHeld(ctx, facts)
 	}
-	return inquire(ctx, then, func(q *inquiry) (*FailedCheck, error) { return f, q.workBackwards(f, check.Rule) })
+	return inquire(ctx, then, func(q *inquiry) (*FailedCheck, error) { return f, q.workBackwards(f, ahead) })
 }
 
 // lastHeld looks for a match of some facts at the end of the latest scopes.
@@ -69,7 +107,8 @@ func (x *Explorer) lastHeld(ctx context.Context, facts *egglog.Rule) (when *Mome
 	return when
 }
 
-func (q *inquiry) workBackwards(f *FailedCheck, facts *egglog.Rule) error {
+func (q *inquiry) workBackwards(f *FailedCheck, ahead *forecaster) error {
+	facts := ahead.facts
 	closest, err := q.history.Closest(q.ctx, facts, nil)
 	if err != nil {
 		return err
@@ -86,7 +125,11 @@ func (q *inquiry) workBackwards(f *FailedCheck, facts *egglog.Rule) error {
 	if !found {
 		return nil
 	}
-	gap, err := q.history.Backwards(q.ctx, goal, q.rulesAndLater(facts))
+	var supply func(explain.Goal) explain.Effect
+	if !f.Forecast.holds() {
+		supply = ahead.supplier(q)
+	}
+	gap, err := q.history.Backwards(q.ctx, goal, q.rulesAndLater(facts), supply)
 	f.Gap = q.describeGap(gap)
 	return err
 }
@@ -133,17 +176,21 @@ func (q *inquiry) inequality(goal explain.Goal) string {
 // Outline gives the cause in its first three lines, and then the tree of what is missing.
 func (f *FailedCheck) Outline() Outline {
 	o := Outline{Title: "Check failed: " + placed(shorten(f.Facts, 100), f.Place)}
+	if f.isLookup {
+		o.Title = "A value is missing: " + placed(shorten(f.Facts, 100), f.Place)
+	}
 	o.add(Trouble, "%s", f.Forecast.Text)
 	if f.HeldAt != nil {
-		o.Lines = append(o.Lines, linef(Trouble, "It held in %s; the pop undid that.", f.HeldAt.scope()).at(f.HeldAt.Step))
+		held := linef(Trouble, "It held in %s; the pop undid that.", f.HeldAt.scope())
+		o.Lines = append(o.Lines, held.at(f.HeldAt.Step))
 	}
 	reason := linef(Ordinary, "As it stands, %s.", f.Reason)
 	if f.Gap == nil {
 		o.Lines = append(o.Lines, reason)
 		return o
 	}
-	cause, last := f.Gap.cause()
-	tree := f.Gap.lines(0)
+	path := f.Gap.closestPath()
+	tree := f.Gap.tree()
 	switch {
 	case f.Gap.deleted:
 		o.Lines = append(o.Lines, linef(Trouble, "%s.", f.Gap.Note), reason)
@@ -152,15 +199,22 @@ func (f *FailedCheck) Outline() Outline {
 		if !f.Forecast.holds() && f.HeldAt == nil {
 			o.add(Ordinary, "%s.", sentence(f.Gap.Note))
 		}
-	case f.Forecast.holds() && !last.matches() && !(f.Forecast.Outlook == HoldsWithTerms && last.final):
-		// Next to a forecast that was seen to hold, a search that ends anywhere else would only mislead.
-		others := linef(Aside, "Other ways that come near it …").folding(tree)
+	case f.misleads(path):
+		others := linef(Aside, "The rules that could make it, and what each lacks …").folding(tree)
 		o.Lines = append(o.Lines, reason, others)
 	default:
-		o.Lines = append(o.Lines, linef(Ordinary, "The nearest miss: %s.", cause), reason)
+		o.Lines = append(o.Lines, linef(Ordinary, "%s", path.text("")), reason)
 		if countLines(tree) > 1 {
 			o.section(Outline{"Working backwards from " + f.Gap.Missing + ", the closest first:", indented(tree)})
 		}
 	}
 	return o
+}
+
+// misleads holds for a path that is far-fetched or, next to a forecast that was seen to hold, ends anywhere else.
+func (f *FailedCheck) misleads(path missPath) bool {
+	if !f.Forecast.holds() {
+		return path[0].farFetched
+	}
+	return !path.last().matches() && !(f.Forecast.Outlook == HoldsWithTerms && path.last().final)
 }

@@ -11,8 +11,8 @@ import (
 func failCheck(t *testing.T, text string) (*Explorer, *FailedCheck) {
 	t.Helper()
 	x := openRules(t, text)
-	if err := x.Finish(t.Context()); !IsFailure(err) {
-		t.Fatalf("no check failed in %s: %v", text, err)
+	if err := x.Finish(t.Context()); err == nil {
+		t.Fatalf("nothing failed in %s", text)
 	}
 	f, err := x.WhyCheckFailed(t.Context())
 	must(t, err)
@@ -32,7 +32,7 @@ func TestAFailedCheckHasItsCauseInThreeLines(t *testing.T) {
 		says    []string
 	}{
 		"too few iterations": {foldRule + `(let $t (Add (Num 1) (Add (Num 2) (Add (Num 3) (Num 4))))) (run 1) (check (= $t (Num 10)))`,
-			HoldsLater, []string{"after 2 more iterations, by fold", "fold (test.egg:5) matches, but the run ended"}},
+			HoldsLater, []string{"after 2 more iterations, by fold", "fold (test.egg:5) matches, and would fire"}},
 		"a ruleset that never ran": {`(ruleset other) (let $t (Sub (Add (Num 1) (Num 2)) (Add (Num 2) (Num 1))))
 			(rewrite (Add a b) (Add b a) :name "swap" :ruleset idle) (rewrite (Num n) (Neg (Num n)) :ruleset other)
 			(rewrite (Sub a a) (Var "0")) (run 3) (check (= $t (Var "0")))`,
@@ -50,9 +50,21 @@ func TestAFailedCheckHasItsCauseInThreeLines(t *testing.T) {
 			NeverHolds, []string{"not even at saturation", "which gives 3, not 4"}},
 		"a condition further down": {foldRule + `(let $t (Add (Num 1) (Div (Var "x") (Var "x"))))
 			(rewrite (Div a a) (Num 1) :when ((even a)) :name "self") (run 5) (check (= $t (Num 2)))`,
-			NeverHolds, []string{`self (test.egg:6) needs (even (Var "x")); no rule adds to even`}},
+			NeverHolds, []string{`given (even (Var "x")): self (test.egg:6) needs that; no rule adds to even`}},
 		"a gap in the facts": {pathRules + `(edge 1 2) (edge 3 4) (edge 4 5) (run 9) (check (path 1 5))`,
-			NeverHolds, []string{"extend (test.egg:6) has (path 1 2) but needs (edge 2 3); no rule adds to edge"}},
+			NeverHolds, []string{"It would hold given (edge 2 3): extend (test.egg:6) has (path 1 2) but needs that"}},
+		"two gaps in the facts": {pathRules + `(edge 1 2) (edge 3 4) (run 9) (check (path 1 4) (path 7 8))`,
+			NeverHolds, []string{"A near miss, which may not be the cause"}},
+		"a demand that was never made": {`(relation wanted (M)) (let $t (Neg (Neg (Num 1))))
+			(rule ((wanted (Neg a))) ((wanted a))) (rule ((wanted (Num n))) ((even (Num n))))
+			(rule ((wanted (Neg a)) (even a)) ((even (Neg a)))) (run 9) (check (even $t))`,
+			NeverHolds, []string{"It would hold given (wanted (Neg (Neg (Num 1))))"}},
+		"no rule that commutes": {`(let $a (Neg (Add (Var "x") (Var "y")))) (let $b (Neg (Add (Var "y") (Var "x"))))
+			(rewrite (Neg (Neg a)) a) (run 9) (check (= $a $b))`,
+			NeverHolds, []string{"differ only in the order of the arguments of Add"}},
+		"a value that a command needs": {`(let $t (Neg (Num 1))) (rule ((Num n)) ((set (lo (Num n)) n)))
+			(rule ((= e (Neg a)) (= n (lo a))) ((set (lo e) (- 0 n))) :name "negate") (run 1) (extract (lo $t))`,
+			HoldsLater, []string{"A value is missing: (lo $t)", "after 1 more iteration, by negate"}},
 		"a rule that counts": {`(function fib (i64) i64 :no-merge) (set (fib 0) 0) (set (fib 1) 1)
 			(rule ((= a (fib x)) (= b (fib (+ x 1))) (< x 3)) ((set (fib (+ x 2)) (+ a b)))) (run 9) (check (fib 6))`,
 			NeverHolds, []string{"the condition (< x 3) is false: here it is (< 4 3)"}},
@@ -99,6 +111,20 @@ func TestTheTreeLeadsFromTheCheckToTheRuleThatIsDue(t *testing.T) {
 	first := f.Gap.Misses[0]
 	if first.Rule != "extend" || first.Lacks[0].Missing != "(path 1 4)" || first.Lacks[0].Misses[0].Verdict != MatchesNext {
 		t.Errorf("%v", f.Outline())
+	}
+}
+
+func TestWhyWorksBackwardsFromAFactThatIsAbsent(t *testing.T) {
+	x := runRules(t, pathRules+`(edge 1 2) (edge 2 3) (run 1)`)
+	p, err := x.WhyExists(t.Context(), "(path 1 3)")
+	must(t, err)
+	says(t, p.Outline(), "The nearest miss for (path 1 3): extend (test.egg:2) matches")
+}
+
+func TestWorkingBackwardsEndsWhenARuleDoublesTheGoal(t *testing.T) {
+	_, f := failCheck(t, mathRules+`(let $t (Var "x")) (rule ((even (Add a a))) ((even a))) (run 1) (check (even (Neg $t)))`)
+	if lines := countLines(f.Outline().Lines); lines > 20 {
+		t.Errorf("%d lines", lines)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -31,6 +32,7 @@ type Provenance struct {
 	Omitted bool `json:"omitted,omitempty"`
 
 	When *Moment `json:"when,omitempty"` // if the answer is about an earlier step
+	Gap  *Gap    `json:"gap,omitempty"`  // the rules that nearly made it, if it does not exist
 
 	bindings string // in the rule's order
 	short    string // What, cut to a line
@@ -59,10 +61,28 @@ func (x *Explorer) WhyExists(ctx context.Context, what string) (*Provenance, err
 		}
 		return q.provenance(row, map[explain.Row]bool{}), fullSense, nil
 	})
-	if err == nil {
-		p.When = when
+	if err != nil {
+		return nil, err
+	}
+	p.When = when
+	if !p.Exists {
+		p.Gap, err = inquire(ctx, x, func(q *inquiry) (*Gap, error) { return q.gapOfAbsent(what) })
 	}
 	return p, err
+}
+
+// gapOfAbsent works backwards from a term or a row that the graph lacks.
+func (q *inquiry) gapOfAbsent(what string) (*Gap, error) {
+	facts := q.asQuery(what)
+	if facts == nil {
+		return nil, nil
+	}
+	closest, err := q.history.Closest(q.ctx, facts, nil)
+	goal, found := q.history.GoalOf(facts, closest)
+	if err != nil || !found {
+		return nil, err
+	}
+	return q.gapOf(goal)
 }
 
 func (q *inquiry) provenance(row explain.Row, seen map[explain.Row]bool) *Provenance {
@@ -110,17 +130,28 @@ func (q *inquiry) describeOrigin(what string, o explain.Origin, again bool, seen
 // Outline puts the provenance in words.
 func (p *Provenance) Outline() Outline {
 	if !p.Exists {
-		return Outline{Title: p.Reason}
+		return Outline{Title: p.Reason, Lines: p.Gap.behind()}
 	}
 	o := Outline{Title: fmt.Sprintf("Why %s exists", brief(cmp.Or(p.short, p.What))), Lines: p.When.note()}
-	p.write(&o, 0)
+	// As many levels as fit a screen are shown, and the rest unfold.
+	const room = 34
+	lines := p.lines(0, 1)
+	for levels := 2; ; levels++ {
+		deeper := p.lines(0, levels)
+		if len(deeper) > room || len(deeper) == len(lines) {
+			break
+		}
+		lines = deeper
+	}
+	o.Lines = append(o.Lines, lines...)
 	return o
 }
 
-func (p *Provenance) write(o *Outline, depth int) {
+// lines writes a row and some levels of what it was made from. Those below are folded.
+func (p *Provenance) lines(depth, levels int) []Line {
 	const deepest = 12 // a long chain stops moving right
 	indent := strings.Repeat("  ", min(depth, deepest))
-	how := fmt.Sprintf("made by %s at step %d", placed(p.Rule, p.Place), p.Step)
+	how := fmt.Sprintf("made by %s at step %d", placedRule(p.Rule, p.Place), p.Step)
 	switch {
 	case p.Rule == "":
 		how = "from " + p.Reason
@@ -137,10 +168,18 @@ func (p *Provenance) write(o *Outline, depth int) {
 	} else if len(premises) > 0 {
 		how += ", from:"
 	}
-	o.Lines = append(o.Lines,
-		linef(Ordinary, "%s%s", indent, cmp.Or(p.short, p.What)).at(p.Step),
-		linef(Aside, "%s    %s", indent, how).at(p.Step))
-	for _, premise := range premises {
-		premise.write(o, depth+1)
+	what := linef(Ordinary, "%s%s", indent, cmp.Or(p.short, p.What)).at(p.Step)
+	origin := linef(Aside, "%s    %s", indent, how).at(p.Step)
+	var below []Line
+	if levels == 0 && len(premises) > 0 {
+		for _, premise := range premises {
+			below = append(below, premise.lines(0, math.MaxInt)...)
+		}
+		origin.Text = strings.TrimSuffix(origin.Text, ":") + " …"
+		return []Line{what, origin.folding(below)}
 	}
+	for _, premise := range premises {
+		below = append(below, premise.lines(depth+1, levels-1)...)
+	}
+	return append([]Line{what, origin}, below...)
 }

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
 	"candler/engine/internal/core/action"
 	"candler/engine/internal/core/egraph"
@@ -21,9 +20,13 @@ type Gap struct {
 	// Note says what became of it, or why no rule is listed.
 	Note   string     `json:"note,omitempty"`
 	Misses []NearMiss `json:"near_misses"` // the closest first, as far as can be judged
+	// Suffices holds if the check was seen to hold on a copy of the graph that was given this.
+	Suffices bool `json:"suffices,omitempty"`
 
-	deleted bool
-	isFact  bool // a row of a relation or a function
+	deleted    bool
+	size       int // of its text, before that was cut
+	isEquality bool
+	isFact     bool // a row of a relation or a function
 }
 
 // A NearMiss is how near one rule comes to filling a Gap.
@@ -43,22 +46,28 @@ func (q *inquiry) gapOf(goal explain.Goal) (*Gap, error) {
 	if q.machine.Graph().NeedsRebuild() {
 		return nil, nil
 	}
-	gap, err := q.history.Backwards(q.ctx, goal, q.machine.Scope().Rules)
+	gap, err := q.history.Backwards(q.ctx, goal, q.machine.Scope().Rules, nil)
 	return q.describeGap(gap), err
 }
 
 func (q *inquiry) wantText(w *explain.Want) string { return brief(w.Text(q.briefValue)) }
 
 func (q *inquiry) describeGap(gap *explain.Gap) *Gap {
-	g := &Gap{Missing: q.wantText(gap.A), Misses: []NearMiss{}}
+	g := &Gap{Missing: q.wantText(gap.A), Misses: []NearMiss{}, Suffices: gap.Effect == explain.Suffices}
+	g.isEquality = gap.Equality
 	g.isFact = !gap.Equality && gap.A.Function.Kind != egraph.Constructor
 	if gap.B != nil {
 		g.Missing += " = " + q.wantText(gap.B)
 	}
+	if g.Suffices {
+		command, _ := q.commandFor(gap.Goal)
+		g.size = len(command)
+	}
 	const mostListed = 20
 	for _, way := range gap.Ways[:min(len(gap.Ways), mostListed)] {
 		// A rule that is declared only later is worth a word if it matches.
-		if way.Rule == nil || way.Attempt.Obstacle == explain.None || slices.Contains(q.machine.Scope().Rules, way.Rule) {
+		declared := way.Rule == nil || slices.Contains(q.machine.Scope().Rules, way.Rule)
+		if declared || way.Attempt.Obstacle == explain.None {
 			g.Misses = append(g.Misses, q.describeWay(way))
 		}
 	}
@@ -79,7 +88,8 @@ func (q *inquiry) describeGap(gap *explain.Gap) *Gap {
 		for _, rule := range gap.Makers {
 			names = append(names, placed(ruleName(rule), placeOf(rule.Pos)))
 		}
-		g.Note = fmt.Sprintf("no rule comes near making that, though %s can add to %s", someOf(names, 3), gap.A.Function.Name)
+		g.Note = fmt.Sprintf("no rule comes near making that, though %s can add to %s",
+			someOf(names, 3), gap.A.Function.Name)
 	}
 	return g
 }
@@ -100,7 +110,8 @@ func (q *inquiry) deletion(w *explain.Want) string {
 		args[i] = arg.Value
 	}
 	if rule, step := q.remover(q.machine.Graph().Table(w.Function), args, false); rule != nil {
-		return fmt.Sprintf("%s was deleted at step %d, by %s", q.wantText(w), step, placed(ruleName(rule), placeOf(rule.Pos)))
+		return fmt.Sprintf("%s was deleted at step %d, by %s",
+			q.wantText(w), step, placed(ruleName(rule), placeOf(rule.Pos)))
 	}
 	return ""
 }
@@ -111,6 +122,12 @@ func (q *inquiry) describeWay(way *explain.Way) NearMiss {
 	for _, lack := range way.Lacks {
 		miss.Lacks = append(miss.Lacks, q.describeGap(lack))
 		lacks = append(lacks, miss.Lacks[len(lacks)].Missing)
+	}
+	if way.Swapped {
+		miss.Verdict = ClassesDiffer
+		miss.Reason = "the two differ only in the order of the arguments of " + way.Operator.Name
+		miss.final = true
+		return miss
 	}
 	if way.Rule == nil {
 		miss.Verdict = ClassesDiffer
@@ -165,9 +182,10 @@ func (q *inquiry) describeMatch(way *explain.Way) (Verdict, string) {
 	case held != "":
 		return held, "matches, but " + because
 	case way.Attempt.Unseen:
-		return MatchesNext, "matches, but the run ended before its next turn"
+		return MatchesNext, "matches, and would fire in its next iteration"
 	}
-	if slices.ContainsFunc(way.Rule.Code.Instructions, func(in action.Instruction) bool { return in.Op == action.Set }) {
+	isSet := func(in action.Instruction) bool { return in.Op == action.Set }
+	if slices.ContainsFunc(way.Rule.Code.Instructions, isSet) {
 		return MatchedInVain, "matched, but a :merge kept another value, or the row was deleted"
 	}
 	return MatchedInVain, "matched, but what it made is not there now"
@@ -187,82 +205,4 @@ func (q *inquiry) remover(t *egraph.Table, args []egraph.Value, subsumed bool) (
 		}
 	}
 	return nil, 0
-}
-
-// behind tells, after another answer, of the rule that comes nearest to filling a gap. The gap may be nil.
-func (g *Gap) behind() []Line {
-	switch {
-	case g == nil:
-		return nil
-	case g.deleted, g.isFact && len(g.Misses) == 0:
-		return []Line{linef(Ordinary, "%s.", sentence(g.Note))}
-	case len(g.Misses) == 0 || g.Misses[0].farFetched:
-		return nil
-	}
-	cause, _ := g.cause()
-	line := linef(Ordinary, "The nearest miss for %s: %s.", g.Missing, cause)
-	if tree := g.lines(0); countLines(tree) > 1 {
-		line = line.folding(tree)
-	}
-	return []Line{line}
-}
-
-// cause follows the closest rule down to what stops it. It also returns the last miss on the way.
-func (g *Gap) cause() (text string, last NearMiss) {
-	var path []NearMiss
-	for len(g.Misses) > 0 && !g.deleted {
-		miss := g.Misses[0]
-		path = append(path, miss)
-		if len(miss.Lacks) == 0 || miss.final {
-			break
-		}
-		g = miss.Lacks[0]
-	}
-	if path == nil {
-		return "", last
-	}
-	last = path[len(path)-1]
-	// At a dead end, the first fact that was missed says as much as the last.
-	first := slices.IndexFunc(path, func(m NearMiss) bool { return len(m.Lacks) > 0 && m.Lacks[0].isFact })
-	if last.matches() || first < 0 || path[first].Rule == last.Rule {
-		return last.text(), last
-	}
-	return path[first].text() + "; behind that, " + last.text(), last
-}
-
-// matches holds for a rule that has only to be given a turn.
-func (m NearMiss) matches() bool {
-	return slices.Contains([]Verdict{MatchesNext, RulesetNeverRan, RuleDisabled, RuleBanned}, m.Verdict)
-}
-
-func (m NearMiss) text() string {
-	text := strings.TrimSpace(placed(m.Rule, m.Place) + " " + m.Reason)
-	if len(m.Lacks) > 0 && m.Lacks[0].Note != "" && !m.final {
-		text += "; " + m.Lacks[0].Note
-	}
-	return text
-}
-
-// lines gives each rule a line. Only the closest unfolds unasked, and not without end.
-func (g *Gap) lines(depth int) (lines []Line) {
-	const openDepth = 6
-	shown := 1
-	if depth == 0 {
-		shown = 3
-	}
-	for i, miss := range g.Misses {
-		line := Line{Text: miss.text(), Folded: i > 0 || depth == openDepth}
-		if i > 0 {
-			line = line.with(Aside)
-		}
-		for _, lack := range miss.Lacks {
-			line.Detail = append(line.Detail, lack.lines(depth+1)...)
-		}
-		lines = append(lines, line)
-	}
-	lines = foldAfter(lines, shown, "way")
-	if len(lines) > shown {
-		lines[shown].Text = strings.TrimSpace(lines[shown].Text)
-	}
-	return lines
 }

@@ -12,15 +12,15 @@ import (
 // WhyStopped explains the breakpoint or the fault that the run stands at. It
 // reports false if there is none, or nothing to add to its message.
 func (x *Explorer) WhyStopped(ctx context.Context) (o Outline, ok bool, err error) {
+	check, err := x.WhyCheckFailed(ctx)
+	if err != nil {
+		return o, false, err
+	}
 	last := x.machine.Last()
 	hit := x.watch.hit
 	switch {
-	case x.failedCheck() != nil:
-		f, err := x.WhyCheckFailed(ctx)
-		if err != nil {
-			return o, false, err
-		}
-		return f.Outline(), true, nil
+	case check != nil:
+		return check.Outline(), true, nil
 	case last.Err != nil, hit != nil && hit.Kind == BreakOnContradiction:
 		c, err := x.Contradiction(ctx)
 		if c != nil {

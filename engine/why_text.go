@@ -154,13 +154,15 @@ func ruleLine(l Link, where string) Line {
 		line.Text = fmt.Sprintf("by %s, step %d%s", reason, l.Step, where)
 	default:
 		direction := map[bool]string{false: "forwards", true: "backwards"}[l.Backwards]
-		line.Text = fmt.Sprintf("by %s, %s, step %d%s", placed(l.Rule, l.Place), direction, l.Step, where)
+		line.Text = fmt.Sprintf("by %s, %s, step %d%s", placedRule(l.Rule, l.Place), direction, l.Step, where)
 	}
 	line.Text = "      " + line.Text
-	for _, row := range l.Given {
-		if !slices.Contains(l.trivia, row) {
-			line.Detail = append(line.Detail, linef(Aside, "given %s", shorten(row, 100)))
-		}
+	for _, row := range l.given {
+		line.Detail = append(line.Detail, linef(Aside, "given %s", shorten(row, 100)))
+	}
+	const shown = 3
+	if len(line.Detail) > shown+1 {
+		line.Detail = foldAfter(line.Detail, shown, "premise")
 	}
 	return line
 }

@@ -148,6 +148,9 @@ func whatWentWrong(c *call) error {
 		Contradiction *engine.Contradiction `json:"contradiction"`
 	}{status.Step, fault, check, contradiction}
 
+	if check == nil && status.Fault != nil {
+		c.reply.Notice = status.Fault.Error()
+	}
 	hit := c.engine.Hit()
 	switch {
 	case check != nil:

@@ -50,6 +50,10 @@ func reduce(c *call) error {
 		Limits:   c.settings.Limits,
 		Progress: func(text string) { c.progress("reducing: %s", text) },
 	}
+	if c.screen != nil && !options.Grows {
+		// The explorer's limits keep a graph fit to look at. The fault may lie beyond them, and Esc stops the search.
+		options.Limits = engine.Limits{Memory: options.Limits.Memory}
+	}
 	for _, rule := range c.view().Rules {
 		if !rule.Enabled {
 			options.Disabled = append(options.Disabled, rule.Name)
@@ -60,6 +64,8 @@ func reduce(c *call) error {
 	case errors.Is(err, engine.ErrNothingToReduce):
 		c.say("T%s.", err.Error()[1:])
 		c.reply.No = true
+		c.reply.Bare = true // standard output may be on its way to a file
+		c.reply.Notice = c.reply.Text
 		return nil
 	case errors.Is(err, context.DeadlineExceeded):
 		return errors.New("the time ran out before the file showed a fault")

@@ -66,7 +66,8 @@ func (o *overlay) layOut(width int) {
 				o.rows = append(o.rows, overlayRow{line, part})
 			}
 			if o.open[line] {
-				add(line.Detail, indent+"  ")
+				own := len(line.Text) - len(strings.TrimLeft(line.Text, " "))
+				add(line.Detail, indent+strings.Repeat(" ", own+2))
 			}
 		}
 	}

@@ -68,6 +68,8 @@ func questionCommand(q sessions.Question, reword rewording) *cobra.Command {
 			}
 		}
 		o.wholeRun = !slices.Contains(aboutTheGraph, words[0])
+		o.tellsFault = words[0] == "why" && len(words) == 1
+		o.tellsLimit = words[0] == "profile"
 		o.terms = q.Terms(args[1:])
 		h, err := open(cmd, args[0])
 		if err == nil && q.AtStart {

@@ -106,6 +106,8 @@ type opener struct {
 
 	defaultForm engine.Form
 	wholeRun    bool     // the subcommand reads the history, and not only the graph at its end
+	tellsFault  bool     // its answer is about the fault that ends the run, and so is to come first
+	tellsLimit  bool     // likewise, for the rule that meets a limit
 	terms       []string // that the question is about
 	write       func(path string, data []byte, appending bool) error
 	progress    *progressLine // of the work in hand
@@ -229,7 +231,7 @@ func (o *opener) finish(cmd *cobra.Command, h *sessions.Headless) (engine.Stop, 
 	done := o.working(cmd)
 	stop, undone, err := h.Finish(cmd.Context())
 	done()
-	if undone != "" {
+	if undone != "" && !o.tellsLimit {
 		fmt.Fprintln(cmd.ErrOrStderr(), "candler:", undone)
 	}
 	return stop, err
@@ -279,6 +281,7 @@ func (o *opener) advance(cmd *cobra.Command, h *sessions.Headless) error {
 	switch status := h.Engine().Status(); {
 	case err != nil && err != status.Fault:
 		return err
+	case err != nil && o.tellsFault:
 	case err != nil:
 		fmt.Fprintf(stderr, "%s\ncandler: going on with the graph as it stood there\n", describe(err))
 	case !status.AtEnd && stop != engine.AtBreakpoint:

@@ -4,7 +4,7 @@ package explain
 // make it, how near each comes, and the same for what the nearest lack.
 //
 // Everything reported is so in the graph. Only the order is a judgement, by the
-// distances below.
+// distances below. Where the caller can try what a way lacks, that guides it too.
 
 import (
 	"cmp"
@@ -25,9 +25,20 @@ type Gap struct {
 	Makers     []*egglog.Rule // those with an action on the goal's function, whatever its arguments
 	Circular   bool           // some rule would make it, from something that needs it
 	Unexplored bool           // the search stopped short of it
+	Effect     Effect         // of supplying it
 
 	distance int
 }
+
+// An Effect is what supplying a gap does for the goal that the search began from.
+type Effect uint8
+
+// The effects.
+const (
+	Untried Effect = iota
+	Suffices
+	FallsShort
+)
 
 // Way is a rule's closest match towards a goal. With no Rule it is a
 // congruence: two e-nodes of Operator, whose arguments would have to be equal.
@@ -37,6 +48,7 @@ type Way struct {
 	Attempt  Attempt
 	Astray   bool // the rule matches, and its actions compute another value
 	Operator *egraph.Function
+	Swapped  bool // the two e-nodes have the same two arguments, in the other order
 	Lacks    []*Gap
 
 	distance  int  // of the way alone, until its gaps are explored
@@ -50,6 +62,7 @@ const (
 	farReady     = 0 // the rule matches, and has only to fire
 	farHidden    = 4 // it would match but for a subsumed row, or a global
 	farCondition = 6 // a condition is false, or the rule fired and its result is gone
+	farEnough    = 5 // a row that no rule makes, and that was seen to suffice
 	farUnknown   = 9
 	farAstray    = 10
 	farDeadEnd   = 10 // no rule comes near
@@ -58,6 +71,7 @@ const (
 	farPerPremise = 1 // that the match did not reach
 	farUnrelated  = 5 // nothing in the graph fits the rule
 	farAbsurd     = 5 // it needs two different constants to be equal
+	farShort      = 3 // what it lacks was supplied, in vain
 	mostEvidence  = 2 // each row that fits, up to this many, brings a way one nearer
 )
 
@@ -68,8 +82,8 @@ const (
 	mostSwelling  = 8 // operators that a gap may have beyond the first: read backwards, a rule can double a term
 	rowsPerAim    = 50_000
 	rowsPerSearch = 5_000_000
-	mostLeftOut   = 4  // premises of a rule that are each tried as the one that it lacks
-	mostMembers   = 40 // e-nodes of a class that are tried for a congruence
+	mostLeftOut   = 4 // premises of a rule that are each tried as the one that it lacks
+	mostTried     = 8 // ways of a gap whose lack is supplied
 )
 
 // widths says how many ways of a gap are followed, by depth; further down, one is.
@@ -79,6 +93,8 @@ type search struct {
 	*History
 	ctx     context.Context
 	rules   []*egglog.Rule
+	supply  func(Goal) Effect
+	effects map[string]Effect
 	pending map[string]bool // the goals on the way here
 	rows    int             // tried so far
 	gaps    int             // explored so far
@@ -87,8 +103,14 @@ type search struct {
 }
 
 // Backwards explains a goal by some rules. The graph must have been rebuilt.
-func (h *History) Backwards(ctx context.Context, goal Goal, rules []*egglog.Rule) (*Gap, error) {
-	s := &search{History: h, ctx: ctx, rules: rules, pending: map[string]bool{}, largest: goal.size() + mostSwelling}
+// Supply, if not nil, is asked about goals that have no blank.
+func (h *History) Backwards(
+	ctx context.Context, goal Goal, rules []*egglog.Rule, supply func(Goal) Effect,
+) (*Gap, error) {
+	s := &search{
+		History: h, ctx: ctx, rules: rules, supply: supply,
+		effects: map[string]Effect{}, pending: map[string]bool{}, largest: goal.size() + mostSwelling,
+	}
 	gap := &Gap{Goal: goal, Unexplored: true}
 	s.explore(gap, 0, mostGaps)
 	return gap, ctx.Err()
@@ -120,6 +142,12 @@ func (s *search) explore(gap *Gap, depth, room int) {
 		return circular
 	})
 	sortWays(gap.Ways)
+	if s.supply != nil && gap.Effect != FallsShort {
+		for _, w := range gap.Ways[:min(mostTried, len(gap.Ways))] {
+			s.tryLack(w)
+		}
+		sortWays(gap.Ways)
+	}
 	width := 1
 	if depth < len(widths) {
 		width = widths[depth]
@@ -144,8 +172,31 @@ func (s *search) explore(gap *Gap, depth, room int) {
 	})
 	gap.Ways = closestOfEachRule(gap.Ways)
 	gap.distance = farDeadEnd
+	if gap.Effect == Suffices && !gap.Equality {
+		gap.distance = farEnough
+	}
 	if len(gap.Ways) > 0 {
-		gap.distance = min(farDeadEnd, gap.Ways[0].total())
+		gap.distance = min(gap.distance, gap.Ways[0].total())
+	}
+}
+
+// tryLack supplies the one thing that a way lacks. If that is enough, the way is no further than what is behind it.
+func (s *search) tryLack(w *Way) {
+	if len(w.Lacks) != 1 || !w.Lacks[0].isGround() || s.isAbsurd(w.Lacks[0]) {
+		return
+	}
+	lack := w.Lacks[0]
+	effect, tried := s.effects[lack.key()]
+	if !tried {
+		effect = s.supply(lack.Goal)
+		s.effects[lack.key()] = effect
+	}
+	lack.Effect = effect
+	switch effect {
+	case Suffices:
+		w.distance = min(w.distance, min(w.evidence, mostEvidence))
+	case FallsShort:
+		w.distance += farShort
 	}
 }
 
@@ -155,13 +206,15 @@ func (g *Gap) leadsNowhere() bool { return g.Unexplored || g.distance >= farDead
 // would need to be equal are meant to be. So unless some rule all but merges them,
 // what is left to say is where they differ.
 func (s *search) curb(w *Way, lack *Gap) {
-	if !lack.Equality || !lack.A.Known || !lack.B.Known || !lack.leadsNowhere() {
+	if !lack.Equality || !lack.leadsNowhere() {
 		return
 	}
-	if w.Rule != nil {
-		lack.Ways = slices.DeleteFunc(lack.Ways, func(below *Way) bool { return below.Rule != nil && !below.lacksFact() })
+	if w.Rule != nil && lack.A.Known && lack.B.Known && lack.Effect != Suffices {
+		lack.Ways = slices.DeleteFunc(lack.Ways, func(below *Way) bool {
+			return below.Rule != nil && !below.lacksFact()
+		})
 	}
-	if s.isAbsurd(lack) {
+	if s.isAbsurd(lack) && (lack.A.Known && lack.B.Known || s.isRigid(lack.A.Sort)) {
 		lack.Ways = nil
 		w.distance += farAbsurd
 		w.absurd = true
@@ -177,10 +230,14 @@ func (w *Way) lacksFact() bool {
 	return !lack.Equality && lack.A.Function.Kind != egraph.Constructor || len(lack.Ways) > 0 && lack.Ways[0].lacksFact()
 }
 
-// isAbsurd holds for an equality of two leaves that look like different constants or variables.
+// isAbsurd holds for an equality of two leaves that look like different constants or variables,
+// and for one that cannot come about, as its sides have no operator in common and nothing merges their sort.
 func (s *search) isAbsurd(g *Gap) bool {
 	if !g.Equality {
 		return false
+	}
+	if s.isRigid(g.A.Sort) && s.congruences(g.Goal) == nil {
+		return true
 	}
 	leaves := func(w *Want) []*Want {
 		return slices.DeleteFunc(slices.Clone(s.applications(w)), func(node *Want) bool {
@@ -197,6 +254,16 @@ func (s *search) isAbsurd(g *Gap) bool {
 		}
 	}
 	return false
+}
+
+// isRigid holds for a sort whose classes no rule merges.
+func (s *search) isRigid(sort *egraph.Sort) bool {
+	return !slices.ContainsFunc(s.rules, func(rule *egglog.Rule) bool {
+		return slices.ContainsFunc(rule.Code.Instructions, func(in action.Instruction) bool {
+			return in.Op == action.Union && rule.Code.Sorts[in.Args[0]] == sort ||
+				in.Op == action.AddTo && in.Function.Out == sort
+		})
+	})
 }
 
 func makes(rule *egglog.Rule, f *egraph.Function) bool {
@@ -250,7 +317,8 @@ func (s *search) approach(a *aim, goal Goal) (ways []*Way) {
 	premises := a.premises()
 	for i, atom := range premises {
 		kind := atom.Function.Kind
-		if (kind == egraph.Relation || kind == egraph.Mapping || IsBareGlobal(atom.Function)) && len(premises) > 1 && len(lasts) <= mostLeftOut {
+		isFact := kind == egraph.Relation || kind == egraph.Mapping || IsBareGlobal(atom.Function)
+		if isFact && len(premises) > 1 && len(lasts) <= mostLeftOut {
 			lasts = append(lasts, &premises[i])
 		}
 	}
@@ -328,76 +396,4 @@ func (s *search) judge(a *aim, attempt Attempt, goal Goal) *Way {
 // IsBareGlobal holds for a global whose name has no $, and so reads like a variable.
 func IsBareGlobal(f *egraph.Function) bool {
 	return f.Kind == egraph.Global && !strings.HasPrefix(f.Name, "$")
-}
-
-// congruences finds the two e-nodes of an equality's sides that differ least.
-func (s *search) congruences(goal Goal) []*Way {
-	if !goal.Equality {
-		return nil
-	}
-	var ways []*Way
-	for _, a := range s.applications(goal.A) {
-		for _, b := range s.applications(goal.B) {
-			if w := s.congruence(a, b); w != nil {
-				ways = append(ways, w)
-			}
-		}
-	}
-	sortWays(ways)
-	return ways[:min(1, len(ways))]
-}
-
-func (s *search) congruence(a, b *Want) *Way {
-	if a.Function != b.Function {
-		return nil
-	}
-	w := &Way{Operator: a.Function, distance: farPerLevel, evidence: 1}
-	for i, left := range a.Args {
-		right := b.Args[i]
-		lack := &Gap{Goal: Goal{true, left, right}, Unexplored: true}
-		switch {
-		case left.isBlank() || right.isBlank():
-		case left.key() == right.key():
-			w.evidence++
-		case left.Sort.Kind != egraph.Class || s.pending[lack.key()]:
-			return nil
-		case !slices.ContainsFunc(w.Lacks, func(other *Gap) bool { return other.key() == lack.key() }):
-			w.Lacks = append(w.Lacks, lack)
-		}
-	}
-	const mostDiffering = 2 // with more, the e-nodes have only their operator in common
-	if len(w.Lacks) == 0 || len(w.Lacks) > mostDiffering {
-		return nil
-	}
-	return w
-}
-
-// applications is a want itself, or the e-nodes of the class that it names.
-func (s *search) applications(w *Want) []*Want {
-	if !w.Known {
-		return []*Want{w}
-	}
-	if s.members == nil {
-		s.members = map[egraph.Value][]*Want{}
-	}
-	if s.members[w.Value] != nil {
-		return s.members[w.Value]
-	}
-	var found []*Want
-	for _, f := range s.m.Scope().Functions {
-		if f.Kind != egraph.Constructor || f.Out != w.Sort {
-			continue
-		}
-		t := s.g.Table(f)
-		rows := s.rowsBy(t, len(f.Args))[w.Value]
-		for _, row := range rows[:min(len(rows), mostMembers)] {
-			node := &Want{Sort: f.Out, Function: f}
-			for i, sort := range f.Args {
-				node.Args = append(node.Args, &Want{Sort: sort, Known: true, Value: s.g.Canonical(sort, t.Row(row)[i])})
-			}
-			found = append(found, node)
-		}
-	}
-	s.members[w.Value] = found
-	return found
 }

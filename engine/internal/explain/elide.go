@@ -66,7 +66,7 @@ func (h *History) mark(b *strings.Builder, link *Link, top bool) {
 		switch chain := changes[i]; {
 		case chain == nil:
 			b.WriteString(h.cut(arg, stubWidth))
-		case b.Len() > cutWidth:
+		case b.Len() > cutWidth && strings.Contains(b.String(), "⟦"):
 			b.WriteString("⟦…⟧")
 		case len(chain) == 1:
 			h.mark(b, chain[0], false)

@@ -87,6 +87,8 @@ type Goal struct {
 	A, B     *Want
 }
 
+func (g Goal) isGround() bool { return g.A.IsGround() && (g.B == nil || g.B.IsGround()) }
+
 func (g Goal) size() int { return g.A.size() + g.B.size() }
 
 func (g Goal) key() string {
