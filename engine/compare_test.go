@@ -35,6 +35,7 @@ func TestCompareNamesTheRuleAtWhichTheRunsPart(t *testing.T) {
 			"That rule was changed.", "passes → fails: (check (= $t (Num 6)))", "+ (extract $t): cost 4, (Neg (Neg (Num 6)))"}},
 		{"(+ a b)", "(* a b)", []string{"in iteration 1: in the new version only, fold (test.egg:6) added (Num 6)."}},
 		{"(run 9)", `(rewrite (Add a b) a :name "new") (run 9)`, []string{"in the new version only, new (test.egg:9) made", "That rule is new."}},
+		{"(run 9)", `(rewrite (Neg a) (Num 7)) (run 9)`, []string{"graph now holds a contradiction, (Num "}},
 		{"(run 9)", "(run 2)", []string{"in the old version only, twice", "The new version's run had ended by then.", "- (run 9)\n  + (run 2)"}},
 		{"(set (lo e) n)", "(set (lo e) 0)", []string{"The checks and results are the same, but the graphs differ.", "low (test.egg:8) gave (lo (Num 1)) = 0"}},
 		{"(Num 3)", "(Num 4)", []string{"at step 0: in the new version only, let $t (test.egg:5) added (Num 4)"}},

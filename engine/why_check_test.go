@@ -213,6 +213,13 @@ func TestWhyNotSaysThatANameIsAGlobal(t *testing.T) {
 	says(t, d.Outline(), "x is not a variable here, but the global from line 5, so it matches only (Num 1), and not (Num 2)")
 }
 
+func TestWhyNotFindsARepeatedVariableWithoutBeingToldWhere(t *testing.T) {
+	x := runRules(t, mathRules+`(Sub (Num 1) (Var "x")) (rewrite (Sub a a) (Num 0) :name "cancel") (run 2)`)
+	d, err := x.WhyNot(t.Context(), "cancel", "")
+	must(t, err)
+	says(t, d.Outline(), `(Num 1) and c1 (Var "x") would have to be equal`, `found (Sub (Num 1) (Var "x"))`)
+}
+
 func TestASharedSubtermIsExplainedOnce(t *testing.T) {
 	text := `(datatype E (A) (B) (C) (P E E)) (let $a0 (A)) (let $c0 (C))`
 	for i := range 30 {

@@ -72,11 +72,12 @@ func reduce(c *call) error {
 	case err != nil:
 		return err
 	}
-	name := strings.TrimSuffix(filepath.Base(in.Name), filepath.Ext(in.Name)) + "-reduced.egg"
+	name := strings.TrimSuffix(in.Name, filepath.Ext(in.Name)) + "-reduced.egg"
+	write := fmt.Sprintf("write-text %s %s", Quote(name), Quote(reduced.Text))
 	c.reply = Reply{
 		Text: reduced.Summary(), Lines: textLines(Plain, reduced.Text), Data: reduced, Bare: true,
 		Notice:  reduced.Summary(),
-		Choices: []Choice{{"w", "write " + name, fmt.Sprintf("write-text %s %s", Quote(name), Quote(reduced.Text))}},
+		Choices: []Choice{{"w", "write " + filepath.Base(name), write}},
 	}
 	return nil
 }

@@ -241,7 +241,7 @@ func (a *attempt) tryAtom(depth int, atom *match.Atom) {
 
 // isNearMiss reports whether a row that differs in a column says more than
 // "there is no such row": an e-node of the right class whose child is another,
-// or a function's row with another value.
+// one whose children should be the same and are not, or a function's row with another value.
 func (a *attempt) isNearMiss(atom *match.Atom, keyed, differs int) bool {
 	f, v := atom.Function, atom.Vars[differs]
 	if differs == len(f.Args) {
@@ -249,7 +249,8 @@ func (a *attempt) isNearMiss(atom *match.Atom, keyed, differs int) bool {
 	}
 	isTerm := func(atom *match.Atom) bool { return atom.Function.Kind == egraph.Constructor }
 	spelledOut := a.rule.Vars[v].Name == "" && slices.ContainsFunc(definers(a.rule, v), isTerm)
-	return keyed == len(f.Args) && f.Column(differs).Kind == egraph.Class && !spelledOut
+	repeated := isTerm(atom) && slices.Index(atom.Vars, v) < differs
+	return (keyed == len(f.Args) || repeated) && f.Column(differs).Kind == egraph.Class && !spelledOut
 }
 
 // candidates lists the rows that agree with one bound column, and says which.
