@@ -237,6 +237,8 @@ func (c *Contradiction) blameLines() (lines []Line) {
 		lines = append(lines, head.at(s.Step), linef(Aside, "    at step %d: %s", s.Step, s.Evidence).at(s.Step))
 		if sources := s.Counterexample.sources(); sources != "" {
 			lines = append(lines, linef(Aside, "    %s", sources))
+		} else if s.Counterexample == nil {
+			lines = append(lines, linef(Aside, "    No values refute it, so the fault may instead lie in what it was given."))
 		}
 	}
 	return lines

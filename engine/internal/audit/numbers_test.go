@@ -52,7 +52,7 @@ func TestRulesHoldOnValues(t *testing.T) {
 }
 
 // The effort is what makes the results repeatable. The patience is only a backstop.
-var prover = verify.Prover{Effort: 3_000_000, Patience: 30 * time.Second, Strict: true}
+var prover = verify.Prover{Effort: 2_000_000, Patience: 15 * time.Second, Strict: true}
 
 // partialProofs lists the rules that z3 cannot settle in full, and how far it does.
 const partialProofs = "testdata/proved-in-part.txt"

@@ -340,16 +340,14 @@ func Walk(visit func(*Node), roots ...*Node) {
 	}
 }
 
-// Fixing copies formulas into a new Builder, with values in place of some inputs.
-// The other inputs keep their indexes.
-func (b *Builder) Fixing(fixed map[*Input]Value, roots ...*Node) (*Builder, []*Node) {
-	to := &Builder{}
+// Fixing copies formulas into a new Builder, with values in place of some nodes. premise says that
+// those which are no inputs do have them. The inputs keep their indexes.
+func (b *Builder) Fixing(fixed map[*Node]Value, roots ...*Node) (to *Builder, copied []*Node, premise *Node) {
+	to = &Builder{}
+	premise = to.Truth(true)
 	var inputs []*Node
 	for _, in := range b.Inputs {
 		inputs = append(inputs, to.Var(*in))
-		if value, ok := fixed[in]; ok {
-			inputs[in.Index] = to.Const(value)
-		}
 	}
 	copies := map[*Node]*Node{}
 	copiesOf := func(nodes []*Node) (copied []*Node) {
@@ -369,6 +367,12 @@ func (b *Builder) Fixing(fixed map[*Input]Value, roots ...*Node) (*Builder, []*N
 		default:
 			copies[n] = to.Apply(n.Op, copiesOf(n.Args)...)
 		}
+		if value, isFixed := fixed[n]; isFixed {
+			if n.Op != Variable {
+				premise = to.Apply(And, premise, to.Apply(Equal, copies[n], to.Const(value)))
+			}
+			copies[n] = to.Const(value)
+		}
 	}, roots...)
-	return to, copiesOf(roots)
+	return to, copiesOf(roots), premise
 }

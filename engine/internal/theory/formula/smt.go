@@ -19,6 +19,8 @@ type Encoding struct {
 	// Bits, if not 0, limits the inputs to the values nearest 0, and for words,
 	// nearest 2^64. Vectors need it if some input has no bounds.
 	Bits int
+	// NearZero leaves out the words near 2^64, so that a product or a quotient needs few bits too.
+	NearZero bool
 }
 
 // A Script is the declarations and definitions that some terms need.

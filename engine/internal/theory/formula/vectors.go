@@ -36,7 +36,7 @@ func (r Range) with(other Range) Range { return hull(r.Lo, r.Hi, other.Lo, other
 
 // isNarrowedWord holds for an input whose values are cut down to both ends of its range.
 func (s *Script) isNarrowedWord(in *Input) bool {
-	return s.Vectors && s.Bits > 0 && s.Bits < 64 && in.Range == WordRange
+	return s.Vectors && s.Bits > 0 && s.Bits < 64 && !s.NearZero && in.Range == WordRange
 }
 
 // rangeOf bounds an integer wherever it has a value.

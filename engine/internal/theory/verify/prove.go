@@ -16,7 +16,6 @@ import (
 	"candler/engine/internal/lang/source"
 	"candler/engine/internal/theory/formula"
 	"candler/engine/internal/theory/meaning"
-	"candler/internal/words"
 )
 
 // A Prover settles claims with z3.
@@ -54,13 +53,19 @@ type Proof struct {
 	Example  *Counterexample // if it is Refuted
 }
 
-// The widths that stand in for unbounded integers, and for those at which z3 gives up.
+// widest is the width that stands in for unbounded integers.
 const widest = 128
 
-var narrower = []int{16, 8, 4}
-
-// instances is how many values of its constants a rule is proved for, if it cannot be for all.
-const instances = 24
+// narrower lists the encodings for a claim on which z3 gives up.
+func narrower(c *meaning.Claim) []formula.Encoding {
+	ladder := []formula.Encoding{
+		{Vectors: true, Bits: 8}, {Vectors: true, Bits: 8, NearZero: true}, {Vectors: true, Bits: 5, NearZero: true},
+	}
+	if has(c, formula.Div, formula.Rem) { // a divider of 64 bits is too much, however few its inputs
+		return ladder[1:]
+	}
+	return ladder
+}
 
 // Prove settles all of a rule's claims, and gives the worst result.
 func (p Prover) Prove(ctx context.Context, claims []*meaning.Claim) (Proof, error) {
@@ -78,19 +83,13 @@ func (p Prover) Prove(ctx context.Context, claims []*meaning.Claim) (Proof, erro
 }
 
 func (p Prover) prove(ctx context.Context, c *meaning.Claim) (Proof, error) {
-	proof, err := p.climb(ctx, c, encodings(c))
-	if proof.Standing != Unsettled || err != nil {
+	proof, _, err := p.climb(ctx, c, encodings(c))
+	hasIntegers := hasInput(c, func(in *formula.Input) bool { return in.Kind == formula.Int })
+	if proof.Standing != Unsettled || err != nil || !hasIntegers {
 		return proof, err
 	}
-	var narrow []formula.Encoding
-	for _, bits := range narrower {
-		narrow = append(narrow, formula.Encoding{Vectors: true, Bits: bits})
-	}
-	if !hasInput(c, func(in *formula.Input) bool { return in.Kind == formula.Int }) {
-		return proof, nil
-	}
-	if !hasForeign(c) { // fewer bits would tell a solver no more of it
-		proof, err = p.climb(ctx, c, narrow)
+	if !has(c, formula.Foreign) { // fewer bits would tell a solver no more of a Go function
+		proof, _, err = p.climb(ctx, c, narrower(c))
 	}
 	if proof.Standing == Refuted || err != nil {
 		return proof, err
@@ -109,24 +108,33 @@ func hasInput(c *meaning.Claim, test func(*formula.Input) bool) bool {
 	return slices.ContainsFunc(c.Inputs, test)
 }
 
-// hasForeign reports whether a claim has a function that only Go can compute.
-func hasForeign(c *meaning.Claim) (found bool) {
-	formula.Walk(func(n *formula.Node) { found = found || n.Op == formula.Foreign }, roots(c)...)
+// has reports whether a claim applies one of some operators.
+func has(c *meaning.Claim, ops ...formula.Op) (found bool) {
+	formula.Walk(func(n *formula.Node) { found = found || slices.Contains(ops, n.Op) }, roots(c)...)
 	return found
 }
 
-// encodings lists the ways to put a whole claim, the likeliest to be settled first.
+// encodings lists the ways to put a whole claim that are worth asking, the likeliest to be settled first.
 func encodings(c *meaning.Claim) []formula.Encoding {
-	numbers, vectors := formula.Encoding{}, formula.Encoding{Vectors: true}
+	numbers := formula.Encoding{}
+	vectors := formula.Encoding{Vectors: true}
 	if hasInput(c, func(in *formula.Input) bool { return in.Kind == formula.Int && !in.Range.Bounded() }) {
 		vectors.Bits = widest
 	}
-	onBits := false
+	var masks, onBits, shiftsByInput bool
 	formula.Walk(func(n *formula.Node) {
-		isBitwise := n.Op == formula.BitAnd || n.Op == formula.BitOr || n.Op == formula.BitXor
-		onBits = onBits || isBitwise && (vectors.Bits == 0 || !n.IsLowMask())
+		switch n.Op {
+		case formula.BitAnd, formula.BitOr, formula.BitXor:
+			masks = true
+			onBits = onBits || !n.IsLowMask()
+		case formula.Shl, formula.Shr:
+			shiftsByInput = shiftsByInput || n.Args[1].Op != formula.Constant
+		}
 	}, roots(c)...)
-	if onBits {
+	switch {
+	case onBits, masks && vectors.Bits == 0 && shiftsByInput:
+		return []formula.Encoding{vectors}
+	case masks && vectors.Bits == 0 && !has(c, formula.Div, formula.Rem): // the arithmetic of words
 		return []formula.Encoding{vectors, numbers}
 	}
 	return []formula.Encoding{numbers}
@@ -140,103 +148,47 @@ func roots(c *meaning.Claim) []*formula.Node {
 	return all
 }
 
-// climb asks in one encoding after another, until one settles the claim.
-func (p Prover) climb(ctx context.Context, c *meaning.Claim, encodings []formula.Encoding) (Proof, error) {
-	for _, encoding := range encodings {
-		q := p.question(c, encoding)
-		inputs, terms := q.script.InputTerms()
-		text := q.String()
-		if len(terms) > 0 {
-			text += "(get-value (" + strings.Join(terms, " ") + "))\n"
+// climb asks in one encoding after another, until one settles the claim. rung says which.
+func (p Prover) climb(ctx context.Context, c *meaning.Claim, ladder []formula.Encoding) (_ Proof, rung int, _ error) {
+	for rung, encoding := range ladder {
+		proof, err := p.settle(ctx, c, encoding)
+		if proof.Standing != Unsettled || err != nil {
+			return proof, rung, err
 		}
-		answer, model, err := p.ask(ctx, text)
-		if err != nil {
-			return Proof{}, err
+	}
+	return Proof{Standing: Unsettled}, len(ladder), nil
+}
+
+func (p Prover) settle(ctx context.Context, c *meaning.Claim, encoding formula.Encoding) (Proof, error) {
+	q := p.question(c, encoding)
+	inputs, terms := q.script.InputTerms()
+	text := q.String()
+	if len(terms) > 0 {
+		text += "(get-value (" + strings.Join(terms, " ") + "))\n"
+	}
+	answer, model, err := p.ask(ctx, text)
+	if answer == "sat" && err == nil {
+		// A model counts only if our own evaluator agrees with it.
+		if example := p.confirm(c, inputs, model); example != nil {
+			return Proof{Standing: Refuted, Example: example}, nil
 		}
-		if answer == "sat" {
-			// A model counts only if our own evaluator agrees with it.
-			if example := p.confirm(c, inputs, model); example != nil {
-				return Proof{Standing: Refuted, Example: example}, nil
-			}
-		}
-		if answer != "unsat" {
-			continue
-		}
-		if encoding.Bits == 0 {
-			return Proof{Standing: Proved}, nil
-		}
-		// With few bits, the conditions may never hold, and then nothing has been proved.
-		answer, _, err = p.ask(ctx, fmt.Sprintf("%s(assert %s)\n(check-sat)\n", q.script, q.applies))
-		if answer == "sat" && !hasForeign(c) {
-			return Proof{Standing: ProvedInPart, Extent: fmt.Sprintf("for inputs of %d bits", encoding.Bits)}, nil
-		}
+	}
+	if answer != "unsat" || err != nil {
 		return Proof{Standing: Unsettled}, err
 	}
-	return Proof{Standing: Unsettled}, nil
-}
-
-// proveInstances gives a rule's literals values that meet its conditions, and proves what is left.
-func (p Prover) proveInstances(ctx context.Context, c *meaning.Claim) (Proof, error) {
-	const draws = 100_000
-	s, t := newSampler(c), newTrial(c)
-	seen := map[string]bool{}
-	extent := ""
-	for range draws {
-		inputs := s.draw()
-		fixed, key := map[*formula.Input]formula.Value{}, ""
-		for i, in := range c.Inputs {
-			if in.Literal {
-				fixed[in] = inputs[i]
-				key += inputs[i].String() + " "
-			}
-		}
-		if len(fixed) == 0 || len(seen) == instances || ctx.Err() != nil {
-			break
-		}
-		if seen[key] || !t.judge(inputs, NoFault).compared {
-			continue
-		}
-		seen[key] = true
-		one := instance(c, fixed)
-		proof, err := p.climb(ctx, one, append(encodings(one), formula.Encoding{Vectors: true, Bits: narrower[1]}))
-		if proof.Standing < ProvedInPart || err != nil {
-			return proof, err
-		}
-		if proof.Standing == ProvedInPart {
-			extent = ", some only " + proof.Extent
-		}
+	if encoding.Bits == 0 {
+		return Proof{Standing: Proved}, nil
 	}
-	if len(seen) == 0 {
-		return Proof{Standing: Unsettled}, ctx.Err()
+	// With few bits, the conditions may never hold, and then nothing has been proved.
+	answer, _, err = p.ask(ctx, fmt.Sprintf("%s(assert %s)\n(check-sat)\n", q.script, q.applies))
+	if answer != "sat" || has(c, formula.Foreign) {
+		return Proof{Standing: Unsettled}, err
 	}
-	return Proof{Standing: ProvedInPart, Extent: "for " + words.Plural(len(seen), "value") + " of its constants" + extent}, nil
-}
-
-func instance(c *meaning.Claim, fixed map[*formula.Input]formula.Value) *meaning.Claim {
-	nodes := roots(c)
-	variables := slices.Clone(c.Variables)
-	for _, v := range variables {
-		if v.Node != nil {
-			nodes = append(nodes, v.Node)
-		}
+	extent := fmt.Sprintf("for inputs of %d bits", encoding.Bits)
+	if encoding.NearZero {
+		extent = fmt.Sprintf("for inputs within %d of 0", 1<<(encoding.Bits-1)-1)
 	}
-	one := &meaning.Claim{Uses: c.Uses, Machine: c.Machine, Variables: variables}
-	one.Builder, nodes = c.Fixing(fixed, nodes...)
-	take := func() *formula.Node {
-		first := nodes[0]
-		nodes = nodes[1:]
-		return first
-	}
-	one.Given = take()
-	for range c.Equalities {
-		one.Equalities = append(one.Equalities, meaning.Equality{Left: take(), Right: take()})
-	}
-	for i, v := range variables {
-		if v.Node != nil {
-			variables[i].Node = take()
-		}
-	}
-	return one
+	return Proof{Standing: ProvedInPart, Extent: extent}, nil
 }
 
 // A question is satisfiable if a claim is false.
