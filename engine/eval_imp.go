@@ -190,6 +190,7 @@ type array struct {
 	bytes   uint64
 	cell    imp.Type
 	isText  bool
+	literal bool // a string in the program, which has no name of the user's
 }
 
 // Arrays lie far from each other and from the globals, so that a stray access is seen to be one.
@@ -252,7 +253,9 @@ func (a *arrays) pointer(name, text string, cell imp.Type) (uint64, error) {
 		}
 	}
 	address := firstArray + arraySpacing*uint64(len(a.passed))
-	a.passed = append(a.passed, &array{name, address, uint64(len(items)) * bytesOf(cell), cell, !isList})
+	a.passed = append(a.passed, &array{
+		name: name, address: address, bytes: uint64(len(items)) * bytesOf(cell), cell: cell, isText: !isList,
+	})
 	for i, item := range items {
 		word, err := a.word(fmt.Sprintf("%s[%d]", name, i), item, cell)
 		if err != nil {
@@ -268,7 +271,8 @@ func (a *arrays) pointer(name, text string, cell imp.Type) (uint64, error) {
 
 func (a *arrays) globals() (all []*array) {
 	for _, g := range a.program.Globals {
-		all = append(all, &array{name: g.Name, address: g.Address, bytes: uint64(g.Bytes), cell: g.Type})
+		literal := g.Const && g.Type == imp.Type{}
+		all = append(all, &array{name: g.Name, address: g.Address, bytes: uint64(g.Bytes), cell: g.Type, literal: literal})
 	}
 	return all
 }
@@ -286,6 +290,9 @@ func (a *arrays) holding(address, slack uint64) *array {
 // show writes a pointer by what it points into, which does not depend on where that lies.
 func (a *arrays) show(word uint64, typ imp.Type) string {
 	if into := a.holding(word, 1); typ.Pointers > 0 && into != nil {
+		if into.literal {
+			return a.literalFrom(word, into)
+		}
 		cell := typ.Cell()
 		if cell == imp.Void {
 			cell = into.cell
@@ -293,6 +300,12 @@ func (a *arrays) show(word uint64, typ imp.Type) string {
 		return fmt.Sprintf("&%s[%d]", into.name, (word-into.address)/bytesOf(cell))
 	}
 	return typ.Value(new(big.Int).SetUint64(word)).String()
+}
+
+// literalFrom writes the rest of a string literal.
+func (a *arrays) literalFrom(address uint64, literal *array) string {
+	rest := &array{address: address, cell: imp.Type{Bits: 8}, isText: true}
+	return a.contents(rest, a.program.InitialMemory(), literal.address+literal.bytes-address)
 }
 
 // contents writes an array up to a length in bytes.

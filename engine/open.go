@@ -146,6 +146,7 @@ func (o *opening) translate(options lang.Options) (err error) {
 			Clean(o.Name), o.language.Name)
 	}
 	options.Terms = o.Terms
+	options.Function = o.Function
 	options.Read = o.reader()
 	if o.Companion != "" {
 		if options.Read == nil {

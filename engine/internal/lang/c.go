@@ -18,7 +18,7 @@ var C = &Language{
 	Core:       Program,
 	Recognises: startsC.MatchString,
 	Translate: func(file *source.File, options Options) (*source.File, error) {
-		return c.Translate(file, options.Read)
+		return c.Translate(file, c.Options{Read: options.Read, Function: options.Function})
 	},
 }
 

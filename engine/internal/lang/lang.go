@@ -43,6 +43,8 @@ type Options struct {
 	Companion *source.File // egglog text that goes with a rule set, or nil
 	// Portable asks for text that other tools can read: egglog without Candler's extensions.
 	Portable bool
+	// Function names the one that is wanted, if the others may be left out when they cannot be translated.
+	Function string
 	// Read supplies the files that this one includes. If nil, they are refused.
 	Read func(path string) ([]byte, error)
 }

@@ -1,6 +1,8 @@
 // Package c translates C functions over integers into procs. modernc.org/cc preprocesses, parses
 // and resolves names; the conversions, the order of effects and the layout of memory are settled here:
 //
+//	parse.go      running the front end
+//	survey.go     a first pass: what has an address, what calls what, and what is refused
 //	value.go      C's types, and its conversions
 //	operator.go   what each operator computes
 //	expr.go       expressions, whose assignments become statements of their own
@@ -8,11 +10,13 @@
 //	storage.go    variables, globals, arrays and the stack
 //	stmt.go       statements
 //	switch.go     switch, as a chain of ifs
+//	seek.go       a switch that jumps into the middle of a statement
 //
 // docs/c.md describes the result.
 package c
 
 import (
+	"errors"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,12 +27,82 @@ import (
 	"candler/engine/internal/lang/source"
 )
 
-// Translate returns a C file as .imp text. read supplies its own headers, and may be nil.
-func Translate(file *source.File, read func(path string) ([]byte, error)) (translated *source.File, err error) {
-	u, err := parse(file, read)
-	if err != nil {
+// Options are what a translation may need besides the file.
+type Options struct {
+	// Read supplies the file's own headers, and may be nil.
+	Read func(path string) ([]byte, error)
+	// Function, if given, is the only one that has to translate. Others that cannot are then left out.
+	Function string
+}
+
+// preambles are what a function that is pasted from a larger file tends to need, in the order of trying.
+var preambles = []string{
+	"",
+	including("limits.h", "stdbool.h", "stddef.h", "stdint.h"),
+	including("limits.h", "stdbool.h", "stdint.h", "assert.h", "ctype.h", "stdio.h", "stdlib.h", "string.h"),
+}
+
+func including(headers ...string) (text string) {
+	for _, name := range headers {
+		text += "#include <" + name + ">\n"
+	}
+	return text
+}
+
+// Translate returns a C file as .imp text. It supplies the usual headers if the file cannot be read without them.
+func Translate(file *source.File, options Options) (*source.File, error) {
+	if err := checkSize(file); err != nil {
 		return nil, err
 	}
+	var furthest *failure
+	for _, preamble := range preambles {
+		translated, failed := translateAfter(preamble, file, options)
+		if failed == nil {
+			return translated, nil
+		}
+		if furthest == nil || failed.beyond(furthest) {
+			furthest = failed
+		}
+	}
+	return nil, furthest.err
+}
+
+// A failure is why a file has no translation, and how far it got.
+type failure struct {
+	err    error
+	parsed bool
+}
+
+func (f *failure) beyond(other *failure) bool {
+	if f.parsed != other.parsed {
+		return f.parsed
+	}
+	mine, isPlaced := errors.AsType[*source.Error](f.err)
+	theirs, bothPlaced := errors.AsType[*source.Error](other.err)
+	return isPlaced && bothPlaced && mine.Pos.File == theirs.Pos.File && mine.Pos.Offset > theirs.Pos.Offset
+}
+
+func translateAfter(preamble string, file *source.File, options Options) (*source.File, *failure) {
+	u, err := parse(preamble, file, options.Read)
+	if err != nil {
+		return nil, &failure{err: err}
+	}
+	var program *imp.File
+	err = catching(func() {
+		facts := takeSurvey(u)
+		program = newTranslator(u, facts).program(facts.choose(options.Function))
+	})
+	if err != nil {
+		return nil, &failure{err: err, parsed: true}
+	}
+	return program.Translation(file), nil
+}
+
+// A refusal carries an error out of the translator's recursion.
+type refusal struct{ err error }
+
+// catching returns the error of a refusal.
+func catching(translate func()) (err error) {
 	defer func() {
 		switch caught := recover().(type) {
 		case nil:
@@ -38,30 +112,8 @@ func Translate(file *source.File, read func(path string) ([]byte, error)) (trans
 			panic(caught)
 		}
 	}()
-	// Where a variable lives depends on code that comes after it, so a first translation only takes notes.
-	facts := &survey{addressed: map[*cc.Declarator]bool{}, calls: map[string][]string{}}
-	newTranslator(u, facts).program()
-	return newTranslator(u, facts).program().Translation(file), nil
-}
-
-// A refusal carries an error out of the translator's recursion.
-type refusal struct{ err error }
-
-// A survey is what must be known of a function before it is translated.
-type survey struct {
-	addressed map[*cc.Declarator]bool // the variables under an &
-	calls     map[string][]string
-}
-
-func (s *survey) recursive(name string) bool {
-	seen := map[string]bool{}
-	for queue := slices.Clone(s.calls[name]); len(queue) > 0; queue = queue[1:] {
-		if !seen[queue[0]] {
-			seen[queue[0]] = true
-			queue = append(queue, s.calls[queue[0]]...)
-		}
-	}
-	return seen[name]
+	translate()
+	return nil
 }
 
 type translator struct {
@@ -70,6 +122,7 @@ type translator struct {
 	out *imp.File
 
 	functions   map[string]*function
+	own         []string    // those that are not from a header
 	needed      []*function // in the order in which they are translated
 	topNames    imp.Names
 	definitions map[string]*cc.InitDeclarator // of the file's variables
@@ -96,6 +149,7 @@ type body struct {
 	lengths     map[cc.ExpressionNode]value // see fixLengths
 	frame       frame
 	it          imp.Expr // see __once in prelude.h
+	seeking     *seeking // of the innermost switch, if it is translated so
 
 	at    imp.At     // of the statement being translated
 	block []imp.Stmt // so far
@@ -120,11 +174,6 @@ func newTranslator(u *unit, facts *survey) *translator {
 	for name := range strings.FieldsSeq(reserved) {
 		t.topNames[name] = true
 	}
-	return t
-}
-
-// program translates the file's own functions, and those of its headers that they call.
-func (t *translator) program() *imp.File {
 	for list := t.TranslationUnit; list != nil; list = list.TranslationUnit {
 		switch n := list.ExternalDeclaration; n.Case {
 		case cc.ExternalDeclarationFuncDef:
@@ -135,14 +184,18 @@ func (t *translator) program() *imp.File {
 			t.refuse(n, "`asm`")
 		}
 	}
-	if len(t.needed) == 0 {
-		t.fail(t.EOF, "the file has no function; write one such as `int f(int x) { return x; }`")
+	return t
+}
+
+// program translates some of the file's own functions, and those of its headers that they call.
+func (t *translator) program(own []string) *imp.File {
+	for _, name := range own {
+		t.need(t.functions[name])
 	}
-	own := len(t.needed)
 	for i := 0; i < len(t.needed); i++ {
 		t.function(t.needed[i])
 	}
-	for _, fn := range slices.Concat(t.needed[own:], t.needed[:own]) {
+	for _, fn := range slices.Concat(t.needed[len(own):], t.needed[:len(own)]) {
 		t.out.Funcs = append(t.out.Funcs, fn.out)
 	}
 	return t.out
@@ -159,7 +212,7 @@ func (t *translator) noteFunction(n *cc.FunctionDefinition) {
 	t.functions[name] = fn
 	fn.out.Helper = n.CompoundStatement.Position().Filename != t.file.Name
 	if !fn.out.Helper {
-		t.need(fn)
+		t.own = append(t.own, name)
 	}
 }
 

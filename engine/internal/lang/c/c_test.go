@@ -16,7 +16,7 @@ func translate(text string) (*imp.File, error) {
 		}
 		return nil, os.ErrNotExist
 	}
-	translated, err := Translate(&source.File{Name: "test.c", Text: text}, read)
+	translated, err := Translate(&source.File{Name: "test.c", Text: text}, Options{Read: read})
 	if err != nil {
 		return nil, err
 	}
@@ -35,6 +35,8 @@ func mustTranslate(t *testing.T, text string) *imp.File {
 func TestSpelling(t *testing.T) {
 	for text, want := range map[string]string{
 		"bool f(uint8_t a) { return a == UINT8_MAX; }":        "(a: u8): bool",
+		"int f(char *s) { return isdigit(s[strlen(s)]); }":    "@helper proc isdigit",
+		"#include <math.h>\nlong f(long a) { return a; }":     "return a;",
 		"typedef int bool; bool f() { return 2; }":            "(): i32",
 		"int f(int a, int b) { return a * b + 1; }":           "return sextl(a * b + 1);",
 		"unsigned f(unsigned a) { return a - 1; }":            "return (a - 1) & 0xffffffff;",
@@ -98,6 +100,28 @@ func TestRefusals(t *testing.T) {
 	} {
 		if _, err := translate(text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.60s\ngives %v\nwant %s", text, err, want)
+		}
+	}
+}
+
+func TestAFunctionCanBeAskedForAmongRefusedOnes(t *testing.T) {
+	file := &source.File{Name: "test.c", Text: `#include <stdio.h>
+int half(int x) { return x * 0.5; }
+int quarter(int x) { return half(half(x)); }
+int gcd(int a, int b) { return b ? gcd(b, a % b) : a; }
+int main(void) { fprintf(stderr, "%d", gcd(4, 6)); }
+`}
+	translated, err := Translate(file, Options{Function: "gcd"})
+	if err != nil || strings.Count(translated.Text, "proc ") != 1 {
+		t.Errorf("gcd gives %v, %v", translated, err)
+	}
+	for name, want := range map[string]string{
+		"":        "such as `gcd`, can be asked for by name",
+		"quarter": "test.c:2:30: `double` is not supported",
+		"main":    "test.c:5:18: `fprintf` is not defined",
+	} {
+		if _, err := Translate(file, Options{Function: name}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q gives %v, want %s", name, err, want)
 		}
 	}
 }

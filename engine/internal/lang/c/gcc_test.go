@@ -88,12 +88,16 @@ func TestFeaturesAgainstGCC(t *testing.T) {
 }
 
 func TestGeneratedAgainstGCC(t *testing.T) {
-	g := &generator{Rand: rand.New(rand.NewPCG(*seed, 0))}
-	g.WriteString("#include <stdint.h>\n#include <stdbool.h>\n")
-	for i := range *programs {
-		g.function(i)
+	const perFile = 100
+	random := rand.New(rand.NewPCG(*seed, 0))
+	for left := *programs; left > 0; left -= perFile {
+		g := &generator{Rand: random}
+		g.WriteString("#include <stdint.h>\n#include <stdbool.h>\n")
+		for i := range min(left, perFile) {
+			g.function(i)
+		}
+		againstGCC(t, g.String())
 	}
-	againstGCC(t, g.String())
 }
 
 // A generator writes functions whose results C defines, given that signed overflow wraps.

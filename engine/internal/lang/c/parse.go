@@ -4,12 +4,12 @@ package c
 
 import (
 	"embed"
-	"errors"
 	"fmt"
 	"io/fs"
 	"path"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing/fstest"
@@ -35,6 +35,12 @@ const (
 	maxExpansion = 500_000
 )
 
+// emptyHeaders have nothing that could be translated. What needs them is refused where it is used.
+var emptyHeaders = []string{
+	"complex.h", "errno.h", "fenv.h", "float.h", "locale.h", "math.h", "signal.h", "strings.h", "sys/time.h",
+	"tgmath.h", "unistd.h",
+}
+
 // includes is all that #include can reach.
 type includes struct {
 	read  func(path string) ([]byte, error)
@@ -43,6 +49,9 @@ type includes struct {
 
 func (in *includes) Open(name string) (fs.File, error) {
 	if header, ok := strings.CutPrefix(name, builtIn+"/"); ok {
+		if slices.Contains(emptyHeaders, header) {
+			header = "empty.h"
+		}
 		return headers.Open(path.Join("include", header))
 	}
 	if in.read == nil {
@@ -71,27 +80,7 @@ type unit struct {
 	files map[string]*source.File
 }
 
-// usualHeaders are what a function that is pasted from a larger file tends to need.
-const usualHeaders = "#include <limits.h>\n#include <stdbool.h>\n#include <stddef.h>\n#include <stdint.h>\n"
-
-// parse supplies the usual headers if a file cannot be read without them.
-func parse(file *source.File, read func(string) ([]byte, error)) (*unit, error) {
-	if err := checkSize(file); err != nil {
-		return nil, err
-	}
-	u, err := parseAfter("", file, read)
-	if err == nil {
-		return u, nil
-	}
-	u, again := parseAfter(usualHeaders, file, read)
-	first, placed := errors.AsType[*source.Error](err)
-	if second, ok := errors.AsType[*source.Error](again); ok && placed && second.Pos.Offset <= first.Pos.Offset {
-		return nil, err // the headers did not help
-	}
-	return u, again
-}
-
-func parseAfter(preamble string, file *source.File, read func(string) ([]byte, error)) (u *unit, err error) {
+func parse(preamble string, file *source.File, read func(string) ([]byte, error)) (u *unit, err error) {
 	abi, err := cc.NewABI("linux", "amd64") // for integers and pointers, the Alpha's too
 	if err != nil {
 		return nil, err
@@ -204,7 +193,7 @@ func headerNames() string {
 	paths, _ := fs.Glob(headers, "include/*.h") // the pattern is well formed
 	var names []string
 	for _, header := range paths {
-		if name := path.Base(header); name != "prelude.h" {
+		if name := path.Base(header); name != "prelude.h" && name != "empty.h" {
 			names = append(names, name)
 		}
 	}

@@ -41,10 +41,12 @@ func (t *translator) statement(n *cc.Statement) {
 	case cc.StatementJump:
 		t.jump(n.JumpStatement)
 	case cc.StatementLabeled:
-		if n.LabeledStatement.Case != cc.LabeledStatementLabel {
-			t.refuse(n, "a `case` that is not directly inside its `switch`")
+		if isCase(n) {
+			t.nestedCase(n.LabeledStatement)
 		}
-		t.statement(n.LabeledStatement.Statement)
+		if n.LabeledStatement.Statement != nil {
+			t.statement(n.LabeledStatement.Statement)
+		}
 	default:
 		t.refuse(n, "`asm`")
 	}

@@ -22,7 +22,15 @@ func (t *translator) switchStatement(n *cc.SelectionStatement) {
 	at := t.at
 	subject := t.scalar(n.ExpressionList)
 	subject = subject.convert(subject.typ.promoted()).exact()
-	arms := t.arms(n.Statement, &subject)
+	subject.x = t.save(subject.x) // the arms may change what it was computed from
+	outer := t.seeking
+	defer func() { t.seeking = outer }()
+	t.seeking = nil
+	if hasNestedCase(n.Statement) {
+		t.seek(n.Statement, subject)
+		return
+	}
+	arms := t.arms(n.Statement, subject)
 	t.at = at
 
 	var runs [][]*arm
@@ -46,9 +54,8 @@ func (t *translator) switchStatement(n *cc.SelectionStatement) {
 	t.breakable(chain)
 }
 
-// arms translates the body of a switch. It leaves the subject in a form that the arms cannot change.
-func (t *translator) arms(n *cc.Statement, subject *value) (arms []*arm) {
-	subject.x = t.save(subject.x)
+// arms translates the body of a switch.
+func (t *translator) arms(n *cc.Statement, subject value) (arms []*arm) {
 	items := &cc.BlockItemList{BlockItem: &cc.BlockItem{Case: cc.BlockItemStmt, Statement: n}}
 	if n.Case == cc.StatementCompound {
 		items = n.CompoundStatement.BlockItemList
@@ -62,7 +69,7 @@ func (t *translator) arms(n *cc.Statement, subject *value) (arms []*arm) {
 				current = &arm{at: t.at}
 				arms = append(arms, current)
 			}
-			t.label(current, item.Statement.LabeledStatement, *subject)
+			t.label(current, item.Statement.LabeledStatement, subject)
 			item.Statement = item.Statement.LabeledStatement.Statement
 		}
 		if item.Case != cc.BlockItemStmt || item.Statement != nil {

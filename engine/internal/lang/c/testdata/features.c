@@ -163,3 +163,86 @@ int test_switch(int a, int b)
 /* Names that mean something else in .imp. */
 static int read(int mem, int let) { int fn = mem - let, sra = 2; return fn >> sra; }
 int test_names(int proc, int use) { return read(proc, use); }
+
+/* Duff's device. */
+long test_duff(unsigned char a, long b)
+{
+    int count = a % 13 + 1, n = (count + 3) / 4;
+    switch (count % 4) {
+    case 0: do { b = b * 3 + 1;
+    case 3:      b = b * 5 + 2;
+    case 2:      b = b * 7 + 3;
+    case 1:      b = b * 9 + 4;
+            } while (--n > 0);
+    }
+    return b;
+}
+
+int test_nested_cases(int a, int b)
+{
+    int total = 0;
+    for (int i = 0; i < 9; i++) {
+        int j = b & 3;
+        switch ((a & 3) + i) {
+        case 0:
+            if (b & 1) {
+                total += 1;
+            case 1:
+                total *= 3;
+            } else {
+                total += 5;
+            case 2 ... 3:
+                if (total & 1)
+                    continue;
+            }
+            for (j = 0; j++ < 4; total++) {
+                switch (j) { case 1: continue; case 2: total ^= 9; }
+            case 4:
+                if (j == 3)
+                    break;
+            case 7:
+                total += j;
+            }
+            break;
+            while (j < 2) {
+            case 9:
+                j++;
+            }
+            total += j;
+        }
+        switch (i & b) { if (0) { default: total += 7; } else { case 0: total -= 2; } }
+    }
+    return total;
+}
+
+#include <ctype.h>
+#include <string.h>
+
+unsigned long test_characters(int a, int b)
+{
+    unsigned long hash = 0;
+    for (int c = -1; c < 256; c++) {
+        int kinds[] = {isdigit(c), islower(c), isupper(c), isalpha(c), isalnum(c), isxdigit(c), isblank(c),
+                       isspace(c), iscntrl(c), isprint(c), isgraph(c), ispunct(c)};
+        for (int i = 0; i < 12 && a == 1; i++)
+            hash = hash * 3 + !!kinds[i];
+        hash = hash * 31 + tolower(c) * 7 + toupper(c);
+        if (a != 1)
+            break;
+    }
+    return hash;
+}
+
+unsigned long test_library(int a, int b)
+{
+    char text[24] = "";
+    strcat(strcpy(text, "candle"), "stick");
+    memmove(text + (a & 3), text + (b & 3), 5);
+    strncpy(text + 12, "egg", a & 7);
+    char *found = strchr(text, "cdz"[b & 3]);
+    int order = memcmp(text, "cane", b & 3), prefix = strncmp(text, "candy", a & 7);
+    unsigned long hash = (found ? found - text : 99) * 9 + (order > 0) - (order < 0) + 3 * ((prefix > 0) - (prefix < 0));
+    for (int i = 0; i < 24; i++)
+        hash = hash * 31 + text[i];
+    return hash;
+}

@@ -1,0 +1,1 @@
+/* This stands for each header that has nothing over integers. */
