@@ -130,7 +130,13 @@ func (r *Round) note(site ssa.Site, i int) (string, []Test) {
 		return "", nil
 	}
 	is := "∈ " + a.Text
-	if lo, hi := a.Range.Bounds(); lo != nil && hi != nil && lo.Cmp(hi) == 0 {
+	lo, hi := a.Range.Bounds()
+	switch constant := lo != nil && hi != nil && lo.Cmp(hi) == 0; {
+	case t.Pointers > 0 && (!constant || lo.Sign() != 0):
+		return "", nil // where things lie is the translation's choice
+	case constant && t != imp.Type{}:
+		is = "= " + lo.String()
+	case constant:
 		is = "= " + analysis.Brief(lo)
 	}
 	if a.Widened {

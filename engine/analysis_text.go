@@ -16,7 +16,7 @@ func (r *Round) Verdict() string {
 		if r.model.Source.Result.Void {
 			return "returns"
 		}
-		return "returns " + returns.String()
+		return "returns " + typedRange(returns, r.model.Source.Result)
 	}
 	if !r.final {
 		return "has not returned yet"

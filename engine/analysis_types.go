@@ -3,6 +3,7 @@ package engine
 // Values in the terms of the language that the user wrote: a signed word is shown as a signed number.
 
 import (
+	"fmt"
 	"strings"
 
 	"candler/engine/internal/lang/imp"
@@ -41,11 +42,28 @@ func (m *ssaModel) typed(a Abstract, t imp.Type) Abstract {
 		lo, hi := t.Range()
 		within = analysis.Clamp(within, lo, hi)
 	}
-	if within.String() != a.Range.String() {
-		a.Range = within
-		a.Text = within.String()
+	rest := "" // what the other lattices add, which is about the word as it was read
+	if within.String() == a.Range.String() {
+		rest = strings.TrimPrefix(a.Text, within.String())
+		if rest == a.Text {
+			return a
+		}
+	}
+	a.Range = within
+	a.Text = typedRange(within, t) + rest
+	if lo, hi := t.Range(); rest == "" && t != imp.Bool && within.Contains(lo) && within.Contains(hi) {
+		a.Text = "any " + t.String()
 	}
 	return a
+}
+
+// typedRange writes the bounds of a type's values in decimal, as `eval` does.
+func typedRange(r Interval, t imp.Type) string {
+	lo, hi := r.Bounds()
+	if t == (imp.Type{}) || r.Empty() || lo == nil || hi == nil {
+		return r.String()
+	}
+	return fmt.Sprintf("[%s, %s]", lo, hi)
 }
 
 // anyOf is the text of a value of which only the type is known.

@@ -3,6 +3,7 @@ package engine
 // Translation validation: is one function equivalent to another?
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math/big"
@@ -92,21 +93,17 @@ const (
 // Equiv asks whether the second function does whatever the first does: on every input on which
 // the first ends, the second ends too, and returns, emits and leaves in memory the same.
 func Equiv(ctx context.Context, in Input, first, second string) (*Equivalence, error) {
-	in.Form, in.Function = FormPEG, ""
+	in.Form, in.Function = FormPEG, first
 	o, err := prepareProgram(ctx, in)
 	if err != nil {
 		return nil, err
 	}
-	var names []string
-	for _, fn := range o.program.Funcs {
-		names = append(names, fn.Name)
+	f, g := o.fn, o.function(second)
+	if g == nil { // it is misspelt, or was left out of the translation: opening it says which
+		in.Function = second
+		_, err = prepareProgram(ctx, in)
+		return nil, cmp.Or(err, fmt.Errorf("%s and %s cannot be read together", Clean(first), Clean(second)))
 	}
-	for _, name := range []string{first, second} {
-		if !slices.Contains(names, name) {
-			return nil, fmt.Errorf("%s has no function %s%s", Clean(in.Name), Clean(name), Suggest(name, names))
-		}
-	}
-	f, g := o.program.Func(first), o.program.Func(second)
 	switch {
 	case f.Kind != g.Kind:
 		return nil, fmt.Errorf("%s is a %s and %s is a %s, so they cannot be compared",

@@ -15,6 +15,7 @@ import (
 	"candler/engine/internal/denali"
 	"candler/engine/internal/denali/ev6"
 	"candler/engine/internal/denali/sched"
+	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/sat"
 )
 
@@ -185,4 +186,15 @@ func CheckBan(g *Graph, name string) error {
 		return nil
 	}
 	return fmt.Errorf("there is no opcode %s%s", Clean(name), Suggest(name, ev6.Opcodes()))
+}
+
+// IsProc reports whether the graph is of a function on words, which can be opened as FormEV6.
+func (v *View) IsProc() bool {
+	switch m := v.model.(type) {
+	case *ssaModel:
+		return m.Theory.Kind == imp.Words
+	case pegModel:
+		return m.Theory.Kind == imp.Words
+	}
+	return v.Form == FormEV6
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"unicode/utf8"
 
 	"candler/engine"
 )
@@ -124,14 +125,20 @@ func showAnalysis(c *call) error {
 func compareModes(c *call) error {
 	c.reply.Text = "Each mode, run from the source"
 	c.reply.Table = true
-	c.print("%-12s %-24s %s", "mode", "result", "method")
+	verdicts := map[engine.Mode]string{}
+	width := 24
 	for _, mode := range engine.Modes() {
 		c.progress("%s", mode)
 		a, err := c.view().AnalyzeAfresh(c.ctx, mode)
 		if err != nil {
 			return err
 		}
-		c.print("%-12s %-24s %s", mode, a.Result().Verdict(), mode.Description()).Command = "mode " + string(mode)
+		verdicts[mode] = a.Result().Verdict()
+		width = max(width, utf8.RuneCountInString(verdicts[mode]))
+	}
+	c.print("%-12s %-*s %s", "mode", width, "result", "method")
+	for _, mode := range engine.Modes() {
+		c.print("%-12s %-*s %s", mode, width, verdicts[mode], mode.Description()).Command = "mode " + string(mode)
 	}
 	return nil
 }

@@ -91,17 +91,21 @@ func init() {
 }
 
 // WhyNoSchedule says why the input cannot be scheduled and what could, or returns "".
-func (s *State) WhyNoSchedule() string { return whyNoSchedule(s.View.Form) }
+func (s *State) WhyNoSchedule() string { return whyNoSchedule(s.View) }
 
-func whyNoSchedule(form engine.Form) string {
-	if form == engine.FormEV6 {
+func whyNoSchedule(v *engine.View) string {
+	if v.Form == engine.FormEV6 {
 		return ""
 	}
-	return fmt.Sprintf("only a proc that is open as ev6 can be scheduled, and this is open as %s", form)
+	why := fmt.Sprintf("only a proc that is open as ev6 can be scheduled, and this is open as %s", v.Form)
+	if v.IsProc() {
+		why += "; try `form ev6` first"
+	}
+	return why
 }
 
 func (c *call) readyToSchedule() (err error) {
-	if why := whyNoSchedule(c.engine.Form()); why != "" {
+	if why := whyNoSchedule(c.view()); why != "" {
 		return errors.New(why)
 	}
 	if c.step() == 0 {

@@ -130,7 +130,7 @@ func edge(e engine.FlowEdge) kit.Line {
 
 type modesPane struct {
 	pane    kit.Pane
-	results [6]tab.Async[setup, engine.Interval]
+	results [6]tab.Async[setup, string]
 }
 
 // setup is what a run from the source depends on.
@@ -153,18 +153,21 @@ func (p *modesPane) draw(env *tab.Env, area kit.Area) {
 	for i, m := range modes {
 		answer := kit.Styled(kit.Dim, "…")
 		if !waiting { // one at a time, so that the screen keeps a core
-			result := p.results[i].Get(env, key, func(ctx context.Context) (engine.Interval, error) {
+			result := p.results[i].Get(env, key, func(ctx context.Context) (string, error) {
 				a, err := v.AnalyzeAfresh(ctx, m)
 				if err != nil {
-					return engine.Interval{}, err
+					return "", err
 				}
-				return a.Result().Returns(), nil
+				if returns := a.Result().Returns(); returns.Empty() {
+					return returns.String(), nil
+				}
+				return strings.TrimPrefix(a.Result().Verdict(), "returns "), nil
 			})
 			waiting = !result.Ready
 			if result.Ready && result.Err != nil {
 				answer = kit.Styled(kit.Bad, "fails")
 			} else if result.Ready {
-				answer = kit.Styled(kit.Value, result.Value.String())
+				answer = kit.Styled(kit.Value, result.Value)
 			}
 		}
 		rows[i] = kit.Text(string(m)).Fit(12)

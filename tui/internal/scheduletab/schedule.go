@@ -39,6 +39,21 @@ const (
 // New returns the tab.
 func New() tab.Tab { return new(schedule) }
 
+func needsAnyProc(env *tab.Env) string {
+	if env.State.View.IsProc() {
+		return ""
+	}
+	return env.State.WhyNoSchedule()
+}
+
+// scheduleProc serves C and Bril too, which open as SSA.
+func scheduleProc(env *tab.Env) {
+	if env.State.View.Form != engine.FormEV6 {
+		env.Run("form ev6")
+	}
+	env.Run("schedule")
+}
+
 func (s *schedule) Keys() []tab.Key {
 	needsProc := func(env *tab.Env) string { return env.State.WhyNoSchedule() }
 	needsRuns := func(least int) func(*tab.Env) string {
@@ -66,7 +81,7 @@ func (s *schedule) Keys() []tab.Key {
 	}
 	return []tab.Key{
 		{Keys: []string{"s"}, Footer: "schedule", Help: "schedule the graph as it stands; at step 0, run the axioms first",
-			Command: "schedule", Everywhere: true, Disabled: needsProc},
+			Command: "schedule", Do: scheduleProc, Everywhere: true, Disabled: needsAnyProc},
 		{Help: "place the selected instruction in a cycle or on a unit",
 			Disabled: needs("an instruction that computes a value", func(in engine.Instruction) bool { return in.Node != "" && !in.Branch }),
 			Do: onInstruction(func(env *tab.Env, in engine.Instruction) {
@@ -136,6 +151,12 @@ func (s *schedule) offerBudget(env *tab.Env) {
 }
 
 func (s *schedule) Draw(env *tab.Env, area kit.Area) {
+	if v := env.State.View; v.IsProc() && v.Form != engine.FormEV6 {
+		area.Notice("Schedule", kit.Text("This tab turns a function into Alpha EV6 code."), nil,
+			kit.Text("Press ").Add(kit.Accent, "s").Add(kit.Plain, " to open this one as ev6 and schedule it. ").
+				Add(kit.Accent, ":form "+string(v.Form)).Add(kit.Plain, " comes back, at step 0."))
+		return
+	}
 	if why := env.State.WhyNoSchedule(); why != "" {
 		area.Notice("Schedule", kit.Text("This tab turns a proc into Alpha EV6 code, but "+why+"."), nil,
 			kit.Text("Open a .imp file whose last function is a proc, or try ").Add(kit.Accent, ":open byteswap4").Add(kit.Plain, "."))
