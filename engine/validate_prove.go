@@ -20,6 +20,10 @@ type prover struct {
 	texts   [2]*source.File
 	// relocatable says that the second file mentions its globals only by name.
 	relocatable bool
+
+	// inlinedTexts are like texts, with calls written out in the first file's functions that inlined names.
+	inlinedTexts [2]*source.File
+	inlined      []string
 }
 
 // proveAll first proves each pair with its calls taken as unknown functions, the same on both sides.
@@ -38,7 +42,7 @@ func (v *validator) proveAll() error {
 	}
 	candidates := slices.DeleteFunc(v.open(), func(p *pair) bool { return p.Reason != "" })
 	for _, p := range candidates {
-		p.modular, p.assumes, err = pr.prove(p, true)
+		p.modular, p.assumes, err = pr.proveModularly(p)
 		if err != nil {
 			return err
 		}
@@ -53,7 +57,7 @@ func (v *validator) proveAll() error {
 		if p.Verdict != NotProved || p.assumes == nil {
 			continue
 		}
-		whole, _, err := pr.prove(p, false)
+		whole, _, err := pr.prove(p, pr.texts, false)
 		if err != nil {
 			return err
 		}
@@ -68,6 +72,16 @@ func (v *validator) proveAll() error {
 		}
 	}
 	return nil
+}
+
+func (pr *prover) proveModularly(p *pair) (*Equivalence, []*pair, error) {
+	if slices.Contains(pr.inlined, p.Name) {
+		e, assumed, err := pr.prove(p, pr.inlinedTexts, true)
+		if err != nil || e.Verdict == Equivalent {
+			return e, assumed, err
+		}
+	}
+	return pr.prove(p, pr.texts, true)
 }
 
 func (p *pair) provedModularly() bool { return p.modular != nil && p.modular.Verdict == Equivalent }
@@ -128,7 +142,17 @@ func (v *validator) newProver() (pr *prover, err error) {
 		}
 	}
 	pr.texts[0], pr.texts[1], err = bril.TranslatePair(before, after)
-	return pr, err
+	if err != nil {
+		return nil, err
+	}
+	if inlined, changed := before.InlinedLike(after); changed != nil {
+		// This fails only if a call wants a value that its callee never returns. The plain texts then serve.
+		if first, second, err := bril.TranslatePair(inlined, after); err == nil {
+			pr.inlinedTexts = [2]*source.File{first, second}
+			pr.inlined = changed
+		}
+	}
+	return pr, nil
 }
 
 // refuseIllTyped gives up on every pair, since a proof may look into any function that is called.
@@ -164,9 +188,9 @@ func globalText(g *imp.Global) string {
 }
 
 // prove runs the prover on one pair. If modular, it also returns the pairs that the proof assumes.
-func (pr *prover) prove(p *pair, modular bool) (*Equivalence, []*pair, error) {
+func (pr *prover) prove(p *pair, texts [2]*source.File, modular bool) (*Equivalence, []*pair, error) {
 	m := &merger{prover: pr, modular: modular, names: map[*imp.Func]string{}}
-	for i, text := range pr.texts {
+	for i, text := range texts {
 		var err error
 		m.files[i], err = imp.Parse(text) // afresh, since merging changes the trees
 		if err != nil {

@@ -11,6 +11,8 @@ func TestValidate(t *testing.T) {
 		loop = "@main(n: int, c: bool) { br c .set .use; .set: x: int = const 0; .use: "
 		rare = "k: int = const 77777; m: int = mul n k; k: int = const 12345; rare: bool = eq m k; " +
 			"br rare .rare .end; .rare: "
+		countdown = "one: int = const 1; .top: print n; n: int = sub n one; more: bool = lt one n; br more .top .out; .out: "
+		down      = "@down(n: int): int { " + countdown + "ret n; } "
 	)
 	for _, test := range []struct {
 		name, extension, before, after string
@@ -48,6 +50,13 @@ func TestValidate(t *testing.T) {
 		{"the same doubtful read", ".bril", loop + "y: int = id x; print y; }", loop + "print x; }", Equivalent, ""},
 		{"a wrong type that no run meets", ".bril", loop + rare + "b: bool = const true; .end: }",
 			loop + rare + "b: bool = not n; .end: }", NotProved, "the types do not fit"},
+		{"an inlined loop", ".bril", down + "@main(n: int) { x: int = call @down n; print x n; }",
+			down + "@main(n: int) { old: int = id n; " + countdown + "print n old; }", Equivalent, "2 of 2"},
+		{"inlining that overwrites an argument", ".bril",
+			down + "@main(n: int) { " + rare + "x: int = call @down n; print x n; .end: }",
+			down + "@main(n: int) { " + rare + countdown + "print n n; .end: }", NotProved, "1 of 2"},
+		{"strings in another order", ".c", `char *f(int a) { if (a) return "yes"; return "no"; }`,
+			`char *f(int a) { if (!a) return "no"; return "yes"; }`, Equivalent, ""},
 		{"1 for true", ".bril", "@main { x: bool = const true; print x; }", "@main { x: int = const 1; print x; }",
 			Different, "prints true"},
 	} {
@@ -68,10 +77,12 @@ func TestValidate(t *testing.T) {
 func TestEvalSpeaksInCTypes(t *testing.T) {
 	const program = `
 		int total;
+		const char *word(int i) { return "candle" + i; }
 		short low(long x) { return x; }
 		char *shout(char *s) { *s -= 32; return s + 1; }
 		void add(int m[2][2], unsigned char n) { m[1][0] += n; total = -m[1][0]; }`
 	for call, want := range map[string]string{
+		"word 3":                "\"dle\"\n",
 		"low 65535":             "-1\n",
 		"shout hi":              "&s[1]\ns = \"Hi\"\n",
 		"add [[1,2],[-3,4]] -1": "m = [1, 2, 252, 4]\ntotal = -252\n",
@@ -88,5 +99,23 @@ func TestOptimizedCNamesItsGlobals(t *testing.T) {
 	in := Input{Name: "test.c", Data: []byte("long a[4], b[4]; long f(void) { return a[3] + b[1]; }")}
 	if text := optimizeProgram(t, in, FormSSA).Text; !strings.Contains(text, "mem[&a + 24] + mem[&b + 8]") {
 		t.Error(text)
+	}
+}
+
+func TestAnalysisSpeaksInCTypes(t *testing.T) {
+	const program = "unsigned f(short a) {\nint v, *p = &v;\nunsigned x = a & 0xffff;\nreturn x - 1;\n}"
+	x, err := Open(t.Context(), Input{Name: "test.c", Data: []byte(program)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	a, err := x.View().Analyze(t.Context(), Flow)
+	if err != nil {
+		t.Fatal(err)
+	}
+	text := a.Text() + a.Table()
+	for _, want := range []string{"f returns [0, 4294967295]", "&v;\n", "x ∈ [0, 65535]", "any i16"} {
+		if !strings.Contains(text, want) {
+			t.Errorf("no %q in\n%s", want, text)
+		}
 	}
 }

@@ -7,7 +7,7 @@
 //	webs.go, types.go  liveness, the variables that a name stands for, and their types
 //	translate.go       instructions → statements
 //	structure.go       jumps → if and while
-//	pair.go            what comparing two programs needs
+//	pair.go, inline.go what comparing two programs needs
 //	lower.go           an optimised proc → a graph again
 //	simplify.go, constants.go, coalesce.go, layout.go   that graph → few instructions
 //

@@ -4,8 +4,12 @@ package c
 // global: one of its own, or the stack if its function can be running twice at once.
 
 import (
+	"fmt"
 	"math/big"
 	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"modernc.org/cc/v4"
 
@@ -229,7 +233,9 @@ func setField(g *imp.Global, offset int64, bytes int, number *imp.Num) {
 // stringLiteral takes the text with its final zero.
 func (t *translator) stringLiteral(text string) *imp.Global {
 	if t.strings[text] == nil {
-		g := t.newGlobal("string", int64(len(text)))
+		// Named after its text, so that two files that are compared call it the same.
+		name := fmt.Sprintf("string.%.24s", strings.Map(plainLetter, strings.TrimSuffix(text, "\x00")))
+		g := t.newGlobal(name, int64(len(text)))
 		g.Const = true
 		for i := range len(text) {
 			setField(g, int64(i), 1, imp.Int(int64(text[i])))
@@ -237,6 +243,14 @@ func (t *translator) stringLiteral(text string) *imp.Global {
 		t.strings[text] = g
 	}
 	return t.strings[text]
+}
+
+// plainLetter keeps what an assembler takes in a name.
+func plainLetter(r rune) rune {
+	if r < utf8.RuneSelf && (unicode.IsLetter(r) || unicode.IsDigit(r)) {
+		return r
+	}
+	return '_'
 }
 
 func (t *translator) declaration(n *cc.Declaration) {
