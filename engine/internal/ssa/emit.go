@@ -36,10 +36,9 @@ func (p *Program) Syntax() (fn *imp.Func, kept []bool) {
 		valueOf: map[imp.Expr]ValueID{},
 	}
 	e.chooseVariables()
-	fn = new(*p.Source)
-	fn.Body = imp.Prune(e.from(0, scope{NoBlock, NoBlock, NoBlock}))
+	body := imp.Prune(e.from(0, scope{NoBlock, NoBlock, NoBlock}))
 	kept = make([]bool, len(p.Values))
-	imp.Walk(fn.Body, func(s imp.Stmt) {
+	imp.Walk(body, func(s imp.Stmt) {
 		for _, whole := range imp.Exprs(s) {
 			imp.WalkExpr(whole, func(x imp.Expr) {
 				if id, ok := e.valueOf[x]; ok {
@@ -48,8 +47,7 @@ func (p *Program) Syntax() (fn *imp.Func, kept []bool) {
 			})
 		}
 	})
-	imp.Tidy(fn)
-	return fn, kept
+	return imp.Tidy(body, p.Source), kept
 }
 
 // chooseVariables inlines a value that is used once, in its own block.

@@ -17,6 +17,7 @@ type variable struct {
 	hint, name string
 	clashes    varSet
 	into       *variable // if it has been merged
+	values     []Expr    // of a root: what is assigned to it, other than itself
 }
 
 func (v *variable) root() *variable {
@@ -49,9 +50,8 @@ func (c *coalescer) variable(name string) *variable {
 
 func coalesce(fn *Func) {
 	c := &coalescer{byName: map[string]*variable{}, atTest: map[*Loop]varSet{}}
-	taken := map[string]bool{}
 	for _, name := range fn.Params {
-		c.variable(name).name, taken[name] = name, true
+		c.variable(name).name = name
 	}
 	eachOccurrence := func(visit func(*Var)) {
 		Walk(fn.Body, func(s Stmt) {
@@ -73,31 +73,78 @@ func coalesce(fn *Func) {
 			merge(a, b)
 		}
 	}
+	c.mergeKin()
+	c.findValues(fn.Body)
+	c.name()
+	eachOccurrence(func(v *Var) { v.Name = c.root(v).name })
+}
+
+func (c *coalescer) root(v *Var) *variable { return c.byName[v.Name].root() }
+
+func (c *coalescer) roots() []*variable {
+	return slices.DeleteFunc(slices.Clone(c.all), func(v *variable) bool { return v.into != nil })
+}
+
+// mergeKin merges the variables that come from one of the source's, as far as they do not clash.
+func (c *coalescer) mergeKin() {
 	kin := map[string][]*variable{}
-	for _, v := range c.all {
-		if v.into == nil && v.name != "" {
+	for _, v := range c.roots() {
+		if v.hint != "" && !slices.ContainsFunc(kin[v.hint], func(older *variable) bool { return merge(older, v) }) {
 			kin[v.hint] = append(kin[v.hint], v)
 		}
 	}
-	suffix := map[string]int{}
-	for _, v := range c.all {
-		v = v.root()
-		if v.name != "" || v.hint != "" && slices.ContainsFunc(kin[v.hint], func(named *variable) bool { return merge(named, v) }) {
-			continue
-		}
-		base := cmp.Or(v.hint, "t")
-		for v.name = base; taken[v.name] || v.name != v.hint && len(kin[v.name]) == 0 && c.wanted(v.name); {
-			suffix[base]++
-			v.name = base + "_" + strconv.Itoa(suffix[base]+1)
-		}
-		taken[v.name], kin[v.hint] = true, append(kin[v.hint], v)
-	}
-	eachOccurrence(func(v *Var) { v.Name = c.byName[v.Name].root().name })
 }
 
-// wanted reports whether a name is some variable's own.
-func (c *coalescer) wanted(name string) bool {
-	return slices.ContainsFunc(c.all, func(v *variable) bool { return v.hint == name })
+func (c *coalescer) findValues(body []Stmt) {
+	Walk(body, func(s Stmt) {
+		a, assigns := s.(*Assign)
+		for i := 0; assigns && i < len(a.Targets); i++ {
+			target, named := a.Targets[i].(*Var)
+			source, copies := a.Values[i].(*Var)
+			if named && !(copies && c.root(source) == c.root(target)) {
+				c.root(target).values = append(c.root(target).values, a.Values[i])
+			}
+		}
+	})
+}
+
+// name gives a name of the source to whichever of its heirs is assigned most often. A temporary
+// is named after its value, and so is another heir if that is short. The rest are numbered.
+func (c *coalescer) name() {
+	roots := c.roots()
+	taken := map[string]bool{}
+	for _, v := range roots {
+		taken[v.name] = true
+	}
+	busiest := slices.Clone(roots)
+	slices.SortStableFunc(busiest, func(a, b *variable) int { return len(b.values) - len(a.values) })
+	for _, v := range busiest {
+		if v.name == "" && v.hint != "" && !taken[v.hint] {
+			v.name = v.hint
+			taken[v.name] = true
+		}
+	}
+	numbered := map[string]int{}
+	for _, v := range roots {
+		if v.name != "" {
+			continue
+		}
+		base := cmp.Or(v.hint, "choice")
+		if len(v.values) == 1 && !isVar(v.values[0]) {
+			described := NameFor(Substituted(v.values[0], func(operand *Var) Expr {
+				return &Var{Name: cmp.Or(c.root(operand).name, c.root(operand).hint)}
+			}))
+			if v.hint == "" || len(described) <= longestAlias {
+				base = described
+			}
+		}
+		v.name = base
+		for taken[v.name] {
+			numbered[base]++
+			v.name = base + "_" + strconv.Itoa(numbered[base]+1)
+		}
+		taken[v.name] = true
+	}
 }
 
 // merge makes two roots one, unless they clash or both already have a name.

@@ -74,15 +74,34 @@ func Negation(e Expr) Expr {
 	return &Unary{Op: Not, X: e}
 }
 
-func shape(body []Stmt) (shaped []Stmt) {
+// A style is how the source writes its loops, which the result then follows.
+type style struct {
+	conjoins bool // some loop's test has && or ||
+	breaks   bool // some loop is a `while 1` that is left by a break
+}
+
+func styleOf(source *Func) (st style) {
+	Walk(source.Body, func(s Stmt) {
+		if loop, ok := s.(*Loop); ok {
+			st.breaks = st.breaks || loop.Endless() && countJumps(loop.Body, isBreak) > 0
+			WalkExpr(loop.Cond, func(e Expr) {
+				_, logical := e.(*Logical)
+				st.conjoins = st.conjoins || logical
+			})
+		}
+	})
+	return st
+}
+
+func (st style) shape(body []Stmt) (shaped []Stmt) {
 	for _, s := range body {
 		switch s := s.(type) {
 		case *Assign:
 			shaped = append(shaped, inSequence(s)...)
 		case *If:
-			shaped = append(shaped, shapeIf(s)...)
+			shaped = append(shaped, st.shapeIf(s)...)
 		case *Loop:
-			shaped = append(shaped, shapeLoop(s)...)
+			shaped = append(shaped, st.shapeLoop(s)...)
 		default:
 			shaped = append(shaped, s)
 		}
@@ -91,14 +110,43 @@ func shape(body []Stmt) (shaped []Stmt) {
 }
 
 // shapeIf writes once, after the if, the statements that end both arms.
-func shapeIf(s *If) []Stmt {
-	then, otherwise := shape(s.Then), shape(s.Else)
+func (st style) shapeIf(s *If) []Stmt {
+	then, otherwise := st.shape(s.Then), st.shape(s.Else)
 	common := 0
 	for common < min(len(then), len(otherwise)) && alike(then[len(then)-1-common], otherwise[len(otherwise)-1-common]) {
 		common++
 	}
 	cut := len(then) - common
-	return append(arrange(s.Cond, then[:cut:cut], otherwise[:len(otherwise)-common]), then[cut:]...)
+	return append(arrange(asTest(s.Cond), then[:cut:cut], otherwise[:len(otherwise)-common]), then[cut:]...)
+}
+
+// asTest writes a choice with a literal arm as && or ||, where only its truth matters.
+func asTest(e Expr) Expr {
+	switch e := e.(type) {
+	case *Unary:
+		if e.Op == Not {
+			return &Unary{Op: Not, X: asTest(e.X)}
+		}
+	case *Logical:
+		return &Logical{Or: e.Or, X: asTest(e.X), Y: asTest(e.Y)}
+	case *Choice:
+		cond, then, otherwise := asTest(e.Cond), asTest(e.Then), asTest(e.Else)
+		switch {
+		case isNumber(then, 1) && isNumber(otherwise, 0):
+			return cond
+		case isNumber(then, 0) && isNumber(otherwise, 1):
+			return Negation(cond)
+		case isNumber(otherwise, 0):
+			return &Logical{X: cond, Y: then}
+		case isNumber(then, 1):
+			return &Logical{Or: true, X: cond, Y: otherwise}
+		case isNumber(then, 0):
+			return &Logical{X: Negation(cond), Y: otherwise}
+		case isNumber(otherwise, 1):
+			return &Logical{Or: true, X: Negation(cond), Y: then}
+		}
+	}
+	return e
 }
 
 func alike(s, t Stmt) bool {
@@ -122,26 +170,67 @@ func arrange(cond Expr, then, otherwise []Stmt) []Stmt {
 	return []Stmt{&If{Cond: cond, Then: then, Else: otherwise}}
 }
 
-func shapeLoop(s *Loop) []Stmt {
+func (st style) shapeLoop(s *Loop) []Stmt {
 	if s.Endless() && leaves(s.Body) && countJumps(s.Body, isContinue) == 0 {
 		if once := trimJumps(s.Body, isBreak); countJumps(once, isBreak) == 0 {
-			return shape(once)
+			return st.shape(once)
 		}
 	}
-	loop := *s
-	loop.Body = shape(trimJumps(s.Body, isContinue))
-	if last := len(loop.Body) - 1; s.Endless() && last >= 0 {
-		if cond := breaksIf(loop.Body[0]); cond != nil {
-			loop.Cond = Negation(cond)
-			loop.Body = loop.Body[1:]
-			loop.BodyFirst = false
-		} else if cond := breaksIf(loop.Body[last]); cond != nil && countJumps(loop.Body, isContinue) == 0 {
-			loop.Cond = Negation(cond)
-			loop.Body = loop.Body[:last]
-			loop.BodyFirst = true
-		}
+	loop := new(*s)
+	loop.Body = st.shape(trimJumps(s.Body, isContinue))
+	if st.conjoins {
+		loop.Body = conjoinBreaks(loop.Body)
 	}
-	return []Stmt{&loop}
+	test := slices.IndexFunc(loop.Body, func(s Stmt) bool { return breaksIf(s) != nil })
+	if !s.Endless() || test < 0 {
+		return []Stmt{loop}
+	}
+	body, last := loop.Body, len(loop.Body)-1
+	switch {
+	case test == 0:
+		loop.Body = body[1:]
+	case countJumps(body, isContinue) > 0:
+		return []Stmt{loop}
+	case breaksIf(body[last]) != nil && (test == last || !st.repeats(body[:test])):
+		loop.Cond = Negation(breaksIf(body[last]))
+		loop.Body = body[:last]
+		loop.BodyFirst = true
+		return []Stmt{loop}
+	case st.repeats(body[:test]):
+		loop.Body = slices.Clone(body[test+1:])
+		for _, s := range body[:test] {
+			loop.Body = append(loop.Body, new(*s.(*Assign)))
+		}
+	default:
+		return []Stmt{loop}
+	}
+	loop.Cond = Negation(breaksIf(body[test]))
+	loop.BodyFirst = false
+	return append(body[:test:test], loop)
+}
+
+// repeats reports whether what comes before a loop's test is to be written twice, before the
+// loop and at the end of its body, so that the test can stand at the top. It runs no more often.
+func (st style) repeats(prelude []Stmt) bool {
+	const longest = 3
+	return !st.breaks && len(prelude) <= longest && !slices.ContainsFunc(prelude, func(s Stmt) bool {
+		_, assigns := s.(*Assign)
+		return !assigns
+	})
+}
+
+// conjoinBreaks makes one test of those that follow each other and leave the loop.
+func conjoinBreaks(body []Stmt) (joined []Stmt) {
+	for _, s := range body {
+		last := len(joined) - 1
+		if last < 0 || breaksIf(s) == nil || breaksIf(joined[last]) == nil {
+			joined = append(joined, s)
+			continue
+		}
+		stays := &Logical{X: Negation(breaksIf(joined[last])), Y: Negation(breaksIf(s))}
+		joined[last] = &If{Cond: Negation(stays), Then: []Stmt{&Break{}}}
+	}
+	return joined
 }
 
 // breaksIf returns the c of `if c { break; }`, or nil.

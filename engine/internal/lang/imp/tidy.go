@@ -7,18 +7,20 @@ import (
 	"strings"
 )
 
-// Tidy rewrites a function that a program built, keeping its meaning: dead code
-// goes, variables that are never needed at once become one, and `while 1` with
-// jumps becomes while or do. A variable called x#7 will be called x if it can,
-// and #7 is a temporary. No two places in the tree may share a node.
-func Tidy(fn *Func) {
-	fn.Body = Prune(fn.Body)
+// Tidy returns a function like source, with a body that a program built, and keeps its meaning:
+// dead code goes, variables that are never needed at once become one, and `while 1` with jumps
+// becomes while or do. A variable called x#7 will be called x if it can, and #7 is a temporary,
+// which is named after its value. No two places in the tree may share a node.
+func Tidy(body []Stmt, source *Func) *Func {
+	fn := new(*source)
+	body = Prune(body)
 	reads := map[string]int{}
-	Walk(fn.Body, func(s Stmt) { eachRead(s, func(v *Var) { reads[v.Name]++ }) })
-	fn.Body = foldTemporaries(fn.Body, reads)
+	Walk(body, func(s Stmt) { eachRead(s, func(v *Var) { reads[v.Name]++ }) })
+	fn.Body = foldTemporaries(body, reads)
 	coalesce(fn)
-	fn.Body = shape(fn.Body)
+	fn.Body = styleOf(source).shape(fn.Body)
 	declare(fn)
+	return fn
 }
 
 // pruner finds the variables and loops that something observable depends on.
@@ -121,8 +123,21 @@ func temporary(body ...Stmt) (*Var, Expr) {
 	return nil, nil
 }
 
-// maxFolded is the size of the largest expression that is moved into another.
-const maxFolded = 16
+const (
+	maxFolded = 16 // the size of the largest expression that is moved into another
+	maxPassed = 3  // the most statements that it is moved past
+)
+
+// canPass reports whether some statements only compute pure values, none of which an expression reads.
+func canPass(e Expr, between []Stmt) bool {
+	passes := !slices.ContainsFunc(between, func(s Stmt) bool {
+		_, assigns := s.(*Assign)
+		return !assigns || slices.ContainsFunc(Exprs(s), func(x Expr) bool { return !Pure(x) })
+	})
+	assigned := Assigned(between)
+	eachVar(e, func(v *Var) { passes = passes && !slices.Contains(assigned, v.Name) })
+	return passes
+}
 
 // foldTemporaries puts effects and choices back into the expressions that they came from.
 func foldTemporaries(body []Stmt, reads map[string]int) (folded []Stmt) {
@@ -134,12 +149,12 @@ func foldTemporaries(body []Stmt, reads map[string]int) (folded []Stmt) {
 			s.Body = foldTemporaries(s.Body, reads)
 		}
 		s = asChoice(s)
-		for len(folded) > 0 {
-			v, value := temporary(folded[len(folded)-1])
-			if v == nil || reads[v.Name] != 1 || size(value) > maxFolded || !substitute(s, v.Name, value) {
-				break
+		for at := len(folded) - 1; at >= max(0, len(folded)-1-maxPassed); at-- {
+			v, value := temporary(folded[at])
+			if v != nil && reads[v.Name] == 1 && size(value) <= maxFolded && canPass(value, folded[at+1:]) &&
+				substitute(s, v.Name, value) {
+				folded = slices.Delete(folded, at, at+1)
 			}
-			folded = folded[:len(folded)-1]
 		}
 		folded = append(folded, s)
 	}

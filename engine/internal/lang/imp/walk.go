@@ -130,3 +130,28 @@ func isVar(e Expr) bool {
 	_, ok := e.(*Var)
 	return ok
 }
+
+// Substituted returns a copy of e with each variable replaced.
+func Substituted(e Expr, replace func(*Var) Expr) Expr {
+	var parts []Expr
+	for _, operand := range Operands(e) {
+		parts = append(parts, Substituted(operand, replace))
+	}
+	switch e := e.(type) {
+	case *Var:
+		return replace(e)
+	case *Unary:
+		return &Unary{At: e.At, Op: e.Op, X: parts[0]}
+	case *Binary:
+		return &Binary{At: e.At, Op: e.Op, X: parts[0], Y: parts[1]}
+	case *Logical:
+		return &Logical{At: e.At, Or: e.Or, X: parts[0], Y: parts[1]}
+	case *Choice:
+		return &Choice{At: e.At, Cond: parts[0], Then: parts[1], Else: parts[2]}
+	case *Load:
+		return &Load{At: e.At, Addr: parts[0], Miss: e.Miss}
+	case *Call:
+		return &Call{At: e.At, Name: e.Name, Args: parts, Callee: e.Callee}
+	}
+	return e
+}

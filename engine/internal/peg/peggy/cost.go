@@ -139,7 +139,7 @@ func (g *callGraph) exprCost(x imp.Expr) (cost float64) {
 			}
 		case *imp.Binary:
 			cost += g.operatorCost(x.Op)
-		case *imp.Logical, *imp.Choice:
+		case *imp.Choice: // && and || are branches, like the ifs that they stand for
 			cost++
 		case *imp.Load:
 			cost += loadCost

@@ -86,7 +86,8 @@ type Selection struct {
 
 // Optimize returns the cheapest of several programs, by the cost of their statements: that of the
 // heuristic's choice, that of the solver's if timeLimit allows, and the input itself. A choice can
-// look cheaper than it is, since its e-nodes count once however many loops compute them.
+// look cheaper than it is, since its e-nodes count once however many loops compute them. Of two
+// that cost the same, the shorter wins.
 func (p *Picture) Optimize(ctx context.Context, steering extract.Steering, timeLimit time.Duration) (*Selection, error) {
 	s := p.system
 	problem := p.Problem()
@@ -100,7 +101,10 @@ func (p *Picture) Optimize(ctx context.Context, steering extract.Steering, timeL
 			trouble = cmp.Or(trouble, err)
 		case best == nil || s.Cost(found.Func) < s.Cost(best.Func) && (!steered || found.Proved):
 			best = found
-		case found.Proved && (steered || s.Cost(found.Func) == s.Cost(best.Func)):
+		case steered && found.Proved:
+			best = found
+		case steered || s.Cost(found.Func) > s.Cost(best.Func):
+		case length(found.Func) < length(best.Func) || found.Proved && length(found.Func) == length(best.Func):
 			best = found
 		}
 	}
@@ -124,6 +128,16 @@ func (p *Picture) Optimize(ctx context.Context, steering extract.Steering, timeL
 		return nil, cmp.Or(ctx.Err(), trouble)
 	}
 	return best, nil
+}
+
+// length counts a function's statements, but for a last return, which the source may have left out.
+func length(fn *imp.Func) (statements int) {
+	imp.Walk(fn.Body, func(s imp.Stmt) {
+		if _, returns := s.(*imp.Return); !returns || s != fn.Body[len(fn.Body)-1] {
+			statements++
+		}
+	})
+	return statements
 }
 
 // Select solves a problem and reverts the answer. An answer that cannot be written loses its

@@ -3,12 +3,14 @@ package peggy
 // A snapshot read as an E-PEG: what its operators are, and from a choice of e-nodes, one PEG.
 
 import (
+	"cmp"
 	"math/big"
 	"slices"
 	"strconv"
 	"strings"
 
 	"candler/engine/internal/core/snapshot"
+	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/peg"
 	"candler/engine/internal/peg/revert"
 	"candler/engine/internal/theory"
@@ -102,7 +104,9 @@ func (p *Picture) Term(choice []nodeID, used []classID) *Term {
 		}
 		t.Chosen[t.IDs[c]] = choice[c]
 		if len(p.Names(c)) > 0 && !p.system.proving {
-			t.Names[t.IDs[c]], _, _ = strings.Cut(p.Names(c)[0], ".")
+			t.Names[t.IDs[c]] = p.name(c)
+		} else if n.Op == peg.Theta || n.Op == peg.Phi {
+			p.nameAfterSource(t, c)
 		}
 	}
 	for _, c := range used {
@@ -111,6 +115,46 @@ func (p *Picture) Term(choice []nodeID, used []classID) *Term {
 		}
 	}
 	return t
+}
+
+func (p *Picture) name(c classID) string {
+	name, _, _ := strings.Cut(p.Names(c)[0], ".")
+	return name
+}
+
+// nameAfterSource names a variable that axioms have made after the expression that it replaces.
+func (p *Picture) nameAfterSource(t *Term, c classID) {
+	const deepest = 3
+	if x := p.expression(c, deepest); x != nil {
+		t.Names[t.IDs[c]] = imp.NameFor(x)
+	} else if slices.ContainsFunc(p.Nodes(c), func(n nodeID) bool { return p.Op(n).Name == "Sum" }) {
+		t.Names[t.IDs[c]] = "total"
+	}
+}
+
+// expression writes a class by its oldest e-node, down to the source's variables, or returns nil.
+func (p *Picture) expression(c classID, depth int) imp.Expr {
+	if at := slices.IndexFunc(p.Nodes(c), func(n nodeID) bool { return p.Node(n).Op == peg.Num }); at >= 0 {
+		return &imp.Num{Value: p.Node(p.Nodes(c)[at]).Number}
+	}
+	if len(p.Names(c)) > 0 {
+		return &imp.Var{Name: p.name(c)}
+	}
+	oldest := slices.MinFunc(p.Nodes(c), func(a, b nodeID) int { return cmp.Compare(p.NodeOrigin(a), p.NodeOrigin(b)) })
+	if p.Node(oldest).Op != peg.Arith || depth == 0 {
+		return nil
+	}
+	var operands []imp.Expr
+	for _, child := range p.Children(oldest) {
+		operands = append(operands, p.expression(child, depth-1))
+	}
+	switch {
+	case slices.Contains(operands, nil):
+		return nil
+	case len(operands) == 1:
+		return &imp.Unary{Op: p.Node(oldest).Arith, X: operands[0]}
+	}
+	return &imp.Binary{Op: p.Node(oldest).Arith, X: operands[0], Y: operands[1]}
 }
 
 // ending says what the axioms have shown of the loop that a class of passes ends.

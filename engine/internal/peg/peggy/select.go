@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"candler/engine/internal/extract"
+	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/peg"
 )
 
@@ -45,6 +46,10 @@ func (p *Picture) problemOver(admits func(nodeID) bool) extract.Problem {
 		switch {
 		case op.Op == peg.Load: // of two equal loads, the earlier is in time for all their uses
 			cost += novelty * float64(min(max(times[children[0]]-times[p.Class(n)], 0), 50))
+		case op.Op == peg.Phi && !p.isWritten(n) && p.isLiteral(children[1]) && p.isLiteral(children[2]):
+			cost++ // it turns a test into a number, which takes an operation as !c does
+		case op.Op == peg.Arith && !p.isWritten(n) && op.Arith <= imp.Mul && slices.ContainsFunc(children, p.isComparison):
+			cost += 2 * moveCost // x + (a < b) always adds, and a < b ? x + 1 : x only sometimes
 		case op.Op == peg.Phi && !p.isWritten(n) && slices.ContainsFunc(children[1:], p.isZero):
 			cost += moveCost // x + (c ? k : 0) always adds, and c ? x + k : x only sometimes
 		case cost > 0 && !p.isWritten(n):
@@ -65,6 +70,16 @@ func (p *Picture) isWritten(n nodeID) bool { return p.NodeOrigin(n) < p.system.w
 
 func (p *Picture) isZero(c classID) bool {
 	return slices.ContainsFunc(p.Nodes(c), func(n nodeID) bool { return p.Node(n).Op == peg.Num && p.Node(n).Number.Sign() == 0 })
+}
+
+func (p *Picture) isLiteral(c classID) bool {
+	return slices.ContainsFunc(p.Nodes(c), func(n nodeID) bool { return p.Node(n).Op == peg.Num })
+}
+
+func (p *Picture) isComparison(c classID) bool {
+	return !p.isLiteral(c) && slices.ContainsFunc(p.Nodes(c), func(n nodeID) bool {
+		return p.Node(n).Op == peg.Arith && (p.Node(n).Arith.Compares() || p.Node(n).Arith == imp.Not)
+	})
 }
 
 // times gives each class the number of effects that have to come before it.

@@ -19,7 +19,7 @@ func (s *scope) branch(seed peg.ID) {
 	group := s.partners(seed, s.plan().phis[same])
 	end := s.begin(seed)
 	s.prepareBranch(test, group)
-	s.hoistShared(test, group)
+	s.hoistShared(test, group, false)
 	if s.Graph.IsState(seed) && s.writes(seed) {
 		s.finishLoads(group)
 	}
@@ -67,8 +67,9 @@ func (s *scope) prepareBranch(test peg.ID, group []peg.ID) {
 }
 
 // hoistShared computes before the branch what one arm shares with the other or with what follows,
-// where that does no harm if it turns out not to be needed.
-func (s *scope) hoistShared(test peg.ID, group []peg.ID) {
+// where that does no harm if it turns out not to be needed. An arm that leaves a loop runs
+// only once, so it does its own arithmetic: sharing that would put it in every iteration.
+func (s *scope) hoistShared(test peg.ID, group []peg.ID, leaves bool) {
 	then, otherwise := s.arms(test, group)
 	v := s.survey()
 	later := s.wantedBesides(group)
@@ -77,7 +78,8 @@ func (s *scope) hoistShared(test peg.ID, group []peg.ID) {
 	var shared []peg.ID
 	v.walk(slices.Concat(then, otherwise), nil, func(id peg.ID) bool {
 		twice := inThen[id] && inElse[id] || (inThen[id] || inElse[id]) && later(id)
-		if twice && v.harmless(id) && !slices.Contains(group, id) {
+		repeated := leaves && s.node(id).Op == peg.Arith
+		if twice && !repeated && v.harmless(id) && !slices.Contains(group, id) {
 			shared = append(shared, id)
 			return false
 		}

@@ -14,7 +14,7 @@ func returnEarly(body block) block {
 	ret, _ := last[*imp.Return](body)
 	rest := body[:len(body)-1]
 	if a, ok := last[*imp.Assign](rest); ok && copies(a) {
-		return returnEarly(append(rest[:len(rest)-1], &imp.Return{X: substitute(ret.X, valuesOf(a))}))
+		return returnEarly(append(rest[:len(rest)-1], &imp.Return{X: imp.Substituted(ret.X, valuesOf(a))}))
 	}
 	branch, ok := last[*imp.If](rest)
 	if !ok || len(branch.Then) > 0 && !slices.Contains(imp.Assigned(block{branch}), nameOf(ret.X)) {
@@ -56,7 +56,7 @@ func threadFlags(body block) block {
 					first.Else = append(first.Else, second.Else...)
 					body = slices.Delete(body, i, i+1)
 					again = true
-				} else if reads[flag] == 1 && moveTest(body[i-1], second, writes[flag]) {
+				} else if within, _ := census(second.Then); reads[flag] == 1+within[flag] && moveTest(body[i-1], second, writes[flag]) {
 					body = slices.Replace(body, i, i+1, second.Else...)
 					again = true
 				}
@@ -124,7 +124,7 @@ func moveTest(first imp.Stmt, second *imp.If, assignments int) bool {
 		values := valuesOf((*s.body)[s.at].(*imp.Assign))
 		imp.Walk(moved, func(s imp.Stmt) {
 			for _, slot := range slots(s) {
-				*slot = substitute(*slot, values)
+				*slot = imp.Substituted(*slot, values)
 			}
 		})
 		if _, raised := s.value.(*imp.Num); !raised {

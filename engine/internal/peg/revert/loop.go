@@ -147,7 +147,7 @@ func (s *scope) iterate(chain peg.ID, it *iteration) {
 		n := s.node(chain)
 		test := n.Args[0]
 		s.prepareExit(chain)
-		s.hoistShared(test, []peg.ID{chain})
+		s.hoistShared(test, []peg.ID{chain}, true)
 		then, otherwise := s.arm(test, true, n.Args[1]), s.arm(test, false, n.Args[2])
 		if it.hoisted != nil {
 			staying := then

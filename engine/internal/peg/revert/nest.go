@@ -72,7 +72,7 @@ func nest(body block) block {
 			early, _ := statementEffects(s)
 			for _, slot := range slots(s) {
 				size := operators(*slot)
-				*slot = substitute(*slot, func(v *imp.Var) imp.Expr {
+				*slot = imp.Substituted(*slot, func(v *imp.Var) imp.Expr {
 					at, ok := waiting[v.Name]
 					if !ok {
 						return &imp.Var{Name: v.Name}

@@ -20,6 +20,7 @@ import (
 	"context"
 	"fmt"
 	"math/big"
+	"slices"
 
 	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/peg"
@@ -57,6 +58,7 @@ type reverter struct {
 	Program
 	ctx    context.Context
 	varies []peg.Depths
+	tests  map[peg.ID]bool
 	loops  map[peg.ID]*loopBody
 	// underway holds the φs and evals whose partners' operands are being computed.
 	underway map[peg.ID]bool
@@ -80,7 +82,7 @@ func Function(ctx context.Context, p Program) (fn *imp.Func, err error) {
 		}
 	}()
 	r := &reverter{
-		Program: p, ctx: ctx, varies: p.Graph.Variance(),
+		Program: p, ctx: ctx, varies: p.Graph.Variance(), tests: testsOf(p.Graph),
 		loops: map[peg.ID]*loopBody{}, underway: map[peg.ID]bool{},
 		budget: 1000 + 20*len(p.Graph.Nodes),
 	}
@@ -92,10 +94,23 @@ func Function(ctx context.Context, p Program) (fn *imp.Func, err error) {
 	value := s.demand(root.Args[1])
 	s.beIn(root.Args[0], p.Root)
 	s.write(&imp.Return{X: value})
-	fn = new(*p.Like)
-	fn.Body = s.body
-	tidy(fn)
-	return fn, nil
+	return tidy(s.body, p.Like), nil
+}
+
+// testsOf finds the nodes that branches and loops ask, with the arms of those that are φs.
+func testsOf(g *peg.Graph) map[peg.ID]bool {
+	tests := map[peg.ID]bool{}
+	for id, n := range slices.Backward(g.Nodes) {
+		if n.Op == peg.Phi || n.Op == peg.Pass {
+			tests[n.Args[0]] = true
+		}
+		if tests[peg.ID(id)] && (n.Op == peg.Phi || n.Op == peg.Arith && n.Arith == imp.Not) {
+			for _, arg := range n.Args {
+				tests[arg] = true
+			}
+		}
+	}
+	return tests
 }
 
 func (r *reverter) node(id peg.ID) peg.Node { return r.Graph.Nodes[id] }
@@ -105,8 +120,12 @@ func (r *reverter) stuck(id peg.ID, reason string) { panic(failure{&Stuck{id, re
 // variable makes a variable for a node's value.
 func (r *reverter) variable(id peg.ID) *imp.Var {
 	hint := r.Graph.Names[id]
-	if op := r.node(id).Op; hint == "" && (op == peg.Phi || op == peg.Theta) {
-		hint = "t" // Tidy would make a nameless φ into a ?:, which costs an operation
+	switch op := r.node(id).Op; {
+	case hint != "":
+	case op == peg.Theta:
+		hint = "running"
+	case op == peg.Phi && !r.tests[id]:
+		hint = "choice" // Tidy makes a nameless φ into && or ||, as befits a test, or else a ?:, which costs an operation
 	}
 	r.made++
 	return &imp.Var{Name: fmt.Sprint(hint, "#", r.made)}

@@ -1,0 +1,100 @@
+package imp
+
+// Naming a temporary after what it holds: n_minus_1, a_at_j, i_times_n.
+
+import (
+	"cmp"
+	"strings"
+)
+
+const (
+	longestName  = 16 // so that a name does not spell out a whole computation
+	longestAlias = 10 // of a value that has a name in the source as well
+)
+
+// operatorWords has each operator's word between its operands, and a noun for its result.
+var operatorWords = [NumOps]struct{ between, noun string }{
+	Add: {"plus", "sum"}, Sub: {"minus", "difference"},
+	Mul: {"times", "product"}, Div: {"over", "quotient"}, Rem: {"mod", "remainder"},
+	Shl: {"shl", "shifted"}, Shr: {"shr", "shifted"},
+	And: {"and", "bits"}, Or: {"or", "bits"}, Xor: {"xor", "bits"},
+	Eq: {"eq", "test"}, Ne: {"ne", "test"},
+	Lt: {"lt", "test"}, Le: {"le", "test"}, Gt: {"gt", "test"}, Ge: {"ge", "test"},
+	Neg: {"minus", "negated"}, Not: {"not", "test"}, Complement: {"not", "bits"},
+}
+
+// NameFor suggests a name for a variable that holds an expression.
+func NameFor(e Expr) string {
+	if name := spell(e); len(name) <= longestName && startsWithLetter(name) {
+		return name
+	}
+	// What is too long to spell is named by its first variable and the sort of its result.
+	var first string
+	eachVar(e, func(v *Var) { first = cmp.Or(first, v.Name) })
+	first, _, _ = strings.Cut(first, "_")
+	return strings.TrimPrefix(first+"_"+noun(e), "_")
+}
+
+func startsWithLetter(name string) bool { return name != "" && (name[0] < '0' || name[0] > '9') }
+
+// spell writes an expression in words, or returns "" if some part has none.
+func spell(e Expr) string {
+	switch e := e.(type) {
+	case *Var:
+		return e.Name
+	case *Num:
+		if e.Symbol != "" || e.Value.Sign() < 0 {
+			return e.Symbol
+		}
+		return e.Value.String()
+	case *Unary:
+		return joinWords(operatorWords[e.Op].between, spell(e.X))
+	case *Binary:
+		x, y := spell(e.X), spell(e.Y)
+		if e.Op.Commutes() && !startsWithLetter(x) {
+			x, y = y, x
+		}
+		return joinWords(x, operatorWords[e.Op].between, y)
+	case *Load:
+		address := spell(e.Addr)
+		if array, index, isSum := strings.Cut(address, "_plus_"); isSum && startsWithLetter(index) {
+			return joinWords(array, "at", index)
+		}
+		return joinWords("mem", address)
+	case *Call:
+		if e.Callee == CallsRead {
+			return "input"
+		}
+		if len(e.Args) == 1 {
+			return joinWords(e.Name, spell(e.Args[0]))
+		}
+	}
+	return ""
+}
+
+func joinWords(words ...string) string {
+	for _, word := range words {
+		if word == "" {
+			return ""
+		}
+	}
+	return strings.Join(words, "_")
+}
+
+func noun(e Expr) string {
+	switch e := e.(type) {
+	case *Unary:
+		return operatorWords[e.Op].noun
+	case *Binary:
+		return operatorWords[e.Op].noun
+	case *Logical:
+		return "test"
+	case *Choice:
+		return "choice"
+	case *Load:
+		return "cell"
+	case *Call:
+		return e.Name + "_result"
+	}
+	return "value"
+}
