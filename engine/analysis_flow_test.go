@@ -30,6 +30,15 @@ func TestTestsNarrowTheirOperands(t *testing.T) {
 		`proc f(): i32 { i = -5; while cmplt(i, 10) { i = sextl(i + 1); } return i; }`:           "[10, 10]",
 		`proc f(n): i64 { return remq(n, 10); }`:                                                 "[-9, 9]",
 
+		`fn f(x) { return x >= 0 && 2 * x < 10 ? x : 0; }`:    "[0, 4]",
+		`fn f(x, y) { return x * y == 0 && y == 0 ? x : 0; }`: "(-∞, ∞)",
+		`proc f(x) { return 2 * x < 10 ? x : 0; }`:            "[0, 2^64)",
+		`fn f(x) { return x / 4 == 0 ? x : 0; }`:              "[-3, 3]",
+		`fn f(x, y) { return y == 0 && x / y == 0 ? x : 0; }`: "(-∞, ∞)",
+		`fn f(x) { return x >> 2 == -1 ? x : -1; }`:           "[-4, -1]",
+		`proc f(x) { return x >> 8 ? 255 : x; }`:              "[0, 255]",
+		`proc f(x) { return x & ~255 ? 255 : x; }`:            "[0, 255]",
+
 		`fn f(p) { mem[p] = 3; mem[p + 1] = 4; show(p); return mem[p]; }`:               "[3, 3]",
 		`fn f(p, q) { mem[p] = 3; mem[q] = 4; return mem[p]; }`:                         "[3, 4]",
 		`fn f(p) { if p { mem[0] = 1; } else { mem[0] = 2; } return mem[0]; }`:          "[1, 2]",

@@ -118,7 +118,7 @@ func TestRulesSeeOnlyFinishedFacts(t *testing.T) {
 func TestOptimizedPrograms(t *testing.T) {
 	for _, c := range [][2]string{
 		{sampleText(t, "optimism1"), "fn f(y) { return 49; }"},
-		{sampleText(t, "code-motion"), "fn f(n, a, b) { let t = a * b; let sum = 0; while n > 0 { if n & 1 { use(n * n); } sum = sum + (t ^ n); n = n - 1; } return sum; }"},
+		{sampleText(t, "code-motion"), "fn f(n, a, b) { let a_times_b = a * b; let sum = 0; while n > 0 { if n & 1 { use(n * n); } sum = sum + (a_times_b ^ n); n = n - 1; } return sum; }"},
 		{"fn f(a) { return a / 4; }", "fn f(a) { return a / 4; }"},
 		{"fn f(a) { return (a & 255) / 4; }", "fn f(a) { return (a & 255) >> 2; }"},
 		{"proc f(a) { return a % 8 - 1; }", "proc f(a) { return (a & 7) - 1; }"},

@@ -65,7 +65,7 @@ func (n *induction) guess(head pair) {
 	}
 }
 
-// sketch also finds the steps of one loop's variables.
+// sketch also finds the steps and the intervals of one loop's variables.
 func (n *induction) sketch(head pair, s side) *sketch {
 	k := &sketch{head: head.places[s]}
 	r := runner{prover: n.prover, program: n.programs[s], side: s, sketch: k}
@@ -74,6 +74,8 @@ func (n *induction) sketch(head pair, s side) *sketch {
 			if a.place != k.head || v.side != s || v.slot < firstVariable {
 				continue
 			}
+			// The run began from any values at all, so what it ends with covers every turn.
+			n.Confine(v.symbol, v.entry, a.state[v.slot])
 			var next *logic.Term
 			v.extension, next = a.state[v.slot].Extension()
 			step := n.Sub(next, v.symbol)

@@ -118,7 +118,13 @@ func (n *induction) valuesAt(at pair, steps *logic.Term) func(*logic.Term) *logi
 func (n *induction) keepHolding(at pair, steps *logic.Term) bool {
 	there := n.valuesAt(at, steps)
 	guessed := len(n.guesses)
-	n.guesses = slices.DeleteFunc(n.guesses, func(g guess) bool { return !n.Proves(at.context, there(g.condition)) })
+	n.guesses = slices.DeleteFunc(n.guesses, func(g guess) bool {
+		// Nothing can be proved without memory and the output.
+		if slices.ContainsFunc(g.ties, func(v *variable) bool { return v.slot < firstVariable }) && len(g.ties) > 1 {
+			return !n.Proves(at.context, there(g.condition))
+		}
+		return !n.ProvesSoon(at.context, there(g.condition))
+	})
 	return len(n.guesses) == guessed
 }
 

@@ -127,8 +127,20 @@ func (p *prover) loopsFrom(s side, l *loop) int {
 	return len(p.programs[s].loops) - slices.Index(p.programs[s].loops, l)
 }
 
+// likeliest has loops in step, but first guesses that a body about k times as long as the other is k copies of it.
+func likeliest(loops [2]*loop) []strategy {
+	for s, l := range loops {
+		if copies := (2*loops[1-s].size + l.size) / (2 * max(l.size, 1)); copies > 1 && copies <= mostUnrolled {
+			unrolled := inStep
+			unrolled.turns[s] = copies
+			return []strategy{unrolled, inStep}
+		}
+	}
+	return []strategy{inStep}
+}
+
 func (p *prover) strategies(loops [2]*loop) []strategy {
-	list := []strategy{inStep}
+	list := likeliest(loops)
 	if !p.thorough {
 		return list
 	}
@@ -141,7 +153,9 @@ func (p *prover) strategies(loops [2]*loop) []strategy {
 			if (turns <= mostUnrolled || turns == 2*mostUnrolled) && turns*loops[s].size <= 3*loops[1-s].size {
 				how := inStep
 				how.turns[s] = turns
-				list = append(list, how)
+				if !slices.Contains(list, how) {
+					list = append(list, how)
+				}
 			}
 		}
 	}

@@ -56,7 +56,6 @@ type prover struct {
 	programs [2]*program
 	callees  map[string]*program
 	effects  map[string]effects.Set
-	// thorough decides each branch where it can, and tries many more invariants.
 	thorough bool
 
 	trail
@@ -74,23 +73,30 @@ type trail struct {
 // giveUp unwinds a proof that has run out of effort.
 type giveUp struct{}
 
+// A Depth says how hard to look for a proof.
+type Depth uint8
+
+const (
+	// Quick matches loops turn for turn, with equations for invariants.
+	Quick Depth = iota
+	// Thorough also decides each branch where it can, peels and unrolls loops, and tries many more invariants.
+	Thorough
+)
+
 // Prove looks for a proof that on every input on which f ends without failing, g does the same.
 // It returns nil if it finds none. The functions have one kind and one number of parameters.
-func Prove(ctx context.Context, file *imp.File, f, g *imp.Func) (*Proof, error) {
-	programs := [2]*program{layOut(f), layOut(g)}
-	// Effort is counted in terms and inequalities made, so that the answer does not depend on the clock.
-	const baseEffort, effortPerBlock = 1_500_000, 1000
-	effort := baseEffort + effortPerBlock*(len(programs[first].blocks)+len(programs[second].blocks))
-	for _, thorough := range [...]bool{false, true} {
-		p := &prover{
-			file: file, programs: programs, effects: effects.Of(file), thorough: thorough,
-			callees: map[string]*program{}, habits: map[[2]place]strategy{},
-		}
-		if p.attempt(ctx, effort) {
-			return &Proof{Matches: distinct(p.matches), Trusted: p.trusted, Recursive: p.recursive}, nil
-		}
+func Prove(ctx context.Context, file *imp.File, f, g *imp.Func, depth Depth) (*Proof, error) {
+	p := &prover{
+		file: file, programs: [2]*program{layOut(f), layOut(g)}, effects: effects.Of(file), thorough: depth == Thorough,
+		callees: map[string]*program{}, habits: map[[2]place]strategy{},
 	}
-	return nil, ctx.Err()
+	// Effort is counted in terms and inequalities made, so that the answer does not depend on the clock.
+	const effortPerBlock = 500
+	least := [...]int{Quick: 300_000, Thorough: 1_000_000}[depth]
+	if !p.attempt(ctx, max(least, effortPerBlock*(len(p.programs[first].blocks)+len(p.programs[second].blocks)))) {
+		return nil, ctx.Err()
+	}
+	return &Proof{Matches: distinct(p.matches), Trusted: p.trusted, Recursive: p.recursive}, nil
 }
 
 func (p *prover) attempt(ctx context.Context, effort int) (proved bool) {

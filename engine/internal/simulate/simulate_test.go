@@ -4,6 +4,7 @@ import (
 	"flag"
 	"math/big"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -34,11 +35,13 @@ func parse(t *testing.T, text string) *imp.File {
 
 func proves(t *testing.T, file *imp.File) bool {
 	t.Helper()
-	proof, err := Prove(t.Context(), file, file.Func("f"), file.Func("g"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return proof != nil
+	return slices.ContainsFunc([]Depth{Quick, Thorough}, func(depth Depth) bool {
+		proof, err := Prove(t.Context(), file, file.Func("f"), file.Func("g"), depth)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return proof != nil
+	})
 }
 
 func TestPairs(t *testing.T) {

@@ -28,6 +28,9 @@ func NameFor(e Expr) string {
 	if name := spell(e); len(name) <= longestName && startsWithLetter(name) {
 		return name
 	}
+	if call, ok := e.(*Call); ok {
+		return call.Name + "_result"
+	}
 	// What is too long to spell is named by its first variable and the sort of its result.
 	var first string
 	eachVar(e, func(v *Var) { first = cmp.Or(first, v.Name) })
@@ -93,8 +96,6 @@ func noun(e Expr) string {
 		return "choice"
 	case *Load:
 		return "cell"
-	case *Call:
-		return e.Name + "_result"
 	}
 	return "value"
 }

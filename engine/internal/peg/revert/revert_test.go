@@ -73,7 +73,7 @@ func TestProgramsComeBackAsWritten(t *testing.T) {
 func TestPlacement(t *testing.T) {
 	for name, c := range map[string][2]string{
 		"hoisting": {`fn f(n, a) { while n { use(a * a + n); n = n - 1; } return 0; }`,
-			`fn f(n, a) { let t = a * a; while n { use(t + n); n = n - 1; } return 0; }`},
+			`fn f(n, a) { let a_times_a = a * a; while n { use(a_times_a + n); n = n - 1; } return 0; }`},
 		"sinking": {`fn f(a, b) { let q = a / b; if a > 0 { use(q); } return 0; }`,
 			`fn f(a, b) { if a > 0 { use(a / b); } return 0; }`},
 		"branch fusion": {`fn f(a, b) { if a < b { a = a * 2; } else { a = 1; } let c = 1; if b > 0 { c = 2; } let d = 5; if 0 >= b { d = a; } return c + d; }`,

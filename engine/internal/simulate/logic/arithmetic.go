@@ -176,6 +176,8 @@ func (t *Terms) floor(x *Term, k *big.Int) *Term {
 		return x
 	case x.form == constant:
 		return t.Number(new(big.Int).Div(t.Kind.Fit(x.n), k))
+	case isNatural(x) && isSmaller(x, k):
+		return t.False
 	case t.Kind == imp.Words:
 		return t.intern(Term{form: floor, args: []*Term{x}, n: k})
 	}
@@ -187,14 +189,17 @@ func (t *Terms) floor(x *Term, k *big.Int) *Term {
 }
 
 func (t *Terms) modulo(x *Term, k *big.Int) *Term {
+	if isNatural(x) && isSmaller(x, k) {
+		return x
+	}
 	// A multiple of k can be left out, unless a word may have wrapped by something that k does not divide.
 	if t.Kind == imp.Integers || isPowerOfTwo(k) {
 		_, x = t.parts(t.withoutExtensions(x, uint(k.BitLen()-1)), k)
 	}
-	if x.form == constant {
+	switch {
+	case x.form == constant:
 		return t.Number(new(big.Int).Mod(t.Kind.Fit(x.n), k))
-	}
-	if x.boolean && k.Cmp(one) > 0 || x.form == modulo && x.n.Cmp(k) <= 0 {
+	case isNatural(x) && isSmaller(x, k):
 		return x
 	}
 	return t.intern(Term{form: modulo, args: []*Term{x}, n: k})
@@ -259,5 +264,13 @@ func (t *Terms) divide(op imp.Op, a, b *Term) *Term {
 	if exact := t.Over(a, b.n); exact != nil {
 		return either(exact, t.False)
 	}
-	return t.operator(op, a, b)
+	switch {
+	case isSmaller(a, b.n):
+		return either(t.False, a)
+	case b.n.Sign() < 0 || !isNatural(a):
+		return t.operator(op, a, b)
+	case op == imp.Div:
+		return t.floor(a, b.n)
+	}
+	return t.modulo(a, b.n)
 }

@@ -71,6 +71,8 @@ func (t *Terms) bitwise(op imp.Op, a, b *Term) *Term {
 		return rest
 	case op == imp.And && isPowerOfTwo(next):
 		return t.modulo(rest, next)
+	case op == imp.And && isPowerOfTwo(new(big.Int).Neg(mask)):
+		return t.Sub(rest, t.modulo(rest, new(big.Int).Neg(mask)))
 	case op == imp.Xor && next.Sign() == 0:
 		return t.Sub(t.Int(-1), rest)
 	}

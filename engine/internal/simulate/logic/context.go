@@ -31,6 +31,8 @@ type Solver struct {
 	*Terms
 	Root *Context
 
+	definitions map[variable][]*constraint
+
 	here      *Context
 	absurd    int // facts on the path that contradict those before
 	replaced  map[*Term][]*Term
@@ -48,7 +50,7 @@ type Solver struct {
 func NewSolver(t *Terms) *Solver {
 	root := &Context{digested: true}
 	return &Solver{
-		Terms: t, Root: root, here: root,
+		Terms: t, Root: root, here: root, definitions: map[variable][]*constraint{},
 		replaced: map[*Term][]*Term{}, bounds: map[variable][]*constraint{},
 		simplified: map[*Term]*Term{}, congruent: map[question]bool{},
 	}
@@ -256,7 +258,7 @@ func (s *Solver) assumeZero(x *Term, holds bool) {
 }
 
 func (s *Solver) isUnbounded(x *Term) bool {
-	return x != nil && x.form == symbol && len(s.bounds[variable{x, Plain}])+len(s.bounds[variable{x, Signed}]) == 0
+	return x != nil && x.form == symbol && !s.isBounded(x)
 }
 
 // bound adds a constraint. What it says of a quotient or a remainder can then be found from the dividend.

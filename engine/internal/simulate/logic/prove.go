@@ -10,6 +10,7 @@ import (
 
 const (
 	mostSplits     = 300 // for one question
+	fewSplits      = 12  // for one that may well be false
 	latestChoices  = 8   // of the choices among the facts, those that may be split
 	nearestForks   = 200 // terms that are searched for a choice
 	mostCandidates = 3   // parts of one side that a part of the other is compared with
@@ -21,11 +22,16 @@ type question struct {
 }
 
 // Proves reports whether it can show that a condition holds in a context.
-func (s *Solver) Proves(c *Context, goal *Term) bool {
+func (s *Solver) Proves(c *Context, goal *Term) bool { return s.provesWithin(mostSplits, c, goal) }
+
+// ProvesSoon is Proves for a mere guess, on which it spends less.
+func (s *Solver) ProvesSoon(c *Context, goal *Term) bool { return s.provesWithin(fewSplits, c, goal) }
+
+func (s *Solver) provesWithin(splits int, c *Context, goal *Term) bool {
 	if goal == s.True {
 		return true
 	}
-	s.splits = mostSplits
+	s.splits = splits
 	return s.prove(c, goal)
 }
 
@@ -220,7 +226,6 @@ func once(x, of *Term) bool {
 
 // same is a question of its own, which is asked once and has a few splits.
 func (s *Solver) same(c *Context, a, b *Term) bool {
-	const splitsEach = 12
 	if a == b {
 		return true
 	}
@@ -230,13 +235,13 @@ func (s *Solver) same(c *Context, a, b *Term) bool {
 		return answer
 	}
 	s.congruent[q] = false // for a question that leads back to itself
-	for above := c.parent; above != nil && c.depth-above.depth < splitsEach; above = above.parent {
+	for above := c.parent; above != nil && c.depth-above.depth < fewSplits; above = above.parent {
 		if s.congruent[question{above, a, b}] {
 			return true
 		}
 	}
 	outer := s.splits
-	s.splits = min(outer, splitsEach)
+	s.splits = min(outer, fewSplits)
 	answer = s.prove(c, s.Equal(a, b))
 	s.splits = outer
 	s.congruent[q] = answer

@@ -89,7 +89,7 @@ func (s *Solver) decide(x *Term) *Term {
 	case load:
 		return s.decideLoad(x)
 	case floor, modulo:
-		if s.within(Plain, x.args[0], zero, new(big.Int).Sub(x.n, one)) {
+		if s.concerns(x.args[0]) && s.within(Plain, x.args[0], zero, new(big.Int).Sub(x.n, one)) {
 			return map[form]*Term{floor: s.False, modulo: x.args[0]}[x.form]
 		}
 	case operator:
@@ -119,7 +119,7 @@ func (s *Solver) decideDivision(x *Term, r reading, quotient, remainder bool) *T
 		return x
 	}
 	a, b := x.args[0], x.args[1]
-	if !s.within(r, a, zero, nil) {
+	if r == Plain && !s.concerns(a) && !s.concerns(b) || !s.within(r, a, zero, nil) {
 		return x
 	}
 	switch {
@@ -146,6 +146,21 @@ func (s *Solver) decideMachine(x *Term) *Term {
 		return s.simplify(s.shift(imp.Shr, x.args[0], x.args[1]))
 	}
 	return s.decideDivision(x, Signed, x.name == "divq", x.name == "remq")
+}
+
+// concerns reports whether something is assumed of a term or of its parts. If not, its interval has said all.
+func (s *Solver) concerns(x *Term) bool {
+	const deepest = 3
+	var search func(x *Term, depth int) bool
+	search = func(x *Term, depth int) bool {
+		return s.isBounded(x) ||
+			depth > 0 && slices.ContainsFunc(x.args, func(arg *Term) bool { return search(arg, depth-1) })
+	}
+	return search(x, deepest)
+}
+
+func (s *Solver) isBounded(x *Term) bool {
+	return len(s.bounds[variable{x, Plain}])+len(s.bounds[variable{x, Signed}]) > 0
 }
 
 // within reports whether a term is known to lie from least to most. A nil most is no bound.

@@ -7,6 +7,7 @@
 //	context.go     what is assumed                       simplify.go  a term under assumptions
 //	linear.go      inequalities, by Fourier and Motzkin  theory.go  terms as inequalities
 //	prove.go       congruence, and splitting into cases
+//	ranges.go      an interval for each term             text.go  terms for people
 package logic
 
 import (
@@ -14,6 +15,7 @@ import (
 	"math/big"
 
 	"candler/engine/internal/lang/imp"
+	"candler/engine/internal/ssa/analysis"
 )
 
 type form uint8
@@ -44,10 +46,11 @@ type Term struct {
 	weights []*big.Int
 	n       *big.Int // a word is kept as its signed reading
 
-	id      int  // above those of its arguments
-	newest  int  // the id of the latest symbol in it, or 0
-	boolean bool // it is 0 or 1
-	forks   bool // a choice or a store lies in it
+	span    interval // holds its value
+	id      int      // above those of its arguments
+	newest  int      // the id of the latest symbol in it, or 0
+	boolean bool     // it is 0 or 1
+	forks   bool     // a choice or a store lies in it
 }
 
 // Terms makes the terms of one kind of value.
@@ -97,6 +100,12 @@ func (t *Terms) intern(x Term) *Term {
 	if known := t.made[string(key)]; known != nil {
 		return known
 	}
+	name := string(key)
+	x.span = t.spanOf(&x)
+	if n := only(x.span); n != nil && x.form != constant {
+		t.made[name] = t.Number(n)
+		return t.made[name]
+	}
 	t.ids++
 	x.id = t.ids
 	x.forks = x.form == choice || x.form == store
@@ -104,15 +113,14 @@ func (t *Terms) intern(x Term) *Term {
 		x.newest = max(x.newest, arg.newest)
 		x.forks = x.forks || arg.forks || arg.boolean
 	}
-	made := new(x)
-	t.made[string(key)] = made
-	return made
+	t.made[name] = new(x)
+	return t.made[name]
 }
 
 // Symbol returns a new unknown value. Its name is only for people.
 func (t *Terms) Symbol(name string) *Term {
 	t.ids++
-	return &Term{form: symbol, name: name, id: t.ids, newest: t.ids}
+	return &Term{form: symbol, name: name, span: analysis.Everything(t.Kind), id: t.ids, newest: t.ids}
 }
 
 // Unknown applies a function of which only its being a function is known.

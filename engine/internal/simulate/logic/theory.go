@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"candler/engine/internal/lang/imp"
-	"candler/engine/internal/theory"
+	"candler/engine/internal/ssa/analysis"
 )
 
 // These keep a question to the facts that are near it.
@@ -65,41 +65,48 @@ func (s *Solver) order(atom *Term, holds bool) (r reading, a, b *Term, gap int64
 	return reading(atom.name), atom.args[1], atom.args[0], 0
 }
 
-// limits returns the bounds that a term's own form gives it. They are nil for most integers.
+// limits returns the bounds that a term's own form gives it. nil is no bound, which a word never lacks.
 func (s *Solver) limits(r reading, x *Term) (least, most *big.Int) {
-	ceiling, small := theory.Ceiling(x.name)
 	width, extends := signExtensions[x.name]
 	switch {
-	case x.boolean:
-		return zero, one
-	case x.form == modulo && (s.Kind == imp.Integers || r == Plain):
-		return zero, new(big.Int).Sub(x.n, one)
-	case s.Kind == imp.Integers:
-		return nil, nil
-	case x.form == machine && small:
-		return zero, big.NewInt(ceiling)
-	case x.form == machine && extends && r == Signed:
+	case r == Plain:
+		return x.span.Bounds()
+	case x.form == machine && extends:
 		return imp.Type{Bits: int(width), Signed: true}.Range()
 	}
-	least, most = rangeOf(r)
-	if x.form == floor && r == Plain {
-		most = new(big.Int).Div(most, x.n)
-	}
-	return least, most
+	return analysis.AsSigned(x.span).Bounds()
 }
 
-func between(value *constraint, least, most *big.Int) []*constraint {
-	return []*constraint{value.plusConstant(new(big.Int).Neg(least)), value.negated().plusConstant(most)}
+func between(value *constraint, least, most *big.Int) (sides []*constraint) {
+	if least != nil {
+		sides = append(sides, value.plusConstant(new(big.Int).Neg(least)))
+	}
+	if most != nil {
+		sides = append(sides, value.negated().plusConstant(most))
+	}
+	return sides
 }
 
 func equation(a, b *constraint) []*constraint { return between(a.minus(b), zero, zero) }
 
 // axioms returns what the form of a variable's term says of it.
-func (s *Solver) axioms(v variable) (known []*constraint) {
-	x, value := v.term, single(v)
-	if least, most := s.limits(v.reading, x); least != nil {
-		known = between(value, least, most)
+func (s *Solver) axioms(v variable) []*constraint {
+	known, done := s.definitions[v]
+	if !done {
+		known = slices.Clip(s.definition(v))
+		s.definitions[v] = known
 	}
+	if v.term.form == choice {
+		return append(known, s.axiomsOfChoice(v)...)
+	}
+	return known
+}
+
+// definition returns the axioms that are the same in every context.
+func (s *Solver) definition(v variable) []*constraint {
+	x, value := v.term, single(v)
+	least, most := s.limits(v.reading, x)
+	known := between(value, least, most)
 	// left is what x / k leaves, given the quotient.
 	left := func(r reading, k *big.Int, quotient *Term) *constraint {
 		return combine(one, s.linear(r, x.args[0]), new(big.Int).Neg(k), s.linear(r, quotient))
@@ -109,18 +116,14 @@ func (s *Solver) axioms(v variable) (known []*constraint) {
 		return append(known, between(left(Plain, x.n, x), zero, new(big.Int).Sub(x.n, one))...)
 	case x.form == modulo && v.reading == Plain:
 		return append(known, equation(value, left(Plain, x.n, s.floor(x.args[0], x.n)))...)
-	case x.form == choice:
-		return append(known, s.axiomsOfChoice(v)...)
 	case x.form == product && s.Kind == imp.Integers && len(x.args) == 2 && x.args[0] == x.args[1]:
 		return append(known, value)
-	case x.form == operator && x.name == "&" && x.args[0].form == constant && x.args[0].n.Sign() > 0:
-		return append(known, between(value, zero, x.args[0].n)...)
 	case len(x.args) != 2 || x.args[1].form != constant || x.args[1].n.Sign() <= 0:
 		return known
 	}
 	// What is left is division toward zero by a positive constant.
 	k := x.args[1].n
-	most := new(big.Int).Sub(k, one)
+	most = new(big.Int).Sub(k, one)
 	switch signed := x.form == machine && v.reading == Signed; {
 	case x.form == operator && x.name == "/", signed && x.name == "divq":
 		known = append(known, between(left(v.reading, k, x), new(big.Int).Neg(most), most)...)
@@ -213,7 +216,7 @@ func (s *Solver) contradictoryUnwrapped(system []*constraint, variables []variab
 	var open []unwrapping
 	for _, v := range variables {
 		least, most := rangeOf(v.reading)
-		if v.term.form == machine {
+		if v.term.form == machine && v.reading == Signed {
 			least, most = s.limits(v.reading, v.term)
 		}
 		for _, relative := range s.relatives(v) {

@@ -107,8 +107,16 @@ func AsSigned(words Interval) Interval {
 	return natural.Join(negative)
 }
 
-// Clamp returns the part of an interval that lies from lo to hi.
-func Clamp(a Interval, lo, hi *big.Int) Interval { return a.meet(Interval{exact(lo), exact(hi)}) }
+// Clamp returns the part of an interval that lies from lo to hi. nil is no bound.
+func Clamp(a Interval, lo, hi *big.Int) Interval {
+	if lo != nil {
+		a = a.meet(between(exact(lo), plusInf))
+	}
+	if hi != nil {
+		a = a.meet(between(minusInf, exact(hi)))
+	}
+	return a
+}
 
 // both makes Bounds of an element and a signed interval, each sharpened by the other.
 func (d *Domain) both(v ref, signed Interval) Bounds {

@@ -131,8 +131,8 @@ func (a Interval) widen(kind imp.Kind, b Interval, far bool) Interval {
 	return a
 }
 
-// applyToIntervals is the transfer function. A unary op ignores b.
-func applyToIntervals(kind imp.Kind, op imp.Op, a, b Interval) Interval {
+// OnIntervals is the transfer function. A unary op ignores b.
+func OnIntervals(kind imp.Kind, op imp.Op, a, b Interval) Interval {
 	r := overIntegers(op, a, b)
 	if kind == imp.Integers || r.within(allWords) {
 		return r

@@ -227,7 +227,7 @@ func (s *store) apply(op imp.Op, a, b ref) ref {
 	for _, c := range s.columns {
 		c.transfer(s.kind, op, a, b)
 	}
-	return s.finish(s.reduce(applyToIntervals(s.kind, op, s.ranges[a], s.ranges[b])), top, top)
+	return s.finish(s.reduce(OnIntervals(s.kind, op, s.ranges[a], s.ranges[b])), top, top)
 }
 
 // applyToSame is what more is known of a binary operator when its operands are congruent.

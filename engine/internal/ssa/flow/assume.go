@@ -160,17 +160,30 @@ func (s *solver) narrow(v valueID, within analysis.Bounds, why Test) bool {
 	if value.Kind != ssa.Arith {
 		return true
 	}
-	// These can be undone, even where they wrap.
 	a, b := value.Args[0], value.Args[len(value.Args)-1]
 	x, y := s.value(a).Bounds, s.value(b).Bounds
 	apply := s.domain.Apply
 	switch result := now.Bounds; value.Op {
+	// These can be undone, even where they wrap.
 	case imp.Add:
 		return s.narrow(a, apply(imp.Sub, result, y), why) && s.narrow(b, apply(imp.Sub, result, x), why)
 	case imp.Sub:
 		return s.narrow(a, apply(imp.Add, result, y), why) && s.narrow(b, apply(imp.Sub, x, result), why)
 	case imp.Neg, imp.Complement:
 		return s.narrow(a, apply(value.Op, result, result), why)
+	case imp.Mul: // only of integers, and only by a factor that is not 0
+		undo := func(factor valueID, other analysis.Bounds) bool {
+			return s.Source.Kind == imp.Words || other.CanBe(false) || s.narrow(factor, apply(imp.Div, result, other), why)
+		}
+		return undo(a, y) && undo(b, x)
+	// These drop a part of a, which is put back.
+	case imp.Div:
+		return s.narrow(a, apply(imp.Add, apply(imp.Mul, result, y), apply(imp.Rem, x, y)), why)
+	case imp.Shr:
+		lowBits := apply(imp.Sub, apply(imp.Shl, s.one, y), s.one)
+		return s.narrow(a, apply(imp.Add, apply(imp.Shl, result, y), apply(imp.And, x, lowBits)), why)
+	case imp.And:
+		return s.narrow(a, apply(imp.Add, result, apply(imp.And, x, apply(imp.Complement, y, y))), why)
 	}
 	return true
 }
