@@ -15,6 +15,8 @@ type Simulation struct {
 	Loops []LoopMatch `json:"loops"`
 	// Trusted says that the first function's @trust promises were taken as given.
 	Trusted bool `json:"trusted,omitempty"`
+	// Analysed says that some branch was left out because the flow analysis finds it dead.
+	Analysed bool `json:"analysed,omitempty"`
 }
 
 // A LoopMatch is an induction over a loop of each function. A loop is named by its test.
@@ -43,7 +45,7 @@ func (o *opening) simulate(e *Equivalence, f, g *imp.Func, depth simulate.Depth)
 	e.Parting = nil
 	e.Proof = &Explanation{Equal: true}
 	e.Lockstep = proof.Recursive
-	e.Simulation = &Simulation{Loops: []LoopMatch{}, Trusted: proof.Trusted}
+	e.Simulation = &Simulation{Loops: []LoopMatch{}, Trusted: proof.Trusted, Analysed: proof.Analysed}
 	for _, m := range proof.Matches {
 		e.MayEndSooner = e.MayEndSooner || m.Loops[1] == nil
 		e.Simulation.Loops = append(e.Simulation.Loops,
@@ -66,6 +68,9 @@ func (s *Simulation) describe(o *Outline, first, second string) {
 	const mostLoops = 20
 	if s.Trusted {
 		o.add(Ordinary, "The @trust promises of %s are taken as given.", first)
+	}
+	if s.Analysed {
+		o.add(Ordinary, "Branches that the flow analysis finds dead are left out.")
 	}
 	o.add(Ordinary, "Run side by side on symbols, they return, emit and store the same on every path.")
 	for _, m := range s.Loops[:min(len(s.Loops), mostLoops)] {

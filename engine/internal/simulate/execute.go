@@ -106,6 +106,10 @@ func (p *prover) choose(test *logic.Term, a, b state) state {
 // test returns a condition, as True or False if the context decides it.
 func (r *runner) test(e imp.Expr) *logic.Term {
 	test := r.Truth(r.expr(e))
+	if holds, known := r.decided[e]; known && test.Constant() == nil {
+		r.analysed = true
+		return r.Number(imp.Truth(holds))
+	}
 	if r.sketch != nil {
 		r.sketch.tests = append(r.sketch.tests, test)
 	} else if r.thorough {

@@ -27,6 +27,10 @@ func (p *prover) pass(now pair, waiting [2]*loop) ([]pair, bool) {
 		return nil, true
 	}
 	both := waiting[first] != nil && waiting[second] != nil
+	alone := scope{loops: [2]*loop{waiting[first]}, turns: [2]int{1, 0}}
+	if p.programs[first].isIdle(waiting[first]) && !p.programs[second].isIdle(waiting[second]) {
+		return p.induct(now, alone, false)
+	}
 	if both {
 		now = p.align(now)
 	}
@@ -37,6 +41,13 @@ func (p *prover) pass(now pair, waiting [2]*loop) ([]pair, bool) {
 			}
 		}
 	}
+	// An extra loop at the front may do the few turns that are left over from unrolling.
+	if p.thorough && both && p.loopsFrom(second, waiting[second]) > p.loopsFrom(first, waiting[first]) &&
+		waiting[second].size <= waiting[first].size {
+		if past, ok := p.leave(now, second, waiting[second], mostUnrolled); ok {
+			return past, true
+		}
+	}
 	if both {
 		for _, how := range p.strategies(waiting) {
 			if past, ok := p.follow(now, waiting, how); ok {
@@ -45,25 +56,22 @@ func (p *prover) pass(now pair, waiting [2]*loop) ([]pair, bool) {
 			}
 		}
 	}
-	if !p.thorough {
-		return nil, false
-	}
-	for s, l := range waiting {
-		if past, ok := p.leave(now, side(s), l, mostOpenEnds); ok {
+	for s := 0; s < len(waiting) && p.thorough; s++ {
+		if past, ok := p.leave(now, side(s), waiting[s], mostOpenEnds); ok {
 			return past, true
 		}
 	}
-	return p.lastResort(now, waiting)
+	return p.lastResort(now, waiting, alone)
 }
 
-func (p *prover) lastResort(now pair, waiting [2]*loop) ([]pair, bool) {
-	if p.Proves(now.context, p.False) {
+// lastResort is also given the scope in which the first function's loop goes alone.
+func (p *prover) lastResort(now pair, waiting [2]*loop, alone scope) ([]pair, bool) {
+	if p.thorough && p.Proves(now.context, p.False) {
 		return nil, true
 	}
 	if waiting[first] == nil {
 		return nil, false
 	}
-	alone := scope{loops: [2]*loop{waiting[first]}, turns: [2]int{1, 0}}
 	if waiting[second] == nil {
 		return p.induct(now, alone, false)
 	}
@@ -72,6 +80,9 @@ func (p *prover) lastResort(now pair, waiting [2]*loop) ([]pair, bool) {
 		if past, ok := p.induct(now, alone, true); ok {
 			return past, true
 		}
+	}
+	if !p.thorough {
+		return nil, false
 	}
 	if cases := p.separate(now); cases != nil {
 		before := p.trail

@@ -72,7 +72,7 @@ func (p *prover) advance(from pair, sides ...side) (pairs []pair) {
 				continue
 			default:
 				next.context = p.With(a.context, guards[second][j])
-				if p.Proves(next.context, p.False) {
+				if p.Proves(from.context, p.Not(p.And(guards[first][i], guards[second][j]))) || p.Absurd(next.context) {
 					continue
 				}
 			}

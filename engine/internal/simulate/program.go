@@ -45,11 +45,12 @@ func (l *loop) holds(p place) bool { return l.head <= p && p <= l.last }
 
 type program struct {
 	*imp.Func
-	blocks []block
-	end    place // where every return leads
-	slots  map[string]slot
-	names  []string // by slot
-	loops  []*loop
+	blocks  []block
+	end     place // where every return leads
+	slots   map[string]slot
+	names   []string // by slot
+	loops   []*loop
+	decided map[imp.Expr]bool // tests that have one outcome
 
 	// While it is being laid out.
 	here                       place
@@ -243,3 +244,16 @@ func (p *program) reads(live *big.Int, e imp.Expr) {
 }
 
 func (p *program) matters(at place, s slot) bool { return p.blocks[at].live.Bit(int(s)) == 1 }
+
+// isIdle reports whether a loop changes nothing that matters after it, so that an optimiser may drop it.
+func (p *program) isIdle(l *loop) bool {
+	if l == nil {
+		return false
+	}
+	returns := false
+	imp.Walk(l.Body, func(s imp.Stmt) {
+		_, isReturn := s.(*imp.Return)
+		returns = returns || isReturn
+	})
+	return !returns && !slices.ContainsFunc(l.changes, func(s slot) bool { return p.matters(l.last+1, s) })
+}

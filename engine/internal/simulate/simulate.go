@@ -24,6 +24,8 @@ import (
 	"candler/engine/internal/effects"
 	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/simulate/logic"
+	"candler/engine/internal/ssa/flow"
+	"candler/engine/internal/theory"
 )
 
 // A Proof says what the equivalence rests on.
@@ -31,6 +33,8 @@ type Proof struct {
 	Matches []Match
 	// Trusted says that the first function's @trust promises were taken as given.
 	Trusted bool
+	// Analysed says that some branch was left out because the flow analysis finds it dead.
+	Analysed bool
 	// Recursive says that the functions' calls of themselves were taken to agree.
 	Recursive bool
 }
@@ -61,6 +65,7 @@ type prover struct {
 	trail
 	habits    map[[2]place]strategy // what has worked for two loops
 	trusted   bool
+	analysed  bool
 	recursive bool
 }
 
@@ -77,9 +82,10 @@ type giveUp struct{}
 type Depth uint8
 
 const (
-	// Quick matches loops turn for turn, with equations for invariants.
+	// Quick matches loops in the likeliest ways, with equations for invariants.
+	// It takes dead branches from the flow analysis.
 	Quick Depth = iota
-	// Thorough also decides each branch where it can, peels and unrolls loops, and tries many more invariants.
+	// Thorough decides each branch by itself, peels and unrolls loops, and tries many more invariants.
 	Thorough
 )
 
@@ -90,13 +96,27 @@ func Prove(ctx context.Context, file *imp.File, f, g *imp.Func, depth Depth) (*P
 		file: file, programs: [2]*program{layOut(f), layOut(g)}, effects: effects.Of(file), thorough: depth == Thorough,
 		callees: map[string]*program{}, habits: map[[2]place]strategy{},
 	}
+	if depth == Quick {
+		if err := p.decide(ctx); err != nil {
+			return nil, err
+		}
+	}
 	// Effort is counted in terms and inequalities made, so that the answer does not depend on the clock.
 	const effortPerBlock = 500
 	least := [...]int{Quick: 300_000, Thorough: 1_000_000}[depth]
 	if !p.attempt(ctx, max(least, effortPerBlock*(len(p.programs[first].blocks)+len(p.programs[second].blocks)))) {
 		return nil, ctx.Err()
 	}
-	return &Proof{Matches: distinct(p.matches), Trusted: p.trusted, Recursive: p.recursive}, nil
+	return &Proof{Matches: distinct(p.matches), Trusted: p.trusted, Analysed: p.analysed, Recursive: p.recursive}, nil
+}
+
+// decide finds the branches that an optimiser may have dropped on the strength of earlier tests.
+func (p *prover) decide(ctx context.Context) error {
+	th, err := theory.For(p.file, p.programs[first].Kind)
+	for s := 0; s < len(p.programs) && err == nil; s++ {
+		p.programs[s].decided, err = flow.Decided(ctx, th, p.file, p.programs[s].Func)
+	}
+	return err
 }
 
 func (p *prover) attempt(ctx context.Context, effort int) (proved bool) {

@@ -53,7 +53,13 @@ func spell(e Expr) string {
 	case *Unary:
 		return joinWords(operatorWords[e.Op].between, spell(e.X))
 	case *Binary:
+		if e.Op == And && isNumber(e.Y, -8) { // the quadword of a narrow load
+			return spell(e.X)
+		}
 		x, y := spell(e.X), spell(e.Y)
+		if e.Op == Add && isVar(e.X) {
+			y = spell(unscaled(e.Y))
+		}
 		if e.Op.Commutes() && !startsWithLetter(x) {
 			x, y = y, x
 		}
@@ -65,14 +71,36 @@ func spell(e Expr) string {
 		}
 		return joinWords("mem", address)
 	case *Call:
-		if e.Callee == CallsRead {
-			return "input"
-		}
-		if len(e.Args) == 1 {
-			return joinWords(e.Name, spell(e.Args[0]))
-		}
+		return spellCall(e)
 	}
 	return ""
+}
+
+// spellCall passes over the operations that only take a value out of a word.
+func spellCall(call *Call) string {
+	builtin := call.Callee == CallsBuiltin
+	switch {
+	case call.Callee == CallsRead:
+		return "input"
+	case builtin && (strings.HasPrefix(call.Name, "sext") || strings.HasPrefix(call.Name, "ext")):
+		return spell(call.Args[0])
+	case builtin && strings.HasPrefix(call.Name, "cmp"):
+		return joinWords(spell(call.Args[0]), strings.TrimPrefix(call.Name, "cmp"), spell(call.Args[1]))
+	case len(call.Args) == 1:
+		return joinWords(call.Name, spell(call.Args[0]))
+	}
+	return ""
+}
+
+// unscaled returns the index in an offset such as i * 8 or i << 2.
+func unscaled(offset Expr) Expr {
+	b, ok := offset.(*Binary)
+	for _, bits := range [...]int64{2, 3} {
+		if ok && (b.Op == Mul && isNumber(b.Y, 1<<bits) || b.Op == Shl && isNumber(b.Y, bits)) {
+			return b.X
+		}
+	}
+	return offset
 }
 
 func joinWords(words ...string) string {

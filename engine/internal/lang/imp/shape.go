@@ -199,7 +199,7 @@ func (st style) shapeLoop(s *Loop) []Stmt {
 	case st.repeats(body[:test]):
 		loop.Body = slices.Clone(body[test+1:])
 		for _, s := range body[:test] {
-			loop.Body = append(loop.Body, new(*s.(*Assign)))
+			loop.Body = append(loop.Body, copyOfAssign(s.(*Assign)))
 		}
 	default:
 		return []Stmt{loop}

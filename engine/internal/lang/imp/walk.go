@@ -155,3 +155,14 @@ func Substituted(e Expr, replace func(*Var) Expr) Expr {
 	}
 	return e
 }
+
+func copyOf(e Expr) Expr { return Substituted(e, func(v *Var) Expr { return new(*v) }) }
+
+func copyOfAssign(s *Assign) *Assign {
+	copied := &Assign{At: s.At}
+	for i, target := range s.Targets {
+		copied.Targets = append(copied.Targets, copyOf(target))
+		copied.Values = append(copied.Values, copyOf(s.Values[i]))
+	}
+	return copied
+}

@@ -127,7 +127,11 @@ func (p *Picture) Optimize(ctx context.Context, steering extract.Steering, timeL
 	if best == nil || ctx.Err() != nil {
 		return nil, cmp.Or(ctx.Err(), trouble)
 	}
-	return best, nil
+	if steered {
+		return best, nil
+	}
+	fn, err := s.withoutDecidedBranches(ctx, best.Func)
+	return &Selection{fn, best.Proved}, err
 }
 
 // length counts a function's statements, but for a last return, which the source may have left out.

@@ -6,6 +6,7 @@ import (
 
 	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/peg"
+	"candler/engine/internal/theory"
 )
 
 // scope is a block being written.
@@ -81,8 +82,8 @@ func (s *scope) lookup(id peg.ID) (imp.Expr, bool) {
 		return &imp.Var{Name: n.Name}, true
 	case peg.Start:
 		return nil, true
-	case peg.Arith:
-		if n.Arith.Compares() || n.Arith == imp.Not {
+	case peg.Arith, peg.Apply:
+		if s.isTruth(n) {
 			if truth, known := s.knows(id); known {
 				return &imp.Num{Value: imp.Truth(truth)}, true
 			}
@@ -97,6 +98,15 @@ func (s *scope) lookup(id peg.ID) (imp.Expr, bool) {
 		s.settled = &settlement{s.state, s.settle(s.state)}
 	}
 	return nil, id == s.settled.is
+}
+
+// isTruth reports whether an operator gives only 0 or 1.
+func (r *reverter) isTruth(n *peg.Node) bool {
+	if n.Op == peg.Arith {
+		return n.Arith.Compares() || n.Arith == imp.Not
+	}
+	most, _ := theory.Ceiling(n.Name)
+	return most == 1 && r.File.Op(n.Name) == nil
 }
 
 // literal writes the last few words as negative numbers.

@@ -261,14 +261,29 @@ func (s *Solver) isUnbounded(x *Term) bool {
 	return x != nil && x.form == symbol && !s.isBounded(x)
 }
 
-// bound adds a constraint. What it says of a quotient or a remainder can then be found from the dividend.
+// bound adds a constraint. What it says of a quotient or a remainder can then be found from the
+// dividend, and what it says of a difference of words from its parts.
 func (s *Solver) bound(c *constraint) {
 	for _, v := range c.variables {
-		if len(s.bounds[v]) == 0 && divides(v.term) {
+		switch {
+		case len(s.bounds[v]) > 0:
+		case divides(v.term):
 			s.find(findings{constraints: s.axioms(v)})
+		case v.term.form == sum && len(v.term.args) == 2:
+			s.find(findings{constraints: []*constraint{s.link(v)}})
 		}
 	}
 	s.find(findings{constraints: []*constraint{c}})
+}
+
+// link says only that a sum of words and its parts are each at least the least word. It names them all.
+func (s *Solver) link(v variable) *constraint {
+	least, _ := rangeOf(v.reading)
+	all := between(single(v), least, nil)[0]
+	for _, part := range v.term.args {
+		all = combine(one, all, one, between(s.linear(v.reading, part), least, nil)[0])
+	}
+	return all
 }
 
 func divides(x *Term) bool {

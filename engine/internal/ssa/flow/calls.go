@@ -29,6 +29,7 @@ type program struct {
 	domain    *analysis.Domain
 	zero, one analysis.Bounds
 	work      int
+	options   ssa.Options // for building a callee
 
 	effects map[string]effects.Set
 	bodies  map[string]*ssa.Func
@@ -44,7 +45,7 @@ type invocation struct {
 func newProgram(ctx context.Context, th *theory.Theory, file *imp.File) *program {
 	d := analysis.NewDomain(th, file)
 	return &program{
-		ctx: ctx, theory: th, file: file, domain: d,
+		ctx: ctx, theory: th, file: file, domain: d, options: ssa.Options{Peepholes: true, Trusting: true},
 		zero: d.Literal(big.NewInt(0)), one: d.Literal(big.NewInt(1)),
 		effects: effects.Of(file), bodies: map[string]*ssa.Func{}, results: map[string]analysis.Bounds{},
 	}
@@ -119,7 +120,7 @@ func (p *program) analyse(call invocation) (result analysis.Bounds) {
 	}
 	body := p.bodies[call.callee.Name]
 	if body == nil {
-		body = ssa.Build(p.file, call.callee, p.theory, ssa.Options{Peepholes: true, Trusting: true})
+		body = ssa.Build(p.file, call.callee, p.theory, p.options)
 		p.bodies[call.callee.Name] = body
 	}
 	if len(body.Values) > largestCallee {

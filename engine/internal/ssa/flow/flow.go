@@ -16,6 +16,7 @@
 //	assume.go   what a test says of its operands
 //	order.go    bounds on the difference of two values
 //	memory.go   what the cells hold       calls.go  what a call returns
+//	pass.go     a step of a run           decided.go  the tests that have one outcome
 package flow
 
 import (
