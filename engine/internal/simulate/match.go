@@ -28,7 +28,8 @@ func (p *prover) pass(now pair, waiting [2]*loop) ([]pair, bool) {
 	}
 	both := waiting[first] != nil && waiting[second] != nil
 	alone := scope{loops: [2]*loop{waiting[first]}, turns: [2]int{1, 0}}
-	if p.programs[first].isIdle(waiting[first]) && !p.programs[second].isIdle(waiting[second]) {
+	onlyFirstIdles := p.programs[first].isIdle(waiting[first]) && !p.programs[second].isIdle(waiting[second])
+	if onlyFirstIdles && p.spareLoops(waiting) > 0 {
 		return p.induct(now, alone, false)
 	}
 	if both {
@@ -42,8 +43,7 @@ func (p *prover) pass(now pair, waiting [2]*loop) ([]pair, bool) {
 		}
 	}
 	// An extra loop at the front may do the few turns that are left over from unrolling.
-	if p.thorough && both && p.loopsFrom(second, waiting[second]) > p.loopsFrom(first, waiting[first]) &&
-		waiting[second].size <= waiting[first].size {
+	if p.thorough && both && p.spareLoops(waiting) < 0 && waiting[second].size <= waiting[first].size {
 		if past, ok := p.leave(now, second, waiting[second], mostUnrolled); ok {
 			return past, true
 		}
@@ -76,7 +76,7 @@ func (p *prover) lastResort(now pair, waiting [2]*loop, alone scope) ([]pair, bo
 		return p.induct(now, alone, false)
 	}
 	// A loop that the second function has dropped leaves memory and the output alone.
-	if p.loopsFrom(first, waiting[first]) > p.loopsFrom(second, waiting[second]) {
+	if p.spareLoops(waiting) > 0 {
 		if past, ok := p.induct(now, alone, true); ok {
 			return past, true
 		}
@@ -134,8 +134,15 @@ func (p *prover) separate(now pair) (cases []pair) {
 	return nil
 }
 
-func (p *prover) loopsFrom(s side, l *loop) int {
-	return len(p.programs[s].loops) - slices.Index(p.programs[s].loops, l)
+// spareLoops says how many more loops the first function has than the second, from those at which they wait.
+func (p *prover) spareLoops(waiting [2]*loop) int {
+	var left [2]int
+	for s, l := range waiting {
+		if l != nil {
+			left[s] = len(p.programs[s].loops) - slices.Index(p.programs[s].loops, l)
+		}
+	}
+	return left[first] - left[second]
 }
 
 // likeliest has loops in step, but first guesses that a body about k times as long as the other is k copies of it.

@@ -92,6 +92,11 @@ const (
 // Prove looks for a proof that on every input on which f ends without failing, g does the same.
 // It returns nil if it finds none. The functions have one kind and one number of parameters.
 func Prove(ctx context.Context, file *imp.File, f, g *imp.Func, depth Depth) (*Proof, error) {
+	return prove(ctx, file, f, g, depth, [...]int{Quick: 300_000, Thorough: 1_000_000}[depth])
+}
+
+// prove may spend some least effort, and more on long functions.
+func prove(ctx context.Context, file *imp.File, f, g *imp.Func, depth Depth, least int) (*Proof, error) {
 	p := &prover{
 		file: file, programs: [2]*program{layOut(f), layOut(g)}, effects: effects.Of(file), thorough: depth == Thorough,
 		callees: map[string]*program{}, habits: map[[2]place]strategy{},
@@ -103,7 +108,6 @@ func Prove(ctx context.Context, file *imp.File, f, g *imp.Func, depth Depth) (*P
 	}
 	// Effort is counted in terms and inequalities made, so that the answer does not depend on the clock.
 	const effortPerBlock = 500
-	least := [...]int{Quick: 300_000, Thorough: 1_000_000}[depth]
 	if !p.attempt(ctx, max(least, effortPerBlock*(len(p.programs[first].blocks)+len(p.programs[second].blocks)))) {
 		return nil, ctx.Err()
 	}

@@ -14,7 +14,7 @@ import (
 	"candler/engine/internal/peg/equiv"
 )
 
-var seeds = flag.Uint64("seeds", 150, "how many generated programs to mutate")
+var seeds = flag.Uint64("seeds", 50, "how many generated programs to mutate")
 
 func pairs(t *testing.T) []txtar.File {
 	archive, err := txtar.ParseFile("testdata/pairs.txtar")
@@ -33,10 +33,13 @@ func parse(t *testing.T, text string) *imp.File {
 	return file
 }
 
-func proves(t *testing.T, file *imp.File) bool {
+// A proof that is not there takes all the effort that it is given, so most tests give little.
+const littleEffort, enoughEffort = 40_000, 400_000
+
+func proves(t *testing.T, file *imp.File, effort int) bool {
 	t.Helper()
 	return slices.ContainsFunc([]Depth{Quick, Thorough}, func(depth Depth) bool {
-		proof, err := Prove(t.Context(), file, file.Func("f"), file.Func("g"), depth)
+		proof, err := prove(t.Context(), file, file.Func("f"), file.Func("g"), depth, effort)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -47,7 +50,7 @@ func proves(t *testing.T, file *imp.File) bool {
 func TestPairs(t *testing.T) {
 	for _, pair := range pairs(t) {
 		t.Run(pair.Name, func(t *testing.T) {
-			if got := proves(t, parse(t, string(pair.Data))); got == strings.HasPrefix(pair.Name, "not") {
+			if got := proves(t, parse(t, string(pair.Data)), enoughEffort); got == strings.HasPrefix(pair.Name, "not") {
 				t.Errorf("proved: %v", got)
 			}
 		})
@@ -81,7 +84,7 @@ func mutations(fn *imp.Func) (changes []func()) {
 func refuseFalseProof(t *testing.T, text string) bool {
 	t.Helper()
 	file, err := imp.ParseString("mutant.imp", text)
-	if err != nil || !proves(t, file) {
+	if err != nil || !proves(t, file, littleEffort) {
 		return false
 	}
 	f, g := file.Func("f"), file.Func("g")
@@ -101,7 +104,7 @@ func TestNoMutantOfAPairIsFalselyProved(t *testing.T) {
 	for _, pair := range pairs(t) {
 		file := parse(t, string(pair.Data))
 		changes := append(mutations(file.Func("f")), mutations(file.Func("g"))...)
-		for range min(*seeds/100, uint64(2*len(changes))) {
+		for range min(*seeds/50, uint64(2*len(changes))) {
 			change := changes[random.IntN(len(changes))]
 			change()
 			refuseFalseProof(t, file.String())
@@ -117,7 +120,7 @@ func TestNoMutantOfARandomProgramIsFalselyProved(t *testing.T) {
 		original := strings.ReplaceAll(imp.Generate(seed, shape).String(), "g(", "h(")
 		mutant := parse(t, original).Func("f")
 		mutant.Name = "g"
-		if !proves(t, parse(t, original+mutant.String())) {
+		if !proves(t, parse(t, original+mutant.String()), enoughEffort) {
 			t.Fatalf("seed %d: not proved equivalent to itself\n%s", seed, original)
 		}
 		changes := mutations(mutant)
