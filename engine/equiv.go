@@ -14,6 +14,7 @@ import (
 	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/peg/equiv"
 	"candler/engine/internal/peg/peggy"
+	"candler/engine/internal/simulate"
 	"candler/engine/internal/theory"
 	"candler/internal/words"
 )
@@ -163,24 +164,23 @@ const (
 // prove fills in a proof or a parting. Axioms have the first turn where they are quick, since
 // their proof can be read step by step.
 func (o *opening) prove(e *Equivalence, f, g *imp.Func) error {
-	saturate := func(task peggy.Task) func() error { return func() error { return o.proveByAxioms(e, f, g, task) } }
-	simulate := func() error { return o.proveBySimulation(e, f, g) }
+	byAxioms := func(task peggy.Task) func() error { return func() error { return o.proveByAxioms(e, f, g, task) } }
+	plain := byAxioms(peggy.Task{})
+	lockstep := byAxioms(peggy.Task{Lockstep: true})
+	settled := byAxioms(peggy.Task{Settled: true})
+	arithmetic := byAxioms(peggy.Task{Settled: true, ArithmeticFirst: true})
+	quick := func() error { return o.proveBySimulation(e, f, g, simulate.Quick) }
+	thorough := func() error { return o.proveBySimulation(e, f, g, simulate.Thorough) }
 	statements := 0
 	imp.Walk(slices.Concat(f.Body, g.Body), func(imp.Stmt) { statements++ })
-	attempts := []func() error{
-		saturate(peggy.Task{}),
-		saturate(peggy.Task{Lockstep: true}),
-		simulate,
-		saturate(peggy.Task{Settled: true}),
-		saturate(peggy.Task{Settled: true, ArithmeticFirst: true}),
-	}
+	attempts := []func() error{plain, lockstep, quick, thorough, settled, arithmetic}
 	switch {
 	case statements > 2*hugeStatements:
-		attempts = []func() error{simulate}
+		attempts = []func() error{quick, thorough}
 	case statements > 2*longStatements:
-		attempts = []func() error{simulate, attempts[0]}
+		attempts = []func() error{quick, plain, thorough}
 	case o.program.Target == imp.Bril:
-		attempts = slices.Insert(slices.Delete(attempts, 2, 3), 0, simulate)
+		attempts = []func() error{quick, thorough, plain, lockstep, settled, arithmetic}
 	}
 	for _, attempt := range attempts {
 		if err := attempt(); err != nil || e.Verdict == Equivalent || e.Contradiction != "" {

@@ -29,14 +29,7 @@ type LoopMatch struct {
 	Invariant []string `json:"invariant"`
 }
 
-func (o *opening) proveBySimulation(e *Equivalence, f, g *imp.Func) error {
-	if err := o.simulate(e, f, g, simulate.Quick); err != nil || e.Verdict == Equivalent {
-		return err
-	}
-	return o.simulate(e, f, g, simulate.Thorough)
-}
-
-func (o *opening) simulate(e *Equivalence, f, g *imp.Func, depth simulate.Depth) error {
+func (o *opening) proveBySimulation(e *Equivalence, f, g *imp.Func, depth simulate.Depth) error {
 	proof, err := simulate.Prove(o.ctx, o.program, f, g, depth)
 	if proof == nil {
 		return err
