@@ -101,6 +101,9 @@ func (s *State) inEgglog(line string) (string, error) {
 	if c == nil || rest == "" {
 		return line, nil
 	}
+	if name == "rewrite" {
+		return s.rewriteInEgglog(rest)
+	}
 	before, terms, after, ok := c.termsIn(rest)
 	if !ok || s.isEgglog(terms) || name == "find" && hyphenated.MatchString(terms) {
 		return line, nil
@@ -122,7 +125,15 @@ var hyphenated = regexp.MustCompile(`^\pL\S*-\pL\S*$`)
 // spread lets "why a = b" ask about the two sides.
 func spread(name string, before, terms []string) []string {
 	takesTwo := name == "why" || name == "union" || slices.Contains(before, "equal")
-	if !takesTwo || len(terms) != 1 || !strings.HasPrefix(terms[0], "(= ") {
+	if !takesTwo {
+		return terms
+	}
+	return sidesOf(terms)
+}
+
+// sidesOf takes one equation apart, and leaves anything else as it is.
+func sidesOf(terms []string) []string {
+	if len(terms) != 1 || !strings.HasPrefix(terms[0], "(= ") {
 		return terms
 	}
 	sides, _ := splitWords(terms[0][len("(= ") : len(terms[0])-1])

@@ -124,3 +124,21 @@ func TestAClassIsNotShownAsALoopThatARuleMadeOfIt(t *testing.T) {
 		t.Errorf("the screen is told %q", got)
 	}
 }
+
+func TestARuleIsTypedAsItIsShown(t *testing.T) {
+	for _, c := range []struct{ sample, notation, typed, logged string }{
+		{"shift", "math", "rewrite a * 2 => a << 1", "add (rewrite (Mul a (Num 2)) (Shl a (Num 1)))"},
+		{"shift", "math", "rewrite a / a ⇒ 1", "add (rewrite (Div a a) (Num 1))"},
+		{"shift", "egglog", "rewrite (Mul a (Num 1))=>a", "add (rewrite (Mul a (Num 1)) a)"},
+		{"peg-induction", "math", "rewrite i * 7 => (i << 3) - i", "add (rewrite (* i 7) (- (<< i 3) i))"},
+		{"peg-induction", "math", "rewrite a == a => 1", "add (rewrite (== a a) 1)"},
+	} {
+		lines := openBuiltin(t, c.sample, "notation "+c.notation, c.typed).log.lines()
+		if got := lines[len(lines)-1].text; got != c.logged {
+			t.Errorf("%q is logged as %q", c.typed, got)
+		}
+	}
+	if _, err := openBuiltin(t, "shift").DoTyped(t.Context(), "rewrite a * 1 => a", nil); err != errNoSides {
+		t.Errorf("in egglog's notation, the papers' gives %v", err)
+	}
+}

@@ -76,7 +76,9 @@ func (c *call) sayWhyStopped(start int) {
 	limits := c.settings.Limits
 	c.reply.Tone = Warning
 	switch stuck := s.Step == start; {
-	case s.Stop == engine.NodeLimit && !s.AtEnd || s.Stop == engine.NodeLimit && limits.Nodes > 0 && stuck:
+	case stuck && c.metOwnLimit():
+		c.say("There is no step to take: the schedule has met its own node limit. f still fires a rule.")
+	case s.Stop == engine.NodeLimit && !c.metOwnLimit():
 		c.say("The next step would pass the limit of %s. :profile shows what grew; :limit nodes %d goes on.",
 			words.Plural(limits.Nodes, "e-node"), 10*limits.Nodes)
 	case s.Stop == engine.MemoryLimit:

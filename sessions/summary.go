@@ -30,9 +30,13 @@ type ending struct {
 func (s *Session) ending() *ending {
 	s.rememberSteps()
 	events := s.story.events[:s.step()+1]
+	return &ending{s.engine.Status().Stop, s.metOwnLimit(), events, lastWithGraph(events)}
+}
+
+// metOwnLimit holds if a node limit in the schedule has ended it. The session's own undoes a step.
+func (s *Session) metOwnLimit() bool {
 	status := s.engine.Status()
-	ownLimit := status.Stop == engine.NodeLimit && status.AtEnd && s.engine.UndoneStep() == ""
-	return &ending{status.Stop, ownLimit, events, lastWithGraph(events)}
+	return status.Stop == engine.NodeLimit && status.AtEnd && s.engine.UndoneStep() == ""
 }
 
 // lastWithGraph is the last step, or if that has no graph, the end of the last scope that had one.

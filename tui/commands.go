@@ -138,13 +138,14 @@ func (m *model) discardOffer(string) error {
 
 // Prompt implements tab.Host.
 func (m *model) Prompt(text string) {
-	m.prompt = (&prompt{label: ":", submit: m.Run, usage: usageOf, history: m.commands, complete: func(text string) (int, []string) {
+	complete := func(text string) (int, []string) {
 		var state *sessions.State
 		if m.explorer != nil {
 			state = m.explorer.shared.State
 		}
 		return state.Complete(text, ownHelp())
-	}}).start(text)
+	}
+	m.prompt = (&prompt{label: ":", submit: m.Run, usage: usageOf, history: m.commands, complete: complete}).start(text)
 }
 
 func (m *model) promptSearch() {

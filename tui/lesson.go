@@ -29,6 +29,9 @@ const (
 	leastTabRows  = 12
 )
 
+// unanswered is the checker's reason while a question is open.
+const unanswered = "there is no answer"
+
 func (p *lessonPane) resize() {
 	switch {
 	case p.size == shared && p.cut:
@@ -87,7 +90,7 @@ func (p *lessonPane) caption(lesson *sessions.Lesson) kit.Line {
 	} else {
 		add("L", "fold")
 	}
-	if lesson.Unmet == "there is no answer" && !strings.Contains(lesson.Task, ":answer") {
+	if lesson.Unmet == unanswered && !strings.Contains(lesson.Task, ":answer") {
 		add(":answer", "replies")
 	}
 	if lesson.Unmet != "" {

@@ -29,7 +29,7 @@ func TestEveryLessonPageFitsASmallScreenAndCanBeTyped(t *testing.T) {
 					t.Errorf("%s, page %d refuses %s:\n%s", lesson.Name, page, command[0], d.screen())
 				}
 			}
-			isQuestion := strings.Contains(task, "?")
+			isQuestion := d.explorer.shared.State.Lesson.Unmet == unanswered
 			isAllTyped := !isQuestion && len(commands) > 0 && strings.Count(task, "`") == 2*len(commands)
 			if unmet := d.explorer.shared.State.Lesson.Unmet; isAllTyped && unmet != "" {
 				t.Errorf("%s, page %d is not done by its own words: %s", lesson.Name, page, unmet)

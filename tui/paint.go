@@ -89,7 +89,7 @@ func (x *explorer) drawBody(area kit.Area) {
 			return
 		}
 	}
-	x.env().Paint(withTimeline{x.tabs[x.current], &x.timeline}, area)
+	x.env().Paint(withTimeline{x.tabs[x.current], &x.timeline, rowsWanted(x.tabName())}, area)
 }
 
 // drawFooter fills the last row. What does not fit there covers the body's end.

@@ -15,11 +15,13 @@ import (
 
 // randomCommand fills a template with the classes, e-nodes and rules of a view.
 func randomCommand(rng *rand.Rand, v *engine.View) string {
-	templates := strings.Split("union CLASS CLASS; union CLASS CLASS; (union CLASS (+ CLASS CLASS)); why CLASS CLASS; why NODE; "+
-		"why-not RULE CLASS; derive CLASS CLASS CLASS; fire RULE; disable RULE; break rule RULE; pin NODE; ban NODE; root CLASS; "+
+	templates := strings.Split("union CLASS CLASS; union CLASS CLASS; (union CLASS (+ CLASS CLASS)); "+
+		"why CLASS CLASS; why NODE; why-not RULE CLASS; derive CLASS CLASS CLASS; "+
+		"fire RULE; disable RULE; break rule RULE; pin NODE; ban NODE; root CLASS; "+
 		"lint; profile; contradiction; cycles; analyze; mode naive; mode combined; sequence CLASS; result program; best; "+
 		"form ssa; form peg; iterate 2; back 3; undo; redo; reload", "; ")
-	return regexp.MustCompile("CLASS|NODE|RULE").ReplaceAllStringFunc(templates[rng.IntN(len(templates))], func(hole string) string {
+	holes := regexp.MustCompile("CLASS|NODE|RULE")
+	return holes.ReplaceAllStringFunc(templates[rng.IntN(len(templates))], func(hole string) string {
 		switch g := v.Graph; hole {
 		case "CLASS":
 			return g.ClassKey(engine.ClassID(rng.IntN(g.NumClasses())))
@@ -40,7 +42,8 @@ func TestAnyExplorationIsDrawnAndOpensAgain(t *testing.T) {
 		}
 		return fmt.Sprintln(s.View.Form, s.View.Status.Step, s.View.Graph.NumNodes(), s.View.Graph.NumClasses(), costs)
 	}
-	for seed, name := range []string{"shift", "bug-unsound", "poison", "click", "peg-induction", "peg-array-copy", "times4plus1"} {
+	names := []string{"shift", "bug-unsound", "poison", "click", "peg-induction", "peg-array-copy", "times4plus1"}
+	for seed, name := range names {
 		t.Run(name, func(t *testing.T) {
 			rng := rand.New(rand.NewPCG(uint64(seed), 1))
 			sample, _ := samples.Find(name)

@@ -149,7 +149,9 @@ func (s *startScreen) drawShelf(area kit.Area, shelf *shelf, m *model) {
 
 // move also crosses between the unsaved work and the shelves under it.
 func (s *startScreen) move(motion kit.Motion) {
-	atTop := slices.ContainsFunc(s.shelves, func(shelf *shelf) bool { return s.panes.Focused(&shelf.pane) && shelf.pane.Cursor == 0 })
+	atTop := slices.ContainsFunc(s.shelves, func(shelf *shelf) bool {
+		return s.panes.Focused(&shelf.pane) && shelf.pane.Cursor == 0
+	})
 	switch unsaved := s.unsaved; {
 	case motion == kit.Up && atTop && len(unsaved.items) > 0:
 		s.panes.Focus(&unsaved.pane)
@@ -174,7 +176,8 @@ func (m *model) pressAtStart(name string) {
 	case "delete", "d":
 		if a := m.offer(); a != nil {
 			m.Show(sessions.Reply{
-				Text: "Delete this unsaved work?", Tone: sessions.Warning, Lines: []sessions.Line{{Text: a.name + ", " + m.start.current().description}},
+				Text: "Delete this unsaved work?", Tone: sessions.Warning,
+				Lines:   []sessions.Line{{Text: a.name + ", " + m.start.current().description}},
 				Choices: []sessions.Choice{{Key: "y", Label: "yes", Command: "discard"}, {Key: "n", Label: "no"}},
 			})
 		}

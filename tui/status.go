@@ -9,7 +9,9 @@ import (
 	"candler/tui/internal/kit"
 )
 
-var stopStyles = map[engine.Stop]kit.Style{engine.Saturated: kit.Good, engine.Finished: kit.Plain, engine.Failed: kit.Bad}
+var stopStyles = map[engine.Stop]kit.Style{
+	engine.Saturated: kit.Good, engine.Finished: kit.Plain, engine.Failed: kit.Bad,
+}
 
 // drawStatus always has room for the step and the stop; the rest gives way.
 func drawStatus(area kit.Area, state *sessions.State, busy bool) {

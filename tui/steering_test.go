@@ -19,14 +19,16 @@ func TestAnyKeysOnTheGraphAndExtractTabs(t *testing.T) {
 			(let $x (f (a))) (let $y (g (vec-of (a) (b)))) (delete (a)) (subsume (b)) (union $x $y) (push) (f (f (b))) (pop)`},
 		{File: "loop.json", Text: `{"nodes": {"a b": {"op": "φ", "eclass": "1", "children": ["z", "s"], "back_edges": [1]},
 			"z": {"op": "0", "eclass": "(", "cost": -1}, "s": {"op": "+", "eclass": "", "children": ["a b", "s"]},
-			"t": {"op": "+", "eclass": "", "children": ["a b", "z"], "cost": 0.1}, "u": {"op": "[...]", "eclass": "", "cost": null}}}`},
+			"t": {"op": "+", "eclass": "", "children": ["a b", "z"], "cost": 0.1},
+			"u": {"op": "[...]", "eclass": "", "cost": null}}}`},
 		sums(4),
 	}
 	for _, name := range []string{"shift", "sharing"} {
 		sample, _ := samples.Find(name)
 		inputs = append(inputs, sample)
 	}
-	keys := strings.Fields("2 2 4 4 n n n u r z p p x X t m o d v i f a e + - < J tab tab enter enter backspace up down down left right pgdown end esc")
+	keys := strings.Fields("2 2 4 4 n n n u r z p p x X t M o d v i T F a y = + - < J " +
+		"tab tab enter enter backspace up down down left right pgdown end esc")
 	for seed, input := range inputs {
 		rng := rand.New(rand.NewPCG(uint64(seed), 1))
 		d := openSample(t, input, 80, 24)

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"candler/engine"
+	"candler/internal/tabs"
 	"candler/internal/words"
 	"candler/sessions"
 	"candler/tui/internal/kit"
@@ -67,12 +68,22 @@ func (m *model) chooseCut(env *tab.Env) {
 type withTimeline struct {
 	tab.Tab
 	timeline *timelinePane
+	wanted   int // rows, which the timeline leaves to the tab if it can
 }
 
 const (
 	leastUnderTimeline = 8 // rows; a tab can count on so many
 	leastTimelineRows  = 6
 )
+
+// rowsWanted is least for the Saturate tab, whose account of a step the timeline replaces.
+func rowsWanted(name string) int {
+	const threeRanksOfBoxes = 15
+	if name == tabs.Saturate {
+		return leastUnderTimeline
+	}
+	return threeRanksOfBoxes
+}
 
 func (w withTimeline) Draw(env *tab.Env, area kit.Area) {
 	p := w.timeline
@@ -84,10 +95,12 @@ func (w withTimeline) Draw(env *tab.Env, area kit.Area) {
 	isNew := p.timeline == nil || p.timeline.Cut != env.State.Timeline.Cut
 	keepsFocus := isNew || p.env != env && p.env.Focused(&p.pane)
 	p.follow(env)
-	rows := max(leastTimelineRows, min(len(p.rows)+2, max(area.Height/2, min(14, area.Height-leastUnderTimeline))))
+	const aDozenSteps = 14 // with their border
+	rows := min(len(p.rows)+2, max(area.Height/2, aDozenSteps))
 	if p.timeline.Cut == sessions.AllSteps { // so that unfolding does not move the tab
-		rows = max(leastTimelineRows, min(p.timeline.Total+3, area.Height/2))
+		rows = min(p.timeline.Total+3, area.Height/2)
 	}
+	rows = max(leastTimelineRows, min(rows, area.Height-w.wanted))
 	top, rest := area.Top(min(rows, area.Height-leastUnderTimeline))
 	if top.Height < leastTimelineRows {
 		top = area
@@ -221,6 +234,9 @@ func (p *timelinePane) draw(env *tab.Env, area kit.Area) {
 		list.Caption = kit.Styled(kit.Accent, "→ ←").Add(kit.Dim, " unfold, fold")
 	} else if hidden := t.Total - t.Needed; hidden > 0 {
 		list.Caption = kit.Styled(kit.Dim, words.Plural(hidden, "other step")+" left out")
+	}
+	if env.Notation() == nil {
+		list.Caption = kit.Styled(kit.Accent, "=").Add(kit.Dim, " shorter terms  ").Join(list.Caption)
 	}
 	columns.name = min(area.Width/4, p.longestName(area.Height))
 	list.Row = func(i int) kit.Line { return p.row(p.rows[i], columns) }

@@ -38,7 +38,8 @@ func (p *programPanes) draw(env *tab.Env, area kit.Area) {
 	o := result.Value
 	switch {
 	case result.Ready && result.Err != nil:
-		area.Notice("No program", kit.Styled(kit.Bad, result.Err.Error()), kit.Text("The Extract tab (4) lists the pins and bans, and z undoes the last."))
+		area.Notice("No program", kit.Styled(kit.Bad, result.Err.Error()),
+			kit.Text("The Extract tab (4) lists the pins and bans, and z undoes the last."))
 		return
 	case o == nil:
 		area.Notice("Optimised", kit.Text("Extracting…"))
@@ -47,8 +48,10 @@ func (p *programPanes) draw(env *tab.Env, area kit.Area) {
 	top, bottom := area.Bottom(max(4, min(len(o.Motions)+3, area.Height*2/5)))
 	left, right := top.Left(area.Width / 2)
 	listing := func(area kit.Area, pane *kit.Pane, title, note string, lines []string) {
-		env.List(area, pane, kit.List{Title: kit.Text(title), Note: kit.Styled(kit.Dim, note), Count: len(lines), NoCursor: true,
-			Row: func(i int) kit.Line { return kit.Text(lines[i]) }})
+		env.List(area, pane, kit.List{
+			Title: kit.Text(title), Note: kit.Styled(kit.Dim, note), Count: len(lines), NoCursor: true,
+			Row: func(i int) kit.Line { return kit.Text(lines[i]) },
+		})
 	}
 	note := fmt.Sprint("at step ", state.View.Status.Step)
 	if !result.Ready {

@@ -29,7 +29,8 @@ func shownText(path string, data []byte) string {
 func TestEverySymbolOfOursHasAStandIn(t *testing.T) {
 	shown := map[string]bool{".go": true, ".egg": true, ".imp": true, ".candler": true}
 	err := filepath.WalkDir("../../..", func(path string, _ fs.DirEntry, err error) error {
-		if err != nil || !shown[filepath.Ext(path)] || strings.HasSuffix(path, "_test.go") || strings.Contains(path, "testdata") {
+		isTest := strings.HasSuffix(path, "_test.go") || strings.Contains(path, "testdata")
+		if err != nil || !shown[filepath.Ext(path)] || isTest {
 			return err
 		}
 		data, err := os.ReadFile(path)

@@ -34,7 +34,9 @@ func TestWrap(t *testing.T) {
 }
 
 func TestAnyTextStaysTextInItsArea(t *testing.T) {
-	pieces := rapid.SampledFrom([]string{"a", " ", "漢", "\x1b[2J", "\n", "\u009b", "\u202e", "e\u0301", "∞", "\xff", "\x7f", "😀"})
+	pieces := rapid.SampledFrom([]string{
+		"a", " ", "漢", "\x1b[2J", "\n", "\u009b", "\u202e", "e\u0301", "∞", "\xff", "\x7f", "😀",
+	})
 	rapid.Check(t, func(t *rapid.T) {
 		ascii := rapid.Bool().Draw(t, "ascii")
 		c := NewCanvas(12, 3, ascii)

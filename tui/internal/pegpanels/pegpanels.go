@@ -30,29 +30,36 @@ func (s *Strip) Draw(env *tab.Env, area kit.Area) kit.Area {
 	}
 	rest, row := area.Bottom(1)
 	line := kit.Styled(kit.Dim, "counting…")
-	if count := s.programs.Get(env, v, func(context.Context) (*big.Int, error) { return v.Programs() }); count.Ready && count.Err == nil {
+	count := s.programs.Get(env, v, func(context.Context) (*big.Int, error) { return v.Programs() })
+	if count.Ready && count.Err == nil {
 		line = kit.Styled(kit.Value, sessions.ProgramCount(count.Value))
 	}
 	if class != engine.NoClass {
-		got := s.sequence.Get(env, selected{v, class}, func(context.Context) (*engine.Sequence, error) { return v.Sequence(class, engine.Call{}, 8) })
-		name := v.Graph.ClassLabel(class)
-		if names := v.Graph.Names(class); names != nil {
-			name = names[0]
-		}
-		line = line.Add(kit.Dim, " · ").Add(kit.Name, name)
-		switch {
-		case !got.Ready:
-		case got.Err != nil:
-			line = line.Add(kit.Dim, ": "+got.Err.Error())
-		case got.Value.Input != "":
-			line = line.Add(kit.Dim, " with "+got.Value.Input)
-			fallthrough
-		default:
-			line = line.Add(kit.Dim, " is ").Add(kit.Value, got.Value.Text(0))
-		}
+		line = line.Add(kit.Dim, " · ").Join(s.values(env, class))
 	}
 	row.Print(1, 0, line.Cut(row.Width-2))
 	return rest
+}
+
+func (s *Strip) values(env *tab.Env, class engine.ClassID) kit.Line {
+	const shown = 8
+	v := env.State.View
+	got := s.sequence.Get(env, selected{v, class}, func(context.Context) (*engine.Sequence, error) {
+		return v.Sequence(class, engine.Call{}, shown)
+	})
+	name := kit.Styled(kit.Name, v.Graph.ClassLabel(class))
+	if names := v.Graph.Names(class); names != nil {
+		name = kit.Styled(kit.Name, names[0])
+	}
+	switch {
+	case !got.Ready:
+		return name
+	case got.Err != nil:
+		return name.Add(kit.Dim, ": "+got.Err.Error())
+	case got.Value.Input != "":
+		name = kit.Styled(kit.Dim, "with "+got.Value.Input+", ").Join(name)
+	}
+	return name.Add(kit.Dim, " is ").Add(kit.Value, got.Value.Text(0))
 }
 
 // Program shows a result as program text, and marks the lines that the last change brought.
@@ -68,8 +75,8 @@ type Program struct {
 func (p *Program) Draw(env *tab.Env, area kit.Area, result *engine.Extraction) {
 	got := p.text.Get(env, result, result.Program)
 	if got.Ready && got.Err != nil {
-		env.Text(area, &p.pane, kit.Text("Program"), append(kit.Lines(kit.Warning, "This choice has no program: "+got.Err.Error()+"."),
-			kit.Text(":optimize looks for the nearest that has.")))
+		why := kit.Lines(kit.Warning, "This choice has no program: "+got.Err.Error()+".")
+		env.Text(area, &p.pane, kit.Text("Program"), append(why, kit.Text(":optimize looks for the nearest that has.")))
 		return
 	}
 	if got.Ready && p.shown != result {
@@ -81,10 +88,11 @@ func (p *Program) Draw(env *tab.Env, area kit.Area, result *engine.Extraction) {
 	for _, line := range p.earlier {
 		before[line] = true
 	}
-	env.List(area, &p.pane, kit.List{Title: kit.Text("Program"), Count: len(p.lines), Empty: "Writing it…", Row: func(i int) kit.Line {
+	row := func(i int) kit.Line {
 		if line := p.lines[i]; p.earlier != nil && !before[line] {
 			return kit.Styled(kit.Good, "+"+line)
 		}
 		return kit.Text(" " + p.lines[i])
-	}})
+	}
+	env.List(area, &p.pane, kit.List{Title: kit.Text("Program"), Count: len(p.lines), Empty: "Writing it…", Row: row})
 }

@@ -51,7 +51,8 @@ func (p *sourcePane) draw(env *tab.Env, area kit.Area) {
 			case next:
 				mark, style = "▶", kit.Bold
 			}
-			return kit.Line{}.Addf(kit.Dim, "%*d", digits, i+1).Add(kit.Accent, mark+" ").Add(style, strings.ReplaceAll(p.lines[i], "\t", "    "))
+			margin := kit.Line{}.Addf(kit.Dim, "%*d", digits, i+1).Add(kit.Accent, mark+" ")
+			return margin.Add(style, strings.ReplaceAll(p.lines[i], "\t", "    "))
 		},
 	})
 }

@@ -22,11 +22,13 @@ func (p *tablesPanes) draw(env *tab.Env, left, right kit.Area, openClass func())
 	rank := map[engine.TableKind]int{engine.ConstructorTable: 1}
 	slices.SortStableFunc(tables, func(a, b *engine.Table) int { return rank[a.Kind] - rank[b.Kind] })
 	env.List(left, &p.names, kit.List{
-		Title: kit.Text("Tables"), Note: kit.Styled(kit.Dim, "rows"), Count: len(tables), Empty: "No table is declared at this point.",
+		Title: kit.Text("Tables"), Note: kit.Styled(kit.Dim, "rows"), Count: len(tables),
+		Empty: "No table is declared at this point.",
 		Row: func(i int) kit.Line {
 			t := tables[i]
 			count := kit.Text(" " + words.Count(t.Len()) + " ")
-			return kit.Styled(kit.Name, t.Name).Add(kit.Dim, " "+string(t.Kind)).Fit(kit.RowWidth(left) - count.Width()).Join(count)
+			name := kit.Styled(kit.Name, t.Name).Add(kit.Dim, " "+string(t.Kind))
+			return name.Fit(kit.RowWidth(left) - count.Width()).Join(count)
 		},
 		Moved: func(int) { p.rows.Rewind() },
 		Enter: func(int) { env.Focus(&p.rows) },

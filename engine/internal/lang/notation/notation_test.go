@@ -5,7 +5,6 @@ import (
 	"testing"
 
 	"candler/engine/internal/core/egraph"
-	"candler/engine/internal/core/snapshot"
 )
 
 // testNotation has a little of each of the forms of a program.
@@ -32,7 +31,7 @@ func testNotation() *Notation {
 }
 
 func read(n *Notation, text string) (string, error) {
-	terms, err := n.Read(new(snapshot.Builder).Graph(), text, true)
+	terms, err := n.Read(nil, text, true)
 	return strings.Join(terms, " | "), err
 }
 

@@ -22,8 +22,11 @@ type reader struct {
 
 // Read turns typed terms into egglog's text, one string for each. What is egglog already stays so.
 // In a pattern a name that the graph lacks is a variable; elsewhere it is a leaf, such as (Var "x").
-// The nil Notation cannot read.
+// A nil graph is an empty one. The nil Notation cannot read.
 func (n *Notation) Read(g *snapshot.Graph, text string, isPattern bool) ([]string, error) {
+	if g == nil {
+		g = new(snapshot.Builder).Graph()
+	}
 	r := &reader{n, g, isPattern}
 	terms, err := (&parser{reader: r, text: text}).terms()
 	if err != nil {
