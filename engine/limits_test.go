@@ -47,6 +47,7 @@ func TestTheMemoryLimitUndoesARunaway(t *testing.T) {
 			(rule ((= x (v))) ((set (v) (vec-append x x)))`,
 		"number": `(function n () BigInt :merge new) (set (n) (bigint 3))
 			(rule ((= v (n))) ((set (n) (<< v 50000)))`,
+		"constant": `(sort V (Vec i64)) (relation R (V)) (rule () ((R (vec-range 16000000)))`,
 		"relation": `(relation R (i64)) (relation T (i64 i64 i64))` + seeds + `(rule ((R a) (R b) (R c)) ((T a b c))`,
 	} {
 		x := openRules(t, text+` :name "greedy") (run-schedule (saturate (run)))`)

@@ -268,7 +268,7 @@ func (s stepReader) updates() {
 	}
 	applied := s.g.SetsApplied(s.r.From, s.r.To)
 	for _, f := range s.m.Scope().Functions {
-		if f.Kind != egraph.Mapping && f.Kind != egraph.Relation {
+		if f.Kind != egraph.Mapping && f.Kind != egraph.Relation || f.Hidden {
 			continue
 		}
 		t := s.g.Table(f)

@@ -80,7 +80,7 @@ func (v *View) addTables(m *saturate.Machine) {
 	g := m.Graph()
 	pool := g.Pool.Frozen()
 	for _, f := range m.Scope().Functions {
-		if f.Kind == egraph.Global {
+		if f.Kind == egraph.Global || f.Hidden && f.Kind != egraph.Constructor {
 			continue
 		}
 		live := g.Table(f)

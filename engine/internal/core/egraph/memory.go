@@ -2,7 +2,10 @@ package egraph
 
 // The graph's large arrays, and the budget that they and large literals draw on.
 
-import "unsafe"
+import (
+	"errors"
+	"unsafe"
+)
 
 // A Budget is asked before much memory is taken. A primitive has no way to
 // return an error, so a refusal is a panic with an Overdrawn. It comes before
@@ -17,9 +20,13 @@ type Budget struct {
 // Overdrawn is the panic of a Budget, with the error that Allow gave.
 type Overdrawn struct{ Err error }
 
+// worthAsking is how many bytes are reserved between two calls of Allow.
+const worthAsking = 1 << 20
+
+var errTooMuch = errors.New("too much memory")
+
 // Reserve announces that so many bytes are about to be allocated.
 func (b *Budget) Reserve(bytes int64) {
-	const worthAsking = 1 << 20
 	if b.Allow == nil {
 		return
 	}
@@ -31,6 +38,23 @@ func (b *Budget) Reserve(bytes int64) {
 	if err := b.Allow(bytes); err != nil {
 		panic(Overdrawn{err})
 	}
+}
+
+// Within runs work, and reports false if it had to be stopped for reserving more than so many bytes.
+func (b *Budget) Within(bytes int64, work func()) (finished bool) {
+	outer := *b
+	defer func() {
+		*b = outer
+		if problem := recover(); problem != nil {
+			if _, isOverdrawn := problem.(Overdrawn); !isOverdrawn {
+				panic(problem)
+			}
+		}
+	}()
+	b.Allow = func(int64) error { return errTooMuch }
+	b.unasked = max(0, worthAsking-bytes)
+	work()
+	return true
 }
 
 // hugeBytes is the size from which an array is worth huge pages.

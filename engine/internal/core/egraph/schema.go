@@ -107,7 +107,7 @@ type Function struct {
 
 	Cost          float64
 	Unextractable bool
-	Hidden        bool   // from print-size
+	Hidden        bool   // from print-size and the views: a translation made it for itself
 	Literal       bool   // written as its one argument alone
 	BackEdges     uint64 // bit i is set if argument i is a back edge
 	// Prices is the constructor whose e-nodes cost what this Mapping says, in place of its Cost.

@@ -167,6 +167,14 @@ func (t *translator) leaf(atom string) string {
 	return "(Real " + text + ")"
 }
 
+// start is the place of the run, which the file does not spell out: its first rule.
+func (t *translator) start() source.Pos {
+	if len(t.rules) == 0 {
+		return t.file.At(0)
+	}
+	return t.rules[0].pos
+}
+
 func (t *translator) writeRun() {
 	t.Printf("\n")
 	for i, term := range t.terms {
@@ -186,7 +194,7 @@ func (t *translator) writeRun() {
 	if analyses != "" {
 		analyses = " (saturate" + analyses + ")"
 	}
-	t.From(t.file.At(0))
+	t.From(t.start())
 	t.Printf("(run-schedule\n  (let-scheduler egg (back-off :node-limit %d%s))%s\n  (repeat %d (run-with egg)%[3]s))\n",
 		nodeLimit, t.extension(" :count-all"), analyses, iterationLimit)
 	for i, term := range t.terms {

@@ -121,7 +121,7 @@ func (l *lowering) leaf(e *expr) bool {
 	return true
 }
 
-// fold computes a call of constants now, if it has a value.
+// fold computes a call of constants now, if it has a value. A large one waits for the run, and its memory limit.
 func (l *lowering) fold(o *primitive.Overload, args []match.Var, out match.Var) bool {
 	if o.Reads {
 		l.readsGraph = true
@@ -135,10 +135,15 @@ func (l *lowering) fold(o *primitive.Overload, args []match.Var, out match.Var) 
 			return false
 		}
 	}
-	value, ok := o.Func(l.c.Pool, values)
-	if ok {
-		l.constants[out] = value
-	}
+	const smallValue = 16 << 10 // bytes
+	ok := false
+	l.c.Pool.Within(smallValue, func() {
+		var value egraph.Value
+		value, ok = o.Func(l.c.Pool, values)
+		if ok {
+			l.constants[out] = value
+		}
+	})
 	return ok
 }
 
