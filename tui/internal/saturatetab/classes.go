@@ -44,7 +44,7 @@ func (p *classesPane) draw(env *tab.Env, area kit.Area, open func()) {
 	}
 	env.List(area, &p.pane, kit.List{
 		Title: kit.Text("E-classes"), Note: legend(v, cycles.Ready && cycles.Value), Count: g.NumClasses(),
-		Empty: whyEmpty(v.View),
+		Empty: whyEmpty(env.State),
 		Moved: func(i int) { env.SelectClass(engine.ClassID(i)) },
 		Enter: func(int) { open() },
 		Row: func(i int) kit.Line {
@@ -61,8 +61,12 @@ func (p *classesPane) draw(env *tab.Env, area kit.Area, open func()) {
 	})
 }
 
-func whyEmpty(v *engine.View) string {
-	switch {
+func whyEmpty(state *sessions.State) string {
+	switch v := state.View; {
+	case v.Graph.NumClasses() > 0:
+		return ""
+	case engine.TakesTerms(engine.Input{Name: state.Name, Data: []byte(state.Source(state.Name))}):
+		return "These rules need a term to start from. Type one, as in :add (+ x 0), and then r runs them."
 	case hasOnlyRows(v):
 		return "There are no terms, only rows of relations and functions. t shows their tables."
 	case v.Status.AtEnd:

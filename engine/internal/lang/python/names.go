@@ -19,6 +19,8 @@ var (
 	dotted = regexp.MustCompile(`[A-Za-z_]\w*(\.[A-Za-z_]\w*)+`)
 	// specialMethod is how a release that writes no modules spells Num.__mul__.
 	specialMethod = regexp.MustCompile(`^\w+___[a-z]+__$`)
+	// unnamedRuleset is called after the address of its Python object.
+	unnamedRuleset = regexp.MustCompile(`^ruleset_\d{9,}$`)
 )
 
 const costTable = "cost_table_"
@@ -70,15 +72,39 @@ func newProgram(names Names) *program {
 			p.modules[strings.Join(module, "_")+"_"] = module
 		}
 	}
-	if len(p.modules) == 0 && !slices.ContainsFunc(names.Functions, specialMethod.MatchString) {
+	switch {
+	case len(p.modules) > 0 || slices.ContainsFunc(names.Functions, specialMethod.MatchString):
+	case !slices.ContainsFunc(names.Rulesets, unnamedRuleset.MatchString):
 		return nil
+	case len(names.Sorts) == 0:
+		p.guessModule(names.Functions)
 	}
 	p.modules["__main___"] = []string{"__main__"}
+	p.modules["egglog_thunk_"] = []string{"thunk"} // where a constant seems to be defined
 	for _, sort := range names.Sorts {
 		class, _, _ := strings.Cut(sort, "[")
 		p.classes[class[strings.LastIndex(class, ".")+1:]] = true
 	}
 	return p
+}
+
+// guessModule serves a program with no sort to tell its module: that is the
+// words with which all its functions begin, if they are enough for a package and a module.
+func (p *program) guessModule(functions []string) {
+	var shared []string
+	for i, function := range functions {
+		words := strings.Split(function, "_")
+		words = words[:len(words)-1]
+		if i == 0 {
+			shared = words
+		}
+		for !slices.Equal(shared, words[:min(len(shared), len(words))]) {
+			shared = shared[:len(shared)-1]
+		}
+	}
+	if module := strings.Join(shared, "_"); len(shared) >= 2 && !strings.HasPrefix(module, "__main__") {
+		p.modules[module+"_"] = []string{module}
+	}
 }
 
 // sortSpellings lists shorter forms of a sort, the shortest first: Vec[Num], builtins.Vec[prices.Num]...
@@ -109,7 +135,7 @@ func (p *program) functionSpellings(name string) (forms []string) {
 		}
 		return nil
 	}
-	module, member := p.split(name)
+	module, member := p.split(strings.TrimPrefix(name, "%")) // which marks a constant
 	for keep := range len(module) + 1 {
 		form := strings.Join(append(slices.Clone(module[len(module)-keep:]), member), ".")
 		if form != name && isIdentifier(form) {

@@ -2,6 +2,7 @@ package python
 
 import (
 	"maps"
+	"slices"
 	"testing"
 )
 
@@ -33,5 +34,18 @@ func TestShorten(t *testing.T) {
 	}
 	if got := Shorten(Names{Sorts: []string{"List"}, Functions: []string{"List_cons"}}, nil); got != nil {
 		t.Errorf("a hand-written file's names became %v", got)
+	}
+}
+
+func TestShortenWithNoSort(t *testing.T) {
+	for _, want := range []map[string]string{
+		{"__main___go_left": "go_left", "%egglog_thunk_T": "T"},
+		{"shop_demo_left": "left", "shop_demo_go_right": "go_right"},
+		{},
+	} {
+		names := Names{Rulesets: []string{"ruleset_139860657339760"}, Functions: slices.Collect(maps.Keys(want))}
+		if got := Shorten(names, func(string) bool { return false }); !maps.Equal(got, want) {
+			t.Errorf("got %v, want %v", got, want)
+		}
 	}
 }
