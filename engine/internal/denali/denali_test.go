@@ -130,6 +130,23 @@ func TestKernels(t *testing.T) {
 	}
 }
 
+// The budgets are gcc's, or better.
+func TestNarrowTypesCostNoNeedlessConversion(t *testing.T) {
+	const unsigned = "(a: u32, b: u32): u32 { a, b = a & 0xffffffff, b & 0xffffffff; return "
+	for text, cycles := range map[string]int{
+		unsigned + "(a >> 3) ^ b; }":                                           3,
+		unsigned + "a < b; }":                                                  1,
+		unsigned + "a > 0x7fffffff; }":                                         1,
+		unsigned + "a / 10; }":                                                 11,
+		"(a: i32): i32 { return divq(sextl(a), 8); }":                          3,
+		"(a: u16): u16 { a = a & 0xffff; return (a << 8 | a >> 8) & 0xffff; }": 3,
+		"(a: u64): u64 { s: u64 = (a & 0xffff) + (a >> 16 & 0xffff) + (a >> 32 & 0xffff) + (a >> 48); " +
+			"s = (s & 0xffff) + (s >> 16); return (s & 0xffff) + (s >> 16); }": 8,
+	} {
+		within(t, "proc f"+text, cycles)
+	}
+}
+
 func TestTheZeroByteTestSurvivesItsSpelling(t *testing.T) {
 	constants := strings.NewReplacer("L", "0x0101010101010101", "H", "0x8080808080808080", "S", "0x7f7f7f7f7f7f7f7f")
 	for _, spelling := range []string{

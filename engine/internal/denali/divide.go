@@ -69,10 +69,14 @@ func (p termPool) negatedIf(t, sign *term) *term { return p.apply("-", p.apply("
 // divideSigned divides the magnitudes. A quotient is negative if one operand is, and a remainder if the first is.
 func (l *lowering) divideSigned(op imp.Op, a, b *term) *term {
 	if b.known && int64(b.value) > 1 {
-		if quotient := l.quickQuotient(a, b.value); quotient != nil && op == imp.Div {
-			return quotient
-		} else if quotient != nil {
-			return l.apply("-", a, l.apply("*", quotient, b))
+		if result := l.quickQuotient(a, b.value); result != nil {
+			if op == imp.Rem {
+				result = l.apply("-", a, l.apply("*", result, b))
+			}
+			if l.isWithin(a, int32Type, searchDepth) { // neither is larger than the dividend
+				result.typed = int32Type
+			}
+			return result
 		}
 	}
 	sign := l.temporary() // the loop ends the block
@@ -89,7 +93,11 @@ func (l *lowering) divideSigned(op imp.Op, a, b *term) *term {
 func (p termPool) quickQuotient(a *term, divisor uint64) *term {
 	log := uint64(bits.Len64(divisor - 1))
 	if divisor == 1<<log { // adding divisor - 1 to a negative number makes the shift round towards zero
-		return p.apply("sra", p.apply("+", a, p.apply(">>", p.sign(a), p.number(64-log))), p.number(log))
+		signs := p.sign(a)
+		if log <= 32 && p.isWithin(a, int32Type, searchDepth) {
+			signs = a
+		}
+		return p.apply("sra", p.apply("+", a, p.apply(">>", signs, p.number(64-log))), p.number(log))
 	}
 	if divisor > math.MaxInt32 || !p.isWithin(a, int32Type, searchDepth) {
 		return nil

@@ -34,13 +34,27 @@ func (p termPool) conversion(t *term) (inner *term, to imp.Type, ok bool) {
 	return nil, imp.Type{}, false
 }
 
+// declared is the narrow type that a value is known to have, if its operands and its bits do not show that.
+func (t *term) declared() imp.Type {
+	if t.op == "ldl" {
+		return int32Type
+	}
+	return t.typed
+}
+
 // searchDepth bounds the walks below, which do not remember where they have been.
 const searchDepth = 6
 
 // isWithin reports whether a term is sure to be a value of a narrow type already.
 func (p termPool) isWithin(t *term, to imp.Type, depth int) bool {
 	within := func(t *term) bool { return depth > 0 && p.isWithin(t, to, depth-1) }
-	has := t.typed
+	isPart := func(of imp.Type) bool {
+		return of.Signed == to.Signed && of.Width() <= to.Width() || to.Signed && of.Width() < to.Width()
+	}
+	if isPart(t.declared()) {
+		return true
+	}
+	var has imp.Type
 	if _, converted, ok := p.conversion(t); ok {
 		has = converted
 	}
@@ -49,14 +63,17 @@ func (p termPool) isWithin(t *term, to imp.Type, depth int) bool {
 		has = imp.Type{Bits: 8}
 	case "ldwu":
 		has = imp.Type{Bits: 16}
-	case "ldl":
-		has = int32Type
 	case "cmplt", "cmple", "==", "!=", "<", "<=", ">", ">=", "!":
 		has = imp.Bool
 	case "Select":
 		return within(t.args[1]) && within(t.args[2])
 	case "sra":
 		return within(t.args[0])
+	case "~":
+		return to.Signed && within(t.args[0])
+	case ">>":
+		unsigned := imp.Type{Bits: to.Width()}
+		return t.args[1].known && t.args[1].value%64 > 0 && depth > 0 && p.isWithin(t.args[0], unsigned, depth-1)
 	case "&", "|", "^":
 		if within(t.args[0]) && within(t.args[1]) {
 			return true
@@ -65,7 +82,7 @@ func (p termPool) isWithin(t *term, to imp.Type, depth int) bool {
 	if t.known {
 		return to.Wrap(t.value) == t.value
 	}
-	return has.Signed == to.Signed && has.Width() <= to.Width() || to.Signed && has.Width() < to.Width()
+	return isPart(has)
 }
 
 // convert converts as C does.
@@ -74,9 +91,15 @@ func (p termPool) convert(t *term, to imp.Type) *term {
 		return t
 	}
 	t = p.low(t, to.Width(), searchDepth)
-	switch {
-	case p.isWithin(t, to, searchDepth):
+	if p.isWithin(t, to, searchDepth) {
 		return t
+	}
+	return p.extend(t, to)
+}
+
+// extend converts, whether or not that changes anything.
+func (p termPool) extend(t *term, to imp.Type) *term {
+	switch {
 	case !to.Signed:
 		return p.apply("&", t, p.number(to.Wrap(allBits)))
 	case to.Width() == 8:
@@ -107,6 +130,9 @@ func (p termPool) low(t *term, width, depth int) *term {
 	}
 	if inner, to, ok := p.conversion(t); ok && to.Width() >= width {
 		return p.low(inner, width, depth-1)
+	}
+	if t.label != "" { // a variable holds it, so its other bits may be wanted too, and it should be computed once
+		return t
 	}
 	return p.rebuilt(t, func(i int, arg *term) *term {
 		if keepsLowBits(t.op, i) {

@@ -356,6 +356,10 @@ func (p *Program) Fill(e *saturate.Editor) error {
 			names[name] = true
 			e.Name(t.id, name)
 		}
+		// What C's types say of a value is said to the axioms too: converting it changes nothing.
+		if to := t.declared(); 8 <= to.Width() && to.Width() < 64 {
+			e.Union(t.id, add(p.pool.extend(t, to)))
+		}
 		return t.id
 	}
 	for _, b := range p.Blocks {

@@ -18,7 +18,7 @@ type term struct {
 
 	name     string   // of a Param or a Memory
 	variable variable // of a Param
-	typed    imp.Type // of a Param that the calling convention has extended
+	typed    imp.Type // that its value is known to have, as a Param does that the calling convention has extended
 	label    string   // the source variable that was first given this value
 
 	known    bool // it depends on no input, and has this value
