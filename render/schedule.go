@@ -35,7 +35,7 @@ func ScheduleText(s *engine.Schedule) string {
 			}
 			fmt.Fprintln(&b, strings.TrimRight(line, " "))
 		}
-		for _, line := range pipelineLines(s.Blocks[i]) {
+		for _, line := range noteLines(s.Blocks[i]) {
 			fmt.Fprintln(&b, strings.TrimRight("  "+line, " "))
 		}
 		b.WriteByte('\n')
@@ -81,7 +81,7 @@ func ScheduleMarkdown(s *engine.Schedule) string {
 		for _, row := range slices.Insert(rows, 1, slices.Repeat([]string{"---"}, len(rows[0]))) {
 			fmt.Fprintf(&b, "| %s |\n", strings.Join(row, " | "))
 		}
-		if lines := pipelineLines(s.Blocks[i]); lines != nil { // indented, they are a code block whatever they hold
+		if lines := noteLines(s.Blocks[i]); lines != nil { // indented, they are a code block whatever they hold
 			fmt.Fprintf(&b, "\n    %s\n", strings.Join(lines, "\n    "))
 		}
 		b.WriteByte('\n')
@@ -98,7 +98,7 @@ func ScheduleSVG(s *engine.Schedule) string {
 	for i := range s.Blocks {
 		cell = max(cell, (slices.Max(columnWidths(unitTable(s, i, func(_ engine.Instruction, text string) string { return text })))+4)*charWidth)
 		width = max(width, utf8.RuneCountInString(blockTitle(s, i))*charWidth)
-		for _, line := range pipelineLines(s.Blocks[i]) {
+		for _, line := range noteLines(s.Blocks[i]) {
 			width = max(width, utf8.RuneCountInString(line)*charWidth)
 		}
 	}
@@ -150,7 +150,7 @@ func ScheduleSVG(s *engine.Schedule) string {
 			text(middle(in), upper(in)+17, centred+weight, marked(block, in))
 		}
 		y = top + cycles*rowHeight + 4
-		for _, line := range pipelineLines(block) {
+		for _, line := range noteLines(block) {
 			text(margin, y+12, ` xml:space="preserve"`, line)
 			y += 16
 		}

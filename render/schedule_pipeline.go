@@ -124,10 +124,13 @@ func marked(b engine.ScheduledBlock, in engine.Instruction) string {
 // mostStairs is how many turns of a staircase are printed.
 const mostStairs = 12
 
-// pipelineLines is what follows a kernel's table.
-func pipelineLines(b engine.ScheduledBlock) (lines []string) {
+// noteLines is what follows a block's table.
+func noteLines(b engine.ScheduledBlock) (lines []string) {
 	if b.Pipeline == nil {
-		return nil
+		for _, note := range b.Notes {
+			lines = append(lines, "note   "+engine.Clean(note))
+		}
+		return lines
 	}
 	lines = append(lines, "The number before an instruction is its turn; 0 is the oldest in flight.", "")
 	stairs := Staircase(b)

@@ -84,6 +84,7 @@ func (y *layout) prepareLoops() map[*imp.Loop]bool {
 		}
 		if added != nil {
 			prepared[b.source] = true
+			b.notes = []string{"the loop as it was written, for short counts and the turns that are left"}
 		}
 		blocks = append(append(blocks, added...), b)
 	}

@@ -104,8 +104,16 @@ func (s *schedule) drawProbes(env *tab.Env, area kit.Area, run *sessions.Run) {
 	case run != nil:
 		probes = run.Schedule.Probes
 	}
-	if len(probes) != s.probesDrawn {
-		s.probes.Cursor, s.probesDrawn = max(0, len(probes)-1), len(probes)
+	// The list opens at the last probe, or once the search is over, the last of the block at the cursor.
+	last := len(probes) - 1
+	for i, p := range probes {
+		if run != nil && !state.Searching && state.Probes == nil && p.Block == s.table.row().block+1 {
+			last = i
+		}
+	}
+	if last != s.lastProbe {
+		s.probes.Cursor = max(0, last)
+		s.lastProbe = last
 	}
 	wide := kit.RowWidth(area) >= 56
 	several := len(probes) > 0 && probes[0].Block != probes[len(probes)-1].Block || run != nil && len(run.Schedule.Blocks) > 1

@@ -20,7 +20,7 @@ type schedule struct {
 	input                tab.Async[*engine.View, input]
 	latest               *sessions.Run // as last drawn
 	shown                int           // an index into the runs
-	probesDrawn          int
+	lastProbe            int // where the list of probes was last opened
 	showInput            bool
 	view                 view
 	stairs, assembly     kit.Pane

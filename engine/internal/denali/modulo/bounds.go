@@ -65,7 +65,7 @@ func (l *limits) bound(unroll int) Bound {
 		best = Bound{cycles, limit, fmt.Sprintf("%d operations for %s can run only on %s", count, round, limit)}
 		if set == allUnits(l.Machine) {
 			best.Limit = "fetch and issue"
-			best.Reason = fmt.Sprintf("%s and the loop's control need %d operations, at no more than %d a cycle",
+			best.Reason = fmt.Sprintf("%s, the steps and the branch need %d operations, at no more than %d a cycle",
 				round, count, set.Len())
 		}
 	}
