@@ -67,7 +67,8 @@ func (v *View) Assignments() (all []Assignment) {
 		numbers[b.Label] = i + 1
 	}
 	for _, b := range model.Blocks {
-		a := Assignment{Proc: b.Proc, Label: b.Label, Line: placeOf(model.File.Source.At(int(b.At))).Line, Loops: b.LoopDepth,
+		line := placeOf(model.File.Source.At(int(b.At))).Line
+		a := Assignment{Proc: b.Proc, Label: b.Label, Line: line, Loops: b.LoopDepth,
 			Targets: []Target{}, Pipelined: b.IsPipeline(), Notes: b.Notes}
 		for _, t := range b.Targets() {
 			target := Target{Name: t.Name, Value: v.valueText(t.Class(g))}
@@ -101,7 +102,8 @@ func (v *View) valueText(c ClassID) string {
 	return v.Graph.Term(c, termBytes)
 }
 
-// A Clause is a disjunction that has been asserted. One of a single literal is a distinction, or a clause's last literal.
+// A Clause is a disjunction that has been asserted. One of a single literal is a distinction, or a
+// clause's last literal.
 type Clause []Literal
 
 // A Literal is an equality or a distinction between two classes.
@@ -141,7 +143,8 @@ func (v *View) Clauses() (clauses []Clause) {
 		texts := []string{g.Subterm(sides[0], termBytes), g.Subterm(sides[1], termBytes)}
 		if sides[0] == sides[1] && len(g.Nodes(sides[0])) > 1 { // they have been merged; show two of their e-nodes
 			nodes := slices.Clone(g.Nodes(sides[0]))
-			if i := slices.IndexFunc(nodes, func(other NodeID) bool { return other != g.Smallest().Node[sides[0]] }); i >= 0 {
+			smallest := g.Smallest().Node[sides[0]]
+			if i := slices.IndexFunc(nodes, func(other NodeID) bool { return other != smallest }); i >= 0 {
 				texts = []string{g.NodeTerm(nodes[i], termBytes), v.valueText(sides[0])}
 			}
 		}
@@ -162,7 +165,8 @@ func (x *Explorer) axiomsBehind(n NodeID) (names []string) {
 	m := x.machine
 	g := m.Graph()
 	seen := map[egraph.Cause]bool{}
-	for queue := []egraph.Cause{g.Births()[m.Snapshot().NodeOrigin(n)].Cause}; len(queue) > 0 && len(names) < most && len(seen) < 200; queue = queue[1:] {
+	birth := g.Births()[m.Snapshot().NodeOrigin(n)].Cause
+	for queue := []egraph.Cause{birth}; len(queue) > 0 && len(names) < most && len(seen) < 200; queue = queue[1:] {
 		if why := queue[0]; !seen[why] && m.RuleOf(why) != nil {
 			seen[why] = true
 			firing := m.Firing(why)

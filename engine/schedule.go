@@ -99,7 +99,8 @@ func (x *Explorer) Schedule(ctx context.Context, r ScheduleRequest) (*Schedule, 
 	}
 	var probes []Probe
 	request.Report = func(block int, p sched.Probe) {
-		probe := Probe{block + 1, p.Budget, p.Instructions, string(p.Scope), string(p.Outcome), p.Vars, p.Clauses, p.Elapsed, p.Turns}
+		probe := Probe{block + 1, p.Budget, p.Instructions, string(p.Scope), string(p.Outcome), p.Vars, p.Clauses,
+			p.Elapsed, p.Turns}
 		probes = append(probes, probe)
 		if r.Probed != nil {
 			r.Probed(probe)
@@ -162,16 +163,19 @@ func (m ev6Model) blockIndex(number int) (int, error) {
 	if number > 0 {
 		return number - 1, nil
 	}
-	return slices.Index(m.Blocks, slices.MaxFunc(m.Blocks, func(a, b *denali.Block) int { return a.LoopDepth - b.LoopDepth })), nil
+	innermost := slices.MaxFunc(m.Blocks, func(a, b *denali.Block) int { return a.LoopDepth - b.LoopDepth })
+	return slices.Index(m.Blocks, innermost), nil
 }
 
 func resolvePlacement(g *Graph, machine *ev6.Machine, p Placement) (placed denali.Placement, err error) {
-	placed = denali.Placement{Cycle: p.Cycle, Unit: ev6.Unit(slices.IndexFunc(machine.Units, func(name string) bool { return strings.EqualFold(name, p.Unit) }))}
+	unit := slices.IndexFunc(machine.Units, func(name string) bool { return strings.EqualFold(name, p.Unit) })
+	placed = denali.Placement{Cycle: p.Cycle, Unit: ev6.Unit(unit)}
 	if p.Cycle > maxCycle {
 		return placed, fmt.Errorf("a cycle is from 0 to %d", maxCycle)
 	}
 	if p.Unit != "" && placed.Unit < 0 {
-		return placed, fmt.Errorf("%s has no unit %s; its units are %s", machine.Name, Clean(p.Unit), strings.Join(machine.Units, " "))
+		return placed, fmt.Errorf("%s has no unit %s; its units are %s", machine.Name, Clean(p.Unit),
+			strings.Join(machine.Units, " "))
 	}
 	placed.Class, err = g.FindClass(p.Class)
 	return placed, err

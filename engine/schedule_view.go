@@ -13,7 +13,8 @@ import (
 	"candler/internal/words"
 )
 
-// A Schedule is code for a proc. It names classes and e-nodes by reference, so it outlives the step that it was made at.
+// A Schedule is code for a proc. It names classes and e-nodes by reference, so it outlives the step
+// that it was made at.
 type Schedule struct {
 	Machine string           `json:"machine"`
 	Units   []Unit           `json:"units"`
@@ -186,7 +187,8 @@ func (d *describer) block(b *ScheduledBlock, found denali.Scheduled) {
 	for at, p := range found.Best.Code {
 		if p.Op != "" {
 			withoutNops[at] = len(b.Code)
-			b.Code = append(b.Code, d.instruction(p, found.Classes, func(producer int) int { return withoutNops[producer] }))
+			b.Code = append(b.Code, d.instruction(p, found.Classes,
+				func(producer int) int { return withoutNops[producer] }))
 		}
 	}
 }
@@ -210,7 +212,8 @@ func (d *describer) instruction(p sched.Placed, classes []ClassID, index func(pr
 		d.used[class] = true
 	}
 	for _, from := range p.Sources {
-		operand := Operand{from.Reg.String(), g.Subterm(classes[from.Value], termBytes), index(from.Producer), from.Ready, from.Crossing}
+		operand := Operand{from.Reg.String(), g.Subterm(classes[from.Value], termBytes), index(from.Producer),
+			from.Ready, from.Crossing}
 		if from.Reg == sched.Memory {
 			operand.Register = "mem"
 		}

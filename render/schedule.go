@@ -96,7 +96,8 @@ func ScheduleSVG(s *engine.Schedule) string {
 	cell := 0
 	width := max(len(legend[0]), len(legend[1])) * charWidth
 	for i := range s.Blocks {
-		cell = max(cell, (slices.Max(columnWidths(unitTable(s, i, func(_ engine.Instruction, text string) string { return text })))+4)*charWidth)
+		table := unitTable(s, i, func(_ engine.Instruction, text string) string { return text })
+		cell = max(cell, (slices.Max(columnWidths(table))+4)*charWidth)
 		width = max(width, utf8.RuneCountInString(blockTitle(s, i))*charWidth)
 		for _, line := range noteLines(s.Blocks[i]) {
 			width = max(width, utf8.RuneCountInString(line)*charWidth)
@@ -104,7 +105,8 @@ func ScheduleSVG(s *engine.Schedule) string {
 	}
 	var b strings.Builder
 	text := func(x, y int, attributes, content string) {
-		fmt.Fprintf(&b, "<text x=\"%d\" y=\"%d\"%s>%s</text>\n", x, y, attributes, html.EscapeString(engine.Clean(content)))
+		fmt.Fprintf(&b, "<text x=\"%d\" y=\"%d\"%s>%s</text>\n", x, y, attributes,
+			html.EscapeString(engine.Clean(content)))
 	}
 	const centred, bold = ` text-anchor="middle"`, ` font-weight="bold"`
 	y := margin
@@ -145,7 +147,8 @@ func ScheduleSVG(s *engine.Schedule) string {
 			if in.Critical {
 				stroke, weight = 2, bold
 			}
-			fmt.Fprintf(&b, "<rect x=\"%d\" y=\"%d\" width=\"%d\" height=\"%d\" rx=\"4\" fill=\"#fff\" stroke=\"#223\" stroke-width=\"%d\"/>\n",
+			fmt.Fprintf(&b, "<rect x=\"%d\" y=\"%d\" width=\"%d\" height=\"%d\" rx=\"4\" fill=\"#fff\" "+
+				"stroke=\"#223\" stroke-width=\"%d\"/>\n",
 				middle(in)-cell/2+charWidth, upper(in), cell-2*charWidth, height(in), stroke)
 			text(middle(in), upper(in)+17, centred+weight, marked(block, in))
 		}
@@ -160,7 +163,8 @@ func ScheduleSVG(s *engine.Schedule) string {
 		text(margin, y, "", line)
 	}
 	width, y = max(width, gutter+cell*len(s.Units))+2*margin, y+margin
-	return fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" viewBox="0 0 %[1]d %[2]d" font-family="monospace" font-size="13">`+
+	return fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" `+
+		`viewBox="0 0 %[1]d %[2]d" font-family="monospace" font-size="13">`+
 		"\n<rect width=\"%[1]d\" height=\"%[2]d\" fill=\"#fff\"/>\n%s</svg>\n", width, y, b.String())
 }
 

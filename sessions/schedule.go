@@ -63,20 +63,27 @@ func init() {
 		}}
 	}
 	register(
-		scheduling("schedule", "Find the fastest code in the graph as it stands. At step 0 this runs the axioms first.", func(*call, *Constraints) error { return nil }),
-		scheduling("place TERM WHERE...", "Pin the instruction for a class to a cycle, a unit or both, and schedule.", place),
+		scheduling("schedule", "Find the fastest code in the graph as it stands. At step 0 this runs the axioms first.",
+			func(*call, *Constraints) error { return nil }),
+		scheduling("place TERM WHERE...", "Pin the instruction for a class to a cycle, a unit or both, and schedule.",
+			place),
 		scheduling("unplace [TERM]", "Lift the pin that place put on a class, and schedule.", unplace),
 		scheduling("ban-opcode OPCODE...", "Never use these instructions, and schedule.", banOpcodes),
 		scheduling("allow-opcode OPCODE", "Lift the ban on an instruction, and schedule.", allowOpcode),
-		scheduling("unconstrain", "Lift every place and every ban on an opcode, and schedule.", func(_ *call, k *Constraints) error {
-			k.Banned, k.Placements = nil, nil
-			return nil
-		}),
-		scheduling("machine ev6|single-issue|FILE", "Schedule for a built-in machine, or for the one in a machine file.", chooseMachine),
-		command{usage: "budget CYCLES [BLOCK]", help: "Ask whether a block, by default the innermost, fits in so many cycles; if not, say what blocks it.",
+		scheduling("unconstrain", "Lift every place and every ban on an opcode, and schedule.",
+			func(_ *call, k *Constraints) error {
+				k.Banned, k.Placements = nil, nil
+				return nil
+			}),
+		scheduling("machine ev6|single-issue|FILE",
+			"Schedule for a built-in machine, or for the one in a machine file.", chooseMachine),
+		command{usage: "budget CYCLES [BLOCK]",
+			help:  "Ask whether a block, by default the innermost, fits in so many cycles; if not, say what blocks it.",
 			topic: topicScheduling, effect: changes, run: tryBudget},
-		command{usage: "schedule-time SECONDS", help: "Set how long a schedule is searched for.", topic: topicScheduling, effect: changes, run: setScheduleTime},
-		command{usage: "solver [CMD]", raw: true, help: "Use another SAT solver, which reads DIMACS from standard input; with no CMD, gophersat again.",
+		command{usage: "schedule-time SECONDS", help: "Set how long a schedule is searched for.",
+			topic: topicScheduling, effect: changes, run: setScheduleTime},
+		command{usage: "solver [CMD]", raw: true,
+			help:  "Use another SAT solver, which reads DIMACS from standard input; with no CMD, gophersat again.",
 			topic: topicScheduling, run: func(c *call) error {
 				solver, err := shell.Split(strings.Join(c.args, " "))
 				if err != nil {
@@ -173,13 +180,15 @@ func (r *Run) Cycles() (total int) {
 
 // Pipelines lists the blocks that are pipelined loops.
 func (r *Run) Pipelines() []engine.ScheduledBlock {
-	return slices.DeleteFunc(slices.Clone(r.Schedule.Blocks), func(b engine.ScheduledBlock) bool { return b.Pipeline == nil })
+	return slices.DeleteFunc(slices.Clone(r.Schedule.Blocks),
+		func(b engine.ScheduledBlock) bool { return b.Pipeline == nil })
 }
 
 // pace is the cycles that a turn of the first innermost loop takes. If that is not pipelined, it
 // is the length of the loop's first block. It reports false if there is no loop.
 func (r *Run) pace() (float64, bool) {
-	blocks := slices.DeleteFunc(slices.Clone(r.Schedule.Blocks), func(b engine.ScheduledBlock) bool { return b.Declined != "" })
+	blocks := slices.DeleteFunc(slices.Clone(r.Schedule.Blocks),
+		func(b engine.ScheduledBlock) bool { return b.Declined != "" })
 	if len(blocks) == 0 {
 		return 0, false
 	}
@@ -363,7 +372,8 @@ func chooseMachine(c *call, k *Constraints) (err error) {
 	}
 	if units, _ := k.Machine.Units(); err == nil { // a place on a unit that is gone goes with it
 		k.Placements = slices.DeleteFunc(slices.Clone(k.Placements), func(p engine.Placement) bool {
-			return p.Unit != "" && !slices.ContainsFunc(units, func(u engine.Unit) bool { return strings.EqualFold(u.Name, p.Unit) })
+			return p.Unit != "" && !slices.ContainsFunc(units,
+				func(u engine.Unit) bool { return strings.EqualFold(u.Name, p.Unit) })
 		})
 	}
 	return err

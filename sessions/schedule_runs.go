@@ -24,23 +24,28 @@ func init() {
 	register(
 		answering("assembly [RUN]", "Show the assembly of a run, by default the latest.", showAssembly),
 		answering("compare-runs [RUN] [RUN]", "Show two runs side by side, by default the last two.", compareRuns),
-		answering("clauses", "List the clauses and distinctions that have been asserted, and what is left of each.", showClauses),
+		answering("clauses", "List the clauses and distinctions that have been asserted, and what is left of each.",
+			showClauses),
 		command{usage: "export-schedule FILE [RUN] [anyway]", topic: topicScheduling, run: exportSchedule,
 			help: "Write a run as assembly (.s), Markdown (.md), a picture (.svg) or text (.txt)."},
 		command{usage: "export-dimacs FILE CYCLES [BLOCK] [anyway]", topic: topicScheduling, run: exportDIMACS,
 			help: "Write, as DIMACS CNF, the question whether a block fits in so many cycles."},
 	)
 	expectations.add([]command{
-		{usage: "schedule-cycles =|<|<=|>|>= N", help: "Compare the cycles of the latest schedule with N.", run: func(c *call) error {
-			run, err := c.freshRun()
-			if err != nil {
-				return err
-			}
-			return c.compare(0, "the number of cycles", float64(run.Cycles()))
-		}},
-		{usage: "schedule-pace =|<|<=|>|>= N", help: "Compare the cycles that a turn of the innermost loop takes with N.", run: expectPace},
-		{usage: "schedule-has OPCODE", help: "The latest schedule uses this instruction.", run: func(c *call) error { return expectOpcode(c, true) }},
-		{usage: "schedule-lacks OPCODE", help: "The latest schedule does without this instruction.", run: func(c *call) error { return expectOpcode(c, false) }},
+		{usage: "schedule-cycles =|<|<=|>|>= N", help: "Compare the cycles of the latest schedule with N.",
+			run: func(c *call) error {
+				run, err := c.freshRun()
+				if err != nil {
+					return err
+				}
+				return c.compare(0, "the number of cycles", float64(run.Cycles()))
+			}},
+		{usage: "schedule-pace =|<|<=|>|>= N",
+			help: "Compare the cycles that a turn of the innermost loop takes with N.", run: expectPace},
+		{usage: "schedule-has OPCODE", help: "The latest schedule uses this instruction.",
+			run: func(c *call) error { return expectOpcode(c, true) }},
+		{usage: "schedule-lacks OPCODE", help: "The latest schedule does without this instruction.",
+			run: func(c *call) error { return expectOpcode(c, false) }},
 	})
 }
 
@@ -147,7 +152,8 @@ func compareRuns(c *call) error {
 		row(Heading, "#"+strconv.Itoa(block+1), func(side int) string {
 			b := sides[side]
 			if b.Pipeline != nil {
-				return fmt.Sprintf("II = %d for %s: %.2f a turn", b.Cycles, words.Plural(b.Pipeline.Turns, "turn"), b.CyclesPerTurn())
+				return fmt.Sprintf("II = %d for %s: %.2f a turn", b.Cycles, words.Plural(b.Pipeline.Turns, "turn"),
+					b.CyclesPerTurn())
 			}
 			return words.Plural(b.Cycles, "cycle") + ", " + words.Plural(b.Instructions, "instruction")
 		})
@@ -156,13 +162,21 @@ func compareRuns(c *call) error {
 			for side, b := range sides {
 				for _, in := range b.Code {
 					if in.Cycle == cycle {
-						shared := slices.ContainsFunc(sides[1-side].Code, func(other engine.Instruction) bool { return other.Class == in.Class })
-						cells[side] = append(cells[side], fmt.Sprintf("%s %-3s%s", map[bool]string{true: " ", false: "≠"}[shared], runs[side].Schedule.Units[in.Unit].Name, in.Text))
+						shared := slices.ContainsFunc(sides[1-side].Code,
+							func(other engine.Instruction) bool { return other.Class == in.Class })
+						mark := "≠"
+						if shared {
+							mark = " "
+						}
+						unit := runs[side].Schedule.Units[in.Unit].Name
+						cells[side] = append(cells[side], fmt.Sprintf("%s %-3s%s", mark, unit, in.Text))
 					}
 				}
 			}
 			for i := range max(1, len(cells[0]), len(cells[1])) {
-				row(Plain, map[int]string{0: strconv.Itoa(cycle)}[i], func(side int) string { return append(cells[side], "")[min(i, len(cells[side]))] })
+				row(Plain, map[int]string{0: strconv.Itoa(cycle)}[i], func(side int) string {
+					return append(cells[side], "")[min(i, len(cells[side]))]
+				})
 			}
 		}
 	}
@@ -202,7 +216,8 @@ func exportSchedule(c *call) error {
 		return err
 	}
 	write := map[string]func(*engine.Schedule) string{
-		".s": func(s *engine.Schedule) string { return s.Assembly }, ".md": render.ScheduleMarkdown, ".svg": render.ScheduleSVG, ".txt": render.ScheduleText,
+		".s": func(s *engine.Schedule) string { return s.Assembly }, ".md": render.ScheduleMarkdown,
+		".svg": render.ScheduleSVG, ".txt": render.ScheduleText,
 	}[strings.ToLower(filepath.Ext(c.arg(0)))]
 	if write == nil {
 		return errors.New("end the name in .s, .md, .svg or .txt")

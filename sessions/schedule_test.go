@@ -26,7 +26,8 @@ func TestAnImpossibleRequestChangesNothing(t *testing.T) {
 	do(t, s, "schedule")
 	for _, command := range []string{"ban-opcode mulq", "place (* a b) L0", "budget 6"} {
 		_, err := s.Do(t.Context(), command, nil)
-		if after := s.State().Scheduling; err == nil || len(after.Runs) != 1 || after.Banned != nil || after.Placements != nil || after.Searching {
+		if after := s.State().Scheduling; err == nil || len(after.Runs) != 1 || after.Banned != nil ||
+			after.Placements != nil || after.Searching {
 			t.Errorf("%s gives %v, and leaves %+v", command, err, after)
 		}
 	}

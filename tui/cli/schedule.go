@@ -51,7 +51,8 @@ func scheduleCommand() *cobra.Command {
 		"print the result in a `FORMAT`: asm, markdown, svg, or dimacs for the formula of --budget")
 	flags.StringVar(&o.machine, "machine", "ev6", "schedule for this `MACHINE`: ev6, single-issue or a machine file")
 	flags.StringVar(&o.solver, "solver", "", "run this `CMD` as the SAT solver; it reads DIMACS from standard input")
-	flags.DurationVar(&o.request.TimeLimit, "time-limit", engine.DefaultScheduleTime, "stop the search after this `TIME`")
+	flags.DurationVar(&o.request.TimeLimit, "time-limit", engine.DefaultScheduleTime,
+		"stop the search after this `TIME`")
 	flags.IntVar(&o.request.Budget, "budget", 0, "ask only whether one block fits in `K` cycles")
 	flags.IntVar(&o.request.Block, "block", 0, "the block `N` that --budget is about (default: the innermost)")
 	flags.BoolVar(&o.probes, "probes", false, "also list each probe, with its time")

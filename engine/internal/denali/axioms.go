@@ -23,7 +23,9 @@ import (
 var axiomFiles embed.FS
 
 // Rules compiles the axioms for a program. builtin is given each embedded file, and may return another in its place.
-func (p *Program) Rules(builtin func(name, text string) *source.File, read func(string) ([]byte, error)) (*egglog.Program, error) {
+func (p *Program) Rules(
+	builtin func(name, text string) *source.File, read func(string) ([]byte, error),
+) (*egglog.Program, error) {
 	var forms []sexp.Node
 	for _, name := range []string{"words.egg", "math.egg", "ev6.egg", "", "strategy.egg"} {
 		parse := p.ownForms
@@ -36,7 +38,8 @@ func (p *Program) Rules(builtin func(name, text string) *source.File, read func(
 		}
 		forms = append(forms, more...)
 	}
-	return egglog.CompileForms(forms, egglog.Options{Primitives: primitives(), Passes: []string{knownBitsPass}, Read: read, KeepTerms: true,
+	return egglog.CompileForms(forms, egglog.Options{Primitives: primitives(), Passes: []string{knownBitsPass},
+		Read: read, KeepTerms: true,
 		Macros: map[string]func(sexp.Node) ([]sexp.Node, error){"axiom": expandAxiom, "axioms": expandAxioms}})
 }
 
@@ -61,7 +64,8 @@ func (p *Program) axiomText(name string) string {
 		text += "\n; The EV6's operations.\n"
 		for _, name := range ev6.Names() {
 			op, _ := ev6.Lookup(name)
-			text += fmt.Sprintf("(constructor %s (%s) Expr%s)\n", name, strings.Repeat(" Expr", op.Arity)[1:], costOf(name))
+			text += fmt.Sprintf("(constructor %s (%s) Expr%s)\n", name, strings.Repeat(" Expr", op.Arity)[1:],
+				costOf(name))
 		}
 	}
 	// Small programs get many e-nodes for each of their terms, and large ones fewer.
@@ -95,7 +99,8 @@ func (p *Program) ownForms() (forms []sexp.Node, err error) {
 		for _, param := range op.Params {
 			sorts.Items, applied.Items = append(sorts.Items, atom("Expr")), append(applied.Items, atom("?"+param))
 		}
-		forms = append(forms, sexp.Call(at, "constructor", atom(op.Name), sorts, atom("Expr"), atom(":cost"), atom("100")))
+		forms = append(forms, sexp.Call(at, "constructor", atom(op.Name), sorts, atom("Expr"), atom(":cost"),
+			atom("100")))
 		if op.Body != nil {
 			forms = append(forms, sexp.Call(at, "rewrite", applied, pattern(at, op.Body),
 				atom(":name"), sexp.Node{Kind: sexp.String, Text: op.Name, Pos: at}, atom(":ruleset"), atom("define")))
@@ -149,7 +154,8 @@ type axiom struct {
 
 func parseAxiom(at source.Pos, items []sexp.Node) (a axiom, err error) {
 	if len(items) < 2 || len(items)%2 != 0 || items[0].Kind != sexp.Atom {
-		return a, source.Errorf(at, "an axiom is a name, a fact, and perhaps :trigger (pattern...) and :when (condition...)")
+		return a, source.Errorf(at, "an axiom is a name, a fact, and perhaps :trigger (pattern...) and "+
+			":when (condition...)")
 	}
 	a.name, a.fact = items[0], items[1]
 	for option := range slices.Chunk(items[2:], 2) {
@@ -158,7 +164,8 @@ func parseAxiom(at source.Pos, items []sexp.Node) (a axiom, err error) {
 			return a, source.Errorf(option[0].Pos, "expected :trigger or :when")
 		}
 		if option[1].Kind != sexp.List || option[1].Head() != "" {
-			return a, source.Errorf(option[1].Pos, "%s takes a list, so this needs another pair of parentheses", option[0].Text)
+			return a, source.Errorf(option[1].Pos, "%s takes a list, so this needs another pair of parentheses",
+				option[0].Text)
 		}
 		*list = option[1].Items
 	}
@@ -201,9 +208,11 @@ func (a axiom) rule(ruleset *sexp.Node) (sexp.Node, error) {
 			rule.Items = append(rule.Items, sexp.Node{Text: ":when"}, list(a.when...))
 		}
 	case a.triggers == nil:
-		return rule, source.Errorf(at, "%s needs :trigger (pattern...), to say which of its instances are wanted", a.name.Text)
+		return rule, source.Errorf(at, "%s needs :trigger (pattern...), to say which of its instances are wanted",
+			a.name.Text)
 	case isEquality:
-		rule = sexp.Call(at, "rule", list(slices.Concat(a.triggers, a.when)...), list(sexp.Call(at, "union", asserted.Items[1:]...)))
+		rule = sexp.Call(at, "rule", list(slices.Concat(a.triggers, a.when)...),
+			list(sexp.Call(at, "union", asserted.Items[1:]...)))
 	default:
 		rule = sexp.Call(at, "rule", list(slices.Concat(a.triggers, a.when)...), list(sexp.Call(at, "Holds", asserted)))
 	}

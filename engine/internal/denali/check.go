@@ -134,7 +134,8 @@ func (p *Program) blame(start ev6.Run, err error) error {
 	} else if slices.ContainsFunc(p.File.Funcs, func(fn *imp.Func) bool { return fn != p.Proc && fn.Restrict != nil }) {
 		cause = "a call may break a promise made by restrict"
 	}
-	return fmt.Errorf("the code found for %s is wrong: on the arguments %#x, %v; %s", p.Proc.Name, start.Args, err, cause)
+	return fmt.Errorf("the code found for %s is wrong: on the arguments %#x, %v; %s", p.Proc.Name, start.Args, err,
+		cause)
 }
 
 func bigWords(words []uint64) (numbers []*big.Int) {

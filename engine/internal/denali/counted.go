@@ -180,7 +180,7 @@ func (p *preparation) findSteps(needed variableSet) {
 		return inner
 	}
 	for _, v := range p.changed {
-		if _, steps := p.strides[v]; steps && len(p.sums.of(p.plain.value(v)).minus(p.sums.of(p.plain.input(v))).parts) > 0 {
+		if p.strides[v] != 0 && len(p.sums.of(p.plain.value(v)).minus(p.sums.of(p.plain.input(v))).parts) > 0 {
 			p.strides = map[variable]int{} // a conversion could not be seen through after all
 		}
 	}
@@ -214,7 +214,8 @@ func (p *preparation) strideOf(sum linear) (stride int64, ok bool) {
 func (p *preparation) isVarying(t *term) bool {
 	varies, ok := p.varies[t]
 	if !ok {
-		varies = t.isMemory || t.op == "Param" && slices.Contains(p.changed, t.variable) || slices.ContainsFunc(t.args, p.isVarying)
+		varies = t.isMemory || t.op == "Param" && slices.Contains(p.changed, t.variable) ||
+			slices.ContainsFunc(t.args, p.isVarying)
 		p.varies[t] = varies
 	}
 	return varies
@@ -486,7 +487,8 @@ func (p *preparation) finish(count variable, copies int) {
 		p.setUp.values[v] = start
 	}
 	for _, s := range p.steppers {
-		p.kernel.values[s.variable] = p.plusTimes(p.kernel.input(s.variable), p.number(uint64(s.stride)), uint64(max(1, copies)))
+		step := p.number(uint64(s.stride * max(1, copies)))
+		p.kernel.values[s.variable] = p.plusTimes(p.kernel.input(s.variable), step, 1)
 	}
 	k := p.kernel
 	k.at, k.loopDepth = p.plain.source.At, p.plain.loopDepth

@@ -31,7 +31,8 @@ func (p *Program) opMeanings() *opMeanings {
 				forms = append(forms, sexp.Call(form.Pos, "axiom", item.Items...))
 			}
 		case "rewrite", "birewrite":
-			if len(form.Items) > 2 && !slices.ContainsFunc(form.Items, func(n sexp.Node) bool { return n.Text == ":when" }) {
+			isConditional := slices.ContainsFunc(form.Items, func(n sexp.Node) bool { return n.Text == ":when" })
+			if len(form.Items) > 2 && !isConditional {
 				m.add(form.Items[1], form.Items[2])
 			}
 		}

@@ -123,7 +123,8 @@ func TestKernels(t *testing.T) {
 		{1, "mov", "@trust(a < 256); return a & 0xff;"},
 	} {
 		t.Run(k.body, func(t *testing.T) {
-			if _, s := within(t, "proc f(a, b, c, d, e) { "+k.body+" }", k.cycles); k.uses != "" && !slices.Contains(opcodesOf(s), k.uses) {
+			_, s := within(t, "proc f(a, b, c, d, e) { "+k.body+" }", k.cycles)
+			if k.uses != "" && !slices.Contains(opcodesOf(s), k.uses) {
 				t.Errorf("%v has no %s", opcodesOf(s), k.uses)
 			}
 		})
@@ -154,7 +155,8 @@ func TestTheZeroByteTestSurvivesItsSpelling(t *testing.T) {
 		"(((a - L) & ~a) >> 7 & L) != 0", "~(S | a | (S + (S & a))) != 0", "(~(((a & S) + S) | a) & H) != 0",
 		"((((a & S) + S) | a) & H) != H",
 	} {
-		if _, s := within(t, "proc f(a) { return "+constants.Replace(spelling)+"; }", 2); !slices.Contains(opcodesOf(s), "cmpbge") {
+		_, s := within(t, "proc f(a) { return "+constants.Replace(spelling)+"; }", 2)
+		if !slices.Contains(opcodesOf(s), "cmpbge") {
 			t.Errorf("%s takes %v", spelling, opcodesOf(s))
 		}
 	}
@@ -181,16 +183,20 @@ func TestLoadPassesStoreOnlyIfAddressesDiffer(t *testing.T) {
 		"@trust(p != q); " + fmt.Sprintf(store, "q"): 8,
 		"return @miss mem[p];":                       13,
 	} {
-		if result, s := within(t, "proc f(p, q, x) { "+body+" }", 20); result.Blocks[0].LowerBound != cycles || s.Cycles != cycles {
-			t.Errorf("%s takes %d cycles with lower bound %d, want %d", body, s.Cycles, result.Blocks[0].LowerBound, cycles)
+		result, s := within(t, "proc f(p, q, x) { "+body+" }", 20)
+		if result.Blocks[0].LowerBound != cycles || s.Cycles != cycles {
+			t.Errorf("%s takes %d cycles with lower bound %d, want %d", body, s.Cycles, result.Blocks[0].LowerBound,
+				cycles)
 		}
 	}
 }
 
 func TestGuardComesBeforeTheLoad(t *testing.T) {
-	for _, body := range []string{"return p ? mem[p] : 0;", "return p && mem[p];", "let x = 0; if p { x = mem[p]; } return x;", "while p { p = mem[p]; }"} {
+	for _, body := range []string{"return p ? mem[p] : 0;", "return p && mem[p];",
+		"let x = 0; if p { x = mem[p]; } return x;", "while p { p = mem[p]; }"} {
 		result, _ := within(t, "proc f(p) { "+body+" }", 20)
-		if first := opcodesOf(result.Blocks[0].Best); slices.Contains(first, "ldq") || ev6.FormOf(first[len(first)-1]) != ev6.Branch {
+		if first := opcodesOf(result.Blocks[0].Best); slices.Contains(first, "ldq") ||
+			ev6.FormOf(first[len(first)-1]) != ev6.Branch {
 			t.Errorf("%s begins with %v", body, first)
 		}
 	}
@@ -209,25 +215,34 @@ func TestTrustStaysOnItsOwnSide(t *testing.T) {
 // Every program is checked against the interpreter by Schedule itself.
 var awkward = map[string]string{
 	"a target that is a source": "proc f(a, b, n) { n = n & 7; while n { a, b, n = a + b, a, n - 1; } return a; }",
-	"a rotation of registers":   "proc f(a, b, c, n) { n = n & 7; while n { a, b, c, n = b, c, a, n - 1; } return a + 2 * b + 4 * c; }",
-	"recursion":                 "proc f(n) { n = n & 7; if n < 2 { use(n); return n; } return f(n - 1) + f(n - 2); }",
+	"a rotation of registers": "proc f(a, b, c, n) { n = n & 7; while n { a, b, c, n = b, c, a, n - 1; } " +
+		"return a + 2 * b + 4 * c; }",
+	"recursion": "proc f(n) { n = n & 7; if n < 2 { use(n); return n; } return f(n - 1) + f(n - 2); }",
 	"arguments on the stack": `proc g(a, b, c, d, e, f, h, i) { use(h); return a + i * read(); }
 		proc f(a, b, c, d, e, f, h, i) { return g(i, h, f, e, d, c, b, a) + a + b + c + d + e + f + h + i; }`,
-	"division":                        "proc f(a, b) { return a / b + (b % a) * 3; }",
-	"operands around a call":          "proc g(p) { mem[p] = mem[p] + 1; return 0; } proc f(p) { return mem[p] + g(p) + mem[p] * (p ? g(p) : 2); }",
-	"an op named like an instruction": "op cmovish(c, a, b) = c + a + b; proc f(a) { return cmovish(a, 1, 2) & 0xff0; }",
-	"an op with a body":               "op rot(x, n) = x << n | x >> 64 - n; proc f(a) { return rot(a, 9) + rot(a, 8); }",
-	"unrolling by the gap":            "proc f(p, n) { let s = 0; n = n & 15; @unroll(4) while n != 0 { s = s * 3 + mem[p]; p = p + 8; n = n - 1; } return s; }",
-	"unrolling near the wrap":         "proc f(i, n) { let s = 0; i = ~(i & 15); n = ~(n & 7); @unroll(3) do { s = s * 3 + i; i = i + 1; } while i < n && i > 9; return s; }",
-	"unrolling a list walk":           "proc f(p) { let n = 0; @unroll(2) while p && n < 9 { p, n = mem[p] & 0xf8, n + 1; } return n; }",
-	"unrolling with a break":          "proc f(a) { let n = 0; @unroll(3) while a { if a & 16 { break; } if a & 1 { a = a - 1; continue; } a, n = a >> 3, n + 1; } return n; }",
+	"division": "proc f(a, b) { return a / b + (b % a) * 3; }",
+	"operands around a call": "proc g(p) { mem[p] = mem[p] + 1; return 0; } proc f(p) { return " +
+		"mem[p] + g(p) + mem[p] * (p ? g(p) : 2); }",
+	"an op named like an instruction": "op cmovish(c, a, b) = c + a + b; proc f(a) { return cmovish(a, 1, " +
+		"2) & 0xff0; }",
+	"an op with a body": "op rot(x, n) = x << n | x >> 64 - n; proc f(a) { return rot(a, 9) + " +
+		"rot(a, 8); }",
+	"unrolling by the gap": "proc f(p, n) { let s = 0; n = n & 15; @unroll(4) while n != 0 { s = " +
+		"s * 3 + mem[p]; p = p + 8; n = n - 1; } return s; }",
+	"unrolling near the wrap": "proc f(i, n) { let s = 0; i = ~(i & 15); n = ~(n & 7); @unroll(3) " +
+		"do { s = s * 3 + i; i = i + 1; } while i < n && i > 9; return s; }",
+	"unrolling a list walk": "proc f(p) { let n = 0; @unroll(2) while p && n < 9 { p, n = mem[p] " +
+		"& 0xf8, n + 1; } return n; }",
+	"unrolling with a break": "proc f(a) { let n = 0; @unroll(3) while a { if a & 16 { break; } if " +
+		"a & 1 { a = a - 1; continue; } a, n = a >> 3, n + 1; } return n; }",
 	"many loads that may pass their stores": func() (text string) {
 		for i := range 40 {
 			text += fmt.Sprintf("mem[p + %d] = mem[p + %d] + a; ", 8*i, 8*i+8)
 		}
 		return "proc f(p, a) { " + text + "}"
 	}(),
-	"a block too long to keep whole": "proc f(a, b) { " + strings.Repeat("a, b = b, sra(a, b) & ~b; ", 300) + "return a; }",
+	"a block too long to keep whole": "proc f(a, b) { " + strings.Repeat("a, b = b, sra(a, b) & ~b; ", 300) +
+		"return a; }",
 	"more variables than registers": func() string {
 		var start, turn, sum string
 		for i := range 26 {
@@ -264,8 +279,10 @@ func TestRandomPrograms(t *testing.T) {
 
 func TestAnInstructionWithTwoResults(t *testing.T) {
 	p, r := matched(t, "proc f(a, b) { return umulh(a, b) ^ a * b; }")
-	r.Machine, _ = ev6.ParseMachine("test", []byte("(cluster E) (instructions (mov ret xor)) (instructions (mulx) :latency 4)"))
-	if s := schedule(t, p, r).Blocks[0].Best; !slices.Equal(opcodesOf(s), []string{"mulx", "xor", "ret"}) || s.Cycles != 5 {
+	r.Machine, _ = ev6.ParseMachine("test", []byte("(cluster E) (instructions (mov ret xor)) (instructions "+
+		"(mulx) :latency 4)"))
+	if s := schedule(t, p, r).Blocks[0].Best; !slices.Equal(opcodesOf(s), []string{"mulx", "xor", "ret"}) ||
+		s.Cycles != 5 {
 		t.Errorf("got %v in %d cycles", opcodesOf(s), s.Cycles)
 	}
 }
@@ -286,7 +303,8 @@ func TestValuesThatFindNoRegisterAreSpilled(t *testing.T) {
 	// Each load must come before the first store, and is stored after it.
 	var targets, values []string
 	for i := range 30 {
-		targets, values = append(targets, fmt.Sprintf("mem[p + %d]", 8*i)), append(values, fmt.Sprintf("mem[q + %d]", 8*i))
+		targets, values = append(targets, fmt.Sprintf("mem[p + %d]", 8*i)),
+			append(values, fmt.Sprintf("mem[q + %d]", 8*i))
 	}
 	move := strings.Join(targets, ", ") + " = " + strings.Join(values, ", ") + "; "
 	for _, body := range []string{move, "let x = read(); " + move + "if x < p { use(x); } return x ? p : q;"} {

@@ -86,7 +86,8 @@ func gccProblem(assembly string) (sched.Problem, bool) {
 		return sched.Arg{Value: sched.Fixed} // which literal it is does not change the time
 	}
 	for _, line := range regexp.MustCompile(`(?m)^\t([a-z]\w*) (.*)`).FindAllStringSubmatch(assembly, -1) {
-		op, operands := line[1], strings.FieldsFunc(line[2], func(r rune) bool { return strings.ContainsRune(",() ", r) })
+		op := line[1]
+		operands := strings.FieldsFunc(line[2], func(r rune) bool { return strings.ContainsRune(",() ", r) })
 		result := operands[len(operands)-1]
 		switch form := ev6.FormOf(op); {
 		case op == "ret":
@@ -119,14 +120,16 @@ func gccCycles(b *testing.B, all []spelling) (cycles []int) {
 	for i, e := range all {
 		source += fmt.Sprintf("U f%d(U a, U b, U c) { return %s; }\n", i, e.c)
 	}
-	gcc := exec.CommandContext(b.Context(), "alpha-linux-gnu-gcc", strings.Fields("-w -O2 -fno-ipa-icf -mcpu=ev67 -S -o - -x c -")...)
+	gcc := exec.CommandContext(b.Context(), "alpha-linux-gnu-gcc",
+		strings.Fields("-w -O2 -fno-ipa-icf -mcpu=ev67 -S -o - -x c -")...)
 	gcc.Stdin = strings.NewReader(source)
 	assembly, err := gcc.Output()
 	if err != nil {
 		b.Fatal(err)
 	}
 	cycles = slices.Repeat([]int{-1}, len(all))
-	for _, function := range regexp.MustCompile(`(?s)\.ent f(\d+)\n(.*?)\.end `).FindAllStringSubmatch(string(assembly), -1) {
+	functions := regexp.MustCompile(`(?s)\.ent f(\d+)\n(.*?)\.end `)
+	for _, function := range functions.FindAllStringSubmatch(string(assembly), -1) {
 		p, ok := gccProblem(function[2])
 		if !ok {
 			continue

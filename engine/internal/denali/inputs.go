@@ -75,7 +75,8 @@ func (m *inputMaker) next(trial int) (run ev6.Run) {
 		return m.word(m.kind(wordKinds))
 	}
 	// A pipeline is entered only with a long count, and often only with arrays that lie apart.
-	long := trial%3 == 2 && slices.ContainsFunc(m.Blocks, func(b *Block) bool { return b.IsPipeline() || b.startsRound })
+	isCounted := func(b *Block) bool { return b.IsPipeline() || b.startsRound }
+	long := trial%3 == 2 && slices.ContainsFunc(m.Blocks, isCounted)
 	starts := []uint64{0}
 	for i, name := range m.Proc.Params {
 		arg := draw()

@@ -51,7 +51,8 @@ func TestPipelinesReachTheirBounds(t *testing.T) {
 		{overArrays("@unroll(1)", "s = s * k + a[i];"), 8, "the recurrence through s", ""},
 		{overArrays("@unroll(1)", "s = s + a[i] * b[i];"), 2, "the loop's count", ""},
 		{overArrays("@unroll(4)", "r[i] = r[i] + a[i];"), 6, "units L0 L1", "r and a overlap"},
-		{restricted(overArrays("@unroll(4)", "r[i] = a[i] - mem[a + 8 * i + 8];")), 4, "fetch and issue", "turn before"},
+		{restricted(overArrays("@unroll(4)", "r[i] = a[i] - mem[a + 8 * i + 8];")), 4, "fetch and issue",
+			"turn before"},
 		{overArrays("@unroll(1)", "r[(a[i] & 7)] = r[(a[i] & 7)] + 1;"), 0, "the recurrence through memory", ""},
 	} {
 		block, loop := pipelined(t, c.text)
@@ -137,7 +138,8 @@ func (m *loopMaker) pick(choices ...string) string { return choices[m.IntN(len(c
 
 // address is that of an element of some width, near the index.
 func (m *loopMaker) address(array string, width int) string {
-	index := m.pick(m.index, m.index, m.index, m.index+" + 1", m.index+" + 2", "3", "n - "+m.index, "2 * "+m.index, "t & 7")
+	index := m.pick(m.index, m.index, m.index, m.index+" + 1", m.index+" + 2", "3", "n - "+m.index, "2 * "+m.index,
+		"t & 7")
 	return fmt.Sprintf("%s + (%s) * %d", array, index, width)
 }
 
@@ -168,7 +170,8 @@ func (m *loopMaker) value(depth int) string {
 
 func (m *loopMaker) statement() string {
 	_, store := m.access(m.pick("r", "r", "r", "a"))
-	form := m.pick(store, store, store, "s = s + %s;", "s = sextl(s - %s);", "s = s ^ %s;", "s = s * (%s | 1);", "t = %s;",
+	form := m.pick(store, store, store, "s = s + %s;", "s = sextl(s - %s);", "s = s ^ %s;", "s = s * (%s | 1);",
+		"t = %s;",
 		"t, u = u, t + %s;", "t, u = u, t; s = s + %s;", "u = t; t = %s;", "if %s & 1 { s = sextl(s + 3); }",
 		"let x = %s; if x > s { s = x; }", "let y = %s; s = s + y; s = s + (s < y);", "t = t * 33 + %s & 0xffff;")
 	return fmt.Sprintf(form, m.value(m.IntN(3)))
@@ -201,8 +204,10 @@ func randomLoopWith(seed uint64, branches int) string {
 		"i = n; while i { i = i - 1; %s}", "do { %si = i + 1; } while n > i;",
 		"i = n; while 1 { let old = i; i = i - 1; if !old { break; } %s}",
 		"let e = a + 8 * n; while a < e { %sa, i = a + 8, i + 1; }")
-	loop = strings.Replace(loop, "while", m.pick("", "", "@unroll(1) ", "@unroll(2) ", "@unroll(3) ")+"while", 1-strings.Count(loop, "do {"))
-	return fmt.Sprintf("proc f(%sr: *u8, a: *u8, b: *u8, n, k) { let s, t, u, i = k, 1, 2, 0; %s return s + 3 * t + 5 * u + i; }",
+	loop = strings.Replace(loop, "while", m.pick("", "", "@unroll(1) ", "@unroll(2) ", "@unroll(3) ")+"while",
+		1-strings.Count(loop, "do {"))
+	return fmt.Sprintf("proc f(%sr: *u8, a: *u8, b: *u8, n, k) { let s, t, u, i = k, 1, 2, 0; %s return s + "+
+		"3 * t + 5 * u + i; }",
 		m.pick("", "@restrict "), fmt.Sprintf(loop, body))
 }
 
@@ -266,7 +271,8 @@ func TestAContinueDoesNotKeepALoopFromItsPipeline(t *testing.T) {
 	pipelined(t, overArrays("@unroll(1)", "if a[i] & 3 { i = i + 1; continue; } s = s + a[i];"))
 }
 
-// TestTheSolversKernelsAreRight asks for an interval that is known to work, and checks the code that comes of the model.
+// TestTheSolversKernelsAreRight asks for an interval that is known to work, and checks the code that
+// comes of the model.
 func TestTheSolversKernelsAreRight(t *testing.T) {
 	for seed := range uint64(*programs / 4) {
 		p, r := matched(t, randomLoop(seed))
@@ -281,7 +287,8 @@ func TestTheSolversKernelsAreRight(t *testing.T) {
 		loop := blocks[at].Loop
 		loop.Best.Interval++
 		err = loop.Try(t.Context(), loop.Best.Interval-1, 2*time.Second)
-		if err != nil && slices.Contains(outcomes, sched.Satisfiable) || err != nil && outcomes[len(outcomes)-1] == sched.TimedOut {
+		if err != nil && slices.Contains(outcomes, sched.Satisfiable) ||
+			err != nil && outcomes[len(outcomes)-1] == sched.TimedOut {
 			continue // out of registers, or of time
 		}
 		var routines []ev6.Routine

@@ -512,7 +512,8 @@ func (l *lowering) expr(e imp.Expr) *term {
 			return l.divide(e.Op, args[0], args[1])
 		}
 		t := l.operator(e.Op, args...)
-		if inner, to, ok := l.conversion(t); ok && l.fn.Types != nil { // a mask of an untyped proc is left to the axioms
+		// A mask of an untyped proc is left to the axioms.
+		if inner, to, ok := l.conversion(t); ok && l.fn.Types != nil {
 			return l.convert(inner, to)
 		}
 		return t

@@ -108,7 +108,8 @@ func bestPlans(c int64) []plan {
 		}
 	}
 	slices.SortFunc(plans, func(a, b plan) int {
-		return cmp.Or(a.compare(b.effort), cmp.Compare(magnitude(a.first), magnitude(b.first)), cmp.Compare(b.first, a.first),
+		return cmp.Or(a.compare(b.effort), cmp.Compare(magnitude(a.first), magnitude(b.first)),
+			cmp.Compare(b.first, a.first),
 			cmp.Compare(a.rest(c), b.rest(c)))
 	})
 	best := s.effort(c)
@@ -193,7 +194,8 @@ func (s planSearch) plans(c int64) (plans []plan) {
 		y := s.effort(rest)
 		for _, n := range []int{0, 2, 3, bits.TrailingZeros64(uint64(first))} {
 			base := first >> n
-			if base<<n != first || n == 0 && magnitude(first) > magnitude(c) && first&1 == 0 && bits.OnesCount64(uint64(first)) > 1 {
+			if base<<n != first || n == 0 && magnitude(first) > magnitude(c) && first&1 == 0 &&
+				bits.OnesCount64(uint64(first)) > 1 {
 				continue
 			}
 			x := s.effort(base)

@@ -70,7 +70,9 @@ func numerics() (all []numeric) {
 		return (patternOf(p) & shuffle(mask)).digits(), mask == wholeBytes(mask)
 	})
 	binary("shuffle-left", func(p, n uint64) (uint64, bool) { return (patternOf(p) << n).digits(), n%8 == 0 && n < 64 })
-	binary("shuffle-right", func(p, n uint64) (uint64, bool) { return (patternOf(p) >> n).digits(), n%8 == 0 && n < 64 })
+	binary("shuffle-right", func(p, n uint64) (uint64, bool) {
+		return (patternOf(p) >> n).digits(), n%8 == 0 && n < 64
+	})
 	binary("shuffle-compose", func(p, q uint64) (uint64, bool) {
 		return shuffle(patternOf(q).apply(uint64(patternOf(p)))).digits(), true
 	})

@@ -30,7 +30,8 @@ func newCatalogue(r *Request) (*catalogue, error) {
 		class := r.Graph.Class(n)
 		if value, ok := literalOf(op); ok && op.Name == "Num" {
 			if other, twice := c.constants[class]; twice && other != value {
-				return nil, fmt.Errorf("the axioms and trusted facts make %d equal to %d, so one of them is false; `why %[1]d %[2]d` shows which", other, value)
+				return nil, fmt.Errorf("the axioms and trusted facts make %d equal to %d, so one of them is "+
+					"false; `why %[1]d %[2]d` shows which", other, value)
 			}
 			c.constants[class] = value
 		}
@@ -92,7 +93,8 @@ func (c *catalogue) collect(b *Block) *collector {
 		k.Keep(ev6.ProcedureValue)
 	}
 	if _, ok := c.timing(b.exit); ok {
-		k.Exits = []sched.Exit{{Op: b.exit, Tested: sched.Arg{Value: sched.Fixed}, Target: b.target, Node: snapshot.NoNode}}
+		k.Exits = []sched.Exit{{Op: b.exit, Tested: sched.Arg{Value: sched.Fixed}, Target: b.target,
+			Node: snapshot.NoNode}}
 	}
 	if b.test != nil {
 		for _, n := range g.Nodes(b.test.class(g)) {
@@ -169,7 +171,8 @@ func (k *collector) term(n snapshot.NodeID) *sched.Term {
 	g := k.Graph
 	name := g.Op(n).Name
 	children := g.Children(n)
-	if !k.allows(n) || !k.varies(g.Class(n)) && slices.ContainsFunc(children, k.varies) { // such as x - x, perhaps of another block
+	// A constant is not built as x - x, where x may even be of another block.
+	if !k.allows(n) || !k.varies(g.Class(n)) && slices.ContainsFunc(children, k.varies) {
 		return nil
 	}
 	if part := slices.Index([]string{"first", "second"}, name); part >= 0 {

@@ -22,11 +22,13 @@ func (c *catalogue) collectLoop(b *Block, next string) (*collector, *modulo.Loop
 		}}
 	valueOf := func(t *term) sched.ValueID { return k.value(t.class(g)) }
 	for _, s := range b.steppers {
-		loop.Steppers = append(loop.Steppers, modulo.Stepper{Name: s.name, Reg: s.reg, Input: valueOf(s.value), Stride: s.stride})
+		loop.Steppers = append(loop.Steppers,
+			modulo.Stepper{Name: s.name, Reg: s.reg, Input: valueOf(s.value), Stride: s.stride})
 	}
 	for _, carried := range b.carried {
 		loop.Carried = append(loop.Carried,
-			modulo.Carried{Name: carried.name, Reg: carried.reg, Input: valueOf(carried.value), Next: valueOf(carried.next)})
+			modulo.Carried{Name: carried.name, Reg: carried.reg, Input: valueOf(carried.value),
+				Next: valueOf(carried.next)})
 	}
 	for _, goal := range b.goals {
 		loop.Kept = append(loop.Kept, goal.reg)
@@ -52,7 +54,8 @@ func (c *catalogue) collectLoop(b *Block, next string) (*collector, *modulo.Loop
 	}
 	for _, o := range b.loop.orders {
 		if made[o.first] && made[o.then] {
-			loop.Orders = append(loop.Orders, modulo.Order{First: valueOf(o.first), Then: valueOf(o.then), Turns: o.turns})
+			loop.Orders = append(loop.Orders,
+				modulo.Order{First: valueOf(o.first), Then: valueOf(o.then), Turns: o.turns})
 		}
 	}
 	k.addTerms()

@@ -22,14 +22,16 @@ func underQemu(t *testing.T, assembly, program string) string {
 	t.Helper()
 	tooltest.Need(t, "alpha-linux-gnu-gcc", "qemu-alpha")
 	dir := t.TempDir()
-	for name, text := range map[string]string{"code.s": assembly, "main.c": "#include <stdio.h>\ntypedef unsigned long u64;\n" + program} {
+	for name, text := range map[string]string{"code.s": assembly,
+		"main.c": "#include <stdio.h>\ntypedef unsigned long u64;\n" + program} {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o666); err != nil {
 			t.Fatal(err)
 		}
 	}
 	var output []byte
 	// With linker relaxation, any static program crashes under qemu-alpha.
-	for _, line := range []string{"alpha-linux-gnu-gcc -static -Wl,--no-relax -mcpu=ev67 -o test main.c code.s", "qemu-alpha -cpu ev67 ./test"} {
+	for _, line := range []string{"alpha-linux-gnu-gcc -static -Wl,--no-relax -mcpu=ev67 -o test main.c code.s",
+		"qemu-alpha -cpu ev67 ./test"} {
 		words := strings.Fields(line)
 		cmd := exec.CommandContext(t.Context(), words[0], words[1:]...)
 		cmd.Dir = dir
@@ -64,11 +66,13 @@ func TestSemanticsAgreeWithQemu(t *testing.T) {
 	for _, name := range ev6.Opcodes() {
 		in := ev6.Instruction{Op: name, Args: []ev6.Operand{reg(16), reg(17)}, Results: []ev6.Reg{0}}
 		op, isFunction := ev6.Lookup(name)
-		routine := ev6.Routine{{Label: "op_" + name, Code: []ev6.Instruction{{Op: "mov", Args: []ev6.Operand{reg(18)}, Results: []ev6.Reg{0}}}}}
+		routine := ev6.Routine{{Label: "op_" + name,
+			Code: []ev6.Instruction{{Op: "mov", Args: []ev6.Operand{reg(18)}, Results: []ev6.Reg{0}}}}}
 		switch form := ev6.FormOf(name); {
 		case form == ev6.Branch:
 			in = ev6.Instruction{Op: name, Args: in.Args[:1], Target: ".L" + name}
-			routine = append(routine, ev6.Block{Label: ".Lnot" + name, Code: []ev6.Instruction{{Op: "mov", Args: []ev6.Operand{reg(17)}, Results: []ev6.Reg{0}}}})
+			routine = append(routine, ev6.Block{Label: ".Lnot" + name,
+				Code: []ev6.Instruction{{Op: "mov", Args: []ev6.Operand{reg(17)}, Results: []ev6.Reg{0}}}})
 		case !isFunction:
 			continue
 		case form == ev6.Address:
@@ -98,7 +102,8 @@ func TestSemanticsAgreeWithQemu(t *testing.T) {
 		void try(char *name, u64 (*f)(u64, u64, u64)) {
 			u64 digest = 0;
 			for (int i = 0; i < 40; i++)
-				for (int j = 0; j < 40; j++) digest = (digest ^ digest >> 29 ^ f(words[i], words[j], 42)) * 0x9e3779b97f4a7c15;
+				for (int j = 0; j < 40; j++)
+					digest = (digest ^ digest >> 29 ^ f(words[i], words[j], 42)) * 0x9e3779b97f4a7c15;
 			printf("%s %lx\n", name, digest);
 		}
 		int main() {`+calls.String()+"}"), want.String())
@@ -124,7 +129,10 @@ func TestSamplesRunUnderQemu(t *testing.T) {
 	sameLines(t, underQemu(t, assembly, `
 		#include <sys/mman.h>
 		u64 copy(), rowop(), checksum(), checksum4(), byteswap4(), seed = 1;
-		u64 any() { seed = seed * 6364136223846793005 + 1442695040888963407; return seed >> 61 ? seed ^ seed >> 31 : -1; }
+		u64 any() {
+			seed = seed * 6364136223846793005 + 1442695040888963407;
+			return seed >> 61 ? seed ^ seed >> 31 : -1;
+		}
 		u64 *end() {
 			char *pages = mmap(0, 16384, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 			return mprotect(pages + 8192, 8192, PROT_NONE) ? 0 : (u64 *)(pages + 8192);
@@ -135,7 +143,8 @@ func TestSamplesRunUnderQemu(t *testing.T) {
 			for (int trial = 0; trial < 4000; trial++) {
 				int n = trial % 40;
 				u64 *src = srcEnd - n, *dst = dstEnd - n, k = any(), sum = 0, before = dst[-1] = any();
-				for (int i = 0; i < n; i++) src[i] = trial < 40 ? (i ? 0 : 0x1ffffffff) : any(), dst[i] = old[i] = any();
+				for (int i = 0; i < n; i++)
+					src[i] = trial < 40 ? (i ? 0 : 0x1ffffffff) : any(), dst[i] = old[i] = any();
 				for (int i = 0; i < 4 * n; i++) sum += ((unsigned short *)src)[i], sum = (sum & 0xffff) + (sum >> 16);
 				NEED(checksum(src, srcEnd) == sum);
 				NEED(checksum4(src, srcEnd) == sum);

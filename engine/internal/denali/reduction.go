@@ -38,7 +38,8 @@ func (p *preparation) splitReductions() {
 		}
 		// A cycle more than the latency lets the result cross between clusters.
 		count := 1
-		for float64(count)*cycles < float64(r.latency+1) && count < max(4, r.latency) && (p.unroll == 0 || 2*count <= p.unroll) {
+		for float64(count)*cycles < float64(r.latency+1) && count < max(4, r.latency) &&
+			(p.unroll == 0 || 2*count <= p.unroll) {
 			count *= 2
 		}
 		p.split(v, r, count)
@@ -203,7 +204,8 @@ func (p termPool) endAroundAddend(s, t *term) *term {
 		sum, carry := split[0], split[1]
 		op, less, more := p.comparison(carry, true)
 		isFlag := carry.op == "<" || carry.op == ">"
-		if at := slices.Index(sum.args, s); sum.op == "+" && at >= 0 && isFlag && op == "<" && less == sum && slices.Contains(sum.args, more) {
+		if at := slices.Index(sum.args, s); sum.op == "+" && at >= 0 && isFlag && op == "<" && less == sum &&
+			slices.Contains(sum.args, more) {
 			return sum.args[1-at]
 		}
 	}

@@ -125,18 +125,21 @@ func withoutLastStore(body []imp.Stmt, place *imp.Access) ([]imp.Stmt, bool) {
 	case *imp.If:
 		then, thenStores := withoutLastStore(last.Then, place)
 		otherwise, otherwiseStores := withoutLastStore(last.Else, place)
-		return append(front, &imp.If{At: last.At, Cond: last.Cond, Then: then, Else: otherwise}), thenStores && otherwiseStores
+		rewritten := &imp.If{At: last.At, Cond: last.Cond, Then: then, Else: otherwise}
+		return append(front, rewritten), thenStores && otherwiseStores
 	case *imp.Assign:
 		store, ok := imp.NarrowStore(last)
 		if target, isStore := last.Targets[0].(*imp.Load); !ok && isStore && len(last.Targets) == 1 {
 			store = imp.Access{Addr: target.Addr, Bytes: 8, Value: last.Values[0]}
 		}
 		if store.Addr == nil || !imp.Pure(store.Addr) || containsDivision(store.Addr) ||
-			place.Addr != nil && (place.Bytes != store.Bytes || imp.ExprString(place.Addr) != imp.ExprString(store.Addr)) {
+			place.Addr != nil && (place.Bytes != store.Bytes ||
+				imp.ExprString(place.Addr) != imp.ExprString(store.Addr)) {
 			return nil, false
 		}
 		*place = store
-		return append(front, &imp.Assign{At: last.At, Targets: []imp.Expr{storedValue}, Values: []imp.Expr{store.Value}}), true
+		rewritten := &imp.Assign{At: last.At, Targets: []imp.Expr{storedValue}, Values: []imp.Expr{store.Value}}
+		return append(front, rewritten), true
 	}
 	return nil, false
 }

@@ -123,7 +123,8 @@ func (p termPool) rebuilt(t *term, replace func(i int, arg *term) *term) *term {
 	return p.apply(t.op, args...)
 }
 
-// substitution returns a function that rewrites terms from the top. Where replace gives nil, it goes on to the operands.
+// substitution returns a function that rewrites terms from the top. Where replace gives nil, it goes on
+// to the operands.
 func (p termPool) substitution(replace func(*term) *term) func(*term) *term {
 	done := map[*term]*term{}
 	var rewrite func(t *term) *term

@@ -31,7 +31,8 @@ func (s *schedule) drawDetail(env *tab.Env, area kit.Area) {
 	}
 	title := kit.Styled(kit.Accent, fmt.Sprint("Block ", t.row().block+1))
 	if in, ok := t.instruction(); ok {
-		title = kit.Styled(kit.Accent, in.Text).Addf(kit.Dim, "  cycle %d, %s, latency %d", in.Cycle, units[in.Unit].Name, in.Latency)
+		title = kit.Styled(kit.Accent, in.Text).Addf(kit.Dim, "  cycle %d, %s, latency %d", in.Cycle,
+			units[in.Unit].Name, in.Latency)
 		if in.Class != "" {
 			var key kit.Line
 			if class, err := env.Graph().FindClass(in.Class); err == nil {
@@ -83,13 +84,14 @@ func (s *schedule) drawDetail(env *tab.Env, area kit.Area) {
 	}
 	add("check", kit.Styled(check, render.ScheduleCheck(t.run.Schedule)))
 	lines = append(append(lines, nil), kit.Wrap(assignmentLines(env.Notation(), t.row().block, b.Assignment), width)...)
-	env.List(area, &s.detail, kit.List{Title: title, Count: len(lines), Row: func(i int) kit.Line { return lines[i] }, Enter: func(i int) {
-		if producer, ok := producers[i]; ok {
-			t.moveTo(t.row().block, producer)
-			t.selectCursor(env)
-			s.detail.Rewind()
-		}
-	}})
+	env.List(area, &s.detail, kit.List{Title: title, Count: len(lines), Row: func(i int) kit.Line { return lines[i] },
+		Enter: func(i int) {
+			if producer, ok := producers[i]; ok {
+				t.moveTo(t.row().block, producer)
+				t.selectCursor(env)
+				s.detail.Rewind()
+			}
+		}})
 }
 
 func (s *schedule) drawProbes(env *tab.Env, area kit.Area, run *sessions.Run) {
@@ -116,23 +118,27 @@ func (s *schedule) drawProbes(env *tab.Env, area kit.Area, run *sessions.Run) {
 		s.lastProbe = last
 	}
 	wide := kit.RowWidth(area) >= 56
-	several := len(probes) > 0 && probes[0].Block != probes[len(probes)-1].Block || run != nil && len(run.Schedule.Blocks) > 1
+	several := len(probes) > 0 && probes[0].Block != probes[len(probes)-1].Block ||
+		run != nil && len(run.Schedule.Blocks) > 1
 	env.List(area, &s.probes, kit.List{Title: title, Count: len(probes), Empty: "None yet.", Row: func(i int) kit.Line {
 		p := probes[i]
 		var line kit.Line
 		if several {
 			line = kit.Styled(kit.Name, fmt.Sprintf("#%d ", p.Block))
 		}
-		style := map[string]kit.Style{"SAT": kit.Good, "found": kit.Good, "UNSAT": kit.Bad, "timeout": kit.Warning}[p.Outcome]
+		style := map[string]kit.Style{"SAT": kit.Good, "found": kit.Good, "UNSAT": kit.Bad,
+			"timeout": kit.Warning}[p.Outcome]
 		took := kit.Styled(kit.Dim, fmt.Sprint(p.Elapsed.Round(time.Millisecond).Milliseconds(), "ms"))
 		if !wide {
-			line = line.Add(kit.Plain, strings.NewReplacer(",", "", " instr", "i").Replace(p.Question())+" ").Add(style, p.Outcome+" ").Join(took)
+			question := strings.NewReplacer(",", "", " instr", "i").Replace(p.Question())
+			line = line.Add(kit.Plain, question+" ").Add(style, p.Outcome+" ").Join(took)
 			if p.Variables > 0 {
 				return line.Add(kit.Dim, " "+words.Count(p.Variables)+" vars")
 			}
 			return line.Add(kit.Dim, " "+p.Scope)
 		}
-		line = line.Join(kit.Text(p.Question()).Fit(16)).Join(kit.Styled(style, p.Outcome).Fit(7)).Join(took.FitRight(7))
+		outcome := kit.Styled(style, p.Outcome).Fit(7)
+		line = line.Join(kit.Text(p.Question()).Fit(16)).Join(outcome).Join(took.FitRight(7))
 		if p.Variables > 0 {
 			line = line.Add(kit.Dim, "  "+words.Count(p.Variables)+" variables,")
 		}
@@ -143,7 +149,8 @@ func (s *schedule) drawProbes(env *tab.Env, area kit.Area, run *sessions.Run) {
 func (s *schedule) drawRuns(env *tab.Env, area kit.Area) {
 	runs := env.State.Scheduling.Runs
 	s.runs.Cursor = s.shown
-	env.List(area, &s.runs, kit.List{Title: kit.Styled(kit.Accent, "Runs"), Count: len(runs), Moved: func(i int) { s.shown = i },
+	env.List(area, &s.runs, kit.List{Title: kit.Styled(kit.Accent, "Runs"), Count: len(runs),
+		Moved: func(i int) { s.shown = i },
 		Row: func(i int) kit.Line {
 			return kit.Styled(kit.Dim, fmt.Sprint(i+1, " ")).Add(kit.Value, runs[i].Length()).
 				Add(kit.Plain, " "+runs[i].Conditions)
@@ -151,7 +158,8 @@ func (s *schedule) drawRuns(env *tab.Env, area kit.Area) {
 }
 
 func assignmentLines(n *engine.Notation, i int, a engine.Assignment) []kit.Line {
-	lines := []kit.Line{kit.Styled(kit.Name, fmt.Sprint("block ", i+1)).Addf(kit.Dim, " of %s, line %d", a.Proc, a.Line)}
+	lines := []kit.Line{kit.Styled(kit.Name, fmt.Sprint("block ", i+1)).Addf(kit.Dim, " of %s, line %d", a.Proc,
+		a.Line)}
 	if a.Loops > 0 {
 		lines[0] = lines[0].Add(kit.Good, " ↻")
 	}
@@ -193,12 +201,14 @@ func (s *schedule) drawInput(env *tab.Env, area kit.Area) {
 	} else if len(in.clauses) > 0 {
 		area, clauses = area.Bottom(min(len(in.clauses)+2, area.Height/2))
 	}
-	env.Text(area, &s.assignments, kit.Styled(kit.Accent, "Guarded multi-assignments").Add(kit.Dim, "  s schedules them"), lines)
+	title := kit.Styled(kit.Accent, "Guarded multi-assignments").Add(kit.Dim, "  s schedules them")
+	env.Text(area, &s.assignments, title, lines)
 	if probes.Height > 0 {
 		s.drawProbes(env, probes, nil)
 	}
 	if clauses.Height > 0 {
-		env.List(clauses, &s.clauses, kit.List{Title: kit.Styled(kit.Accent, "Clauses"), Note: kit.Styled(kit.Dim, "✗ untenable  ✓ asserted  ? open"),
+		env.List(clauses, &s.clauses, kit.List{Title: kit.Styled(kit.Accent, "Clauses"),
+			Note:  kit.Styled(kit.Dim, "✗ untenable  ✓ asserted  ? open"),
 			Count: len(in.clauses), Enter: func(i int) { env.Run(in.clauses[i].Command) },
 			Row: func(i int) kit.Line {
 				return kit.Styled(tab.Style(in.clauses[i].Tone), env.Notation().Text(in.clauses[i].Text))

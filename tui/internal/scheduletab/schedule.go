@@ -20,7 +20,7 @@ type schedule struct {
 	input                tab.Async[*engine.View, input]
 	latest               *sessions.Run // as last drawn
 	shown                int           // an index into the runs
-	lastProbe            int // where the list of probes was last opened
+	lastProbe            int           // where the list of probes was last opened
 	showInput            bool
 	view                 view
 	stairs, assembly     kit.Pane
@@ -66,7 +66,8 @@ func (s *schedule) Keys() []tab.Key {
 	}
 	needs := func(what string, has func(engine.Instruction) bool) func(*tab.Env) string {
 		return func(env *tab.Env) string {
-			if in, ok := s.table.instruction(); !ok || s.showInput || s.view != tables || len(env.State.Scheduling.Runs) == 0 || !has(in) {
+			if in, ok := s.table.instruction(); !ok || s.showInput || s.view != tables ||
+				len(env.State.Scheduling.Runs) == 0 || !has(in) {
 				return "the cursor is not on " + what
 			}
 			return ""
@@ -80,10 +81,12 @@ func (s *schedule) Keys() []tab.Key {
 		}
 	}
 	return []tab.Key{
-		{Keys: []string{"s"}, Footer: "schedule", Help: "schedule the graph as it stands; at step 0, run the axioms first",
+		{Keys: []string{"s"}, Footer: "schedule",
+			Help:    "schedule the graph as it stands; at step 0, run the axioms first",
 			Command: "schedule", Do: scheduleProc, Everywhere: true, Disabled: needsAnyProc},
 		{Help: "place the selected instruction in a cycle or on a unit",
-			Disabled: needs("an instruction that computes a value", func(in engine.Instruction) bool { return in.Node != "" && !in.Branch }),
+			Disabled: needs("an instruction that computes a value",
+				func(in engine.Instruction) bool { return in.Node != "" && !in.Branch }),
 			Do: onInstruction(func(env *tab.Env, in engine.Instruction) {
 				class := in.Class
 				if c, err := env.Graph().FindClass(class); err == nil && len(class) > 40 {
@@ -91,8 +94,11 @@ func (s *schedule) Keys() []tab.Key {
 				}
 				env.Prompt(fmt.Sprintf("place %s %d %s", class, in.Cycle, s.table.run.Schedule.Units[in.Unit].Name))
 			})},
-		{Keys: []string{"X"}, Footer: "ban opcode", Help: "ban the selected opcode, and schedule again", Disabled: needsNode,
-			Do: onInstruction(func(env *tab.Env, in engine.Instruction) { env.Run("ban-opcode " + sessions.Quote(in.Op)) })},
+		{Keys: []string{"X"}, Footer: "ban opcode", Help: "ban the selected opcode, and schedule again",
+			Disabled: needsNode,
+			Do: onInstruction(func(env *tab.Env, in engine.Instruction) {
+				env.Run("ban-opcode " + sessions.Quote(in.Op))
+			})},
 		{Help: "try a budget of cycles for the selected block", Disabled: needsProc, Do: s.offerBudget},
 		{Keys: []string{"p"}, Help: "pin the selected instruction's e-node for later schedules", Disabled: needsNode,
 			Do: onInstruction(func(env *tab.Env, in engine.Instruction) { env.Run("pin " + in.Node) })},
@@ -101,30 +107,35 @@ func (s *schedule) Keys() []tab.Key {
 				env.Run("ban " + in.Node)
 				env.Run("schedule")
 			})},
-		{Help: "lift every place and every ban on an opcode", Command: "unconstrain", Disabled: func(env *tab.Env) string {
-			if k := env.State.Scheduling; len(k.Banned)+len(k.Placements) == 0 {
-				return "nothing is placed, and no opcode is banned"
-			}
-			return ""
-		}},
+		{Help: "lift every place and every ban on an opcode", Command: "unconstrain",
+			Disabled: func(env *tab.Env) string {
+				if k := env.State.Scheduling; len(k.Banned)+len(k.Placements) == 0 {
+					return "nothing is placed, and no opcode is banned"
+				}
+				return ""
+			}},
 		{Help: "schedule for another machine", Disabled: needsProc, Do: func(env *tab.Env) { env.Prompt("machine ") }},
-		{Keys: []string{"d"}, Footer: "compare", Help: "compare the run on show with the latest, or the last two", Disabled: needsRuns(2), Do: func(env *tab.Env) {
-			last := len(env.State.Scheduling.Runs)
-			env.Run(fmt.Sprintf("compare-runs %d %d", min(s.shown+1, last-1), last))
-		}},
-		{Keys: []string{","}, Help: "show the run before", Disabled: needsRuns(2), Do: func(*tab.Env) { s.shown = max(0, s.shown-1) }},
+		{Keys: []string{"d"}, Footer: "compare", Help: "compare the run on show with the latest, or the last two",
+			Disabled: needsRuns(2), Do: func(env *tab.Env) {
+				last := len(env.State.Scheduling.Runs)
+				env.Run(fmt.Sprintf("compare-runs %d %d", min(s.shown+1, last-1), last))
+			}},
+		{Keys: []string{","}, Help: "show the run before", Disabled: needsRuns(2),
+			Do: func(*tab.Env) { s.shown = max(0, s.shown-1) }},
 		{Keys: []string{"."}, Help: "show the run after", Disabled: needsRuns(2), Do: func(*tab.Env) { s.shown++ }},
 		{Keys: []string{"v"}, Footer: "view", Help: "the tables, the staircase of a pipelined loop, or the assembly",
 			Disabled: needsRuns(1), Do: s.nextView},
-		{Keys: []string{"E"}, Help: "export the run as assembly, Markdown or SVG", Disabled: needsRuns(1), Do: func(env *tab.Env) {
-			name := filepath.Base(env.State.Name)
-			text := "export-schedule " + sessions.Quote(strings.TrimSuffix(name, filepath.Ext(name))+".s")
-			if s.shown+1 < len(env.State.Scheduling.Runs) {
-				text += fmt.Sprint(" ", s.shown+1)
-			}
-			env.Prompt(text)
-		}},
-		{Keys: []string{"i"}, Help: "the assignments and clauses, or the tables again", Disabled: needsRuns(1), Do: func(*tab.Env) { s.showInput = !s.showInput }},
+		{Keys: []string{"E"}, Help: "export the run as assembly, Markdown or SVG", Disabled: needsRuns(1),
+			Do: func(env *tab.Env) {
+				name := filepath.Base(env.State.Name)
+				text := "export-schedule " + sessions.Quote(strings.TrimSuffix(name, filepath.Ext(name))+".s")
+				if s.shown+1 < len(env.State.Scheduling.Runs) {
+					text += fmt.Sprint(" ", s.shown+1)
+				}
+				env.Prompt(text)
+			}},
+		{Keys: []string{"i"}, Help: "the assignments and clauses, or the tables again", Disabled: needsRuns(1),
+			Do: func(*tab.Env) { s.showInput = !s.showInput }},
 	}
 }
 
@@ -159,7 +170,8 @@ func (s *schedule) Draw(env *tab.Env, area kit.Area) {
 	}
 	if why := env.State.WhyNoSchedule(); why != "" {
 		area.Notice("Schedule", kit.Text("This tab turns a proc into Alpha EV6 code, but "+why+"."), nil,
-			kit.Text("Open a .imp file whose last function is a proc, or try ").Add(kit.Accent, ":open byteswap4").Add(kit.Plain, "."))
+			kit.Text("Open a .imp file whose last function is a proc, or try ").
+				Add(kit.Accent, ":open byteswap4").Add(kit.Plain, "."))
 		return
 	}
 	runs := env.State.Scheduling.Runs

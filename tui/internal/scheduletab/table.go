@@ -128,7 +128,8 @@ func (t *tablePane) move(m kit.Motion, page int) {
 		}
 		return
 	}
-	by := map[kit.Motion]int{kit.Up: -1, kit.Down: 1, kit.PageUp: -page, kit.PageDown: page, kit.Home: -len(t.rows), kit.End: len(t.rows)}[m]
+	by := map[kit.Motion]int{kit.Up: -1, kit.Down: 1, kit.PageUp: -page, kit.PageDown: page, kit.Home: -len(t.rows),
+		kit.End: len(t.rows)}[m]
 	t.y = min(max(t.y+by, 0), len(t.rows)-1)
 	cells := t.row().cells
 	for distance := range cells {

@@ -41,7 +41,8 @@ func FuzzMachine(f *testing.F) {
 
 // The groups of the paper's Figure 4, and two that no pattern of two and two fits.
 func TestSlotting(t *testing.T) {
-	for marks, want := range map[string]string{"UUEE": "UULL", "EUUE": "LUUL", "UEEE": "ULLU", "ELEE": "ULLU", "EEEE": "LULU", "UUUE": "UUUL", "LELL": "LULL"} {
+	for marks, want := range map[string]string{"UUEE": "UULL", "EUUE": "LUUL", "UEEE": "ULLU", "ELEE": "ULLU",
+		"EEEE": "LULU", "UUUE": "UUUL", "LELL": "LULL"} {
 		if got := pattern([]byte(marks)).slot(); string(got[:]) != want {
 			t.Errorf("%s is slotted as %s, want %s", marks, got, want)
 		}

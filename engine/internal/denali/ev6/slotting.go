@@ -92,7 +92,9 @@ func (m *Machine) Arrange(cycle []Instruction, precedes func(i, j int) bool) []i
 // group tries every placing of cycle[from:to]. It prefers the one that the
 // arbiter also follows: the older upper instruction gets the last cluster, and
 // the older lower one the first.
-func (m *Machine) group(cycle []Instruction, from, to int, precedes func(i, j int) bool) (best [GroupSize]int, found bool) {
+func (m *Machine) group(
+	cycle []Instruction, from, to int, precedes func(i, j int) bool,
+) (best [GroupSize]int, found bool) {
 	var (
 		group    [GroupSize]Instruction
 		indexes  = [GroupSize]int{Nop, Nop, Nop, Nop}
@@ -120,7 +122,8 @@ func (m *Machine) group(cycle []Instruction, from, to int, precedes func(i, j in
 					continue positions
 				}
 				mine, theirs := cycle[j].Unit, cycle[i].Unit
-				if upper := m.Upper.Has(mine); upper == m.Upper.Has(theirs) && (at < other) != (m.Cluster[mine] > m.Cluster[theirs] == upper) {
+				if upper := m.Upper.Has(mine); upper == m.Upper.Has(theirs) &&
+					(at < other) != (m.Cluster[mine] > m.Cluster[theirs] == upper) {
 					extra += GroupSize * GroupSize
 				}
 			}

@@ -293,7 +293,8 @@ func (t *turn) slowestRecurrence() (slowest recurrence) {
 				p := paths[at][l.from]
 				cycles, turns := walk.cycles+p.cycles+l.delay, walk.turns+l.turns
 				if next < first || p.cycles == never || p.last == nil || turns > longestRecurrence ||
-					len(walk.chain) > 4*mostLinks || longest[next][turns] != nil && longest[next][turns].cycles >= cycles {
+					len(walk.chain) > 4*mostLinks ||
+					longest[next][turns] != nil && longest[next][turns].cycles >= cycles {
 					continue
 				}
 				longer := recurrence{cycles, turns, walk.names, slices.Concat(walk.chain, chainTo(paths[at], l.from))}

@@ -351,8 +351,8 @@ func (e *emitter) instruction(id opID, round int) ev6.Instruction {
 // describe says where a kernel's instruction comes from, and what it waits for.
 func (e *emitter) describe(id opID, in ev6.Instruction) Placed {
 	o := &e.ops[id]
-	p := Placed{Placed: sched.Placed{Instruction: in, Value: sched.Fixed, Node: o.Node, Latency: o.Latency, Split: o.Split},
-		Turn: o.turn, Stage: e.stage(id), IsControl: o.isControl()}
+	placed := sched.Placed{Instruction: in, Value: sched.Fixed, Node: o.Node, Latency: o.Latency, Split: o.Split}
+	p := Placed{Placed: placed, Turn: o.turn, Stage: e.stage(id), IsControl: o.isControl()}
 	if stepper := slices.Index(e.steps, id); stepper >= 0 {
 		p.Steps = e.Steppers[stepper].Name
 	}
@@ -374,7 +374,8 @@ func (e *emitter) describe(id opID, in ev6.Instruction) Placed {
 			from.Producer = e.position[made.op]
 			from.Crossing = e.crossing(made.op, id)
 			// Counted from the start of the reader's pass, so that an earlier pass gives a negative cycle.
-			from.Ready = e.slots[made.op].time + e.ops[made.op].Latency + from.Crossing - (made.rounds+e.stage(id))*e.interval
+			passBegan := (made.rounds + e.stage(id)) * e.interval
+			from.Ready = e.slots[made.op].time + e.ops[made.op].Latency + from.Crossing - passBegan
 		}
 		p.Sources = append(p.Sources, from)
 	}

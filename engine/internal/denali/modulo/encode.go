@@ -343,7 +343,8 @@ func (e *encoder) protectOperands() {
 			overwriters = append(overwriters, overwrites)
 			for _, other := range readings[from] {
 				if other.reader != move.reader && !other.overwrites {
-					reads, _ := e.when(other.reader, func(w *way) bool { return slices.Contains(w.sources, other.source) })
+					reads, _ := e.when(other.reader,
+						func(w *way) bool { return slices.Contains(w.sources, other.source) })
 					e.precede(other.reader, move.reader, (move.rounds-other.rounds)*e.interval, reads, overwrites)
 				}
 			}

@@ -145,7 +145,8 @@ func (g *graph) keep(turn int, order Order) {
 	if first.op == noOp || then == noOp || ev6.Width(g.ops[first.op].Op) == 0 || ev6.Width(g.ops[then].Op) == 0 {
 		return
 	}
-	g.edges = append(g.edges, edge{first.op, then, orderLatency(g.ops[first.op].way, g.ops[then].way), first.rounds, memory})
+	latency := orderLatency(g.ops[first.op].way, g.ops[then].way)
+	g.edges = append(g.edges, edge{first.op, then, latency, first.rounds, memory})
 }
 
 // orderLatency is 0 where the order within a cycle is enough. Only a load has to wait for a store.
@@ -237,7 +238,8 @@ func (g *graph) settle(times []float64, period float64, counts func(edge) bool) 
 	for range len(g.ops) + 1 {
 		changed := false
 		for _, e := range slices.Backward(g.edges) { // readers were added before their operands
-			if least := times[e.from] + float64(e.latency) - float64(e.rounds)*period; least > times[e.to]+tolerance && counts(e) {
+			least := times[e.from] + float64(e.latency) - float64(e.rounds)*period
+			if least > times[e.to]+tolerance && counts(e) {
 				times[e.to] = least
 				changed = true
 			}

@@ -284,7 +284,8 @@ func (p *placer) moveBack(id opID, to slot) {
 }
 
 func (p *placer) allows(id opID, s slot) bool {
-	return 0 <= s.time && s.time < p.horizon && p.ops[id].Units.Has(s.unit) && (id != p.branch || s.time == p.interval-1)
+	return 0 <= s.time && s.time < p.horizon && p.ops[id].Units.Has(s.unit) &&
+		(id != p.branch || s.time == p.interval-1)
 }
 
 // shake tries an op in a nearby slot, and whatever was there in the op's old one. It returns the

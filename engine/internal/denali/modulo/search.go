@@ -78,7 +78,9 @@ func (p *Pipeline) score() float64 {
 
 // Start finds a first pipeline, and goes on looking for better ones until the deadline at the
 // latest. If there is none, the error is a *sched.Impossible or a *sched.Uncomputable.
-func Start(ctx context.Context, l *Loop, deadline time.Time, solver sat.Solver, report func(sched.Probe)) (*Search, error) {
+func Start(
+	ctx context.Context, l *Loop, deadline time.Time, solver sat.Solver, report func(sched.Probe),
+) (*Search, error) {
 	for _, op := range []string{"lda", "blt", "bge"} {
 		if !l.Allows(op) {
 			return nil, sched.Impossiblef("its count needs %s, which is banned or missing from %s", op, l.Machine.Name)
@@ -153,7 +155,8 @@ func (s *Search) tryPlans(ctx context.Context, deadline time.Time) {
 		// A plan that has failed, or is like one that has, is less likely to keep its promise.
 		rank := func(p *plan) float64 { return p.hope() * (1 + 0.01*float64(p.seed)) }
 		p := slices.MinFunc(plans, func(a, b *plan) int { return cmp.Compare(rank(a), rank(b)) })
-		if s.Best != nil && (p.hope() >= worthwhile*s.Best.score() || attempts >= mostAttempts || time.Now().After(deadline)) {
+		isSpent := attempts >= mostAttempts || time.Now().After(deadline)
+		if s.Best != nil && (isSpent || p.hope() >= worthwhile*s.Best.score()) {
 			return
 		}
 		s.tryPlan(ctx, p)
@@ -199,7 +202,8 @@ func (s *Search) Solve(ctx context.Context, limit time.Duration) error {
 		s.Best = found
 	}
 	if !s.refuted {
-		s.report(sched.Probe{Budget: s.Bound.Cycles - 1, Turns: s.Best.Unroll, Scope: sched.Counting, Outcome: sched.Unsatisfiable})
+		s.report(sched.Probe{Budget: s.Bound.Cycles - 1, Turns: s.Best.Unroll, Scope: sched.Counting,
+			Outcome: sched.Unsatisfiable})
 	}
 	return nil
 }
@@ -211,7 +215,8 @@ func (s *Search) Try(ctx context.Context, interval int, limit time.Duration) err
 	}
 	round := fmt.Sprintf("%s in %s", words.Plural(s.Best.Unroll, "turn"), sched.Cycles(interval))
 	if interval < s.Bound.Cycles {
-		s.report(sched.Probe{Budget: interval, Turns: s.Best.Unroll, Scope: sched.Counting, Outcome: sched.Unsatisfiable})
+		s.report(sched.Probe{Budget: interval, Turns: s.Best.Unroll, Scope: sched.Counting,
+			Outcome: sched.Unsatisfiable})
 		return sched.Impossiblef("no kernel fits %s: %s", round, s.Bound.Reason)
 	}
 	found, outcome, err := s.attempt(ctx, interval, time.Now().Add(limit))
@@ -224,15 +229,18 @@ func (s *Search) Try(ctx context.Context, interval int, limit time.Duration) err
 	case outcome == sched.Satisfiable:
 		return sched.Impossiblef("the kernel that the solver found for %s needs more registers than there are", round)
 	case outcome == sched.TimedOut:
-		return sched.Impossiblef("a kernel of %s was neither found nor refuted in %v", round, limit.Round(time.Millisecond))
+		return sched.Impossiblef("a kernel of %s was neither found nor refuted in %v", round,
+			limit.Round(time.Millisecond))
 	}
-	return sched.Impossiblef("no kernel of up to %s fits %s: the solver shows that units, clusters and pins do not allow it",
+	return sched.Impossiblef("no kernel of up to %s fits %s: the solver shows that units, clusters and pins "+
+		"do not allow it",
 		words.Plural(s.question(interval).stages, "stage"), round)
 }
 
 // question allows every way, and as many stages as the best kernel's round would need.
 func (s *Search) question(interval int) question {
-	return question{unroll: s.Best.Unroll, interval: interval, stages: max(2, ceilDiv(s.Best.Stages*s.Best.Interval, interval)),
+	return question{unroll: s.Best.Unroll, interval: interval,
+		stages: max(2, ceilDiv(s.Best.Stages*s.Best.Interval, interval)),
 		allows: func(*way) bool { return true }}
 }
 
@@ -252,7 +260,8 @@ func (s *Search) attempt(ctx context.Context, interval int, deadline time.Time) 
 	if outcome == sched.Unsatisfiable && s.isExact() {
 		s.refuted = true
 		s.Bound = Bound{interval + 1, "units and clusters together",
-			fmt.Sprintf("the solver refuted %s, for every kernel of up to %s", sched.Cycles(interval), words.Plural(all.stages, "stage"))}
+			fmt.Sprintf("the solver refuted %s, for every kernel of up to %s", sched.Cycles(interval),
+				words.Plural(all.stages, "stage"))}
 	}
 	return found, outcome, err
 }
@@ -261,8 +270,9 @@ func (s *Search) attempt(ctx context.Context, interval int, deadline time.Time) 
 // halves of a conditional move together, has no instruction with two results, and makes some
 // copies that might be avoided.
 func (s *Search) isExact() bool {
+	isRestricted := func(t *sched.Term) bool { return t.Split || ev6.Tuples[t.Op] != nil }
 	for v, value := range s.Values {
-		if !s.invariant[v] && slices.ContainsFunc(value.Terms, func(t *sched.Term) bool { return t.Split || ev6.Tuples[t.Op] != nil }) {
+		if !s.invariant[v] && slices.ContainsFunc(value.Terms, isRestricted) {
 			return false
 		}
 	}
@@ -281,7 +291,9 @@ func (s *Search) size(q question) (size int) {
 
 // ask runs one probe. A satisfiable one gives no pipeline if the registers do not suffice, since
 // the formula knows nothing of them.
-func (s *Search) ask(ctx context.Context, q question, scope sched.Scope, deadline time.Time) (*Pipeline, sched.Outcome, error) {
+func (s *Search) ask(
+	ctx context.Context, q question, scope sched.Scope, deadline time.Time,
+) (*Pipeline, sched.Outcome, error) {
 	began := time.Now()
 	if ctx.Err() != nil || !began.Before(deadline) || s.size(q) > mostLaunches {
 		return nil, sched.TimedOut, ctx.Err()

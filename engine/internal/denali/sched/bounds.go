@@ -53,7 +53,9 @@ func Cycles(n int) string {
 func (m *model) chain(v ValueID) string {
 	var ops []string
 	for v != Fixed && len(m.Values[v].Terms) > 0 && len(ops) < len(m.Values) {
-		t := slices.MinFunc(m.Values[v].Terms, func(a, b *Term) int { return a.earliest + a.Latency - b.earliest - b.Latency })
+		t := slices.MinFunc(m.Values[v].Terms, func(a, b *Term) int {
+			return a.earliest + a.Latency - b.earliest - b.Latency
+		})
 		if !t.isProjection() {
 			ops = append(ops, t.Op)
 		}
@@ -176,7 +178,8 @@ func (m *model) relaxed() *model {
 	for i, goal := range p.Goals {
 		if goal.Reg != Memory {
 			p.Goals[i].Reg = Anywhere
-			changed = changed || slices.ContainsFunc(m.Values, func(v Value) bool { return slices.Contains(v.Homes, goal.Reg) })
+			changed = changed || slices.ContainsFunc(m.Values,
+				func(v Value) bool { return slices.Contains(v.Homes, goal.Reg) })
 		}
 	}
 	p.Goals = slices.DeleteFunc(p.Goals, func(g Goal) bool { return len(m.Values[g.Value].Homes) > 0 })

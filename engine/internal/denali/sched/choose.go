@@ -165,7 +165,8 @@ func (b *builder) isLost(id stepID) bool {
 func (b *builder) mayConsume(id stepID, kept ref) bool {
 	value := b.steps[id].value
 	source := &b.steps[kept.step]
-	if b.choices[value].copies || b.isTuple(kept.step) || b.isLost(kept.step) || kept == b.code.tested || slices.Contains(b.goals, kept) {
+	if b.choices[value].copies || b.isTuple(kept.step) || b.isLost(kept.step) || kept == b.code.tested ||
+		slices.Contains(b.goals, kept) {
 		return false
 	}
 	if source.term == nil && !b.isSpare(source.reg) && !slices.Contains(b.Goals, Goal{value, source.reg}) {

@@ -60,7 +60,8 @@ func (c *code) add(s step) ref {
 }
 
 func newStep(t *Term) step {
-	return step{term: t, value: t.value, args: [maxArgs]ref{noRef, noRef, noRef, noRef}, reg: Anywhere, overwrites: noStep}
+	return step{term: t, value: t.value, args: [maxArgs]ref{noRef, noRef, noRef, noRef}, reg: Anywhere,
+		overwrites: noStep}
 }
 
 // input finds or adds the step for what a register holds at the start.

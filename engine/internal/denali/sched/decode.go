@@ -28,7 +28,8 @@ func (e *encoder) decode(assignment sat.Model) *code {
 		d.code.tested = d.read(e.atEnd(e.byValue[v]...))
 	}
 	for _, placement := range e.Placements {
-		launches := slices.DeleteFunc(e.computations(placement.Value), func(l *launch) bool { return !assignment.Holds(l.lit) })
+		launches := slices.DeleteFunc(e.computations(placement.Value),
+			func(l *launch) bool { return !assignment.Holds(l.lit) })
 		if !slices.ContainsFunc(launches, func(l *launch) bool { _, used := d.made[l]; return used }) {
 			d.instruction(launches[0])
 		}

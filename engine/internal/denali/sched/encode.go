@@ -161,8 +161,11 @@ func (e *encoder) addLaunches(s *slot) {
 			e.addWindow(s, t, t.earliest, occupant)
 		}
 	}
-	threatened := slices.ContainsFunc(value.Homes, func(r ev6.Reg) bool { return e.isTarget(r) && !slices.Contains(e.Goals, Goal{s.value, r}) })
-	if !value.IsMemory && (s.place != place(Anywhere) || threatened) && (s.place != place(ev6.Result) || e.needsMoveToResult(s.value)) {
+	threatened := slices.ContainsFunc(value.Homes, func(r ev6.Reg) bool {
+		return e.isTarget(r) && !slices.Contains(e.Goals, Goal{s.value, r})
+	})
+	if !value.IsMemory && (s.place != place(Anywhere) || threatened) &&
+		(s.place != place(ev6.Result) || e.needsMoveToResult(s.value)) {
 		e.addWindow(s, e.moves[s.value], e.earliest[s.value], occupant)
 	}
 }

@@ -27,7 +27,8 @@ type lister struct {
 type score struct{ misplaced, cycles, instructions int }
 
 func (s score) less(t score) bool {
-	return slices.Compare([]int{s.misplaced, s.cycles, s.instructions}, []int{t.misplaced, t.cycles, t.instructions}) < 0
+	return slices.Compare([]int{s.misplaced, s.cycles, s.instructions},
+		[]int{t.misplaced, t.cycles, t.instructions}) < 0
 }
 
 // schedule places the steps one by one, the longest path first, each as early
@@ -151,7 +152,8 @@ func (m *model) loadingLate(terms []*Term) []*Term {
 			continue
 		}
 		for _, other := range m.Values[v].Terms {
-			if m.memoryStores(other) == m.Values[v].LoadedAfter && (m.memoryStores(terms[v]) != m.memoryStores(other) || other.earliest < terms[v].earliest) {
+			if m.memoryStores(other) == m.Values[v].LoadedAfter &&
+				(m.memoryStores(terms[v]) != m.memoryStores(other) || other.earliest < terms[v].earliest) {
 				terms[v] = other
 			}
 		}
@@ -204,7 +206,8 @@ type annealer struct {
 }
 
 func newAnnealer(m *model) *annealer {
-	return &annealer{lister: lister{builder: newBuilder(m)}, random: rand.New(rand.NewPCG(2002, 21264)), promising: map[*Term]bool{}}
+	return &annealer{lister: lister{builder: newBuilder(m)}, random: rand.New(rand.NewPCG(2002, 21264)),
+		promising: map[*Term]bool{}}
 }
 
 // try schedules the choices and returns an energy for the walk to lower.

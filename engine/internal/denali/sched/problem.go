@@ -153,13 +153,15 @@ func newModel(p Problem) (*model, error) {
 		terms := value.Terms
 		value.Terms = nil
 		for _, t := range terms {
-			if len(value.Homes) == 0 && !slices.ContainsFunc(t.Args, func(a Arg) bool { return a.Value == ValueID(v) }) {
+			if len(value.Homes) == 0 && !slices.ContainsFunc(t.Args,
+				func(a Arg) bool { return a.Value == ValueID(v) }) {
 				own := *t
 				own.value, own.form = ValueID(v), ev6.FormOf(t.Op)
 				value.Terms = append(value.Terms, &own)
 			}
 		}
-		m.moves = append(m.moves, &Term{Op: "mov", Node: snapshot.NoNode, Args: []Arg{{Value: ValueID(v)}}, Timing: move, value: ValueID(v), form: ev6.Move})
+		m.moves = append(m.moves, &Term{Op: "mov", Node: snapshot.NoNode, Args: []Arg{{Value: ValueID(v)}},
+			Timing: move, value: ValueID(v), form: ev6.Move})
 	}
 	m.chooseSafely()
 	m.findEarliest()
@@ -286,7 +288,8 @@ func (m *model) findEarliest() {
 		}
 	}
 	for v := range m.Values {
-		m.Values[v].Terms = slices.DeleteFunc(m.Values[v].Terms, func(t *Term) bool { return t.earliest == never || m.safe[v] == nil })
+		m.Values[v].Terms = slices.DeleteFunc(m.Values[v].Terms,
+			func(t *Term) bool { return t.earliest == never || m.safe[v] == nil })
 	}
 }
 
@@ -299,7 +302,8 @@ func (m *model) dropDominated() {
 			}
 		}
 		m.Values[v].Terms = kept
-		if i := slices.IndexFunc(kept, func(k *Term) bool { return m.safe[v] != nil && dominates(k, m.safe[v]) }); i >= 0 {
+		replacesSafe := func(k *Term) bool { return m.safe[v] != nil && dominates(k, m.safe[v]) }
+		if i := slices.IndexFunc(kept, replacesSafe); i >= 0 {
 			m.safe[v] = kept[i]
 		}
 	}

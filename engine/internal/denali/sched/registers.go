@@ -104,7 +104,8 @@ func (f *finisher) addExit(order []stepID) []stepID {
 	for ; ; s.cycle++ {
 		for u, cluster := range f.Machine.Cluster {
 			s.unit = ev6.Unit(u)
-			if t.Units.Has(s.unit) && (s.args[0] == noRef || f.ready(f.Machine, s.args[0].step, cluster) <= s.cycle) && f.vacate(order, s.cycle, s.unit) {
+			isReady := s.args[0] == noRef || f.ready(f.Machine, s.args[0].step, cluster) <= s.cycle
+			if t.Units.Has(s.unit) && isReady && f.vacate(order, s.cycle, s.unit) {
 				f.exit = f.add(s).step
 				return append(order, f.exit)
 			}
@@ -126,7 +127,8 @@ func (f *finisher) vacate(order []stepID, cycle int, unit ev6.Unit) bool {
 	}
 	s := &f.steps[order[i]]
 	for u, cluster := range f.Machine.Cluster {
-		if other := ev6.Unit(u); cluster == f.Machine.Cluster[unit] && s.term.Units.Has(other) && occupant(other, s.cycle) < 0 && f.placement(s.value).Unit < 0 {
+		if other := ev6.Unit(u); cluster == f.Machine.Cluster[unit] && s.term.Units.Has(other) &&
+			occupant(other, s.cycle) < 0 && f.placement(s.value).Unit < 0 {
 			s.unit = other
 			return true
 		}
@@ -142,7 +144,8 @@ func (f *finisher) arrange(order []stepID) {
 				cycle = append(cycle, ev6.Instruction{Op: s.term.Op, Unit: s.unit})
 			}
 		}
-		for _, i := range f.Machine.Arrange(cycle, func(i, j int) bool { return order[j] == f.exit || f.precedes(order[i], order[j]) }) {
+		precedes := func(i, j int) bool { return order[j] == f.exit || f.precedes(order[i], order[j]) }
+		for _, i := range f.Machine.Arrange(cycle, precedes) {
 			if i == ev6.Nop {
 				f.order = append(f.order, noStep)
 			} else {
@@ -214,7 +217,9 @@ func (f *finisher) allocate() bool {
 	}
 	for _, r := range free {
 		overlaps := func(other interval) bool { return other.from <= lives[r].to && lives[r].from <= other.to }
-		i := slices.IndexFunc(ev6.Scratch, func(reg ev6.Reg) bool { return !slices.ContainsFunc(booked[reg], overlaps) })
+		i := slices.IndexFunc(ev6.Scratch, func(reg ev6.Reg) bool {
+			return !slices.ContainsFunc(booked[reg], overlaps)
+		})
 		if i < 0 {
 			return false
 		}
@@ -243,9 +248,11 @@ func (f *finisher) placed(id stepID, position map[stepID]int) Placed {
 			continue
 		}
 		cluster := f.Machine.Cluster[s.unit]
-		source := Source{Value: arg.Value, Reg: f.regs[f.holder(r)], Producer: -1, Ready: f.ready(f.Machine, r.step, cluster)}
+		source := Source{Value: arg.Value, Reg: f.regs[f.holder(r)], Producer: -1,
+			Ready: f.ready(f.Machine, r.step, cluster)}
 		if from := &f.steps[r.step]; from.term != nil {
-			source.Producer, source.Crossing = position[r.step], f.Machine.Crossing(from.term.Timing, from.unit, cluster)
+			source.Producer = position[r.step]
+			source.Crossing = f.Machine.Crossing(from.term.Timing, from.unit, cluster)
 		}
 		if f.Values[arg.Value].IsMemory {
 			source.Reg = Memory

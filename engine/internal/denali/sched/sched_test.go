@@ -48,7 +48,8 @@ func run(t *testing.T, s *Schedule, reg ev6.Reg, args ...uint64) uint64 {
 	if cycles, err := ev6.Default().CheckTiming(block); err != nil || cycles != s.Cycles {
 		t.Fatalf("%v takes %d cycles, not %d: %v", block.Code, cycles, s.Cycles, err)
 	}
-	block.Code = append(block.Code, ev6.Instruction{Op: "mov", Args: []ev6.Operand{{Reg: reg}}, Results: []ev6.Reg{0}}, ev6.Instruction{Op: "ret"})
+	block.Code = append(block.Code, ev6.Instruction{Op: "mov", Args: []ev6.Operand{{Reg: reg}},
+		Results: []ev6.Reg{0}}, ev6.Instruction{Op: "ret"})
 	result, err := ev6.NewSimulator([]ev6.Routine{{block}}, 0).Call("f", ev6.Run{Args: args}, 1000)
 	if err != nil {
 		t.Fatal(err)
@@ -68,9 +69,11 @@ func (s *sketch) fitsByBruteForce(budget int, placed []Placement) bool {
 			late := slices.ContainsFunc(t.Args, func(a Arg) bool {
 				from := placed[a.Value]
 				made := s.Values[a.Value].Terms
-				return made != nil && from.Cycle+made[0].Latency+s.Machine.Crossing(made[0].Timing, from.Unit, cluster) > cycle
+				return made != nil && from.Cycle+made[0].Latency+s.Machine.Crossing(made[0].Timing, from.Unit,
+					cluster) > cycle
 			})
-			if t.Units.Has(here.Unit) && !late && !slices.Contains(placed, here) && s.fitsByBruteForce(budget, append(placed, here)) {
+			if t.Units.Has(here.Unit) && !late && !slices.Contains(placed, here) &&
+				s.fitsByBruteForce(budget, append(placed, here)) {
 				return true
 			}
 		}
@@ -108,7 +111,8 @@ func TestNoRefutedBudgetCanBeMet(t *testing.T) {
 		run(t, search.Best, 0, 1, 2)
 		inputs := []Placement{{Cycle: -1}, {Cycle: -1}}
 		if !search.Settled() || s.fitsByBruteForce(search.LowerBound-1, inputs) {
-			t.Errorf("%d cycles with lower bound %d (%s), for %v", search.Best.Cycles, search.LowerBound, search.Why, search.Best.Code)
+			t.Errorf("%d cycles with lower bound %d (%s), for %v", search.Best.Cycles, search.LowerBound, search.Why,
+				search.Best.Code)
 		}
 	}
 }
@@ -141,7 +145,8 @@ func TestATargetThatIsASourceGetsItsMove(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if best := search.Best; best.Instructions != 3 || best.Cycles != 2 || run(t, best, 16, 3, 4) != 7 || run(t, best, 17, 3, 4) != 3 {
+	if best := search.Best; best.Instructions != 3 || best.Cycles != 2 || run(t, best, 16, 3, 4) != 7 ||
+		run(t, best, 17, 3, 4) != 3 {
 		t.Errorf("got %v", best.Code)
 	}
 }

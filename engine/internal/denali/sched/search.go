@@ -97,7 +97,8 @@ func Start(ctx context.Context, p Problem, solver sat.Solver, report func(Probe)
 		return nil, err
 	}
 	lower := m.lowerBound()
-	s := &Search{LowerBound: lower.cycles, Why: lower.reason, model: m, annealer: newAnnealer(m), solver: solver, report: report}
+	s := &Search{LowerBound: lower.cycles, Why: lower.reason, model: m, annealer: newAnnealer(m), solver: solver,
+		report: report}
 	s.starts = m.startingChoices()
 	for _, s.annealer.window = range []int{0, 48, 24, 12, 6, 3, 1} {
 		for _, choices := range s.starts {
@@ -136,14 +137,16 @@ func (s *Search) takeSpilled(began time.Time) error {
 
 func (s *Search) takeListed(scope Scope, began time.Time) (err error) {
 	found := s.annealer.score
-	if s.annealer.best == nil || found.misplaced > 0 || s.Best != nil && !found.less(score{0, s.Best.Cycles, s.Best.Instructions}) {
+	if s.annealer.best == nil || found.misplaced > 0 ||
+		s.Best != nil && !found.less(score{0, s.Best.Cycles, s.Best.Instructions}) {
 		return nil
 	}
 	s.Best, err = s.model.finish(s.annealer.best)
 	if err != nil {
 		return err
 	}
-	s.report(Probe{Budget: found.cycles, Instructions: found.instructions, Scope: scope, Outcome: Listed, Elapsed: time.Since(began)})
+	s.report(Probe{Budget: found.cycles, Instructions: found.instructions, Scope: scope, Outcome: Listed,
+		Elapsed: time.Since(began)})
 	return nil
 }
 
@@ -196,7 +199,8 @@ func (s *Search) Solve(ctx context.Context, limit time.Duration) error {
 		deadline = soon
 	}
 	for s.Best.Instructions > 1 {
-		outcome, err := s.ask(ctx, s.model, Probe{Budget: s.Best.Cycles, Instructions: s.Best.Instructions - 1, Scope: AllTerms}, deadline)
+		shorter := Probe{Budget: s.Best.Cycles, Instructions: s.Best.Instructions - 1, Scope: AllTerms}
+		outcome, err := s.ask(ctx, s.model, shorter, deadline)
 		if outcome != Satisfiable {
 			return err
 		}
@@ -232,9 +236,11 @@ func (s *Search) Try(ctx context.Context, budget int, limit time.Duration) error
 		return Impossiblef("no schedule fits in %s while %s", Cycles(budget), strings.Join(blocking, " and "))
 	}
 	if s.LowerBound <= budget {
-		return Impossiblef("no schedule fits in %s once values that get overwritten are given their copies", Cycles(budget))
+		return Impossiblef("no schedule fits in %s once values that get overwritten are given their copies",
+			Cycles(budget))
 	}
-	return Impossiblef("no schedule fits in %s: the longest chain would, but the solver shows that units and clusters cannot keep up with it", Cycles(budget))
+	return Impossiblef("no schedule fits in %s: the longest chain would, but the solver shows that units "+
+		"and clusters cannot keep up with it", Cycles(budget))
 }
 
 // blockingPlacements drops placements one by one while the budget stays unsatisfiable, and describes the rest.
@@ -244,7 +250,8 @@ func (s *Search) blockingPlacements(ctx context.Context, budget int, deadline ti
 	p := s.model.Problem
 	for _, placement := range s.model.Placements {
 		without := p
-		without.Placements = slices.DeleteFunc(slices.Clone(p.Placements), func(other Placement) bool { return other == placement })
+		without.Placements = slices.DeleteFunc(slices.Clone(p.Placements),
+			func(other Placement) bool { return other == placement })
 		m, _ := newModel(without) // it needs no value that s.model does not
 		if _, ok, err := s.solver.Solve(ctx, &encode(m, budget, anyTerm).Formula); err == nil && !ok {
 			p = without
@@ -261,7 +268,8 @@ func anyTerm(*Term) bool { return true }
 func (s *Search) attempt(ctx context.Context, budget int, deadline time.Time) (Outcome, error) {
 	if s.model.launches(budget) > narrowAbove && len(s.model.Placements) == 0 {
 		soon := time.Now().Add(time.Until(deadline) / 3)
-		if outcome, err := s.ask(ctx, s.model, Probe{Budget: budget, Scope: PromisingTerms}, soon); err != nil || outcome == Satisfiable {
+		outcome, err := s.ask(ctx, s.model, Probe{Budget: budget, Scope: PromisingTerms}, soon)
+		if err != nil || outcome == Satisfiable {
 			return outcome, err
 		}
 	}
@@ -270,7 +278,8 @@ func (s *Search) attempt(ctx context.Context, budget int, deadline time.Time) (O
 		return outcome, err
 	}
 	if relaxed := s.model.relaxed(); relaxed != s.model {
-		if outcome, err := s.ask(ctx, relaxed, Probe{Budget: budget, Scope: FreeCopies}, deadline); outcome != Unsatisfiable {
+		outcome, err := s.ask(ctx, relaxed, Probe{Budget: budget, Scope: FreeCopies}, deadline)
+		if outcome != Unsatisfiable {
 			return Unsatisfiable, err
 		}
 	}
@@ -291,7 +300,8 @@ func (m *model) launches(budget int) (count int) {
 // ask runs one probe, and keeps the schedule if it finds one.
 func (s *Search) ask(ctx context.Context, m *model, probe Probe, deadline time.Time) (Outcome, error) {
 	began := time.Now()
-	if ctx.Err() != nil || !began.Before(deadline) || probe.Scope != PromisingTerms && m.launches(probe.Budget) > maxCells {
+	if ctx.Err() != nil || !began.Before(deadline) ||
+		probe.Scope != PromisingTerms && m.launches(probe.Budget) > maxCells {
 		return TimedOut, ctx.Err()
 	}
 	allowed := anyTerm
@@ -373,14 +383,16 @@ func (s *Search) WriteDIMACS(w io.Writer, budget int) error {
 		return fmt.Errorf("the formula for %s is too large to write", Cycles(budget))
 	}
 	e := encode(whole, budget, anyTerm)
-	comments := []string{"Is there a schedule of at most " + Cycles(budget) + "?", "variable, cycle, unit, instruction, value"}
+	comments := []string{"Is there a schedule of at most " + Cycles(budget) + "?",
+		"variable, cycle, unit, instruction, value"}
 	for _, slot := range e.slots {
 		if len(slot.launches) == 0 {
 			continue
 		}
 		name := s.model.Describe(slot.value)
 		for _, l := range slot.launches {
-			comments = append(comments, fmt.Sprint(l.lit, " ", l.cycle, " ", e.Machine.Units[l.unit], " ", l.term.Op, " ", name))
+			comments = append(comments, fmt.Sprint(l.lit, " ", l.cycle, " ", e.Machine.Units[l.unit], " ", l.term.Op,
+				" ", name))
 		}
 	}
 	return e.WriteDIMACS(w, comments...)
@@ -403,7 +415,8 @@ func (m *model) checkPlacements() error {
 		case first == never:
 			return Impossiblef("%s, but its instructions run only on %s", pinned, m.Machine.UnitNames(units))
 		case p.Cycle >= 0 && p.Cycle < first:
-			return Impossiblef("%s, but it cannot start before cycle %d: it ends the chain %s", pinned, first, m.chain(p.Value))
+			return Impossiblef("%s, but it cannot start before cycle %d: it ends the chain %s", pinned, first,
+				m.chain(p.Value))
 		}
 		for _, other := range m.Placements[:i] {
 			if p.Cycle >= 0 && p.Unit >= 0 && p.Cycle == other.Cycle && p.Unit == other.Unit {
