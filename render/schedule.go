@@ -157,6 +157,9 @@ func ScheduleSVG(s *engine.Schedule) string {
 			text(margin, y+12, ` xml:space="preserve"`, line)
 			y += 16
 		}
+		if noteLines(block) != nil {
+			y += margin
+		}
 	}
 	for _, line := range legend {
 		y += 18

@@ -131,56 +131,82 @@ func compareRuns(c *call) error {
 		}
 	}
 	c.say("Runs %d and %d; ≠ marks a value that only one of them computes", numbers[0], numbers[1])
-	const width = 34
-	row := func(tone Tone, first string, cell func(side int) string) {
-		left := cell(0)
-		if utf8.RuneCountInString(left) > width {
-			left = string([]rune(left)[:width-1]) + "…"
-		}
-		c.print("%-5s %-*s %s", first, width, left, cell(1)).Tone = tone
-	}
 	c.reply.Table = true
-	row(Heading, "cycle", func(side int) string { return fmt.Sprintf("%d: %s", numbers[side], runs[side].Conditions) })
+	c.sideBySide(Heading, "cycle", fmt.Sprintf("%d: %s", numbers[0], runs[0].Conditions),
+		fmt.Sprintf("%d: %s", numbers[1], runs[1].Conditions))
 	for block := range max(len(runs[0].Schedule.Blocks), len(runs[1].Schedule.Blocks)) {
-		var sides [2]engine.ScheduledBlock
-		last := 0
-		for side, run := range runs {
-			if block < len(run.Schedule.Blocks) {
-				sides[side], last = run.Schedule.Blocks[block], max(last, len(run.Schedule.Grid(block)))
-			}
-		}
-		row(Heading, "#"+strconv.Itoa(block+1), func(side int) string {
-			b := sides[side]
-			if b.Pipeline != nil {
-				return fmt.Sprintf("II = %d for %s: %.2f a turn", b.Cycles, words.Plural(b.Pipeline.Turns, "turn"),
-					b.CyclesPerTurn())
-			}
-			return words.Plural(b.Cycles, "cycle") + ", " + words.Plural(b.Instructions, "instruction")
-		})
-		for cycle := range last {
-			var cells [2][]string
-			for side, b := range sides {
-				for _, in := range b.Code {
-					if in.Cycle == cycle {
-						shared := slices.ContainsFunc(sides[1-side].Code,
-							func(other engine.Instruction) bool { return other.Class == in.Class })
-						mark := "≠"
-						if shared {
-							mark = " "
-						}
-						unit := runs[side].Schedule.Units[in.Unit].Name
-						cells[side] = append(cells[side], fmt.Sprintf("%s %-3s%s", mark, unit, in.Text))
-					}
-				}
-			}
-			for i := range max(1, len(cells[0]), len(cells[1])) {
-				row(Plain, map[int]string{0: strconv.Itoa(cycle)}[i], func(side int) string {
-					return append(cells[side], "")[min(i, len(cells[side]))]
-				})
-			}
-		}
+		c.compareBlocks(runs, block)
 	}
 	return nil
+}
+
+func (c *call) sideBySide(tone Tone, first, left, right string) {
+	const width = 34
+	if utf8.RuneCountInString(left) > width {
+		left = string([]rune(left)[:width-1]) + "…"
+	}
+	c.print("%-5s %-*s %s", first, width, left, right).Tone = tone
+}
+
+// compareBlocks gives only a heading to one of several blocks that has not changed.
+func (c *call) compareBlocks(runs [2]*Run, block int) {
+	var sides [2]engine.ScheduledBlock
+	cycles := 0
+	for side, run := range runs {
+		if block < len(run.Schedule.Blocks) {
+			sides[side] = run.Schedule.Blocks[block]
+			cycles = max(cycles, len(run.Schedule.Grid(block)))
+		}
+	}
+	number := "#" + strconv.Itoa(block+1)
+	isSame := func(a, b engine.Instruction) bool { return a.Text == b.Text && a.Cycle == b.Cycle && a.Unit == b.Unit }
+	isMinor := len(runs[0].Schedule.Blocks) > 1 && sides[0].Pipeline == nil
+	if isMinor && slices.EqualFunc(sides[0].Code, sides[1].Code, isSame) {
+		c.sideBySide(Heading, number, lengthOf(sides[0]), "the same")
+		return
+	}
+	c.sideBySide(Heading, number, lengthOf(sides[0]), lengthOf(sides[1]))
+	for cycle := range cycles {
+		left := startedIn(cycle, sides[0], sides[1], runs[0].Schedule.Units)
+		right := startedIn(cycle, sides[1], sides[0], runs[1].Schedule.Units)
+		rows := max(1, len(left), len(right))
+		left = append(left, make([]string, rows-len(left))...)
+		right = append(right, make([]string, rows-len(right))...)
+		label := strconv.Itoa(cycle)
+		for i := range rows {
+			c.sideBySide(Plain, label, left[i], right[i])
+			label = ""
+		}
+	}
+}
+
+func lengthOf(b engine.ScheduledBlock) string {
+	switch {
+	case b.Declined != "":
+		return "not pipelined"
+	case b.Pipeline != nil:
+		turns := words.Plural(b.Pipeline.Turns, "turn")
+		return fmt.Sprintf("II = %d for %s: %.2f a turn", b.Cycles, turns, b.CyclesPerTurn())
+	}
+	return words.Plural(b.Cycles, "cycle") + ", " + words.Plural(b.Instructions, "instruction")
+}
+
+// startedIn lists a block's instructions of one cycle, and marks those whose values another block does without.
+func startedIn(cycle int, b, other engine.ScheduledBlock, units []engine.Unit) (cells []string) {
+	for _, in := range b.Code {
+		if in.Cycle != cycle {
+			continue
+		}
+		mark, text := "≠", in.Text
+		if slices.ContainsFunc(other.Code, func(theirs engine.Instruction) bool { return theirs.Class == in.Class }) {
+			mark = " "
+		}
+		if turn, ok := b.TurnOf(in); ok {
+			text = fmt.Sprintf("%d: %s", turn, text)
+		}
+		cells = append(cells, fmt.Sprintf("%s %-3s%s", mark, units[in.Unit].Name, text))
+	}
+	return cells
 }
 
 // ClauseLines writes each clause with its deleted literals marked ✗ and its asserted one ✓.

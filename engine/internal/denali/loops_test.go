@@ -184,6 +184,7 @@ func (m *loopMaker) branch() string {
 	return m.pick("if "+rare+" { break; }", "if "+rare+" { return s + i; }",
 		"if "+rare+" { i = i + 7; t = k * k; break; }", "if "+often+" { "+m.statement()+" }",
 		"if "+often+" { "+m.statement()+" } else { "+m.statement()+" }",
+		"t = "+often+" ? "+m.value(1)+" : k;", "u = "+often+" ? 5 : "+m.value(1)+";",
 		"if "+often+" && "+rare+" { "+m.statement()+" break; }")
 }
 

@@ -541,9 +541,21 @@ func (l *lowering) expr(e imp.Expr) *term {
 	return l.call(call, l.exprs(call.Args...))
 }
 
-// guarded runs only the chosen side.
+// guarded runs a side only if it is chosen. But a safe side of one operation at most runs first
+// in any case, which saves the jump over it.
 func (l *lowering) guarded(cond, then, otherwise imp.Expr) *term {
 	result := l.temporary()
+	sides := [2]imp.Expr{otherwise, then}
+	for i, side := range sides {
+		if l.size(side) <= 1 && !l.Plain {
+			done := newBlock()
+			l.write(result, l.expr(side))
+			l.branch(cond, i == 1, done)
+			l.write(result, l.expr(sides[1-i]))
+			l.arrive(done)
+			return l.read(result)
+		}
+	}
 	l.diamond(cond, func() { l.write(result, l.expr(then)) }, func() { l.write(result, l.expr(otherwise)) })
 	return l.read(result)
 }

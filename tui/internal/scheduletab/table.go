@@ -51,13 +51,18 @@ func (t *tablePane) instruction() (engine.Instruction, bool) {
 }
 
 // show lays a run out. The cursor starts at the innermost block, and from then on
-// follows the selected class if an instruction computes it.
+// follows the selected class if an instruction computes it. A new run with the old selection does
+// not take it to another block: that selection may never have been the user's choice.
 func (t *tablePane) show(env *tab.Env, run *sessions.Run) {
 	if t.run == run && t.selection == env.Selection {
 		return
 	}
 	blocks := run.Schedule.Blocks
 	first := t.run == nil
+	mayLeave, was := t.selection != env.Selection, 0
+	if !first {
+		was = t.row().block
+	}
 	if t.run != run {
 		t.run = run
 		t.rows = nil
@@ -88,7 +93,8 @@ func (t *tablePane) show(env *tab.Env, run *sessions.Run) {
 	}
 	ref := env.Graph().ClassRef(env.Selection.Class)
 	for i, b := range blocks {
-		if at := slices.IndexFunc(b.Code, func(in engine.Instruction) bool { return in.Class == ref }); at >= 0 {
+		at := slices.IndexFunc(b.Code, func(in engine.Instruction) bool { return in.Class == ref })
+		if at >= 0 && (mayLeave || i == was) {
 			t.moveTo(i, at)
 			return
 		}
