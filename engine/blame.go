@@ -129,7 +129,8 @@ func (t *faultTrace) blame(chains explain.Chain) error {
 }
 
 func (c *candidate) suspect() Suspect {
-	s := Suspect{Rule: ruleName(c.rule), Text: c.rule.Text, Place: placeOf(c.rule.Pos), Step: c.step, Necessary: c.necessary}
+	s := Suspect{Rule: ruleName(c.rule), Text: c.rule.Text, Place: placeOf(c.rule.Pos), Step: c.step,
+		Necessary: c.necessary}
 	var evidence []string
 	if c.verdict != nil {
 		if f, ok := soundnessFinding(c.verdict); ok {
@@ -213,13 +214,15 @@ func (t *faultTrace) follow(ctx context.Context, again *Explorer) fate {
 		if t.isRaised && last.Kind == saturate.Executed { // the command that raised it is what counts
 			return r.Command == last.Command || m.AtEnd()
 		}
-		return r.Iteration > last.Iteration+extraIterations || m.AtEnd() && r.Iteration >= last.Iteration && r.EndsIteration
+		return r.Iteration > last.Iteration+extraIterations ||
+			m.AtEnd() && r.Iteration >= last.Iteration && r.EndsIteration
 	}
 	for {
 		err := again.move(ctx, m.Step, isPast)
 		at, _, _ := ErrorPlace(err)
 		switch {
-		case again.Hit() != nil, t.isRaised && err != nil && (at == place || last.Clash != nil && m.Last().Clash != nil):
+		case again.Hit() != nil,
+			t.isRaised && err != nil && (at == place || last.Clash != nil && m.Last().Clash != nil):
 			return arises
 		case err != nil && err == m.Last().Err && !isPast(m.Last()): // another fault, which a run may go on past
 		case err != nil && err != m.Last().Err:

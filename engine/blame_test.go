@@ -17,7 +17,8 @@ func TestFaultsAreTracedAndBlamedOnEvidence(t *testing.T) {
 	for text, want := range map[string][]string{
 		mathRules + `(Div (Num 0) (Num 0)) (rewrite (Div a a) (Num 1) :name "self")
 		(rewrite (Div (Num 0) a) (Num 0) :name "zero") (run 9)`: {
-			"Contradiction: (Num 0) = (Num 1)", "Likely guilty: self", "Or: zero", "is defined where its left side is not"},
+			"Contradiction: (Num 0) = (Num 1)", "Likely guilty: self", "Or: zero",
+			"is defined where its left side is not"},
 		mathRules + `(Sub (Num 3) (Num 1)) (rewrite (Sub a b) (Sub b a) :name "swap")
 		(rewrite (Sub (Num a) (Num b)) (Num (- a b)) :name "fold") (run 9)`: {
 			"Likely guilty: swap", "with a = 0, b = 1, the left side is -1 and the right side is 1"},
@@ -31,17 +32,21 @@ func TestFaultsAreTracedAndBlamedOnEvidence(t *testing.T) {
 		(rule ((= e (Neg x)) (= n (lo x))) ((set (lo e) n)) :name "wrong")
 		(rewrite (Neg (Num n)) (Num (- 0 n)) :name "fold") (run 9)`: {
 			"(lo (Neg (Num 5))) = 5, above (hi (Neg (Num 5))) = -5", "wrong"},
-		mathRules + `(sort S (Set i64)) (function may (M) S :merge (set-intersect old new)) (set (may (Var "x")) (set-of 1))
-		(rule ((= e (Var v))) ((set (may e) (set-of 2))) :name "two") (run 9)`: {"which is empty", "Likely guilty: two"},
+		mathRules + `(sort S (Set i64)) (function may (M) S :merge (set-intersect old new))
+		(set (may (Var "x")) (set-of 1))
+		(rule ((= e (Var v))) ((set (may e) (set-of 2))) :name "two") (run 9)`: {
+			"which is empty", "Likely guilty: two"},
 		mathRules + `(function size (M) i64 :no-merge) (set (size (Var "x")) 1)
 		(rule ((= e (Var v))) ((set (size e) 2)) :name "two") (run 9)`: {
-			`(size (Var "x")) would be both 1 and 2`, "Likely guilty: two", "the fault goes when it alone is switched off"},
+			`(size (Var "x")) would be both 1 and 2`, "Likely guilty: two",
+			"the fault goes when it alone is switched off"},
 		mathRules + `(function size (M) i64 :no-merge) (set (size (Var "x")) 1) (set (size (Neg (Var "x"))) 2)
 		(rewrite (Neg a) a :name "drop") (run 9)`: {
 			"would be both 1 and 2", "Likely guilty: drop", `(Var "x") = (Neg (Var "x")), by 1 rewrite`},
 		opaque + `(F (A)) (rewrite (F x) x :name "strip") (run 2) (fail (check (= (F (A)) (A))))`: {
 			"This holds, and the file says that it must not", "Likely guilty: strip", "by 1 rewrite"},
-		opaque + `(F (A)) (rewrite (F x) x :name "strip") (rule ((= x (F x))) ((panic "cycle")) :name "alarm") (run 3)`: {
+		opaque + `(F (A)) (rewrite (F x) x :name "strip")
+		(rule ((= x (F x))) ((panic "cycle")) :name "alarm") (run 3)`: {
 			"raised by alarm", "Likely guilty: strip", "by 1 rewrite"},
 		// Either rule would do it, so switching one off shows nothing.
 		opaque + `(F (A)) (rewrite (F x) x :name "one") (rewrite (F (A)) (A) :name "other") (run 2)
@@ -59,7 +64,8 @@ func TestFaultsAreTracedAndBlamedOnEvidence(t *testing.T) {
 func TestAConstructorIsALiteralOnlyOnEvidence(t *testing.T) {
 	for _, text := range []string{
 		mathRules + `(union (Var "x") (Var "y"))`,
-		mathRules + `(constructor Fact (i64) M) (Fact 0) (Fact 1) (rewrite (Fact 0) (Num 1)) (rewrite (Fact 1) (Num 1))`,
+		mathRules + `(constructor Fact (i64) M) (Fact 0) (Fact 1)
+		(rewrite (Fact 0) (Num 1)) (rewrite (Fact 1) (Num 1))`,
 		mathRules + `(constructor Fib (i64) M) (union (Fib 1) (Num 1)) (union (Fib 2) (Num 1))`,
 		`(datatype Node (Id i64)) (union (Id 1) (Id 2))`,
 		`(datatype Clock (Num i64)) (Num 13) (rewrite (Num n) (Num (% n 12)))`,

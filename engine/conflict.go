@@ -300,17 +300,17 @@ func holdsPossibleValues(f *egraph.Function) bool {
 	return kind != egraph.String && kind != egraph.Class || namesOfValues.MatchString(f.Name)
 }
 
-var boundNames = [][2]string{
-	{"lower", "upper"}, {"low", "high"}, {"lo", "hi"}, {"lb", "ub"}, {"Lower", "Upper"}, {"Lo", "Hi"},
-}
-
-// oppositeBound pairs functions by their names, since egglog has no other way to say it.
+// oppositeBound pairs functions by their names.
 func oppositeBound(scope egglog.Scope, f *egraph.Function) (other *egraph.Function, isLower bool) {
-	for _, names := range boundNames {
-		for i, name := range names {
-			other = scope.Function(strings.Replace(f.Name, name, names[1-i], 1))
-			if other != nil && other != f && other.Kind == egraph.Mapping && other.Out == f.Out && slices.Equal(other.Args, f.Args) {
-				return other, i == 0
+	capitalised := func(word string) string { return strings.ToUpper(word[:1]) + word[1:] }
+	for _, spell := range []func(string) string{strings.ToLower, capitalised} {
+		for _, names := range meaning.BoundNames {
+			for i, name := range names {
+				other = scope.Function(strings.Replace(f.Name, spell(name), spell(names[1-i]), 1))
+				if other != nil && other != f && other.Kind == egraph.Mapping && other.Out == f.Out &&
+					slices.Equal(other.Args, f.Args) {
+					return other, i == 0
+				}
 			}
 		}
 	}

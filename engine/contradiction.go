@@ -238,7 +238,7 @@ func (c *Contradiction) blameLines() (lines []Line) {
 		if sources := s.Counterexample.sources(); sources != "" {
 			lines = append(lines, linef(Aside, "    %s", sources))
 		} else if s.Counterexample == nil {
-			lines = append(lines, linef(Aside, "    No values refute it, so the fault may instead lie in what it was given."))
+			lines = append(lines, linef(Aside, "    No values refute it, so the fault may lie in what it was given."))
 		}
 	}
 	return lines

@@ -164,7 +164,8 @@ func (x *Explorer) newLinter(ctx context.Context, report *verify.Report) *linter
 // note adds a finding, and returns it so that more can be set.
 func (l *linter) note(kind FindingKind, rule *egglog.Rule, format string, args ...any) *Finding {
 	message := fmt.Sprintf(format, args...)
-	l.findings = append(l.findings, Finding{Kind: kind, Rule: ruleName(rule), Place: placeOf(rule.Pos), Message: message})
+	l.findings = append(l.findings, Finding{Kind: kind, Rule: ruleName(rule), Place: placeOf(rule.Pos),
+		Message: message})
 	return &l.findings[len(l.findings)-1]
 }
 
@@ -192,8 +193,8 @@ func (l *linter) check(rule *egglog.Rule) {
 		f.Routine = !c.Suspicious
 	}
 	if in := lint.SubsumesItsOwn(rule); in != nil {
-		f := l.note(DroppedActions, rule, "%s subsumes a %s that it has just made; egglog then drops the actions after this one",
-			name, in.Function.Name)
+		f := l.note(DroppedActions, rule,
+			"%s subsumes a %s that it has just made; egglog then drops the actions after this one", name, in.Function.Name)
 		f.Place = placeOf(in.Pos)
 	}
 	if o, found := l.overlaps[rule]; found {

@@ -21,7 +21,8 @@ func lawfulRules(count int) string {
 		if depth == 0 {
 			return []string{"a", "b", "c", "(Num n)", "(Num 3)"}[random.IntN(5)]
 		}
-		return fmt.Sprintf("(%s %s %s)", strings.Fields("Add Sub Mul Min Max And Or")[random.IntN(7)], term(depth-1), term(0))
+		return fmt.Sprintf("(%s %s %s)", strings.Fields("Add Sub Mul Min Max And Or")[random.IntN(7)], term(depth-1),
+			term(0))
 	}
 	var text strings.Builder
 	text.WriteString(`(datatype E (Num i64) (Var String) (Neg E) (Add E E) (Sub E E) (Mul E E) (Min E E) (Max E E)

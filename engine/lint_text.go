@@ -40,7 +40,8 @@ var findingGroups = []findingGroup{
 	{Rounding, Ordinary, 0, "rule", "differing only by rounding"},
 }
 
-// Outline lists the findings as a compiler would. Those that are routine, or many of a kind, are the Detail of one line.
+// Outline lists the findings as a compiler would. Those that are routine, or many of a kind, are the Detail of
+// one line.
 func (findings Findings) Outline() Outline {
 	o := Outline{Title: words.Plural(len(findings), "finding")}
 	var folds []Line
@@ -73,7 +74,8 @@ func (findings Findings) Outline() Outline {
 	if numFolded == len(findings) && numFolded > 0 {
 		o.Title += ", folded"
 	} else if numFolded > 0 {
-		o.Title += fmt.Sprintf(": %s to read, and %s folded", words.Count(len(findings)-numFolded), words.Count(numFolded))
+		o.Title += fmt.Sprintf(": %s to read, and %s folded", words.Count(len(findings)-numFolded),
+			words.Count(numFolded))
 	}
 	o.Lines = append(o.Lines, folds...)
 	return o

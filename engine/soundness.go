@@ -183,7 +183,8 @@ func (x *Explorer) proveRules(ctx context.Context, report *verify.Report) (*veri
 	return &amended, proofs, nil
 }
 
-// SMT writes, in SMT-LIB 2, a question for each of the user's rules that has a meaning. Each is unsat if its rule holds.
+// SMT writes, in SMT-LIB 2, a question for each of the user's rules that has a meaning. Each is unsat if its
+// rule holds.
 func (x *Explorer) SMT(ctx context.Context) (string, error) {
 	if x.fixed != nil {
 		return "", errNoRules

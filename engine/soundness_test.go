@@ -57,6 +57,13 @@ var ruleSets = map[string]string{
 		(rewrite (Ash t (K t a) (K t b)) (K t (* a b)))
 		(rewrite (Ash t a (K t 1)) a)
 		(rewrite (Ash t a (K t 0)) a :name "unsound")`,
+	"types that choose among literals": `(datatype Ty (I32) (F32))
+		(datatype E (IntLit i64) (FloatLit f64) (Add Ty E E) (Div Ty E E))
+		(rewrite (Div (F32) (Add (F32) a b) c) (Add (F32) (Div (F32) a c) (Div (F32) b c)) :name "rounding")
+		(rewrite (Div (I32) (Add (I32) a b) c) (Add (I32) (Div (I32) a c) (Div (I32) b c)) :name "unsound")`,
+	"a birewrite does not outvote a folding rule": `(datatype E (K i64) (Fir E E))
+		(rewrite (Fir (K a) (K b)) (K (- a b)))
+		(birewrite (Fir a b) (Fir b a) :name "unsound") ; and its reverse has that :name too`,
 	"a folding rule that many disagree with": integers + `
 		(rewrite (Sub (Num a) (Num b)) (Num (- b a)) :name "unsound")
 		(rewrite (Sub a (Num 0)) a) (rewrite (Sub (Add a b) b) a) (rewrite (Sub a b) (Add a (Neg b)))`,
@@ -70,7 +77,8 @@ var ruleSets = map[string]string{
 		(rewrite (Flip (Hot)) (Cold)) (rewrite (Flip (Cold)) (Hot))
 		(rewrite (Mix a (Flip a)) (Cold))
 		(rewrite (Flip (Mix a b)) (Mix (Flip a) (Flip b)) :name "unsound")`,
-	"comparison and choice": `(datatype* (I (Int i64) (Ite B I I) (Min I I)) (B (True) (False) (Lt I I) (Le I I) (Not B)))
+	"comparison and choice": `(datatype* (I (Int i64) (Ite B I I) (Min I I))
+		(B (True) (False) (Lt I I) (Le I I) (Not B)))
 		(rewrite (Ite (Lt a b) a b) (Min a b))
 		(rewrite (Ite (Not c) a b) (Ite c b a))
 		(rewrite (Not (Lt a b)) (Lt b a) :name "unsound")
@@ -90,7 +98,8 @@ var ruleSets = map[string]string{
 	"a variable is any value": integers + `
 		(rewrite (Add (Var v) (Var v)) (Mul (Var v) (Num 2)))
 		(rewrite (Sub (Var v) (Var w)) (Num 0) :name "unsound")`,
-	"bounds have slack": integers + `(function lo (E) i64 :merge (max old new)) (function hi (E) i64 :merge (min old new))
+	"bounds have slack": integers + `(function lo (E) i64 :merge (max old new))
+		(function hi (E) i64 :merge (min old new))
 		(set (lo (Var "x")) 0) (set (hi (Var "x")) 9)
 		(rewrite (Max a b) a :when ((>= (lo a) (hi b))))
 		(rewrite (Max a (Num 0)) (Num 0) :when ((<= (lo a) 0)) :name "unsound")`,
@@ -188,7 +197,8 @@ func TestZ3ReadsTheQuestions(t *testing.T) {
 	z3 := exec.CommandContext(t.Context(), "z3", "-in")
 	z3.Stdin = strings.NewReader(questions)
 	answers, err := z3.Output()
-	if got := strings.Fields(string(answers)); err != nil || !slices.Equal(got, []string{"true", "unsat", "rare", "sat"}) {
+	if got := strings.Fields(string(answers)); err != nil ||
+		!slices.Equal(got, []string{"true", "unsat", "rare", "sat"}) {
 		t.Error(got, err)
 	}
 }

@@ -6,6 +6,7 @@ package sessions
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -35,6 +36,20 @@ func (in *input) errata() (notes []string) {
 		}
 	}
 	return notes
+}
+
+// Errata describes the built-in rules in a saved session that have since been found false.
+func (in Input) Errata() (notes []string) {
+	s, err := newSession(in)
+	if err != nil {
+		return nil // opening it says what is wrong
+	}
+	for _, p := range s.document.pages {
+		if p.input != nil {
+			notes = append(notes, p.input.errata()...)
+		}
+	}
+	return slices.Compact(notes)
 }
 
 // withErrata adds them to what is said on opening.

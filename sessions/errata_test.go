@@ -10,6 +10,9 @@ func TestASessionWithAFalseRuleOpensAndSaysSo(t *testing.T) {
 	if said := old.Greeting().String(); !strings.Contains(said, "peg.egg:95: pass-later has been found false") {
 		t.Errorf("it says %q", said)
 	}
+	if in, _ := Load("testdata/version1-peg.candler"); len(in.Errata()) != 1 {
+		t.Error(in.Errata())
+	}
 	if _, err := old.Do(t.Context(), "disable pass-later", nil); err != nil {
 		t.Error(err)
 	}

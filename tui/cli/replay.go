@@ -94,6 +94,11 @@ func (r *replayer) replayOne(cmd *cobra.Command, name string, apart bool) ([]ses
 		return nil, err
 	}
 	in.MemoryLimit = r.memory
+	if r.Against == nil { // otherwise the file's own rules are not used
+		for _, erratum := range in.Errata() {
+			fmt.Fprintf(cmd.ErrOrStderr(), "candler: %s: %s\n", engine.Clean(name), erratum)
+		}
+	}
 	if apart {
 		return replayApart(cmd.Context(), in, r.ReplayOptions)
 	}

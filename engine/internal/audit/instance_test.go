@@ -259,8 +259,10 @@ func (in *instance) compute(e equation) *big.Int {
 	case e.name == "loop-level":
 		id := in.node(e.args[0])
 		return big.NewInt(int64(in.Variance()[id].Level()))
-	case e.name == "lower-bound" || e.name == "upper-bound":
-		return in.bound(in.node(e.args[0]), e.name == "upper-bound")
+	case e.name == "lower-bound":
+		return in.bound(in.node(e.args[0]), -1)
+	case e.name == "upper-bound":
+		return in.bound(in.node(e.args[0]), +1)
 	case in.rule.sorts[e.args[0]].Kind == egraph.Class: // classes that differ may still have one value
 		return new(big.Int)
 	}
@@ -282,7 +284,7 @@ func (in *instance) compute(e equation) *big.Int {
 }
 
 // bound is the tightest there is. A sequence that still passes it after every word has had its turn has none.
-func (in *instance) bound(id peg.ID, upper bool) *big.Int {
+func (in *instance) bound(id peg.ID, direction int) *big.Int {
 	const settled, horizon = tinyWord + 2, tinyWord + 5
 	varies := in.Variance()[id]
 	last := peg.Index{}
@@ -296,7 +298,7 @@ func (in *instance) bound(id peg.ID, upper bool) *big.Int {
 		for outer := range min(last[1], limit) + 1 {
 			for inner := range min(last[2], limit) + 1 {
 				out := in.at(id, peg.Index{1: outer, 2: inner})
-				passes := out == nil || extreme == nil || out.Value.Cmp(extreme) == map[bool]int{true: 1, false: -1}[upper]
+				passes := out == nil || extreme == nil || out.Value.Cmp(extreme) == direction
 				if out == nil || passes && limit == horizon {
 					in.unmet = true
 					return new(big.Int)

@@ -17,7 +17,9 @@ import (
 
 // overNumbers lists the rules that claim something of integers or words.
 func (s *ruleSet) overNumbers(model *meaning.Model) []*egglog.Rule {
-	return slices.DeleteFunc(s.rules(), func(rule *egglog.Rule) bool { return isAboutLoops(rule) || !model.Equates(rule) })
+	return slices.DeleteFunc(s.rules(), func(rule *egglog.Rule) bool {
+		return isAboutLoops(rule) || !model.Equates(rule)
+	})
 }
 
 // claimsOf fails the test if the claims leave out some of the rule.
@@ -139,7 +141,8 @@ func TestTheProverRefutesFalseRules(t *testing.T) {
 		{"ev6", `(axiom false (= (+ (* k 4) n) (s4addl k n)))`},                     // Denali's own slip
 		{"ev6", `(axiom false (= (& a (Num m)) a) :when ((<= (bits a) m)))`},
 		{"ev6", `(axiom false (!= (+ p a) (+ p b)) :trigger ((Equal (+ p a) (+ p b))) :when ((!= a b)))`},
-		{"ev6", `(axiom false (or (!= i j) (= (select (store m i x) j) (select m j))) :trigger ((select (store m i x) j)))`},
+		{"ev6", `(axiom false (or (!= i j) (= (select (store m i x) j) (select m j)))
+			:trigger ((select (store m i x) j)))`},
 	} {
 		s := compile(t, c.set, c.rule)
 		proof, err := prover.Prove(t.Context(), claimsOf(t, s.meanings(), s.rule(t, "false")))

@@ -66,7 +66,8 @@ func compile(t *testing.T, name, more string) *ruleSet {
 // rules leaves out the passes, and the rules that only spell out the program's own operators.
 func (s *ruleSet) rules() []*egglog.Rule {
 	return slices.DeleteFunc(slices.Clone(s.program.Rules), func(rule *egglog.Rule) bool {
-		return rule.Kind != egglog.Declared || rule.Pos.File == s.file.Source || strings.HasPrefix(rule.Name, "fold-call-")
+		return rule.Kind != egglog.Declared || rule.Pos.File == s.file.Source ||
+			strings.HasPrefix(rule.Name, "fold-call-")
 	})
 }
 

@@ -43,7 +43,12 @@ func spellings(sort *egraph.Sort, name string) []spelling {
 
 // NewNames indexes a program.
 func NewNames(p *egglog.Program) *Names {
-	n := &Names{map[spelling][]*egraph.Function{}, map[*egraph.Function]source.Pos{}, map[string]bool{}, map[string]bool{}}
+	n := &Names{
+		near:      map[spelling][]*egraph.Function{},
+		popped:    map[*egraph.Function]source.Pos{},
+		globals:   map[string]bool{},
+		variables: map[string]bool{},
+	}
 	for _, f := range p.Functions {
 		n.globals[f.Name] = n.globals[f.Name] || f.Kind == egraph.Global
 		if len(f.Args) > 0 || f.Kind == egraph.Relation {

@@ -133,7 +133,8 @@ func (t *Theory) Forms(open func(name, text string) *source.File) ([]sexp.Node, 
 		return open(name, string(text))
 	}
 	files := []*source.File{
-		embedded("operators.egg"), embedded("arithmetic.egg"), embedded(particular), open("constants.egg", t.foldingRules()),
+		embedded("operators.egg"), embedded("arithmetic.egg"), embedded(particular),
+		open("constants.egg", t.foldingRules()),
 	}
 	for i, file := range files {
 		parsed, err := sexp.Parse(file)
@@ -154,7 +155,8 @@ func (t *Theory) callDeclarations() (forms []sexp.Node) {
 	for _, c := range t.calls {
 		sort := sexp.Node{Text: Sort, Pos: c.pos}
 		args := sexp.Node{Kind: sexp.List, Pos: c.pos, Items: slices.Repeat([]sexp.Node{sort}, c.arity)}
-		forms = append(forms, sexp.Call(c.pos, "constructor", sexp.Node{Text: t.Naming(c.name), Pos: c.pos}, args, sort))
+		name := sexp.Node{Text: t.Naming(c.name), Pos: c.pos}
+		forms = append(forms, sexp.Call(c.pos, "constructor", name, args, sort))
 	}
 	return forms
 }

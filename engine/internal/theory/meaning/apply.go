@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"errors"
 	"math/big"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -33,7 +32,8 @@ func (t *translator) apply(f *egraph.Function, argument func(int) (*operand, err
 	if c, ok := t.constants[f]; ok {
 		return t.namedConstant(f, c.value)
 	}
-	a := &application{translator: t, Operator: Operator{Function: f}, argument: argument, tags: make([]string, len(f.Args))}
+	a := &application{translator: t, Operator: Operator{Function: f}, argument: argument,
+		tags: make([]string, len(f.Args))}
 	for _, i := range t.selectors(f) {
 		o, err := argument(i)
 		if err != nil {
@@ -78,7 +78,9 @@ func (m *Model) selectors(f *egraph.Function) (places []int) {
 			continue
 		}
 		declared := slices.ContainsFunc(m.declarations[f], func(d *declaration) bool { return d.params[i].tag != "" })
-		folded := slices.ContainsFunc(m.cases[f], func(c *clause) bool { return m.groundText(c.flat, c.head.args[i]) != "" })
+		folded := slices.ContainsFunc(m.cases[f], func(c *clause) bool {
+			return m.groundText(c.flat, c.head.args[i]) != ""
+		})
 		named := f.Kind == egraph.Constructor && slices.ContainsFunc(m.tags[column{f, i}], func(text string) bool {
 			c, _ := m.conventionFor(f, text)
 			return c != nil
@@ -270,7 +272,8 @@ func (a *application) choose(branches []branch, otherwise *operand) (*operand, e
 		otherwise = &operand{node: a.Const(formula.Unknown)}
 		if only := branches[0].value.node; len(branches) == 1 && only.Kind != formula.None {
 			// Where the guard only keeps the fold from failing, the operator is undefined.
-			otherwise.node = a.Apply(formula.If, a.Apply(formula.Not, a.Apply(formula.Exists, only)), only, otherwise.node)
+			fails := a.Apply(formula.Not, a.Apply(formula.Exists, only))
+			otherwise.node = a.Apply(formula.If, fails, only, otherwise.node)
 		}
 	}
 	result := *otherwise
@@ -317,7 +320,8 @@ func (a *application) branches(from, to shape) (branches []branch, failure, err 
 // isInScope is false for a rule that a pop takes away before the subject is declared, or the other way round.
 func (t *translator) isInScope(rule *egglog.Rule) bool {
 	subject := t.subject.rule
-	return rule == subject || rule.Kind != egglog.Declared || subject.Kind != egglog.Declared || egglog.Together(rule, subject)
+	return rule == subject || rule.Kind != egglog.Declared || subject.Kind != egglog.Declared ||
+		egglog.Together(rule, subject)
 }
 
 // clause applies one. A fault is the clause's own, and err is in the arguments.
@@ -379,9 +383,6 @@ func (f *frame) match(c *clause, operands []*operand) (result *operand, err erro
 	return result, err
 }
 
-// unsignedTag finds a type at which the conventions for signed numbers do not hold.
-var unsignedTag = regexp.MustCompile(`(?i)^[("](u(int)?\d*\b|unsigned|nat\b)`)
-
 // named applies a convention, or if that is nil the one for the operator's name. It gives nil if there is none.
 func (a *application) named(c *Convention) (*operand, error) {
 	f := a.Function
@@ -407,16 +408,20 @@ func (a *application) named(c *Convention) (*operand, error) {
 	if kind := mlirKind(f.Name); kind != formula.None && len(args) > 0 && args[0].Kind != kind {
 		return nil, errKind
 	}
-	if c.onBits != nil && isUsual && out.bitwise && args[0].Kind == formula.Int && (c.Arity == 2 || !a.hasTests(f.Out)) {
+	if c.onBits != nil && isUsual && out.bitwise && args[0].Kind == formula.Int &&
+		(c.Arity == 2 || !a.hasTests(f.Out)) {
 		c = c.onBits
 	}
-	if c.Arity == 2 && f.Args[places[1]].Kind != egraph.Class && args[0].Kind == formula.Real && args[1].Kind == formula.Int {
+	if c.Arity == 2 && f.Args[places[1]].Kind != egraph.Class && args[0].Kind == formula.Real &&
+		args[1].Kind == formula.Int {
 		args[1] = a.wholeAsReal(args[1])
 	}
 	node := a.asValueOf(out, a.convention(c, args))
-	if c.Symbol == "**" && len(a.cases[f]) > 0 && a.cases[f][0].shape == folding { // if its rules leave out 0 ** 0, they mean to
+	// If its rules leave out 0 ** 0, they mean to.
+	if c.Symbol == "**" && len(a.cases[f]) > 0 && a.cases[f][0].shape == folding {
 		isZero := func(n *formula.Node) *formula.Node { return a.Apply(formula.Equal, n, a.Int(0)) }
-		node = a.Apply(formula.If, a.Apply(formula.And, isZero(args[0]), isZero(args[1])), a.Const(formula.Unknown), node)
+		bothZero := a.Apply(formula.And, isZero(args[0]), isZero(args[1]))
+		node = a.Apply(formula.If, bothZero, a.Const(formula.Unknown), node)
 	}
 	if node == nil && out.number() == formula.Int && !out.has(formula.Real) && c.family == field && c.Symbol == "" {
 		return nil, nil // a function of reals, in a sort of integers
@@ -465,16 +470,24 @@ func (a *application) believesName(places []int) bool {
 	if a.Function.Kind == egraph.Relation {
 		sort = a.Function.Args[places[0]]
 	}
+	c := a.carriers[sort]
+	if c == nil {
+		return false
+	}
 	for i, tagSort := range a.Function.Args {
 		if !a.isTag(tagSort) {
 			continue
 		}
-		if o, err := a.argument(i); err != nil || unsignedTag.MatchString(o.tag.settled()) {
+		o, err := a.argument(i)
+		if err != nil || unsignedType.MatchString(o.tag.settled()) {
+			return false
+		}
+		// Integer literals say nothing of what the name means for floats.
+		if kindOfType(o.tag.settled()) == formula.Real && c.has(formula.Int) && !c.has(formula.Real) {
 			return false
 		}
 	}
-	c := a.carriers[sort]
-	return c != nil && c.named && !a.reading.Foreign[sort] && !a.reading.Unnamed[a.Operator]
+	return c.named && !a.reading.Foreign[sort] && !a.reading.Unnamed[a.Operator]
 }
 
 // hasTests reports whether a sort has comparisons or a choice, beside which Not is logical.

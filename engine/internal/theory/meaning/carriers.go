@@ -142,9 +142,10 @@ func (m *Model) carryDeclared(f *egraph.Function, d *declaration) {
 		}
 		return kind
 	}
-	hasLiteral := slices.ContainsFunc(m.members[f.Out], func(g *egraph.Function) bool { return m.literals[g] != nil })
-	if kind := kindOfBody(d.body); kind != formula.None && !hasLiteral {
-		c.kinds = slices.DeleteFunc(c.kinds, func(k formula.Kind) bool { return k == formula.Int && kind == formula.Real })
+	if kind := kindOfBody(d.body); kind != formula.None && !m.hasLiteral(f.Out) {
+		c.kinds = slices.DeleteFunc(c.kinds, func(k formula.Kind) bool {
+			return k == formula.Int && kind == formula.Real
+		})
 		if c.number() == formula.None {
 			c.add(kind)
 		}
@@ -159,7 +160,8 @@ func (m *Model) carryNamed(sort *egraph.Sort) {
 	for _, f := range m.members[sort] {
 		if c := m.usualOperation(f); c != nil {
 			has[c.family] = true
-			has[bitwise] = has[bitwise] || c.Symbol == "^" && m.carriers[sort] != nil && m.carriers[sort].has(formula.Int)
+			has[bitwise] = has[bitwise] || c.Symbol == "^" && m.carriers[sort] != nil &&
+				m.carriers[sort].has(formula.Int)
 		}
 		bare = bare || f.Literal
 		opaqueLeaf = opaqueLeaf || isLeaf(f) && plainArguments(f) != nil && m.literals[f] == nil && !m.IsVariable(f)
@@ -229,7 +231,8 @@ func (m *Model) findBitwiseUse(f *flat) {
 			if operand == nil || m.literals[operand.function] == nil {
 				continue
 			}
-			n, ok := new(big.Int).SetString(m.groundText(holder, operand.args[m.literals[operand.function].payload]), 10)
+			payload := operand.args[m.literals[operand.function].payload]
+			n, ok := new(big.Int).SetString(m.groundText(holder, payload), 10)
 			if ok && (n.Sign() < 0 || n.BitLen() > 1) {
 				m.carriers[e.function.Out].bitwise = true
 			}
@@ -353,7 +356,8 @@ func (m *Model) tables() (all [][]*egraph.Function) {
 		}
 		var row []*egraph.Function
 		for _, v := range append(slices.Clone(head.args), result) {
-			if _, _, e := m.resolve(f, v); e != nil && e.constructs() && len(e.args) == 0 && e.function.Out == head.function.Out {
+			if _, _, e := m.resolve(f, v); e != nil && e.constructs() && len(e.args) == 0 &&
+				e.function.Out == head.function.Out {
 				row = append(row, e.function)
 			}
 		}

@@ -219,7 +219,8 @@ func (t *translator) claim() (*Claim, error) {
 	}
 	for _, e := range f.equations {
 		if e.inQuery && t.bounds[e.function] != nil && f.values[e.out] != nil && f.rule.Vars[e.out].Name == "" {
-			c.Variables = append(c.Variables, Variable{Name: f.rule.Written(e.out, t.program.Pool), Node: f.values[e.out].node})
+			c.Variables = append(c.Variables,
+				Variable{Name: f.rule.Written(e.out, t.program.Pool), Node: f.values[e.out].node})
 		}
 	}
 	c.Given = f.given
@@ -231,7 +232,8 @@ func (t *translator) claim() (*Claim, error) {
 // isChosen holds for a variable that a reader cannot work out from the rule's left side.
 func (f *frame) isChosen(v match.Var) bool {
 	e := f.definer(v)
-	return e == nil || e.inQuery && (!e.constructs() || f.values[v].node.Op == formula.Variable && !f.isValue(f.flat, e))
+	return e == nil ||
+		e.inQuery && (!e.constructs() || f.values[v].node.Op == formula.Variable && !f.isValue(f.flat, e))
 }
 
 // nameOf names what a union is about, in a sort that has no values.

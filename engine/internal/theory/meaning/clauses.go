@@ -163,7 +163,8 @@ func (m *Model) choosesAmongAll(c *clause, clauses []*clause) bool {
 			if v := other.head.args[i]; other.shape == choosing && !other.isFree(v) {
 				isGround := m.groundText(other.flat, v) != ""
 				fixed = fixed || isGround
-				guarded = guarded || !isGround && len(other.rule.Query.Calls) > 0 && slices.Contains(other.head.args, other.result)
+				guarded = guarded || !isGround && len(other.rule.Query.Calls) > 0 &&
+					slices.Contains(other.head.args, other.result)
 			}
 		}
 		isGuarded := m.groundText(c.flat, arg) != "" || len(c.rule.Query.Calls) > 0
@@ -221,7 +222,8 @@ func (m *Model) findTags() {
 	for _, f := range m.program.Functions {
 		for i, sort := range f.Args {
 			for _, member := range m.members[sort] {
-				if m.isTag(sort) && len(member.Args) == 0 && (f.Kind != egraph.Constructor || m.carriers[f.Out] != nil) {
+				if m.isTag(sort) && len(member.Args) == 0 &&
+					(f.Kind != egraph.Constructor || m.carriers[f.Out] != nil) {
 					note(column{f, i}, "("+member.Name+")")
 				}
 			}

@@ -107,7 +107,8 @@ func parseDeclaration(form sexp.Node) (*declaration, error) {
 		case item.Kind != sexp.Atom:
 			d.params = append(d.params, parameter{tag: item.String()})
 		case valueOfAtom(item).Kind != formula.None:
-			return nil, source.Errorf(item.Pos, "expected a name for this argument; test for %s in the meaning, with if", item)
+			return nil, source.Errorf(item.Pos,
+				"expected a name for this argument; test for %s in the meaning, with if", item)
 		case item.Text != "_" && slices.Contains(d.params, parameter{name: item.Text}):
 			return nil, source.Errorf(item.Pos, "%s names two arguments", item.Text)
 		default:
@@ -242,7 +243,9 @@ func (m *Model) declare(d *declaration, byName map[string][]*egraph.Function) er
 		return source.Errorf(d.pos, "there is no constructor, function or relation %s%s",
 			d.name, source.Suggest(d.name, slices.Sorted(maps.Keys(byName))))
 	}
-	fitting := slices.DeleteFunc(slices.Clone(functions), func(f *egraph.Function) bool { return len(f.Args) != len(d.params) })
+	fitting := slices.DeleteFunc(slices.Clone(functions), func(f *egraph.Function) bool {
+		return len(f.Args) != len(d.params)
+	})
 	if len(fitting) == 0 {
 		return source.Errorf(d.pos, "%s takes %s", d.name, words.Plural(len(functions[0].Args), "argument"))
 	}
@@ -262,7 +265,8 @@ func (m *Model) declare(d *declaration, byName map[string][]*egraph.Function) er
 // checkBody finds the names that mean nothing. Types are known only where a meaning is used.
 func (m *Model) checkBody(n sexp.Node, names []string, byName map[string][]*egraph.Function) error {
 	if n.Kind != sexp.List {
-		if valueOfAtom(n).Kind == formula.None && !slices.Contains(names, n.Text) && !isAmong(n.Text, "unknown undefined") {
+		if valueOfAtom(n).Kind == formula.None && !slices.Contains(names, n.Text) &&
+			!isAmong(n.Text, "unknown undefined") {
 			return source.Errorf(n.Pos, "%s is not one of the arguments%s", n.Text, source.Suggest(n.Text, names))
 		}
 		return nil
@@ -275,7 +279,8 @@ func (m *Model) checkBody(n sexp.Node, names []string, byName map[string][]*egra
 		return m.checkBody(n.Items[3], append(slices.Clip(names), n.Items[1].Text), byName)
 	}
 	if !formula.IsOperator(formula.Op(head)) && m.library.helpers[head] == nil && byName[head] == nil {
-		known := append(slices.Sorted(maps.Keys(m.library.helpers)), strings.Fields(elementaryNames+" min max abs pow if")...)
+		known := append(slices.Sorted(maps.Keys(m.library.helpers)),
+			strings.Fields(elementaryNames+" min max abs pow if")...)
 		return source.Errorf(n.Pos, "%s is no operation that a meaning can use%s", n, source.Suggest(head, known))
 	}
 	for _, item := range n.Items[1:] {

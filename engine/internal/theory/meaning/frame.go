@@ -156,7 +156,8 @@ func (f *frame) value(v match.Var) (*operand, error) {
 // holderOf finds the literal whose payload a variable is, preferring one that can give it a value.
 func (f *frame) holderOf(v match.Var) (holder *equation) {
 	for _, e := range f.equations {
-		if l := f.literals[e.function]; l != nil && e.args[l.payload] == v && (holder == nil || f.values[e.out] != nil) {
+		if l := f.literals[e.function]; l != nil && e.args[l.payload] == v &&
+			(holder == nil || f.values[e.out] != nil) {
 			holder = e
 		}
 	}
@@ -168,7 +169,8 @@ func (f *frame) isDetermined(class match.Var, literal *equation) bool {
 	if f.values[class] != nil {
 		return true
 	}
-	if slices.ContainsFunc(f.definers[class], func(e *equation) bool { return f.literals[e.function] == nil && !f.solved[e] }) {
+	isPending := func(e *equation) bool { return f.literals[e.function] == nil && !f.solved[e] }
+	if slices.ContainsFunc(f.definers[class], isPending) {
 		return true
 	}
 	outer := f.holderOf(class)
@@ -266,7 +268,7 @@ func (t *translator) kindsToTry(sort *egraph.Sort) []formula.Kind {
 	})
 }
 
-// literalKinds gives the kinds of value that a rule's literals hold, or that its operators' names ask for.
+// literalKinds gives the kinds of value that a rule's literals hold, or that its operators' names and types ask for.
 func (m *Model) literalKinds(f *flat) map[formula.Kind]bool {
 	kinds := map[formula.Kind]bool{}
 	for _, e := range f.equations {
@@ -276,6 +278,11 @@ func (m *Model) literalKinds(f *flat) map[formula.Kind]bool {
 			}
 		}
 		kinds[m.kindFor(e)] = true
+		for _, arg := range e.args {
+			if m.isTag(f.sorts[arg]) {
+				kinds[kindOfType(m.groundText(f, arg))] = true
+			}
+		}
 	}
 	return kinds
 }
@@ -427,9 +434,12 @@ func (f *frame) isAnyValue(e *equation) bool {
 	}
 	for _, other := range f.equations {
 		shares := slices.ContainsFunc(e.args, func(v match.Var) bool {
-			return f.sorts[v].Kind != egraph.Class && (!f.isFree(v) || !e.repeats(other) && slices.Contains(other.args, v))
+			return f.sorts[v].Kind != egraph.Class &&
+				(!f.isFree(v) || !e.repeats(other) && slices.Contains(other.args, v))
 		})
-		isOperand := slices.ContainsFunc(other.args, func(v match.Var) bool { return slices.ContainsFunc(f.definers[v], e.repeats) })
+		isOperand := slices.ContainsFunc(other.args, func(v match.Var) bool {
+			return slices.ContainsFunc(f.definers[v], e.repeats)
+		})
 		if shares || isOperand && (!other.constructs() || f.usualOperation(other.function) == nil) {
 			return false
 		}

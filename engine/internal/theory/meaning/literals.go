@@ -42,6 +42,10 @@ func (m *Model) Constant(f *egraph.Function) (value string, isConstant bool) {
 	return c.value.String(), ok && !c.presumed
 }
 
+func (m *Model) hasLiteral(sort *egraph.Sort) bool {
+	return slices.ContainsFunc(m.members[sort], func(f *egraph.Function) bool { return m.literals[f] != nil })
+}
+
 func kindOf(sort *egraph.Sort) formula.Kind {
 	switch sort.Kind {
 	case egraph.I64, egraph.BigInt:
@@ -203,13 +207,14 @@ func (m *Model) learnFromWrappers(f *flat) {
 func (m *Model) learnFromUnits(f *flat) {
 	head, result := f.rewrite()
 	if head == nil || !slices.Contains(head.args, result) || m.usualOperation(head.function) == nil ||
-		slices.ContainsFunc(m.members[head.function.Out], func(g *egraph.Function) bool { return m.literals[g] != nil }) {
+		m.hasLiteral(head.function.Out) {
 		return
 	}
 	for _, arg := range head.args {
 		holder, v, _ := m.resolve(f, arg)
 		for _, p := range holder.paths(v, nil) {
-			if len(p.steps) == 1 && len(plainArguments(p.steps[0].function)) == 1 && !m.rewritten[p.steps[0].function] &&
+			if len(p.steps) == 1 && len(plainArguments(p.steps[0].function)) == 1 &&
+				!m.rewritten[p.steps[0].function] &&
 				isAmong(m.groundText(holder, p.end), "0 1 0.0 1.0 true false") {
 				m.believe(p, true)
 			}
@@ -248,7 +253,8 @@ func (m *Model) addSiblings() {
 			continue
 		}
 		for _, other := range m.members[f.Out] {
-			if l := m.literals[other]; l != nil && len(other.Args) == len(f.Args) && kindOf(f.Args[l.payload]) != formula.None {
+			if l := m.literals[other]; l != nil && len(other.Args) == len(f.Args) &&
+				kindOf(f.Args[l.payload]) != formula.None {
 				m.literals[f] = &literal{payload: l.payload, named: true}
 			}
 		}
@@ -296,7 +302,8 @@ func (m *Model) dropIdentified() {
 	}
 	for _, f := range m.rules {
 		head, result := f.rewrite()
-		if e := f.definer(result); head != nil && e != nil && e.function == head.function && m.literals[e.function] != nil {
+		if e := f.definer(result); head != nil && e != nil && e.function == head.function &&
+			m.literals[e.function] != nil {
 			payload := m.literals[e.function].payload
 			if by := f.definer(e.args[payload]); by != nil && isAmong(by.name, "% &") && f.isFree(head.args[payload]) {
 				delete(m.literals, e.function)
@@ -313,7 +320,8 @@ func (m *Model) dropIdentified() {
 	})
 	for _, f := range m.commands(egglog.Check) {
 		for _, definers := range f.definers {
-			if len(definers) == 2 && definers[0].function == definers[1].function && len(f.freeUnder(definers[0].out)) == 0 {
+			if len(definers) == 2 && definers[0].function == definers[1].function &&
+				len(f.freeUnder(definers[0].out)) == 0 {
 				delete(m.literals, definers[0].function)
 			}
 		}

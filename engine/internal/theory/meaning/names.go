@@ -3,6 +3,7 @@ package meaning
 // What names conventionally mean.
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -148,7 +149,7 @@ var conventions = sync.OnceValue(func() conventionIndex {
 // Alternatives lists the operations that an operator of some arity may have been meant to be.
 func Alternatives(arity int) (alternatives []*Convention) {
 	for _, c := range conventions().all {
-		if c.Arity == arity && (c.Symbol != "" || slices.Contains([]string{"min", "max", "abs", "floormod"}, c.names[0])) {
+		if c.Arity == arity && (c.Symbol != "" || isAmong(c.names[0], "min max abs floormod")) {
 			alternatives = append(alternatives, c)
 		}
 	}
@@ -306,6 +307,24 @@ func mlirKind(name string) formula.Kind {
 	case strings.HasSuffix(name, "i"):
 		return formula.Int
 	case strings.HasSuffix(name, "f"):
+		return formula.Real
+	}
+	return formula.None
+}
+
+// Tags that name types. The conventions for signed numbers do not hold at an unsigned one.
+var (
+	unsignedType = regexp.MustCompile(`(?i)^[("](u(int)?\d*\b|unsigned|nat\b)`)
+	integerType  = regexp.MustCompile(`(?i)^[("]t?(i\d+|int(eger)?\d*|long)(ty?|type)?\b`)
+	floatType    = regexp.MustCompile(`(?i)^[("]t?(b?f\d+|binary\d+|float\d*|double|real)(ty?|type)?\b`)
+)
+
+// kindOfType reads a tag such as (I32) or "float".
+func kindOfType(tag string) formula.Kind {
+	switch {
+	case integerType.MatchString(tag):
+		return formula.Int
+	case floatType.MatchString(tag):
 		return formula.Real
 	}
 	return formula.None

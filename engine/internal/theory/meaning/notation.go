@@ -123,7 +123,8 @@ func (p *probe) agreesWith(c *Convention) bool {
 	}
 	e := p.Evaluator()
 	agreed := 0
-	for _, numbers := range [][3]int64{{0, 0, 1}, {0, 1, 1}, {1, 0, 1}, {1, 1, 0}, {6, 3, 2}, {5, 2, 7}, {2, 5, 3}, {12, 6, 1}} {
+	samples := [][3]int64{{0, 0, 1}, {0, 1, 1}, {1, 0, 1}, {1, 1, 0}, {6, 3, 2}, {5, 2, 7}, {2, 5, 3}, {12, 6, 1}}
+	for _, numbers := range samples {
 		values := make([]formula.Value, len(p.Inputs))
 		for i, in := range p.Inputs {
 			n := numbers[i%len(numbers)]

@@ -178,6 +178,7 @@ func (c *checker) camps() (camps []*camp) {
 			case seen[use.Operator] || c.settled[v]:
 			case sources[meaning.Use{Operator: use.Operator, Rule: v.Rule}] || c.model.Folds(v.Rule, use.Operator):
 				k.definers = append(k.definers, v)
+			case len(k.users) > 0 && k.users[len(k.users)-1].Rule.Pos == v.Rule.Pos: // a birewrite has one vote
 			default:
 				k.users = append(k.users, v)
 			}
@@ -204,7 +205,9 @@ func (c *checker) compareWithNames() {
 	oddInSort := map[*egraph.Sort]int{}
 	for _, k := range c.camps() {
 		usual, _ := c.model.Usual(k.Operator)
-		folds := slices.DeleteFunc(slices.Clone(k.definers), func(v *Verdict) bool { return !c.model.Folds(v.Rule, k.Operator) })
+		folds := slices.DeleteFunc(slices.Clone(k.definers), func(v *Verdict) bool {
+			return !c.model.Folds(v.Rule, k.Operator)
+		})
 		if usual == nil || k.fixed || len(folds) == 0 {
 			continue
 		}
@@ -242,7 +245,9 @@ func (c *checker) settleName(k *camp, namesAreOdd bool) {
 		}
 	}
 	sort := k.Function.Out
-	isWhole := slices.ContainsFunc(k.definers, func(v *Verdict) bool { return len(v.Rule.Query.Calls) > 0 || hasCall(v.Rule) })
+	isWhole := slices.ContainsFunc(k.definers, func(v *Verdict) bool {
+		return len(v.Rule.Query.Calls) > 0 || hasCall(v.Rule)
+	})
 	byFolds.Foreign[sort] = byFolds.Foreign[sort] || namesAreOdd || isWhole
 	c.adopt(byFolds, func(u meaning.Use) bool { return u.Function.Out == sort })
 }
@@ -280,7 +285,8 @@ func (c *checker) repair() bool {
 		return slices.DeleteFunc(slices.Clone(k.users), func(v *Verdict) bool { return !v.Is(Unsound) })
 	}
 	camps := slices.DeleteFunc(c.camps(), func(k *camp) bool {
-		return k.fixed || c.confirmed[k.Operator] || c.Reading.As[k.Operator] != nil || len(refuted(k)) < withAlternative
+		return k.fixed || c.confirmed[k.Operator] || c.Reading.As[k.Operator] != nil ||
+			len(refuted(k)) < withAlternative
 	})
 	slices.SortStableFunc(camps, func(a, b *camp) int {
 		if more := len(refuted(b)) - len(refuted(a)); more != 0 {
@@ -300,7 +306,8 @@ func (c *checker) repair() bool {
 		}
 	}
 	for _, k := range camps {
-		if against := refuted(k); len(against) >= withoutAlternative && 2*len(against) > len(k.users) && c.overrule(k, against) {
+		if against := refuted(k); len(against) >= withoutAlternative && 2*len(against) > len(k.users) &&
+			c.overrule(k, against) {
 			return true
 		}
 	}

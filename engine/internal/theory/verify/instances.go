@@ -19,25 +19,28 @@ const (
 
 // proveInstances gives a rule's literals values that meet its conditions, and proves what is left.
 func (p Prover) proveInstances(ctx context.Context, c *meaning.Claim) (Proof, error) {
-	instances := instancesOf(ctx, c)
-	if len(instances) == 0 {
-		return Proof{Standing: Unsettled}, ctx.Err()
-	}
+	proved := 0
 	narrowest := ""
 	failed := map[formula.Encoding]bool{} // one that fails is costly, and would only fail again
-	for _, one := range instances {
+	for _, one := range instancesOf(ctx, c) {
 		ladder := append(encodings(one), narrower(one)...)
 		ladder = slices.DeleteFunc(ladder, func(e formula.Encoding) bool { return failed[e] })
 		proof, rung, err := p.climb(ctx, one, ladder)
-		if proof.Standing < ProvedInPart || err != nil {
+		if proof.Standing == Refuted || err != nil {
 			return proof, err
 		}
 		for _, encoding := range ladder[:rung] {
-			failed[encoding] = true
+			failed[encoding] = !encoding.NearZero // there, it may only be that no input meets the conditions
 		}
-		narrowest = cmp.Or(proof.Extent, narrowest)
+		if proof.Standing != Unsettled {
+			proved++
+			narrowest = cmp.Or(proof.Extent, narrowest)
+		}
 	}
-	extent := "for " + words.Plural(len(instances), "value") + " of its constants"
+	if proved == 0 {
+		return Proof{Standing: Unsettled}, ctx.Err()
+	}
+	extent := "for " + words.Plural(proved, "value") + " of its constants"
 	if narrowest != "" {
 		extent += " (some only " + narrowest + ")"
 	}

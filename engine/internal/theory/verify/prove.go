@@ -209,7 +209,8 @@ func (p Prover) question(c *meaning.Claim, encoding formula.Encoding) question {
 		differs := q.script.Holds(c.Apply(formula.Not, c.Apply(formula.Equal, e.Left, e.Right)))
 		failures = append(failures, differs)
 		if p.Strict {
-			failures = append(failures, fmt.Sprintf("(and %s (not %s))", q.script.HasValue(e.Left), q.script.HasValue(e.Right)))
+			failures = append(failures, fmt.Sprintf("(and %s (not %s))", q.script.HasValue(e.Left),
+				q.script.HasValue(e.Right)))
 		}
 	}
 	if len(c.Equalities) == 1 {
@@ -242,7 +243,8 @@ func (p Prover) ask(ctx context.Context, text string) (answer, rest string, err 
 	out, _ := z3.Output()
 	answer, rest, _ = strings.Cut(strings.TrimSpace(string(out)), "\n")
 	answer = strings.TrimSpace(answer)
-	if strings.HasPrefix(answer, "(error") && !strings.Contains(answer, "resource") && !strings.Contains(answer, "memory") {
+	if strings.HasPrefix(answer, "(error") && !strings.Contains(answer, "resource") &&
+		!strings.Contains(answer, "memory") {
 		return "", "", fmt.Errorf("z3 refused a question: %s", source.Clean(answer))
 	}
 	return answer, rest, ctx.Err()

@@ -63,7 +63,9 @@ type outcome struct {
 }
 
 // sides computes an equality. holds is false if the conditions do not.
-func (t *trial) sides(inputs []formula.Value, arithmetic formula.Arithmetic, i int) (left, right formula.Value, holds bool) {
+func (t *trial) sides(
+	inputs []formula.Value, arithmetic formula.Arithmetic, i int,
+) (left, right formula.Value, holds bool) {
 	t.evaluator.Start(inputs, arithmetic)
 	if !t.evaluator.Value(t.claim.Given).Holds() {
 		return left, right, false
@@ -188,7 +190,9 @@ func (t *trial) drawLimit() int {
 }
 
 // simplify gives one input the simplest value that keeps the fault, and if jointly, all that were equal to it.
-func (t *trial) simplify(inputs []formula.Value, o outcome, in *formula.Input, jointly bool) ([]formula.Value, outcome) {
+func (t *trial) simplify(
+	inputs []formula.Value, o outcome, in *formula.Input, jointly bool,
+) ([]formula.Value, outcome) {
 	for _, simpler := range simplest(in) {
 		tried := slices.Clone(inputs)
 		for i, other := range t.claim.Inputs {
