@@ -87,7 +87,11 @@ func Eval(ctx context.Context, in Input, call Call) (*Outcome, error) {
 		return nil, err
 	}
 	call.Fuel = cmp.Or(call.Fuel, 10_000_000)
-	return r.run(ctx, in.Function, call, nil)
+	out, err := r.run(ctx, in.Function, call, nil)
+	if _, isBril := r.(brilRunner); isBril && out != nil && brilName(in.Function) == "main" {
+		out.Value = "" // a program's output is only what it prints
+	}
+	return out, err
 }
 
 // A runner runs the functions of a file as its own language would.

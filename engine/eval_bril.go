@@ -3,6 +3,7 @@ package engine
 // Running Bril, by its own interpreter.
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strings"
@@ -33,11 +34,10 @@ func (r brilRunner) signatures() (all []signature) {
 	return all
 }
 
+func brilName(function string) string { return cmp.Or(strings.TrimPrefix(function, "@"), "main") }
+
 func (r brilRunner) run(ctx context.Context, function string, call Call, t *trace) (*Outcome, error) {
-	name := strings.TrimPrefix(function, "@")
-	if name == "" {
-		name = "main"
-	}
+	name := brilName(function)
 	fn := r.Func(name)
 	if fn == nil {
 		var names []string

@@ -123,10 +123,14 @@ func (s *witnessSearch) value(typ imp.Type, depth int) string {
 	if typ.Pointers > 0 {
 		// An array is long enough for most of the numbers that come with it, and text ends in a zero.
 		items := make([]string, max(1, spread>>(2*depth)))
-		for i := range items {
-			items[i] = s.value(typ.Cell(), depth+1)
+		cell := typ.Cell()
+		if cell == imp.Void {
+			cell = imp.Type{Bits: 8}
 		}
-		if typ.Cell().Width() == 8 {
+		for i := range items {
+			items[i] = s.value(cell, depth+1)
+		}
+		if cell.Width() == 8 {
 			items = append(items, "0")
 		}
 		return "[" + strings.Join(items, ",") + "]"

@@ -119,3 +119,10 @@ func TestAnalysisSpeaksInCTypes(t *testing.T) {
 		}
 	}
 }
+
+func TestBrilMainShowsOnlyWhatItPrints(t *testing.T) {
+	out, err := Eval(t.Context(), brilInput("@main: int { x: int = const 3; print x; ret x; }"), Call{})
+	if err != nil || out.String() != "3\n" {
+		t.Errorf("%q, %v", out, err)
+	}
+}

@@ -81,7 +81,7 @@ func (s *survey) choose(asked string) []string {
 			first = err
 		}
 	}
-	if slices.Contains(usable, asked) {
+	if asked != "" && usable != nil {
 		return usable
 	}
 	if placed, ok := errors.AsType[*source.Error](first); ok && usable != nil {
