@@ -43,6 +43,8 @@ type Outcome struct {
 	Unfreed int `json:"unfreed,omitempty"`
 	// Failure says, in a Witness, where and why a Bril program failed.
 	Failure string `json:"failure,omitempty"`
+
+	unfinished bool // the run was given up, so only Printed counts
 }
 
 // String writes what was printed, the value, and then what was emitted and left in memory.

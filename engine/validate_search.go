@@ -173,6 +173,8 @@ func (s *witnessSearch) try(call Call) (work int) {
 	case fails:
 		at, message, _ := ErrorPlace(failure)
 		second.Failure = fmt.Sprintf("line %d: %s", at.Line, message)
+	case errors.Is(err, ErrTooLong) && second != nil && !strings.HasPrefix(first.Printed, second.Printed):
+		second.unfinished = true // whether or not it ever ends, it has printed something else
 	case errors.Is(err, ErrTooLong):
 		witness.Second = nil
 		if s.slow == nil {

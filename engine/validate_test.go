@@ -57,6 +57,8 @@ func TestValidate(t *testing.T) {
 			down + "@main(n: int) { " + rare + countdown + "print n n; .end: }", NotProved, "1 of 2"},
 		{"strings in another order", ".c", `char *f(int a) { if (a) return "yes"; return "no"; }`,
 			`char *f(int a) { if (!a) return "no"; return "yes"; }`, Equivalent, ""},
+		{"a loop that prints for ever", ".bril", "@main { x: int = const 1; print x; }",
+			"@main { x: int = const 1; .again: print x; jmp .again; }", Different, "prints 1 as line 2"},
 		{"1 for true", ".bril", "@main { x: bool = const true; print x; }", "@main { x: int = const 1; print x; }",
 			Different, "prints true"},
 	} {

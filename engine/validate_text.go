@@ -107,7 +107,9 @@ func (o *Outcome) unlike(other *Outcome) string {
 	switch {
 	case o.Failure != "":
 		return words.List(append(parts, "fails at "+o.Failure))
-	case other.Failure != "":
+	case o.unfinished:
+		return words.List(append(parts, "was still running when it was given up"))
+	case other.Failure != "", other.unfinished:
 		return words.List(append(parts, "finishes"))
 	}
 	if plain := o.against(other); plain != "" {
