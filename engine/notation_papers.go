@@ -5,8 +5,10 @@ package engine
 import (
 	"maps"
 	"math/big"
+	"slices"
 	"strings"
 
+	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/lang/notation"
 )
 
@@ -71,6 +73,13 @@ func (x *Explorer) papersStyle() notation.Style {
 		Masks: true, Words: x.onWords(), Folding: "fold:",
 	}
 	maps.Copy(style.Spellings, formSpellings[x.Form()])
+	if program := x.programFile(); program != nil {
+		// Types come from C and Bril, where people write -1 and not a word of ones.
+		style.Signed = slices.ContainsFunc(program.Funcs, func(fn *imp.Func) bool { return fn.Result != imp.Type{} })
+		for _, g := range program.Globals {
+			style.Globals = append(style.Globals, notation.Global{Name: g.Name, Address: g.Address, Bytes: uint64(g.Bytes)})
+		}
+	}
 	if x.Form() == FormPEG {
 		style.Entry = "σ"
 	}
@@ -80,6 +89,19 @@ func (x *Explorer) papersStyle() notation.Style {
 		}
 	}
 	return style
+}
+
+// programFile is nil unless the input is a program.
+func (x *Explorer) programFile() *imp.File {
+	switch m := x.model.(type) {
+	case *ssaModel:
+		return m.program
+	case pegModel:
+		return m.File
+	case ev6Model:
+		return m.File
+	}
+	return nil
 }
 
 // onWords reports whether the program's numbers wrap.

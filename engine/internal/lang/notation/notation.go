@@ -52,6 +52,10 @@ type Style struct {
 
 	// Words says that numbers are unsigned and wrap at 64 bits, so that -1 is all ones.
 	Words bool
+	// Signed says that a word just below 2⁶⁴ is a negative number, wherever it stands.
+	Signed bool
+	// Globals are shown in the place of their addresses.
+	Globals []Global
 	// Masks says that a number that looks like a mask is one, wherever it stands.
 	Masks bool
 	// Folding starts the names of primitives that compute an operator on plain numbers, and is not shown.

@@ -3,8 +3,10 @@ package notation
 // Numbers, masks, subscripts and the bytes of a shuffle.
 
 import (
+	"fmt"
 	"math/big"
 	"regexp"
+	"strconv"
 	"strings"
 )
 
@@ -60,8 +62,9 @@ func (n *Notation) number(text string, purpose use) string {
 	}
 	isLongWord := n.style.Words && value.BitLen() > wordBits/2
 	below := new(big.Int).Sub(wordCount, value)
+	isSigned := purpose == asQuantity || n.style.Signed
 	switch {
-	case isLongWord && purpose == asQuantity && below.Sign() > 0 && below.Cmp(smallNegative) <= 0:
+	case isLongWord && isSigned && below.Sign() > 0 && below.Cmp(smallNegative) <= 0:
 		return "-" + below.String()
 	case purpose == asMask, purpose == unknownUse && n.style.Masks && looksLikeMask(value):
 		return hexadecimal(value)
@@ -69,6 +72,42 @@ func (n *Notation) number(text string, purpose use) string {
 		return hexadecimal(value)
 	}
 	return text
+}
+
+// A Global is named memory, whose address is a number in the graph.
+type Global struct {
+	Name           string
+	Address, Bytes uint64
+}
+
+// numeral writes a number, or the place in a global that it is the address of.
+func (n *Notation) numeral(text string, purpose use) printed {
+	for _, g := range n.style.Globals {
+		address, err := strconv.ParseUint(text, 10, 64)
+		switch offset := address - g.Address; {
+		case err != nil:
+			return literal(n.number(text, purpose))
+		case offset == 0:
+			return printed{"&" + g.Name, levelUnary}
+		case offset <= g.Bytes:
+			return printed{fmt.Sprintf("&%s+%d", g.Name, offset), levelSum}
+		}
+	}
+	return literal(n.number(text, purpose))
+}
+
+var addressPattern = regexp.MustCompile(`^&([\pL\pN_.$]+)(?:\+(\d+))?`)
+
+// addressAt undoes numeral at the start of a text. The length is 0 if no address stands there.
+func (n *Notation) addressAt(text string) (address uint64, length int) {
+	parts := addressPattern.FindStringSubmatch(text)
+	for _, g := range n.style.Globals {
+		if parts != nil && parts[1] == g.Name {
+			offset, _ := strconv.ParseUint(parts[2], 10, 64) // none is 0
+			return g.Address + offset, len(parts[0])
+		}
+	}
+	return 0, 0
 }
 
 // looksLikeMask holds for one run of at least a byte of ones, for whole nibbles of them, and for a

@@ -139,6 +139,10 @@ var leadingNumber = regexp.MustCompile(`^-?(0x[0-9a-fA-F_]+|\d[\d_]*(\.\d+)?([eE
 
 func (p *parser) operand() (term, error) {
 	rest := p.rest()
+	if address, length := p.addressAt(rest); length > 0 {
+		p.at += length
+		return atom(fmt.Sprint(address)), nil
+	}
 	if rest != "" && isUnary(rest[:1]) && !leadingNumber.MatchString(rest) {
 		p.at++
 		t, err := p.expression(levelUnary)

@@ -18,7 +18,7 @@ func (n *Notation) Term(text string) string {
 	case n == nil:
 		return text
 	case !strings.ContainsAny(text, "( "):
-		return n.number(text, unknownUse)
+		return n.numeral(text, unknownUse).text
 	case text[0] == '(':
 		if t, length, ok := scanList(text); ok && length == len(text) && n.isPrintable(t) {
 			return n.print(t, unknownUse).text
@@ -168,7 +168,7 @@ func (p printed) within(least level) string {
 
 func (n *Notation) print(t term, purpose use) printed {
 	if !t.isList {
-		return literal(n.number(t.text, purpose))
+		return n.numeral(t.text, purpose)
 	}
 	if t.text == openMark && len(t.args) == 1 {
 		return printed{openMark + n.print(t.args[0], purpose).text + closeMark, levelAtom}
@@ -183,7 +183,7 @@ func (n *Notation) print(t term, purpose use) printed {
 	}
 	if spelling.Shape == Leaf {
 		if text, ok := n.leaf(f, t.args[0]); ok {
-			return literal(n.number(text, purpose))
+			return n.numeral(text, purpose)
 		}
 		spelling = Spelling{Name: f.Name}
 	}
