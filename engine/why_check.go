@@ -195,11 +195,14 @@ func (f *FailedCheck) Outline() Outline {
 	case f.Gap.deleted:
 		o.Lines = append(o.Lines, linef(Trouble, "%s.", f.Gap.Note), reason)
 	case len(tree) == 0:
-		o.Lines = append(o.Lines, reason)
 		if !f.Forecast.holds() && f.HeldAt == nil {
-			o.add(Ordinary, "%s.", sentence(f.Gap.Note))
+			reason.Text += " " + sentence(f.Gap.Note) + "."
 		}
+		o.Lines = append(o.Lines, reason)
 	case f.misleads(path):
+		if !f.Forecast.holds() && f.HeldAt == nil {
+			reason.Text += " No rule comes near."
+		}
 		others := linef(Aside, "The rules that could make it, and what each lacks …").folding(tree)
 		o.Lines = append(o.Lines, reason, others)
 	default:

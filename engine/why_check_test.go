@@ -53,6 +53,10 @@ func TestAFailedCheckHasItsCauseInThreeLines(t *testing.T) {
 			NeverHolds, []string{`given (even (Var "x")): self (test.egg:6) needs that; no rule adds to even`}},
 		"a gap in the facts": {pathRules + `(edge 1 2) (edge 3 4) (edge 4 5) (run 9) (check (path 1 5))`,
 			NeverHolds, []string{"It would hold given (edge 2 3): extend (test.egg:6) has (path 1 2) but needs that"}},
+		"a row that is keyed by a sum": {`(relation span (i64 i64))
+			(rule ((span from a) (span (+ from a) b)) ((span from (+ a b))) :name "join")
+			(span 0 2) (span 5 1) (run 9) (check (span 0 5))`,
+			NeverHolds, []string{"It would hold given (span 2 3): join (test.egg:6) has (span 0 2) but needs that"}},
 		"two gaps in the facts": {pathRules + `(edge 1 2) (edge 3 4) (run 9) (check (path 1 4) (path 7 8))`,
 			NeverHolds, []string{"A near miss, which may not be the cause"}},
 		"a demand that was never made": {`(relation wanted (M)) (let $t (Neg (Neg (Num 1))))

@@ -25,6 +25,7 @@ type Gap struct {
 
 	deleted    bool
 	size       int // of its text, before that was cut
+	unexplored bool
 	isEquality bool
 	isFact     bool // a row of a relation or a function
 }
@@ -38,6 +39,7 @@ type NearMiss struct {
 	Lacks   []*Gap  `json:"lacks,omitempty"`
 
 	farFetched bool // nothing in the graph fits the rule, or it would equate two constants
+	doubtful   bool // Reason is true of this match, but another may be the one that was meant
 	final      bool // Reason is the cause itself, and what it lacks adds nothing
 }
 
@@ -54,6 +56,7 @@ func (q *inquiry) wantText(w *explain.Want) string { return brief(w.Text(q.brief
 
 func (q *inquiry) describeGap(gap *explain.Gap) *Gap {
 	g := &Gap{Missing: q.wantText(gap.A), Misses: []NearMiss{}, Suffices: gap.Effect == explain.Suffices}
+	g.unexplored = gap.Unexplored
 	g.isEquality = gap.Equality
 	g.isFact = !gap.Equality && gap.A.Function.Kind != egraph.Constructor
 	if gap.B != nil {
@@ -68,7 +71,7 @@ func (q *inquiry) describeGap(gap *explain.Gap) *Gap {
 		// A rule that is declared only later is worth a word if it matches.
 		declared := way.Rule == nil || slices.Contains(q.machine.Scope().Rules, way.Rule)
 		if declared || way.Attempt.Obstacle == explain.None {
-			g.Misses = append(g.Misses, q.describeWay(way))
+			g.Misses = append(g.Misses, q.describeWay(gap, way))
 		}
 	}
 	deleted := cmp.Or(q.deletion(gap.A), q.deletion(gap.B))
@@ -79,17 +82,12 @@ func (q *inquiry) describeGap(gap *explain.Gap) *Gap {
 	case gap.Unexplored || len(g.Misses) > 0:
 	case gap.Equality:
 		g.Note = "no rule comes near making them equal"
-	case gap.Makers == nil:
+	case !gap.HasMaker:
 		g.Note = "no rule adds to " + gap.A.Function.Name
 	case gap.Circular:
 		g.Note = fmt.Sprintf("the rules that could add it to %s need it first", gap.A.Function.Name)
 	default:
-		var names []string
-		for _, rule := range gap.Makers {
-			names = append(names, placed(ruleName(rule), placeOf(rule.Pos)))
-		}
-		g.Note = fmt.Sprintf("no rule comes near making that, though %s can add to %s",
-			someOf(names, 3), gap.A.Function.Name)
+		g.Note = fmt.Sprintf("no rule that adds to %s comes near", gap.A.Function.Name)
 	}
 	return g
 }
@@ -116,7 +114,7 @@ func (q *inquiry) deletion(w *explain.Want) string {
 	return ""
 }
 
-func (q *inquiry) describeWay(way *explain.Way) NearMiss {
+func (q *inquiry) describeWay(gap *explain.Gap, way *explain.Way) NearMiss {
 	miss := NearMiss{farFetched: way.FarFetched()}
 	var lacks []string
 	for _, lack := range way.Lacks {
@@ -141,6 +139,7 @@ func (q *inquiry) describeWay(way *explain.Way) NearMiss {
 	miss.Place = placeOf(way.Rule.Pos)
 	if way.Attempt.Obstacle == explain.None {
 		miss.Verdict, miss.Reason = q.describeMatch(way)
+		miss.doubtful = miss.Verdict == MatchedInVain
 		return miss
 	}
 	verdict, obstacle := q.obstacle(way.Aimed, way.Attempt)
@@ -148,6 +147,7 @@ func (q *inquiry) describeWay(way *explain.Way) NearMiss {
 	switch {
 	case way.Astray:
 		miss.Reason = "computes another value: " + obstacle
+		miss.doubtful = !gap.Equality
 	case lacks == nil || q.capturedGlobal(way.Aimed, way.Attempt) != nil:
 		miss.Reason = "does not match: " + obstacle
 		miss.final = true
@@ -188,7 +188,7 @@ func (q *inquiry) describeMatch(way *explain.Way) (Verdict, string) {
 	if slices.ContainsFunc(way.Rule.Code.Instructions, isSet) {
 		return MatchedInVain, "matched, but a :merge kept another value, or the row was deleted"
 	}
-	return MatchedInVain, "matched, but what it made is not there now"
+	return MatchedInVain, "matched, but that did not bring it about"
 }
 
 // remover finds who deleted or subsumed the row of a table that has some arguments now.

@@ -33,12 +33,19 @@ func (g *Gap) closestPath() (path missPath) {
 	for len(g.Misses) > 0 && !g.deleted {
 		path = append(path, g.Misses[0])
 		if path.last().isCause() {
+			if path.last().doubtful && len(path) > 1 {
+				path = path[:len(path)-1]
+				break
+			}
 			return path
 		}
 		g = path.last().Lacks[0]
 	}
 	if g.deleted || path == nil {
 		return path
+	}
+	if g.unexplored && !slices.ContainsFunc(path, func(m NearMiss) bool { return m.Lacks[0].Suffices }) {
+		return path[:1] // it was led on without end, as by a rule that counts
 	}
 	end := 0
 	for i, miss := range path {
@@ -73,13 +80,14 @@ func (p missPath) text(qualifier string) string {
 	text := last.text() + "."
 	// At a dead end, the first fact that was missed says as much as the last.
 	first := slices.IndexFunc(p, func(m NearMiss) bool { return len(m.Lacks) > 0 && m.Lacks[0].isFact })
-	if !last.matches() && first >= 0 && p[first].Rule != last.Rule {
+	const roomy = 200
+	if !last.matches() && first >= 0 && p[first].Rule != last.Rule && len(p[first].text()+text) <= roomy {
 		text = p[first].text() + "; behind that, " + text
 	}
 	switch {
-	case last.isCause() || last.Lacks[0].deleted:
+	case last.isCause() && !last.doubtful, !last.isCause() && last.Lacks[0].deleted:
 		return "The nearest miss" + qualifier + ": " + text
-	case !last.Lacks[0].Suffices:
+	case last.isCause() || !last.Lacks[0].Suffices:
 		return "A near miss" + qualifier + ", which may not be the cause: " + text
 	case last.Rule == "":
 		return "It would hold given " + last.Lacks[0].Missing + last.noteBehind() + "."

@@ -139,8 +139,11 @@ func (q *inquiry) whyNot(rule *egglog.Rule, term string) (*Diagnosis, error) {
 		if row.Table.Kind != egraph.Global {
 			d.Matched = append(d.Matched, q.rowText(row, q.valueText))
 		}
-		if row.Table.Kind != egraph.Global && !isTrivial(row) {
-			d.found = append(d.found, q.rowText(row, q.briefValue))
+		text := q.rowText(row, q.briefValue)
+		holdsIt := func(earlier string) bool { return strings.Contains(earlier, text) }
+		isSeen := row.Table.Kind == egraph.Constructor && slices.ContainsFunc(d.found, holdsIt)
+		if row.Table.Kind != egraph.Global && !isTrivial(row) && !isSeen {
+			d.found = append(d.found, text)
 		}
 	}
 	for v, variable := range rule.Vars {

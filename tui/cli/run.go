@@ -12,6 +12,7 @@ import (
 	"candler/engine"
 	"candler/internal/safefile"
 	"candler/internal/words"
+	"candler/sessions"
 )
 
 func init() { register(runCommand) }
@@ -50,7 +51,7 @@ func runCommand() *cobra.Command {
 		stop, err := o.finish(cmd, h)
 		err = cmp.Or(err, x.Status().Fault, o.afterwards(cmd, h))
 		if engine.IsFailure(err) {
-			err = answerNo(err)
+			err = answerNo(fmt.Errorf("%w\nFor the cause: candler why %s", err, sessions.Quote(engine.Clean(args[0]))))
 		} else if err != nil {
 			return err
 		}

@@ -21,6 +21,7 @@ type aim struct {
 	results  int // the query's first atoms, which stand for what the actions build
 	agreed   int // operators that the actions and the goal have in common
 	built    map[match.Var]bool
+	keying   bool // the arguments of a row are being fitted
 }
 
 // aims lists the ways in which a rule's actions could make a goal.
@@ -41,7 +42,7 @@ func (h *History) aims(rule *egglog.Rule, goal Goal) (aims []*aim) {
 		in := &code[i]
 		if !goal.Equality {
 			if adds(in, goal.A.Function) {
-				try(func(a *aim) bool { return a.fitArgs(in.Args, goal.A) && (goal.B == nil || a.fit(in.Out, goal.B)) })
+				try(func(a *aim) bool { return a.fitRow(in, goal) })
 			}
 			continue
 		}
@@ -117,6 +118,14 @@ func (a *aim) fit(v match.Var, w *Want) bool {
 	return true
 }
 
+// fitRow is fit for the row that an action adds or sets.
+func (a *aim) fitRow(in *action.Instruction, goal Goal) bool {
+	a.keying = true
+	fits := a.fitArgs(in.Args, goal.A)
+	a.keying = false
+	return fits && (goal.B == nil || a.fit(in.Out, goal.B))
+}
+
 func (a *aim) fitArgs(vars []match.Var, w *Want) bool {
 	for i, arg := range w.Args {
 		if !a.fit(vars[i], arg) {
@@ -180,25 +189,30 @@ func (a *aim) find(in *action.Instruction, out match.Var) bool {
 	return a.computeAll(in.Args)
 }
 
-// invert solves x + k = n and the like for x, which is how rules count.
+// invert solves x + y = n and x - y = n for either operand, which is how rules count. It does so at once
+// if the other two are constants. For a row's arguments, it also lets the match do so when it has found them.
 func (a *aim) invert(in *action.Instruction) bool {
-	result, known := a.constant(in.Out)
-	if !known || len(in.Args) != 2 || a.rule.Code.Sorts[in.Out] != egraph.I64Sort || in.Text != "+" && in.Text != "-" {
+	if len(in.Args) != 2 || a.rule.Code.Sorts[in.Out] != egraph.I64Sort || in.Text != "+" && in.Text != "-" {
 		return true
 	}
-	pool := a.g.Pool
-	n := pool.Int(result)
-	for side, v := range in.Args {
-		value, known := a.constant(v)
-		if !known {
-			continue
+	for side, given := range in.Args {
+		solve := func(pool *egraph.Pool, args []egraph.Value) (egraph.Value, bool) {
+			n, k := pool.Int(args[0]), pool.Int(args[1])
+			if in.Text == "+" {
+				return pool.FromInt(n - k), true
+			}
+			return pool.FromInt([2]int64{k - n, n + k}[side]), true
 		}
-		k := pool.Int(value)
-		x := n - k
-		if in.Text == "-" {
-			x = [2]int64{k - n, n + k}[side]
+		sought := in.Args[1-side]
+		n, hasResult := a.constant(in.Out)
+		if k, known := a.constant(given); known && hasResult {
+			x, _ := solve(a.g.Pool, []egraph.Value{n, k})
+			return a.fix(sought, x)
 		}
-		return a.fix(in.Args[1-side], pool.FromInt(x))
+		if a.keying {
+			inverse := match.Call{Name: in.Text, Func: solve, Args: []match.Var{in.Out, given}, Out: sought}
+			a.rule.Query.Calls = append(a.rule.Query.Calls, inverse)
+		}
 	}
 	return true
 }

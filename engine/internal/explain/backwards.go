@@ -22,10 +22,10 @@ import (
 type Gap struct {
 	Goal
 	Ways       []*Way
-	Makers     []*egglog.Rule // those with an action on the goal's function, whatever its arguments
-	Circular   bool           // some rule would make it, from something that needs it
-	Unexplored bool           // the search stopped short of it
-	Effect     Effect         // of supplying it
+	HasMaker   bool   // some rule has an action on the goal's function, whatever its arguments
+	Circular   bool   // some rule would make it, from something that needs it
+	Unexplored bool   // the search stopped short of it
+	Effect     Effect // of supplying it
 
 	distance int
 }
@@ -129,7 +129,7 @@ func (s *search) explore(gap *Gap, depth, room int) {
 	gap.Ways = s.congruences(gap.Goal)
 	for _, rule := range s.rules {
 		if !gap.Equality && makes(rule, gap.A.Function) {
-			gap.Makers = append(gap.Makers, rule)
+			gap.HasMaker = true
 		}
 		for _, a := range s.aims(rule, gap.Goal) {
 			gap.Ways = append(gap.Ways, s.approach(a, gap.Goal)...)
