@@ -71,7 +71,7 @@ func (q *inquiry) describeGap(gap *explain.Gap) *Gap {
 		// A rule that is declared only later is worth a word if it matches.
 		declared := way.Rule == nil || slices.Contains(q.machine.Scope().Rules, way.Rule)
 		if declared || way.Attempt.Obstacle == explain.None {
-			g.Misses = append(g.Misses, q.describeWay(gap, way))
+			g.Misses = append(g.Misses, q.describeWay(way))
 		}
 	}
 	deleted := cmp.Or(q.deletion(gap.A), q.deletion(gap.B))
@@ -114,8 +114,8 @@ func (q *inquiry) deletion(w *explain.Want) string {
 	return ""
 }
 
-func (q *inquiry) describeWay(gap *explain.Gap, way *explain.Way) NearMiss {
-	miss := NearMiss{farFetched: way.FarFetched()}
+func (q *inquiry) describeWay(way *explain.Way) NearMiss {
+	miss := NearMiss{farFetched: way.FarFetched(), doubtful: way.Doubtful}
 	var lacks []string
 	for _, lack := range way.Lacks {
 		miss.Lacks = append(miss.Lacks, q.describeGap(lack))
@@ -147,7 +147,6 @@ func (q *inquiry) describeWay(gap *explain.Gap, way *explain.Way) NearMiss {
 	switch {
 	case way.Astray:
 		miss.Reason = "computes another value: " + obstacle
-		miss.doubtful = !gap.Equality
 	case lacks == nil || q.capturedGlobal(way.Aimed, way.Attempt) != nil:
 		miss.Reason = "does not match: " + obstacle
 		miss.final = true

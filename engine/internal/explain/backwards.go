@@ -47,6 +47,8 @@ type Way struct {
 	Aimed    *egglog.Rule // Rule, narrowed to the goal: Attempt is a match of this
 	Attempt  Attempt
 	Astray   bool // the rule matches, and its actions compute another value
+	// Doubtful holds if it computes the wrong value from rows that the goal did not choose: others might do.
+	Doubtful bool
 	Operator *egraph.Function
 	Swapped  bool // the two e-nodes have the same two arguments, in the other order
 	Lacks    []*Gap
@@ -370,7 +372,9 @@ func (s *search) judge(a *aim, attempt Attempt, goal Goal) *Way {
 	case Condition:
 		w.distance = farCondition + farPerPremise*attempt.unreached
 		w.Astray = a.built[attempt.Call.Out]
-		if w.Astray {
+		_, isFixed := a.constant(attempt.Call.Out)
+		w.Doubtful = !goal.Equality && (w.Astray || attempt.HasResult && !isFixed)
+		if w.Astray || w.Doubtful {
 			w.distance = farAstray
 		}
 		return w
