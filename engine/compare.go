@@ -21,7 +21,7 @@ type Comparison struct {
 	// Same holds if the runs went through the same graphs to the same results, whatever was edited.
 	Same      bool                 `json:"same"`
 	Departure *Departure           `json:"departure"` // nil if the graphs never differ
-	Checks    []Versus[string]     `json:"checks"`    // each "passes", "fails", "not reached", or "" where there is none
+	Checks    []Versus[string]     `json:"checks"`    // "passes", "fails", "not reached", or "" if absent
 	Extracted []Versus[*Extracted] `json:"extracted"`
 	Sizes     []Versus[int]        `json:"sizes"` // of the functions whose rows differ in number
 	Totals    []Versus[int]        `json:"totals"`

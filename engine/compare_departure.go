@@ -130,7 +130,8 @@ func findDeparture(ctx context.Context, old, new *Explorer, e edits) (*Departure
 			// One union can set off any number of differences, so the likely causes are traced first.
 			likely := func(s explain.Surplus) bool {
 				cause := sides[0].machine.Graph().RowCause(s.Row.Table, s.Row.ID)
-				return s.Kind == explain.EqualHere || s.Kind == explain.SubsumedHere || e.how[sides[0].machine.RuleOf(cause)] != ""
+				return s.Kind == explain.EqualHere || s.Kind == explain.SubsumedHere ||
+					e.how[sides[0].machine.RuleOf(cause)] != ""
 			}
 			surplus = slices.Concat(
 				slices.DeleteFunc(slices.Clone(surplus), func(s explain.Surplus) bool { return !likely(s) }),
@@ -141,7 +142,9 @@ func findDeparture(ctx context.Context, old, new *Explorer, e edits) (*Departure
 			}
 		}
 		if len(found) > 0 {
-			first := slices.MinFunc(found, func(a, b suspicion) int { return cmp.Or(int(a.doubt-b.doubt), a.Step-b.Step) })
+			first := slices.MinFunc(found, func(a, b suspicion) int {
+				return cmp.Or(int(a.doubt-b.doubt), a.Step-b.Step)
+			})
 			return &first.Departure, ctx.Err()
 		}
 	}
@@ -199,7 +202,8 @@ func traceSurplus(here, there version, s explain.Surplus, e edits) suspicion {
 }
 
 func (v version) suspect(rule *egglog.Rule, step egraph.Step, effect string, e edits) suspicion {
-	s := suspicion{Departure{Version: v.name, Step: int(step), Iteration: v.machine.Records()[step].Iteration, Effect: effect}, byCommand}
+	s := suspicion{Departure{Version: v.name, Step: int(step), Iteration: v.machine.Records()[step].Iteration,
+		Effect: effect}, byCommand}
 	if rule == nil {
 		s.Rule = map[bool]string{true: "the input", false: "a rebuild"}[step == 0]
 		return s
@@ -235,7 +239,8 @@ func lost(v version, row string, e edits) suspicion {
 	last := v.stage.last
 	if removals := v.machine.Graph().Removals(last.From, last.To); len(removals) > 0 {
 		lineage := v.machine.Lineage()
-		gone := removals[max(0, slices.IndexFunc(removals, func(r egraph.Removal) bool { return e.how[v.machine.RuleOf(r.Cause)] != "" }))]
+		byEdit := func(r egraph.Removal) bool { return e.how[v.machine.RuleOf(r.Cause)] != "" }
+		gone := removals[max(0, slices.IndexFunc(removals, byEdit))]
 		deleted := v.history.ShortRow(explain.Row{Table: v.machine.Graph().TableByID(gone.Table), ID: gone.Row})
 		if !gone.Subsumed && deleted == row {
 			return v.suspect(v.machine.RuleOf(gone.Cause), lineage.OfCause(gone.Cause).Step, "deleted "+row, e)

@@ -21,7 +21,8 @@ func (c *Comparison) Outline() Outline {
 		if p.Iteration > 0 {
 			when += fmt.Sprint(", in iteration ", p.Iteration)
 		}
-		o.add(Trouble, "The runs part at %s: in the %s version only, %s %s.", when, p.Version, placedRule(p.Rule, p.Place), p.Effect)
+		o.add(Trouble, "The runs part at %s: in the %s version only, %s %s.",
+			when, p.Version, placedRule(p.Rule, p.Place), p.Effect)
 		if p.Because != "" {
 			o.add(Ordinary, "%s.", strings.ToUpper(p.Because[:1])+p.Because[1:])
 		}
@@ -36,7 +37,8 @@ func (c *Comparison) Outline() Outline {
 	}
 	var lines []Line
 	for _, check := range checks {
-		lines = append(lines, linef(Ordinary, "  %s → %s: %s", cmp.Or(check.Old, "absent"), cmp.Or(check.New, "absent"), brief(check.Of)))
+		lines = append(lines, linef(Ordinary, "  %s → %s: %s",
+			cmp.Or(check.Old, "absent"), cmp.Or(check.New, "absent"), brief(check.Of)))
 	}
 	list(fmt.Sprintf("Checks that differ, %d of %d", len(checks), len(c.Checks)), lines, 1)
 	list(fmt.Sprintf("Extracted terms that differ, %d of %d", len(results), len(c.Extracted)), resultLines(results), 2)

@@ -122,11 +122,13 @@ func (q *inquiry) findRule(d *Derivation, from, to sexp.Node) (err error) {
 		for _, place := range places {
 			for _, rule := range rewrites {
 				switch a, b := place[0], place[1]; {
-				case level == 0 && explain.Rewrites(rule, a, b, same), level == 2 && rule.Left.Head() == a.Head() && explain.Resembles(rule, a, b):
+				case level == 0 && explain.Rewrites(rule, a, b, same),
+					level == 2 && rule.Left.Head() == a.Head() && explain.Resembles(rule, a, b):
 					d.Diagnosis, err = q.whyNot(rule, a.String())
 					return err
 				case level == 1 && explain.Rewrites(rule, b, a, same):
-					d.Hint = fmt.Sprintf("%s rewrites only the other way, from %s to %s.", placed(ruleName(rule), placeOf(rule.Pos)), brief(b.String()), brief(a.String()))
+					d.Hint = fmt.Sprintf("%s rewrites only the other way, from %s to %s.",
+						placed(ruleName(rule), placeOf(rule.Pos)), brief(b.String()), brief(a.String()))
 					return nil
 				}
 			}

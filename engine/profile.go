@@ -108,7 +108,8 @@ func (x *Explorer) Profile(ctx context.Context, order ProfileOrder, timed bool) 
 	when := x.largestScope()
 	return inquire(ctx, x.at(when), func(q *inquiry) (*Profile, error) {
 		g := q.machine.Graph()
-		p := &Profile{Nodes: g.Nodes(), Rows: g.Facts(), When: when, Loops: q.loops(), Plans: x.joinPlans(records), order: order}
+		p := &Profile{Nodes: g.Nodes(), Rows: g.Facts(), When: when, Loops: q.loops(), Plans: x.joinPlans(records),
+			order: order}
 		t := tally{Profile: p, timed: timed || order == "time", surviving: q.surviving()}
 		t.count(x)
 		p.sort(p.Rules)
@@ -166,7 +167,9 @@ func (q *inquiry) stillGrowing(rules []*egglog.Rule) bool {
 			return true
 		}
 		for _, visit := range r.Visits {
-			waiting = slices.DeleteFunc(waiting, func(rule *egglog.Rule) bool { return visit.Searched && rule == visit.Rule })
+			waiting = slices.DeleteFunc(waiting, func(rule *egglog.Rule) bool {
+				return visit.Searched && rule == visit.Rule
+			})
 		}
 		if len(waiting) == 0 {
 			break

@@ -23,7 +23,8 @@ func TestTheProfileLeadsWithTheRuleThatHitTheLimit(t *testing.T) {
 }
 
 func TestTheProfileCountsRows(t *testing.T) {
-	x := runRules(t, mathRules+pathRules+`(edge 1 2) (edge 2 3) (edge 3 4) (edge 4 5) (Num 1) (rewrite (Num n) (Neg (Var "x"))) (run 9)`)
+	x := runRules(t, mathRules+pathRules+`(edge 1 2) (edge 2 3) (edge 3 4) (edge 4 5) (Num 1) (rewrite (Num n) `+
+		`(Neg (Var "x"))) (run 9)`)
 	p, err := x.Profile(t.Context(), "", false)
 	must(t, err)
 	if p.Rows != 14 || p.Rules[0].Rule != "extend" || p.Rules[0].Rows != 6 {

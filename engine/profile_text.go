@@ -25,7 +25,8 @@ func (p *Profile) Outline() Outline {
 	if p.Rows > 0 {
 		size += " and " + words.Plural(p.Rows, "row")
 	}
-	o := Outline{Title: fmt.Sprintf("%s after %s; rules by %s", size, words.Plural(len(p.Iterations), "iteration"), p.order)}
+	o := Outline{Title: fmt.Sprintf("%s after %s; rules by %s",
+		size, words.Plural(len(p.Iterations), "iteration"), p.order)}
 	for _, finding := range p.diagnosis() {
 		o.add(Trouble, "%s", finding)
 	}
@@ -50,7 +51,8 @@ func (p *Profile) Outline() Outline {
 		}
 	}
 	if ended != nil {
-		o.Lines = append(o.Lines, linef(Aside, "  %s of rules that came to an end …", words.Plural(len(ended), "loop")).folding(ended))
+		o.Lines = append(o.Lines, linef(Aside, "  %s of rules that came to an end …",
+			words.Plural(len(ended), "loop")).folding(ended))
 	}
 	o.firstSection(plans, "costly join")
 	o.firstSection(loops, "loop")
@@ -58,7 +60,8 @@ func (p *Profile) Outline() Outline {
 		var bans []Line
 		for _, b := range p.Bans {
 			bans = append(bans, linef(Ordinary, "  iteration %d: %s passed %s, and sits out %s",
-				b.Iteration, b.Rule, words.Plural(b.Limit, "match"), words.Plural(b.Iterations, "iteration")).at(b.Step))
+				b.Iteration, b.Rule, words.Plural(b.Limit, "match"),
+				words.Plural(b.Iterations, "iteration")).at(b.Step))
 		}
 		o.section(Outline{"Bans by the backoff scheduler", foldAfter(bans, shownBans, "ban")})
 	}
@@ -180,7 +183,8 @@ func (p *Profile) slowFindings() []string {
 }
 
 func (plan JoinPlan) outline() Outline {
-	o := Outline{Title: fmt.Sprintf("Join plan of %s, with the rows tried at each atom", placedRule(plan.Rule, plan.Place))}
+	o := Outline{Title: fmt.Sprintf("Join plan of %s, with the rows tried at each atom",
+		placedRule(plan.Rule, plan.Place))}
 	for _, stage := range plan.Stages {
 		line := linef(Ordinary, "%13s  %s", words.Count(stage.Tried), shorten(stage.Text, 60))
 		if stage.Crosses {
@@ -210,7 +214,8 @@ func (l Loop) subject() string {
 func (l Loop) outline() Outline {
 	o := Outline{Title: fmt.Sprintf("%s: that added %d, in chains up to %d long", l.subject(), l.Added, l.Depth)}
 	for _, link := range l.Chain[:min(len(l.Chain), shownLinks)] {
-		o.Lines = append(o.Lines, linef(Ordinary, "  %s added %s", shorten(link.Rule, 30), shorten(link.What, 54)).at(link.Step))
+		o.Lines = append(o.Lines, linef(Ordinary, "  %s added %s",
+			shorten(link.Rule, 30), shorten(link.What, 54)).at(link.Step))
 	}
 	return o
 }
@@ -255,7 +260,8 @@ func bar(span []IterationProfile, most int) Line {
 	}
 	filled := (size*width + most - 1) / most
 	line := linef(Ordinary, "%-9s %s%s %8d  %s",
-		label, strings.Repeat("█", filled), strings.Repeat(" ", width-filled), size, shorten(cmp.Or(leader, last.Leader), 26))
+		label, strings.Repeat("█", filled), strings.Repeat(" ", width-filled),
+		size, shorten(cmp.Or(leader, last.Leader), 26))
 	line.Step = last.Step
 	line.Folded = true
 	if len(last.Rules) > 0 {
@@ -282,7 +288,8 @@ func profileRows(rules []RuleProfile) []Line {
 	lines := []Line{row(Headline, "matches", "added", "rows", "share", "unions", "ms", "rule")}
 	for _, r := range rules {
 		lines = append(lines, row(Ordinary, fmt.Sprint(r.Matches), fmt.Sprint(r.Added), fmt.Sprint(r.Rows),
-			fmt.Sprintf("%.1f%%", 100*r.Share), fmt.Sprint(r.Unions), fmt.Sprintf("%.1f", r.Time.Seconds()*1000), r.Rule))
+			fmt.Sprintf("%.1f%%", 100*r.Share), fmt.Sprint(r.Unions),
+			fmt.Sprintf("%.1f", r.Time.Seconds()*1000), r.Rule))
 	}
 	return lines
 }

@@ -165,7 +165,9 @@ func withoutRules(forms []sexp.Node, rules []*egglog.Rule, names []string) (kept
 }
 
 // begin starts a search from a run that shows the fault, which attempt must then find in each smaller file.
-func (r *reduction) begin(ctx context.Context, forms []sexp.Node, run *candidateRun, attempt func([]sexp.Node) (*candidateRun, bool)) {
+func (r *reduction) begin(
+	ctx context.Context, forms []sexp.Node, run *candidateRun, attempt func([]sexp.Node) (*candidateRun, bool),
+) {
 	var latest *candidateRun
 	left := len(forms)
 	r.best = run
@@ -175,7 +177,8 @@ func (r *reduction) begin(ctx context.Context, forms []sexp.Node, run *candidate
 	r.reducer.Shows = func(forms []sexp.Node) (shown bool) {
 		latest, shown = attempt(forms)
 		if r.options.Progress != nil {
-			r.options.Progress(fmt.Sprintf("%s left, after %s", words.Plural(left, "form"), words.Plural(r.trials, "trial")))
+			r.options.Progress(fmt.Sprintf("%s left, after %s",
+				words.Plural(left, "form"), words.Plural(r.trials, "trial")))
 		}
 		return shown && ctx.Err() == nil
 	}
@@ -233,7 +236,11 @@ func roomFor(run *candidateRun) bounds {
 
 func (r *reduction) reduceFault(ctx context.Context, forms []sexp.Node) ([]sexp.Node, string, error) {
 	limits := r.options.Limits
-	whole := bounds{cmp.Or(limits.Nodes, wholeGrowth), cmp.Or(limits.Iterations, wholeIterations), cmp.Or(limits.Time, wholeTime)}
+	whole := bounds{
+		growth:     cmp.Or(limits.Nodes, wholeGrowth),
+		iterations: cmp.Or(limits.Iterations, wholeIterations),
+		time:       cmp.Or(limits.Time, wholeTime),
+	}
 	run := r.runCandidate(ctx, forms, whole, true)
 	if run.conflict != nil {
 		// The file's own alarm, if it follows soon, is what its author saw.
@@ -253,9 +260,11 @@ func (r *reduction) reduceFault(ctx context.Context, forms []sexp.Node) ([]sexp.
 	case run.conflict != nil:
 		return r.reduceContradiction(ctx, upTo(forms, run.at), run)
 	case run.bounded:
-		return nil, "", fmt.Errorf("%w: the run reached a limit without a fault; --grows finds the rules that never saturate", ErrNothingToReduce)
+		return nil, "", fmt.Errorf("%w: the run reached a limit without a fault; "+
+			"--grows finds the rules that never saturate", ErrNothingToReduce)
 	}
-	return nil, "", fmt.Errorf("%w: the file shows no contradiction, panic or violated fail; for a failed check, ask why", ErrNothingToReduce)
+	return nil, "", fmt.Errorf("%w: the file shows no contradiction, panic or violated fail; "+
+		"for a failed check, ask why", ErrNothingToReduce)
 }
 
 func hasAlarm(n sexp.Node) bool {
@@ -263,7 +272,9 @@ func hasAlarm(n sexp.Node) bool {
 }
 
 // reduceError keeps a fault at the same place: a panic, a violated fail, a clash or a primitive without a value.
-func (r *reduction) reduceError(ctx context.Context, forms []sexp.Node, run *candidateRun) ([]sexp.Node, string, error) {
+func (r *reduction) reduceError(
+	ctx context.Context, forms []sexp.Node, run *candidateRun,
+) ([]sexp.Node, string, error) {
 	r.begin(ctx, forms, run, func(forms []sexp.Node) (*candidateRun, bool) {
 		next := r.runCandidate(ctx, forms, roomFor(r.best), false)
 		return next, next.fault != nil && next.fault.Pos == run.fault.Pos && next.failure == run.failure
@@ -278,7 +289,9 @@ func (r *reduction) reduceError(ctx context.Context, forms []sexp.Node, run *can
 }
 
 // reduceContradiction keeps a contradiction in the same table, and ends the file with a command that fails on it.
-func (r *reduction) reduceContradiction(ctx context.Context, forms []sexp.Node, run *candidateRun) ([]sexp.Node, string, error) {
+func (r *reduction) reduceContradiction(
+	ctx context.Context, forms []sexp.Node, run *candidateRun,
+) ([]sexp.Node, string, error) {
 	r.begin(ctx, forms, run, func(forms []sexp.Node) (*candidateRun, bool) {
 		next := r.runCandidate(ctx, forms, roomFor(r.best), true)
 		return next, next.conflict != nil && next.conflict[0].Table.Name == run.conflict[0].Table.Name
@@ -300,8 +313,9 @@ func (r *reduction) reduceContradiction(ctx context.Context, forms []sexp.Node, 
 		return asserted, shows, nil
 	}
 	// With the assertion in place, the rules that only showed these to be literals can go too.
-	if run := r.runCandidate(ctx, asserted, roomFor(r.best), false); run.fault != nil && run.fault.Pos == assertion.Pos {
-		asserted, _, _ = r.reduceError(ctx, asserted, run)
+	last := r.runCandidate(ctx, asserted, roomFor(r.best), false)
+	if last.fault != nil && last.fault.Pos == assertion.Pos {
+		asserted, _, _ = r.reduceError(ctx, asserted, last)
 	}
 	return asserted, shows, nil
 }

@@ -34,7 +34,9 @@ func (r *reduction) reduceGrowth(ctx context.Context, forms []sexp.Node) ([]sexp
 	if err != nil {
 		return nil, "", err
 	}
-	limit := bounds{min(quickGrowth.growth, full.growth), min(quickGrowth.iterations, full.iterations), quickGrowth.time}
+	limit := quickGrowth
+	limit.growth = min(limit.growth, full.growth)
+	limit.iterations = min(limit.iterations, full.iterations)
 	attempt := func(forms []sexp.Node) (*candidateRun, bool) {
 		run := r.runCandidate(ctx, forms, limit, false)
 		return run, run.bounded && run.fault == nil
@@ -78,7 +80,9 @@ func (run *candidateRun) growthText() string {
 
 // findEndless returns the file up to a run command that does not saturate, made endless. It
 // widens the limit for a file that is large and does come to its end.
-func (r *reduction) findEndless(ctx context.Context, forms []sexp.Node, limit bounds) ([]sexp.Node, *candidateRun, bounds, error) {
+func (r *reduction) findEndless(
+	ctx context.Context, forms []sexp.Node, limit bounds,
+) ([]sexp.Node, *candidateRun, bounds, error) {
 	// A fail stands for an alarm, which growth is not about.
 	forms = slices.DeleteFunc(forms, func(n sexp.Node) bool { return n.Head() == "fail" })
 	if !slices.ContainsFunc(forms, reduce.IsRun) && len(forms) > 0 {
@@ -116,7 +120,8 @@ func (r *reduction) findEndless(ctx context.Context, forms []sexp.Node, limit bo
 	}
 	switch {
 	case whole.fault != nil:
-		return nil, nil, limit, fmt.Errorf("%w: the run stops before it reaches a limit: %s", ErrNothingToReduce, whole.fault.Message)
+		return nil, nil, limit, fmt.Errorf("%w: the run stops before it reaches a limit: %s",
+			ErrNothingToReduce, whole.fault.Message)
 	case tried == mostTried:
 		return nil, nil, limit, fmt.Errorf("%w: the last %d run commands all saturate", ErrNothingToReduce, mostTried)
 	}

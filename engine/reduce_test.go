@@ -37,7 +37,8 @@ func TestReduceKeepsTheFaultAndNothingElse(t *testing.T) {
 	for name, c := range map[string][2]string{
 		"contradiction": {"(run 99) (check (even $t))", "(run 2)\n(fail (check (= (Num 2) (Num -2))))\n"},
 		"panic":         {alarm + "(push) (run 1) (pop) (push) (run 99) (pop)", alarm + "(run 3)\n"},
-		"fail":          {"(run 99) (print-size) (fail (check (= (Num 2) (Num -2))))", "(run 2)\n(fail (check (= (Num 2) (Num -2))))\n"},
+		"fail": {"(run 99) (print-size) (fail (check (= (Num 2) (Num -2))))",
+			"(run 2)\n(fail (check (= (Num 2) (Num -2))))\n"},
 	} {
 		r := reduceText(t, unsoundRules+c[0], ReduceOptions{})
 		if r.Text != core+c[1] || !r.Minimal {
@@ -50,7 +51,8 @@ func TestReduceKeepsTheFaultAndNothingElse(t *testing.T) {
 }
 
 func TestReduceDoesNotShrinkATermIntoTheFault(t *testing.T) {
-	r := reduceText(t, mathRules+`(let $t (Neg (Var "x"))) (rewrite (Neg a) a :name "planted") (run 2) (fail (check (= $t (Var "x"))))`, ReduceOptions{})
+	r := reduceText(t, mathRules+`(let $t (Neg (Var "x"))) (rewrite (Neg a) a :name "planted") (run 2) `+
+		`(fail (check (= $t (Var "x"))))`, ReduceOptions{})
 	if !slices.Equal(r.Rules, []string{"planted"}) {
 		t.Error(r.Text)
 	}
@@ -80,7 +82,8 @@ func TestReduceFindsRulesThatGrowOnlyTogether(t *testing.T) {
 (rewrite (Div a b) (Sub (Neg a) b) :name "ping")
 (rewrite (Sub a b) (Div a b) :name "pong")
 (run 3)`, ReduceOptions{Grows: true, Limits: Limits{Iterations: 100}})
-	if !slices.Equal(r.Rules, []string{"ping", "pong"}) || !strings.Contains(r.Shows, "not saturated after 100 iterations") {
+	if !slices.Equal(r.Rules, []string{"ping", "pong"}) ||
+		!strings.Contains(r.Shows, "not saturated after 100 iterations") {
 		t.Errorf("%s\n%s", r.Summary(), r.Text)
 	}
 	must(t, openRules(t, r.Text).Finish(t.Context()))
@@ -88,7 +91,8 @@ func TestReduceFindsRulesThatGrowOnlyTogether(t *testing.T) {
 
 func TestReduceIsNotMisledByRulesThatAreOnlySlowToSaturate(t *testing.T) {
 	const counting = mathRules + `(Num 0) (rule ((Num n) (< n 150)) ((Num (+ n 1))) :name "count") `
-	_, err := Reduce(t.Context(), Input{Name: "test.egg", Data: []byte(counting + "(run 3)")}, ReduceOptions{Grows: true})
+	_, err := Reduce(t.Context(), Input{Name: "test.egg",
+		Data: []byte(counting + "(run 3)")}, ReduceOptions{Grows: true})
 	if !errors.Is(err, ErrNothingToReduce) {
 		t.Errorf("got %v", err)
 	}
@@ -101,7 +105,8 @@ func TestReduceIsNotMisledByRulesThatAreOnlySlowToSaturate(t *testing.T) {
 
 func TestReduceLeavesOutRulesThatAreSwitchedOff(t *testing.T) {
 	in := Input{Name: "test.egg", Data: []byte(unsoundRules + "(run 9)")}
-	if _, err := Reduce(t.Context(), in, ReduceOptions{Disabled: []string{"planted", "planted-rev"}}); !errors.Is(err, ErrNothingToReduce) {
+	if _, err := Reduce(t.Context(), in, ReduceOptions{Disabled: []string{"planted",
+		"planted-rev"}}); !errors.Is(err, ErrNothingToReduce) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -116,7 +121,8 @@ func TestACancelledReduceGivesItsBestSoFar(t *testing.T) {
 			cancel()
 		}
 	}
-	r, err := Reduce(ctx, Input{Name: "test.egg", Data: []byte(unsoundRules + "(run 99)")}, ReduceOptions{Progress: progress})
+	r, err := Reduce(ctx, Input{Name: "test.egg",
+		Data: []byte(unsoundRules + "(run 99)")}, ReduceOptions{Progress: progress})
 	must(t, err)
 	if err := openRules(t, r.Text).Finish(t.Context()); !IsFailure(err) || r.Minimal || r.Forms >= r.From {
 		t.Errorf("%s: %v\n%s", r.Summary(), err, r.Text)
@@ -139,7 +145,8 @@ func BenchmarkReduce(b *testing.B) {
 	run := func(name, text string, grows bool) {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
-				r, err := Reduce(b.Context(), Input{Name: name + ".egg", Data: []byte(text)}, ReduceOptions{Grows: grows})
+				r, err := Reduce(b.Context(), Input{Name: name + ".egg",
+					Data: []byte(text)}, ReduceOptions{Grows: grows})
 				if err != nil || !slices.Contains(r.Rules, "planted") {
 					b.Fatalf("%+v, %v", r, err)
 				}
@@ -159,7 +166,8 @@ func BenchmarkReduce(b *testing.B) {
 		grows            bool
 	}{
 		{"herbie", herbie, "(rewrite (Div a b) (Mul a b) :ruleset rewrite", false},
-		{"eggcc-type", eggcc, "(rule ((= e (Bop (Add) a b))) ((HasType e (Base (BoolT)))) :ruleset type-analysis", false},
+		{"eggcc-type", eggcc, "(rule ((= e (Bop (Add) a b))) ((HasType e (Base (BoolT)))) :ruleset type-analysis",
+			false},
 		{"eggcc-rewrite", eggcc, "(rewrite (Bop (Add) a b) b :ruleset canon", false},
 		{"eggcc-grows", eggcc, "(rewrite (Bop (Mul) a b) (Bop (Mul) (Bop (Add) a b) b) :ruleset always-run", true},
 	} {
@@ -167,6 +175,7 @@ func BenchmarkReduce(b *testing.B) {
 		if err != nil {
 			b.Fatal(err)
 		}
-		run(c.name, strings.Replace(string(data), mainRun[c.file], c.rule+` :name "planted")`+mainRun[c.file], 1), c.grows)
+		run(c.name, strings.Replace(string(data), mainRun[c.file], c.rule+` :name "planted")`+mainRun[c.file], 1),
+			c.grows)
 	}
 }

@@ -45,7 +45,9 @@ type candidateRun struct {
 func graphSize(mark egraph.Mark) int { return mark.Nodes + mark.Facts }
 
 // runCandidate runs forms. It stops at a contradiction only if asked to.
-func (r *reduction) runCandidate(ctx context.Context, forms []sexp.Node, b bounds, stopAtContradiction bool) *candidateRun {
+func (r *reduction) runCandidate(
+	ctx context.Context, forms []sexp.Node, b bounds, stopAtContradiction bool,
+) *candidateRun {
 	began := time.Now()
 	run := &candidateRun{bounds: b}
 	defer func() { run.spent = time.Since(began) }()
@@ -107,9 +109,10 @@ func (run *candidateRun) finish(ctx context.Context, b bounds) error {
 	})
 	run.bounded = run.bounded || slices.Contains([]Stop{NodeLimit, TimeLimit, MemoryLimit}, x.stop)
 	// The iteration in which it stopped has not been noted.
+	last := m.Last()
 	if undone := m.Undone(); undone != nil && undone.Rule != nil {
 		run.rulesets = append(run.rulesets, undone.Ruleset)
-	} else if last := m.Last(); last.Kind == saturate.Fired || last.EndsIteration && x.Hit() != nil && before != last.To {
+	} else if last.Kind == saturate.Fired || last.EndsIteration && x.Hit() != nil && before != last.To {
 		run.rulesets = append(run.rulesets, last.Ruleset)
 	}
 	return err

@@ -31,7 +31,8 @@ func TestAFailedCheckHasItsCauseInThreeLines(t *testing.T) {
 		outlook Outlook
 		says    []string
 	}{
-		"too few iterations": {foldRule + `(let $t (Add (Num 1) (Add (Num 2) (Add (Num 3) (Num 4))))) (run 1) (check (= $t (Num 10)))`,
+		"too few iterations": {foldRule + `(let $t (Add (Num 1) (Add (Num 2) (Add (Num 3) (Num 4))))) (run 1) ` +
+			`(check (= $t (Num 10)))`,
 			HoldsLater, []string{"after 2 more iterations, by fold", "fold (test.egg:5) matches, and would fire"}},
 		"a ruleset that never ran": {`(ruleset other) (let $t (Sub (Add (Num 1) (Num 2)) (Add (Num 2) (Num 1))))
 			(rewrite (Add a b) (Add b a) :name "swap" :ruleset idle) (rewrite (Num n) (Neg (Num n)) :ruleset other)
@@ -42,9 +43,11 @@ func TestAFailedCheckHasItsCauseInThreeLines(t *testing.T) {
 			HoldsIfRerun, []string{"if the default ruleset ran again, for 1 more iteration"}},
 		"a term that was never added": {foldRule + `(run 5) (check (= (Add (Num 1) (Num 2)) (Num 3)))`,
 			HoldsWithTerms, []string{"if (Add (Num 1) (Num 2)) were added before the run"}},
-		"a rule declared after the run": {`(let $t (Add (Num 1) (Num 2))) (run 5) ` + foldRule + `(check (= $t (Num 3)))`,
+		"a rule declared after the run": {`(let $t (Add (Num 1) (Num 2))) ` +
+			`(run 5) ` + foldRule + `(check (= $t (Num 3)))`,
 			HoldsLater, []string{"has not run since the rule was declared"}},
-		"a rule declared after the check": {`(let $t (Add (Num 1) (Num 2))) (check (= $t (Num 3))) ` + foldRule + `(run 1)`,
+		"a rule declared after the check": {`(let $t (Add (Num 1) (Num 2))) ` +
+			`(check (= $t (Num 3))) ` + foldRule + `(run 1)`,
 			NeverHolds, []string{"fold (test.egg:5) matches, but it is not declared at this point"}},
 		"the wrong answer": {foldRule + `(let $t (Add (Num 1) (Num 2))) (run 5) (check (= $t (Num 4)))`,
 			NeverHolds, []string{"not even at saturation", "which gives 3, not 4"}},
@@ -72,16 +75,20 @@ func TestAFailedCheckHasItsCauseInThreeLines(t *testing.T) {
 		"a rule that counts": {`(function fib (i64) i64 :no-merge) (set (fib 0) 0) (set (fib 1) 1)
 			(rule ((= a (fib x)) (= b (fib (+ x 1))) (< x 3)) ((set (fib (+ x 2)) (+ a b)))) (run 9) (check (fib 6))`,
 			NeverHolds, []string{"the condition (< x 3) is false: here it is (< 4 3)"}},
-		"a subsumed e-node": {`(let $t (Sub (Var "x") (Add (Num 0) (Num 0)))) (rewrite (Sub a b) (Div a b) :subsume :name "hide") ` +
+		"a subsumed e-node": {`(let $t (Sub (Var "x") (Add (Num 0) (Num 0)))) (rewrite (Sub a b) ` +
+			`(Div a b) :subsume :name "hide") ` +
 			foldRule + `(rewrite (Sub a (Num 0)) a) (run 5) (check (= $t (Var "x")))`,
 			NeverHolds, []string{"is subsumed (by hide at step 1)"}},
-		"a deleted row": {`(even (Num 2)) (rule ((even x)) ((delete (even x))) :name "drop") (run 2) (check (even (Num 2)))`,
+		"a deleted row": {`(even (Num 2)) (rule ((even x)) ((delete (even x))) :name "drop") (run 2) ` +
+			`(check (even (Num 2)))`,
 			NeverHolds, []string{"(even (Num 2)) was deleted at step 1, by drop"}},
 		"a popped scope": {`(let $t (Var "x")) (push) (even $t) (pop) (check (even $t))`,
 			NeverHolds, []string{"It held in the scope that the pop on line 5 ends"}},
-		"a captured name": {`(let x (Num 1)) (let $t (Neg (Num 2))) (rewrite (Neg x) (Sub x x)) (run 2) (check (= $t (Sub (Num 2) (Num 2))))`,
+		"a captured name": {`(let x (Num 1)) (let $t (Neg (Num 2))) (rewrite (Neg x) (Sub x x)) (run 2) ` +
+			`(check (= $t (Sub (Num 2) (Num 2))))`,
 			NeverHolds, []string{"x is not a variable here, but the global from line 5"}},
-		"rules that never end": {`(let $t (Neg (Num 1))) (rewrite (Neg (Num n)) (Neg (Num (+ n 1)))) (run 1) (check (= $t (Var "x")))`,
+		"rules that never end": {`(let $t (Neg (Num 1))) (rewrite (Neg (Num n)) (Neg (Num (+ n 1)))) (run 1) ` +
+			`(check (= $t (Var "x")))`,
 			OutlookUnknown, []string{"still fails after 1,000 more iterations", "it may yet hold"}},
 	} {
 		x, f := failCheck(t, mathRules+c.text)
@@ -101,7 +108,8 @@ func TestAFailedCheckHasItsCauseInThreeLines(t *testing.T) {
 }
 
 func TestAFailedCheckNamesARuleThatIsSwitchedOff(t *testing.T) {
-	x := openRules(t, mathRules+foldRule+`(rewrite (Neg a) a :name "other") (let $t (Add (Num 1) (Num 2))) (run 5) (check (= $t (Num 3)))`)
+	x := openRules(t, mathRules+foldRule+`(rewrite (Neg a) a :name "other") (let $t (Add (Num 1) (Num 2))) (run 5) `+
+		`(check (= $t (Num 3)))`)
 	must(t, x.SetEnabled("fold", false))
 	must(t, x.SetEnabled("other", false))
 	_ = x.Finish(t.Context())
@@ -113,7 +121,8 @@ func TestAFailedCheckNamesARuleThatIsSwitchedOff(t *testing.T) {
 func TestTheTreeLeadsFromTheCheckToTheRuleThatIsDue(t *testing.T) {
 	_, f := failCheck(t, pathRules+`(edge 1 2) (edge 2 3) (edge 3 4) (edge 4 5) (run 2) (check (path 1 5))`)
 	first := f.Gap.Misses[0]
-	if first.Rule != "extend" || first.Lacks[0].Missing != "(path 1 4)" || first.Lacks[0].Misses[0].Verdict != MatchesNext {
+	if first.Rule != "extend" || first.Lacks[0].Missing != "(path 1 4)" ||
+		first.Lacks[0].Misses[0].Verdict != MatchesNext {
 		t.Errorf("%v", f.Outline())
 	}
 }
@@ -126,7 +135,8 @@ func TestWhyWorksBackwardsFromAFactThatIsAbsent(t *testing.T) {
 }
 
 func TestWorkingBackwardsEndsWhenARuleDoublesTheGoal(t *testing.T) {
-	_, f := failCheck(t, mathRules+`(let $t (Var "x")) (rule ((even (Add a a))) ((even a))) (run 1) (check (even (Neg $t)))`)
+	_, f := failCheck(t, mathRules+`(let $t (Var "x")) (rule ((even (Add a a))) ((even a))) (run 1) `+
+		`(check (even (Neg $t)))`)
 	if lines := countLines(f.Outline().Lines); lines > 20 {
 		t.Errorf("%d lines", lines)
 	}
@@ -214,7 +224,8 @@ func TestWhyNotSaysThatANameIsAGlobal(t *testing.T) {
 	x := runRules(t, mathRules+`(let x (Num 1)) (Neg (Num 2)) (rewrite (Neg x) x :name "r") (run 2)`)
 	d, err := x.WhyNot(t.Context(), "r", "(Neg (Num 2))")
 	must(t, err)
-	says(t, d.Outline(), "x is not a variable here, but the global from line 5, so it matches only (Num 1), and not (Num 2)")
+	says(t, d.Outline(),
+		"x is not a variable here, but the global from line 5, so it matches only (Num 1), and not (Num 2)")
 }
 
 func TestWhyNotFindsARepeatedVariableWithoutBeingToldWhere(t *testing.T) {
@@ -232,7 +243,8 @@ func TestASharedSubtermIsExplainedOnce(t *testing.T) {
 	x := runRules(t, text+`(rewrite (A) (B) :name "ab") (rewrite (B) (C) :name "bc") (run 3)`)
 	e, err := x.Why(t.Context(), "$a30", "$c30")
 	must(t, err)
-	if words := e.Outline().String(); e.Rewrites != 2 || strings.Count(words, "by ab") != 1 || strings.Count(words, "\n") > 10 {
+	if words := e.Outline().String(); e.Rewrites != 2 || strings.Count(words, "by ab") != 1 ||
+		strings.Count(words, "\n") > 10 {
 		t.Errorf("%d rewrites:\n%s", e.Rewrites, words)
 	}
 }

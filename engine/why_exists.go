@@ -24,7 +24,7 @@ type Provenance struct {
 	Step   int    `json:"step"`
 
 	Rule     string            `json:"rule,omitempty"`   // or the command
-	Reason   string            `json:"reason,omitempty"` // in place of a rule, a pass's own words, or why it does not exist
+	Reason   string            `json:"reason,omitempty"` // for want of a rule, or why it does not exist
 	Place    Place             `json:"place,omitzero"`
 	Bindings map[string]string `json:"bindings,omitempty"`
 	Premises []*Provenance     `json:"premises,omitempty"`

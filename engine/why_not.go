@@ -120,7 +120,10 @@ func (q *inquiry) closestOn(rule *egglog.Rule, anchors [][]match.Constant) (best
 }
 
 func (q *inquiry) whyNot(rule *egglog.Rule, term string) (*Diagnosis, error) {
-	d := &Diagnosis{Rule: ruleName(rule), Place: placeOf(rule.Pos), Term: term, Matched: []string{}, Bindings: map[string]string{}, text: rule.Text}
+	d := &Diagnosis{
+		Rule: ruleName(rule), Place: placeOf(rule.Pos), Term: term,
+		Matched: []string{}, Bindings: map[string]string{}, text: rule.Text,
+	}
 	anchors, err := q.anchors(rule, term)
 	if reason, ok := errors.AsType[absent](err); ok {
 		d.Verdict, d.Reason = TermAbsent, string(reason)
@@ -157,7 +160,9 @@ func (q *inquiry) whyNot(rule *egglog.Rule, term string) (*Diagnosis, error) {
 	step, times := q.firings(rule, anchors)
 	switch {
 	case times > 0:
-		d.Verdict, d.Step, d.Reason = FiredAfterAll, step, fmt.Sprintf("it changed the graph %s, first at step %d", words.Plural(times, "time"), step)
+		d.Verdict = FiredAfterAll
+		d.Step = step
+		d.Reason = fmt.Sprintf("it changed the graph %s, first at step %d", words.Plural(times, "time"), step)
 		if best.Unseen {
 			d.Notes = append(d.Notes, "It also has a new match, which waits for the next iteration.")
 		}
@@ -243,17 +248,20 @@ func (q *inquiry) anchors(rule *egglog.Rule, term string) (anchors [][]match.Con
 			return anchors, nil
 		}
 	}
-	return nil, fmt.Errorf("%s is of sort %s, and %s matches nothing of that sort", Clean(brief(term)), Clean(t.Sort.Name), Clean(ruleName(rule)))
+	return nil, fmt.Errorf("%s is of sort %s, and %s matches nothing of that sort",
+		Clean(brief(term)), Clean(t.Sort.Name), Clean(ruleName(rule)))
 }
 
 // firings finds the recorded matches of a rule on an anchor.
 func (q *inquiry) firings(rule *egglog.Rule, anchors [][]match.Constant) (first, times int) {
 	g := q.machine.Graph()
-	q.history.Firings(func(r *saturate.Record) bool { return r.Rule == rule }, func(r *saturate.Record, _ egraph.Cause, f *saturate.Firing) {
+	isOwn := func(r *saturate.Record) bool { return r.Rule == rule }
+	q.history.Firings(isOwn, func(r *saturate.Record, _ egraph.Cause, f *saturate.Firing) {
 		differs := func(c match.Constant) bool {
 			return g.Canonical(rule.Code.Sorts[c.Var], c.Value) != g.Canonical(rule.Code.Sorts[c.Var], f.Values[c.Var])
 		}
-		if slices.ContainsFunc(anchors, func(fixed []match.Constant) bool { return !slices.ContainsFunc(fixed, differs) }) {
+		fits := func(fixed []match.Constant) bool { return !slices.ContainsFunc(fixed, differs) }
+		if slices.ContainsFunc(anchors, fits) {
 			times++
 			if times == 1 {
 				first = int(r.Step)
@@ -272,7 +280,9 @@ func (q *inquiry) heldBack(rule *egglog.Rule) (Verdict, string) {
 	}
 	hadTurn := func(r *saturate.Record) bool {
 		return r.EndsIteration && r.Ruleset == rule.Ruleset ||
-			slices.ContainsFunc(r.Visits, func(v saturate.Visit) bool { return v.Searched && v.Rule.Ruleset == rule.Ruleset })
+			slices.ContainsFunc(r.Visits, func(v saturate.Visit) bool {
+				return v.Searched && v.Rule.Ruleset == rule.Ruleset
+			})
 	}
 	switch {
 	case m.Disabled[rule.Name] && rule.Off != "":

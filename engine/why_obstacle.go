@@ -16,7 +16,9 @@ import (
 
 func (q *inquiry) rowText(row explain.Row, value func(*egraph.Sort, egraph.Value) string) string {
 	t := row.Table
-	text := q.rules.Pool.Apply(t.Function, t.Row(row.ID), func(id egraph.Value) string { return value(&egraph.Sort{}, id) })
+	text := q.rules.Pool.Apply(t.Function, t.Row(row.ID), func(id egraph.Value) string {
+		return value(&egraph.Sort{}, id)
+	})
 	if t.Kind == egraph.Mapping {
 		text += " = " + value(t.Out, t.Output(row.ID))
 	}
@@ -43,7 +45,8 @@ func (q *inquiry) plainObstacle(rule *egglog.Rule, a explain.Attempt) (Verdict, 
 	value := func(v match.Var) string { return q.briefValue(rule.Code.Sorts[v], a.Values[v]) }
 	switch a.Obstacle {
 	case explain.Subsumed:
-		return NodeSubsumed, fmt.Sprintf("%s is subsumed%s, so rules no longer see it", q.rowText(a.Row, q.briefValue), q.subsumer(a.Row))
+		return NodeSubsumed, fmt.Sprintf("%s is subsumed%s, so rules no longer see it",
+			q.rowText(a.Row, q.briefValue), q.subsumer(a.Row))
 	case explain.Condition:
 		written, filled := "("+a.Call.Name, "("+a.Call.Name
 		for _, v := range a.Call.Args {
@@ -52,7 +55,8 @@ func (q *inquiry) plainObstacle(rule *egglog.Rule, a explain.Attempt) (Verdict, 
 		written, filled = written+")", filled+")"
 		switch sort := rule.Code.Sorts[a.Call.Out]; {
 		case a.HasResult:
-			return ConditionFalse, fmt.Sprintf("%s is %s here, which gives %s, not %s", written, filled, q.valueText(sort, a.Result), value(a.Call.Out))
+			return ConditionFalse, fmt.Sprintf("%s is %s here, which gives %s, not %s",
+				written, filled, q.valueText(sort, a.Result), value(a.Call.Out))
 		case sort == egraph.UnitSort || a.Call.Name == "=":
 			return ConditionFalse, fmt.Sprintf("the condition %s is false: here it is %s", written, filled)
 		}
@@ -62,7 +66,8 @@ func (q *inquiry) plainObstacle(rule *egglog.Rule, a explain.Attempt) (Verdict, 
 		other := t.Row(a.Row.ID)[a.Column]
 		if t.Column(a.Column).Kind != egraph.Class {
 			asker := map[bool]string{false: "rule", true: "check"}[rule.Kind == egglog.TopLevel]
-			return ConditionFalse, fmt.Sprintf("%s, but the %s needs %s", q.rowText(a.Row, q.briefValue), asker, value(v))
+			return ConditionFalse, fmt.Sprintf("%s, but the %s needs %s",
+				q.rowText(a.Row, q.briefValue), asker, value(v))
 		}
 		return ClassesDiffer, fmt.Sprintf("%s and %s would have to be equal, since both stand for %s",
 			q.classText(a.Values[v]), q.classText(other), rule.Written(v, q.rules.Pool))
@@ -82,7 +87,8 @@ func (q *inquiry) plainObstacle(rule *egglog.Rule, a explain.Attempt) (Verdict, 
 	}
 	switch {
 	case f.Kind == egraph.Constructor && a.Bound[out]:
-		return OperatorMissing, fmt.Sprintf("there is no %s in class %s, which holds %s", wanted, classKey(a.Values[out]), q.members(a.Values[out]))
+		return OperatorMissing, fmt.Sprintf("there is no %s in class %s, which holds %s",
+			wanted, classKey(a.Values[out]), q.members(a.Values[out]))
 	case f.Kind == egraph.Mapping:
 		return RowMissing, wanted + " has no value"
 	case f.Kind == egraph.Relation:

@@ -118,7 +118,8 @@ func TestExplanationsReplayOnRandomRuleSets(t *testing.T) {
 }
 
 func TestExplanationsOfSumsReplayAndAreShort(t *testing.T) {
-	x := runRules(t, strings.NewReplacer(`(Var "v1")`, "(A)", `(Var "v2")`, "(B)", `(Var "v3")`, "(C)", `(Var "v4")`, "(D)", `(Var "v5")`, "(E)",
+	x := runRules(t, strings.NewReplacer(`(Var "v1")`, "(A)", `(Var "v2")`, "(B)", `(Var "v3")`, "(C)",
+		`(Var "v4")`, "(D)", `(Var "v5")`, "(E)",
 		"(Var String)", "(A) (B) (C) (D) (E)").Replace(sums(5)))
 	rules := map[string][2]*tree{
 		"commute":   {parseTree("(Add a b)"), parseTree("(Add b a)")},

@@ -76,7 +76,9 @@ func (t teller) index(chain []Link) {
 
 // withoutDefinitions drops the links that only unfold a loop variable.
 func withoutDefinitions(chain []Link) []Link {
-	return slices.DeleteFunc(slices.Clone(chain), func(l Link) bool { return l.Rule == "" && l.Reason == explain.Definition })
+	return slices.DeleteFunc(slices.Clone(chain), func(l Link) bool {
+		return l.Rule == "" && l.Reason == explain.Definition
+	})
 }
 
 func (t teller) lines(chain []Link) []Line {

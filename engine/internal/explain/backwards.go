@@ -43,10 +43,10 @@ const (
 // Way is a rule's closest match towards a goal. With no Rule it is a
 // congruence: two e-nodes of Operator, whose arguments would have to be equal.
 type Way struct {
-	Rule     *egglog.Rule
-	Aimed    *egglog.Rule // Rule, narrowed to the goal: Attempt is a match of this
-	Attempt  Attempt
-	Astray   bool // the rule matches, and its actions compute another value
+	Rule    *egglog.Rule
+	Aimed   *egglog.Rule // Rule, narrowed to the goal: Attempt is a match of this
+	Attempt Attempt
+	Astray  bool // the rule matches, and its actions compute another value
 	// Doubtful holds if it computes the wrong value from rows that the goal did not choose: others might do.
 	Doubtful bool
 	Operator *egraph.Function
@@ -229,7 +229,8 @@ func (w *Way) lacksFact() bool {
 		return false
 	}
 	lack := w.Lacks[0]
-	return !lack.Equality && lack.A.Function.Kind != egraph.Constructor || len(lack.Ways) > 0 && lack.Ways[0].lacksFact()
+	return !lack.Equality && lack.A.Function.Kind != egraph.Constructor ||
+		len(lack.Ways) > 0 && lack.Ways[0].lacksFact()
 }
 
 // isAbsurd holds for an equality of two leaves that look like different constants or variables,

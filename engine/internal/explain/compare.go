@@ -52,7 +52,9 @@ func (h *History) Beyond(ctx context.Context, other *History) ([]Surplus, error)
 		}
 	}
 	// Older rows come first, so that most find their arguments in the first round.
-	slices.SortStableFunc(rows, func(a, b Row) int { return int(h.g.RowCause(a.Table, a.ID)) - int(h.g.RowCause(b.Table, b.ID)) })
+	slices.SortStableFunc(rows, func(a, b Row) int {
+		return int(h.g.RowCause(a.Table, a.ID)) - int(h.g.RowCause(b.Table, b.ID))
+	})
 	for before := -1; len(rows) != before && ctx.Err() == nil; {
 		before = len(rows)
 		rows = slices.DeleteFunc(rows, c.settle)

@@ -234,7 +234,8 @@ func (p *prover) route(at *Term, node egraph.Value) []arc {
 }
 
 func (p *prover) link(a arc, from, to *Term) *Link {
-	l := &Link{From: from, To: to, Step: p.stepOf(a.join), Rule: a.firing.Rule, Reason: a.firing.Reason, Backwards: a.backwards, rewrites: 1}
+	l := &Link{From: from, To: to, Step: p.stepOf(a.join), Rule: a.firing.Rule, Reason: a.firing.Reason,
+		Backwards: a.backwards, rewrites: 1}
 	switch a.cause {
 	case egraph.FromInput:
 		l.Reason = "the input"
@@ -242,7 +243,8 @@ func (p *prover) link(a arc, from, to *Term) *Link {
 		l.Reason = "a :merge"
 	}
 	for i, row := range a.firing.Rows {
-		if f := l.Rule.Query.Atoms[i].Function; f.Kind != egraph.Global && !a.sides[0].matched(i) && !a.sides[1].matched(i) {
+		f := l.Rule.Query.Atoms[i].Function
+		if f.Kind != egraph.Global && !a.sides[0].matched(i) && !a.sides[1].matched(i) {
 			l.Given = append(l.Given, Row{p.g.Table(f), row})
 		}
 	}
@@ -350,7 +352,9 @@ func congruence(from, to *Term, inner []Chain) Chain {
 	link := &Link{From: from, To: to, Inner: []Chain{}}
 	for _, chain := range inner {
 		if len(chain) > 0 {
-			link.Inner, link.Step, link.rewrites = append(link.Inner, chain), max(link.Step, chain.Step()), min(1<<30, link.rewrites+chain.Rewrites())
+			link.Inner = append(link.Inner, chain)
+			link.Step = max(link.Step, chain.Step())
+			link.rewrites = min(1<<30, link.rewrites+chain.Rewrites())
 		}
 	}
 	return Chain{link}
@@ -361,7 +365,8 @@ func tidy(chain Chain) (kept Chain) {
 	at := map[shape]int{}
 	for _, link := range chain {
 		at[link.From.shape] = len(kept)
-		if i, seen := at[link.To.shape]; seen && (i == len(kept) && link.From.shape == link.To.shape || i < len(kept) && kept[i].From.shape == link.To.shape) {
+		if i, seen := at[link.To.shape]; seen && (i == len(kept) && link.From.shape == link.To.shape ||
+			i < len(kept) && kept[i].From.shape == link.To.shape) {
 			kept = kept[:i]
 		} else {
 			kept = append(kept, link)

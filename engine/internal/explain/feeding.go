@@ -53,7 +53,8 @@ func (h *History) Loops() []Loop {
 		}
 	}
 	slices.SortFunc(found, func(a, b Loop) int {
-		return cmp.Or(min(2, len(a.Rules))-min(2, len(b.Rules)), b.Depth-a.Depth, b.Added-a.Added, cmp.Compare(a.Rules[0].ID, b.Rules[0].ID))
+		return cmp.Or(min(2, len(a.Rules))-min(2, len(b.Rules)), b.Depth-a.Depth, b.Added-a.Added,
+			cmp.Compare(a.Rules[0].ID, b.Rules[0].ID))
 	})
 	return found
 }
@@ -85,7 +86,8 @@ func loopsOf(matches []growth, group map[*egglog.Rule]*egglog.Rule) []Loop {
 	var found []Loop
 	for leader, loop := range loops {
 		distinct := map[*egglog.Rule]bool{}
-		for i, row := deepest[leader], matches[deepest[leader]].row; len(loop.Chain) < loop.Depth; i, row = matches[i].parent, matches[i].fed {
+		i := deepest[leader]
+		for row := matches[i].row; len(loop.Chain) < loop.Depth; i, row = matches[i].parent, matches[i].fed {
 			loop.Chain = append(loop.Chain, row)
 			distinct[matches[i].rule] = true
 		}
@@ -107,7 +109,8 @@ func (h *History) growths() (matches []growth) {
 		}
 		return i
 	}
-	h.Firings(func(*saturate.Record) bool { return true }, func(_ *saturate.Record, why egraph.Cause, f *saturate.Firing) {
+	every := func(*saturate.Record) bool { return true }
+	h.Firings(every, func(_ *saturate.Record, why egraph.Cause, f *saturate.Firing) {
 		g := growth{cause: why, rule: f.Rule}
 		youngest := egraph.FromInput
 		for i, row := range f.Rows {

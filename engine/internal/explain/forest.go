@@ -147,7 +147,8 @@ func (h *History) sides(j join, f *saturate.Firing) [2]*pattern {
 			return tied(r.variable(in.Args[0]), r.variable(in.Args[1]))
 		case in.Op == action.AddTo && f.Made[i] != egraph.NoRow:
 			t := h.g.Table(in.Function)
-			if j.union < 0 && t.Node(f.Made[i]) == j.b || j.union >= 0 && f.Values[in.Out] == j.a && t.Output(f.Made[i]) == j.b {
+			if j.union < 0 && t.Node(f.Made[i]) == j.b ||
+				j.union >= 0 && f.Values[in.Out] == j.a && t.Output(f.Made[i]) == j.b {
 				return tied(r.variable(in.Out), r.application(egglog.NoVar, t, f.Made[i], in.Args, -1))
 			}
 		}

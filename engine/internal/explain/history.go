@@ -226,7 +226,8 @@ func (h *History) head(t *Term) string {
 
 // isVariable holds for a program's (Param "a"), whose class is named a.
 func (h *History) isVariable(t *Term, name string) bool {
-	return h.g.Pool.PlainNumbers && len(t.Args) == 1 && t.Args[0].Sort == egraph.StringSort && h.g.Pool.Text(t.Args[0].Value) == name
+	return h.g.Pool.PlainNumbers && len(t.Args) == 1 && t.Args[0].Sort == egraph.StringSort &&
+		h.g.Pool.Text(t.Args[0].Value) == name
 }
 
 func (h *History) nameOf(id egraph.Value) string {

@@ -86,7 +86,8 @@ func (h *History) OriginOf(r Row) (o Origin) {
 func (h *History) originOf(why egraph.Cause) Origin {
 	o := Origin{Step: h.lineage.OfCause(why).Step, Firing: h.m.Firing(why)}
 	add := func(f *egraph.Function, row egraph.RowID) {
-		if premise := h.First(Row{h.g.Table(f), row}); f.Kind != egraph.Global && !slices.Contains(o.Premises, premise) {
+		premise := h.First(Row{h.g.Table(f), row})
+		if f.Kind != egraph.Global && !slices.Contains(o.Premises, premise) {
 			o.Premises = append(o.Premises, premise)
 		}
 	}
@@ -146,7 +147,9 @@ func (h *History) Bindings(rule *egglog.Rule, values []egraph.Value, bound []boo
 }
 
 // Firings visits the recorded matches of the steps that keep accepts.
-func (h *History) Firings(keep func(*saturate.Record) bool, visit func(*saturate.Record, egraph.Cause, *saturate.Firing)) {
+func (h *History) Firings(
+	keep func(*saturate.Record) bool, visit func(*saturate.Record, egraph.Cause, *saturate.Firing),
+) {
 	for _, r := range h.lineage {
 		if r.Kind != saturate.Fired || !keep(r) {
 			continue

@@ -87,8 +87,8 @@ func (h *History) Closest(ctx context.Context, rule *egglog.Rule, fixed []match.
 func (h *History) closest(
 	ctx context.Context, rule *egglog.Rule, fixed []match.Constant, last *match.Atom, budget int,
 ) (Attempt, int) {
-	a := &attempt{History: h, ctx: ctx, rule: rule, budget: budget,
-		values: make([]egraph.Value, rule.Query.NumVars), bound: make([]bool, rule.Query.NumVars), best: Attempt{score: -1}}
+	a := &attempt{History: h, ctx: ctx, rule: rule, budget: budget, best: Attempt{score: -1},
+		values: make([]egraph.Value, rule.Query.NumVars), bound: make([]bool, rule.Query.NumVars)}
 	for _, c := range slices.Concat(fixed, rule.Query.Constants) {
 		a.values[c.Var], a.bound[c.Var] = h.g.Canonical(rule.Code.Sorts[c.Var], c.Value), true
 	}
@@ -127,7 +127,9 @@ func (a *attempt) arrange(last *match.Atom) {
 	for len(left) > 0 {
 		i := -1
 		for k := 0; i < 0 && k < len(preferences); k++ {
-			i = slices.IndexFunc(left, func(c constraint) bool { return (last == nil || c.atom != last) && preferences[k](c) })
+			i = slices.IndexFunc(left, func(c constraint) bool {
+				return (last == nil || c.atom != last) && preferences[k](c)
+			})
 		}
 		if i < 0 {
 			i = slices.IndexFunc(left, func(c constraint) bool { return c.atom == last })
@@ -148,7 +150,9 @@ func (a *attempt) stop(depth, nearness int, result Attempt) {
 	result.score = depth<<8 + min(nearness, 255)
 	if result.score > a.best.score {
 		result.unreached = max(0, len(a.order)-depth-1)
-		result.Values, result.Bound, result.Matched = slices.Clone(a.values), slices.Clone(a.bound), slices.Clone(a.matched)
+		result.Values = slices.Clone(a.values)
+		result.Bound = slices.Clone(a.bound)
+		result.Matched = slices.Clone(a.matched)
 		a.best = result
 	}
 }

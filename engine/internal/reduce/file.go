@@ -51,7 +51,8 @@ func split(forms []sexp.Node) (f file) {
 				f = append(f, newPart(sexp.Call(inner.Pos, head, inner), nil))
 			}
 		case head == "rule" && len(n.Items) > 2 && len(n.Items[1].Items) == 0:
-			if at := slices.IndexFunc(n.Items, func(item sexp.Node) bool { return len(item.Text) > longestName }); at > 3 {
+			isLong := func(item sexp.Node) bool { return len(item.Text) > longestName }
+			if at := slices.IndexFunc(n.Items, isLong); at > 3 {
 				n = replaced(replaced(n, at), at-1)
 			}
 			for _, inner := range n.Items[2].Items {

@@ -42,7 +42,9 @@ func simpler(n sexp.Node) (variants []sexp.Node) {
 	}
 	// An option that a smaller file has no use for.
 	for _, option := range []string{":cost", ":until", ":node-limit", ":name"} {
-		at := slices.IndexFunc(n.Items, func(item sexp.Node) bool { return item.Kind == sexp.Atom && item.Text == option })
+		at := slices.IndexFunc(n.Items, func(item sexp.Node) bool {
+			return item.Kind == sexp.Atom && item.Text == option
+		})
 		if at > 0 && at+1 < len(n.Items) && (option != ":name" || len(n.Items[at+1].Text) > longestName) {
 			variants = append(variants, replaced(replaced(n, at), at))
 		}
