@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -46,6 +47,23 @@ func TestReduceKeepsTheFaultAndNothingElse(t *testing.T) {
 		}
 		if err := openRules(t, r.Text).Finish(t.Context()); !IsFailure(err) {
 			t.Errorf("%s: the result ends with %v", name, err)
+		}
+	}
+}
+
+func TestTheRealEgglogShowsTheFaultOfAReducedFile(t *testing.T) {
+	const alarm = `(rule ((= (Num a) (Num b)) (!= a b)) ((panic "oops")))`
+	const endless = mathRules + `(Neg (Var "x")) (rewrite (Neg a) (Neg (Add a a))) (run 3)`
+	// The egglog in the Python package is from before a rewrite could have a name.
+	unnamed := regexp.MustCompile(` :name "\w+"`).ReplaceAllString(unsoundRules, "")
+	answers := runRealEgglog(t, []string{
+		reduceText(t, unnamed+"(run 99)", ReduceOptions{}).Text,
+		reduceText(t, unnamed+alarm+"(push) (run 99) (pop)", ReduceOptions{}).Text,
+		reduceText(t, endless, ReduceOptions{Grows: true, Limits: Limits{Iterations: 20}}).Text,
+	})
+	for i, want := range []string{"should have failed", "oops", "21"} {
+		if !strings.Contains(answers[i], want) {
+			t.Errorf("egglog says %q, without %q", answers[i], want)
 		}
 	}
 }
