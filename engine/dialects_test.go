@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -176,5 +177,12 @@ func TestExtractsAgreeInSmallAndLargeGraphs(t *testing.T) {
 		if errSmall != nil || errLarge != nil || small != large {
 			t.Fatalf("seed %d: %v, %v:\n%s\nbut in the large graph\n%s", seed, errSmall, errLarge, small, large)
 		}
+	}
+}
+
+func TestTheTimelineShowsPythonsShortNames(t *testing.T) {
+	x := runRules(t, `(sort a.b.Num) (constructor a_b_Num___init__ (i64) a.b.Num) (extract (a_b_Num___init__ 1))`)
+	if !slices.ContainsFunc(x.Events(0), func(e Event) bool { return e.Remark == "(Num.__init__ 1)" }) {
+		t.Errorf("got %+v", x.Events(0))
 	}
 }

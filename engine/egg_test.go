@@ -134,7 +134,8 @@ func TestEggRulesKeepTheirNotationAndLines(t *testing.T) {
 13 half: (* ?a 0.5) ⇒ (/ ?a 2) [true ]
 15 unlet: (let ?v ?e ?v) ⇒ ?e [true ]
 16 single: (list ?a) ⇒ ?a [true ]
-17 cancel: (/ ?a ?a) ⇒ 1 if checks::is_not_zero(var("?a")) [false no companion file (--with) defines its condition checks::is_not_zero(var("?a"))]
+17 cancel: (/ ?a ?a) ⇒ 1 if checks::is_not_zero(var("?a")) [false ` +
+		`no companion file (--with) defines its condition checks::is_not_zero(var("?a"))]
 18 closure: (- ?a ?a) ⇒ 0 if |g, id, subst| g.ok(id) [false its condition |g, id, subst| g.ok(id) is Rust code]
 19 fold: (+ ?a ?b) ⇒ {Fold {op: '+'}} [false its applier is Rust code]
 20 solve: ?x = (- ?a ?b), ?x = pi ⇒ ?a = (+ ?b pi) [true ]

@@ -33,11 +33,14 @@ const terms = "(datatype T (A) (B) (C) (N i64) (F T) (G T :cost 5) (P T T))\n"
 
 func TestLanguage(t *testing.T) {
 	for name, c := range map[string]struct{ text, want string }{
-		"an iteration sees only its start": {terms + `(A) (rewrite (A) (B)) (rewrite (B) (C)) (run 1) (print-size C) (run 1) (print-size C)`, "0\n1\n"},
+		"an iteration sees only its start": {terms + `(A) (rewrite (A) (B)) (rewrite (B) (C))
+			(run 1) (print-size C) (run 1) (print-size C)`, "0\n1\n"},
 		"merge": {`(function f (i64) i64 :merge (min old new)) (set (f 1) 5) (set (f 1) 3)
 			(set (f 1) 4) (extract (f 1))`, "3\n"},
-		"merge on rebuild": {terms + `(function f (T) i64 :merge (+ old new)) (set (f (A)) 1) (set (f (B)) 2) (union (A) (B)) (extract (f (A)))`, "3\n"},
-		"equal values skip a constructor merge": {terms + `(function f () T :merge (P old new)) (set (f) (A)) (set (f) (A)) (print-size P)
+		"merge on rebuild": {terms + `(function f (T) i64 :merge (+ old new)) (set (f (A)) 1) (set (f (B)) 2)
+			(union (A) (B)) (extract (f (A)))`, "3\n"},
+		"equal values skip a constructor merge": {terms + `(function f () T :merge (P old new))
+			(set (f) (A)) (set (f) (A)) (print-size P)
 			(set (f) (B)) (extract (f))`, "0\n(P (A) (B))\n"},
 		"multi-pattern": {`(relation e (i64 i64)) (e 1 2) (e 2 3) (e 3 4) (rule ((e a b) (e b c)) ((e a c))) (run 9)
 			(print-size e)`, "6\n"},

@@ -64,7 +64,7 @@ func (x *Explorer) Events(from int) []Event {
 	}
 	events := make([]Event, len(records)-from)
 	for i, r := range records[from:] {
-		events[i] = eventOf(r)
+		events[i] = x.eventOf(r)
 	}
 	s := newSketchbook(x.machine)
 	for _, r := range x.machine.LineageFrom(egraph.Step(from)) {
@@ -75,7 +75,7 @@ func (x *Explorer) Events(from int) []Event {
 	return events
 }
 
-func eventOf(r *saturate.Record) Event {
+func (x *Explorer) eventOf(r *saturate.Record) Event {
 	e := Event{
 		Step: int(r.Step), Iteration: r.Iteration, Kind: stepKinds[r.Kind], Ruleset: r.Ruleset,
 		Matches: r.Matches,
@@ -98,7 +98,8 @@ func eventOf(r *saturate.Record) Event {
 	case r.Ban.Matches > 0:
 		e.Remark = banNote(r.Ban)
 	case r.Extracted != nil:
-		e.Remark = shorten(r.Extracted.Term, termBytes)
+		const longestShrink = 8 // of a name that is shown by its short form
+		e.Remark = shorten(x.rules.Shown(shorten(r.Extracted.Term, longestShrink*termBytes)), termBytes)
 	case r.Expected != nil:
 		e.Remark = "failed, as it should"
 		if r.Command != nil && r.Command.Kind != egglog.Fail {

@@ -66,7 +66,7 @@ func whyEmpty(state *sessions.State) string {
 	case v.Graph.NumClasses() > 0:
 		return ""
 	case engine.TakesTerms(engine.Input{Name: state.Name, Data: []byte(state.Source(state.Name))}):
-		return "These rules need a term to start from. Type one, as in :add (+ x 0), and then r runs them."
+		return "These rules need a term to start from. Press + and type one, such as (* x 2); then r runs them."
 	case hasOnlyRows(v):
 		return "There are no terms, only rows of relations and functions. t shows their tables."
 	case v.Status.AtEnd:

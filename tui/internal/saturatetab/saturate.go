@@ -40,6 +40,8 @@ func (s *saturate) Keys() []tab.Key {
 			Disabled: needsARule, Do: s.onRule("f", named("fire"))},
 		{Keys: []string{" "}, Footer: "on/off", Help: "switch a rule off or on", Disabled: needsARule,
 			Do: s.onRule("Space", func(env *tab.Env, r engine.Rule) { env.Run(toggle(r)) })},
+		{Keys: []string{"+"}, Help: "add a term to the graph", Disabled: tab.NeedsRules,
+			Do: func(env *tab.Env) { env.Prompt("add ") }},
 		{Keys: []string{"b"}, Help: "set a breakpoint, on a rule or on anything else", Disabled: tab.NeedsRules,
 			Do: func(env *tab.Env) { env.Prompt("break " + s.aboutRule(env, "rule ")) }},
 		{Keys: []string{"e"}, Footer: "edit", Everywhere: true,

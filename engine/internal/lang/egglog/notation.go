@@ -8,6 +8,7 @@ import (
 	"cmp"
 	"math"
 	"math/big"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -68,6 +69,15 @@ func (c *compiler) shown(n sexp.Node) sexp.Node {
 		return sexp.Node{Text: n.Items[1].Text, Pos: n.Pos}
 	}
 	return n
+}
+
+var headName = regexp.MustCompile(`\([^\s()"]+`)
+
+// Shown puts the names for people into a term that was printed for egglog. The term may be cut short.
+func (p *Program) Shown(term string) string {
+	return headName.ReplaceAllStringFunc(term, func(head string) string {
+		return "(" + cmp.Or(p.short[head[1:]], head[1:])
+	})
 }
 
 func (c *compiler) shownList(nodes []sexp.Node) string {

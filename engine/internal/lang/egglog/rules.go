@@ -24,7 +24,8 @@ func ruleOptions(own map[string]arity) map[string]arity {
 func ruleForms() map[string]handler {
 	return map[string]handler{
 		"rule": {shape{"(rule (fact...) (action...))", 2, 2, ruleOptions(map[string]arity{})}, (*compiler).rule},
-		"rewrite": {shape{`(rewrite left right [:name "name"])`, 2, 2, ruleOptions(map[string]arity{":when": single, ":subsume": flag})},
+		"rewrite": {shape{`(rewrite left right [:name "name"])`, 2, 2,
+			ruleOptions(map[string]arity{":when": single, ":subsume": flag})},
 			func(c *compiler, f form) error { return c.rewrite(f, f.args[0], f.args[1], "") }},
 		"birewrite": {shape{"(birewrite left right)", 2, 2, ruleOptions(map[string]arity{":when": single})},
 			(*compiler).birewrite},
@@ -195,8 +196,8 @@ func (c *compiler) nameRule(rule *Rule, given, suffix string) {
 		return
 	}
 	subject := &egraph.Function{Name: "rule"}
-	isLocal := func(atom match.Atom) bool { return atom.Function.Kind != egraph.Global }
-	if i := slices.IndexFunc(rule.Query.Atoms, isLocal); i >= 0 {
+	isUsers := func(atom match.Atom) bool { return atom.Function.Kind != egraph.Global && !atom.Function.Hidden }
+	if i := slices.IndexFunc(rule.Query.Atoms, isUsers); i >= 0 {
 		subject = rule.Query.Atoms[i].Function
 	}
 	line, _ := rule.Pos.LineColumn()
