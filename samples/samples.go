@@ -38,7 +38,7 @@ func All() []Sample {
 func Lessons() []Sample {
 	lessons := folder("lessons")
 	// The folder is in the order of the alphabet, so putting shorter numbers first sorts them.
-	digits := func(s Sample) int { return strings.Index(s.Name, "-") }
+	digits := func(s Sample) int { return len(s.Name) - len(strings.TrimLeft(s.Name, "0123456789")) }
 	slices.SortStableFunc(lessons, func(a, b Sample) int { return digits(a) - digits(b) })
 	for i := range lessons {
 		_, name, _ := strings.Cut(lessons[i].Name, "-") // after the number that orders them

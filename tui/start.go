@@ -49,7 +49,7 @@ func newStartScreen() *startScreen {
 	}
 	for _, s := range samples.All() {
 		to := programs
-		if path.Ext(s.File) == ".egg" {
+		if slices.Contains([]string{".egg", ".rs", ".rules"}, path.Ext(s.File)) {
 			to = rules
 		}
 		to.items = append(to.items, sampleItem(s, kit.Lines(kit.Plain, s.Text)))

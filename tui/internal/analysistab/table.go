@@ -71,9 +71,12 @@ func (t *tablePane) draw(env *tab.Env, area kit.Area, s scene, step func(by int)
 		first--
 		room -= s.widths[first]
 	}
+	const widestNames = 56
 	names := max(22, width/4)
 	if all := sum(s.widths); first == 0 && all < width-names {
-		names = min(width-all, 56)
+		names = min(width-all, widestNames)
+	} else if first > 0 {
+		names = max(names, min(names+room, widestNames))
 	}
 	header := kit.Text("class").Fit(names - 1)
 	if first > 0 {
@@ -172,7 +175,7 @@ func (t *tablePane) drawFacts(env *tab.Env, area kit.Area) {
 	v := env.State.View
 	g := env.Graph()
 	width := kit.RowWidth(area)
-	why := kit.Text("The built-in analyses need a .imp program, open as SSA (--ir ssa) or as a PEG. Try: candler poison")
+	why := kit.Text("The built-in analyses need a program, open as SSA (:form ssa) or as a PEG. Try :open poison.")
 	hasValues := func(t *engine.Table) bool { return t.Kind == engine.FunctionTable && t.Len() > 0 }
 	if v.Form != engine.FormEgglog || !slices.ContainsFunc(v.Tables, hasValues) {
 		area.Notice("Analysis", why,

@@ -227,11 +227,7 @@ func change(cost, from float64) kit.Line {
 // describe writes a class as its id, its source name and its smallest term.
 func describe(env *tab.Env, c engine.ClassID, width int) kit.Line {
 	g := env.Graph()
-	line := kit.Styled(kit.Dim, g.ClassLabel(c)+" ")
-	if names := g.Names(c); names != nil {
-		line = line.Add(kit.Name, names[0]).Add(kit.Dim, " = ")
-	}
-	return line.Add(kit.Plain, env.Notation().Class(g, c, width))
+	return kit.Styled(kit.Dim, g.ClassLabel(c)+" ").Join(tab.ClassTitle(env.Notation(), g, c, width))
 }
 
 func (e *extract) drawRoots(env *tab.Env, area kit.Area, r *result) {

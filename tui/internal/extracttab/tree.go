@@ -164,8 +164,9 @@ func (p *treePane) row(env *tab.Env, at, width int) kit.Line {
 	if mark := r.marks[n]; mark != nil {
 		line = line.Join(mark).Add(kit.Plain, " ")
 	}
-	line = line.Add(kit.Plain, env.Notation().Operator(g, n)).Add(kit.Dim, "  "+g.ClassLabel(row.class))
-	if names := g.Names(row.class); names != nil {
+	operator := env.Notation().Operator(g, n)
+	line = line.Add(kit.Plain, operator).Add(kit.Dim, "  "+g.ClassLabel(row.class))
+	if names := g.Names(row.class); names != nil && names[0] != operator {
 		line = line.Add(kit.Name, " "+names[0])
 	}
 	switch uses := r.outline.uses[row.class]; {
