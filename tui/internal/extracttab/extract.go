@@ -142,7 +142,7 @@ func (e *extract) Draw(env *tab.Env, area kit.Area) {
 
 	if r.Extraction != nil && r.view.Form == engine.FormPEG {
 		var program kit.Area
-		area, program = area.Right(min(area.Width*2/5, 56))
+		area, program = area.Right(min(max(area.Width*2/5, min(area.Width/2, 40)), 56))
 		defer e.program.Draw(env, program, r.Extraction) // last in the order of Tab
 	}
 	var main, alternatives, steering, detail kit.Area

@@ -4,6 +4,7 @@ package pegpanels
 import (
 	"context"
 	"math/big"
+	"strings"
 
 	"candler/engine"
 	"candler/sessions"
@@ -89,10 +90,15 @@ func (p *Program) Draw(env *tab.Env, area kit.Area, result *engine.Extraction) {
 		before[line] = true
 	}
 	row := func(i int) kit.Line {
-		if line := p.lines[i]; p.earlier != nil && !before[line] {
+		const roomy = 50
+		line := p.lines[i]
+		if area.Width < roomy { // half the indentation
+			line = line[(len(line)-len(strings.TrimLeft(line, " ")))/2:]
+		}
+		if p.earlier != nil && !before[p.lines[i]] {
 			return kit.Styled(kit.Good, "+"+line)
 		}
-		return kit.Text(" " + p.lines[i])
+		return kit.Text(" " + line)
 	}
 	env.List(area, &p.pane, kit.List{Title: kit.Text("Program"), Count: len(p.lines), Empty: "Writing it…", Row: row})
 }
