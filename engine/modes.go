@@ -4,6 +4,7 @@ package engine
 
 import (
 	"context"
+	"maps"
 	"fmt"
 	"slices"
 
@@ -110,6 +111,10 @@ func (v *View) AnalyzeAfresh(ctx context.Context, mode Mode) (*Analysis, error) 
 		return nil, errNotSSA
 	}
 	in := m.input
+	if mode != in.Mode { // each mode has a schedule of its own
+		in.Builtin = maps.Clone(in.Builtin)
+		delete(in.Builtin, "schedule.egg")
+	}
 	in.Mode = mode
 	in.Form = FormSSA
 	in.Function = m.Source.Name

@@ -137,9 +137,12 @@ func compareModes(c *call) error {
 		width = max(width, utf8.RuneCountInString(verdicts[mode]))
 	}
 	c.print("%-12s %-*s %s", "mode", width, "result", "method")
+	var data []modeData
 	for _, mode := range engine.Modes() {
 		c.print("%-12s %-*s %s", mode, width, verdicts[mode], mode.Description()).Command = "mode " + string(mode)
+		data = append(data, modeData{mode, mode.Sound(), verdicts[mode]})
 	}
+	c.reply.Data = data
 	return nil
 }
 

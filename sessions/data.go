@@ -119,3 +119,31 @@ type resultData struct {
 	DAGCost  float64  `json:"dag_cost"`
 	Terms    []string `json:"terms"` // or the lines of a program
 }
+
+type loggedData struct {
+	Command string `json:"command"`
+	Waiting bool   `json:"waiting,omitempty"`
+}
+
+type modeData struct {
+	Mode   engine.Mode `json:"mode"`
+	Sound  bool        `json:"sound"`
+	Result string      `json:"result"`
+}
+
+type timelineData struct {
+	Total  int         `json:"total"`
+	Behind string      `json:"behind,omitempty"` // what the steps lead to, unless they are all
+	Steps  []eventData `json:"steps"`
+}
+
+type eventData struct {
+	Step      int             `json:"step"`
+	Iteration int             `json:"iteration"`
+	Kind      engine.StepKind `json:"kind,omitempty"`
+	Name      string          `json:"name"`
+	Text      string          `json:"text"`
+	Matches   int             `json:"matches"`
+	Added     int             `json:"added"`
+	Unions    int             `json:"unions"`
+}

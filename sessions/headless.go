@@ -123,7 +123,8 @@ func EachFunction(ctx context.Context, in Input, options HeadlessOptions, visit 
 	})
 }
 
-// Sources returns what the engine would be given for an input: for a saved session, its embedded files.
+// Sources returns an input for the engine's work on whole files, such as Eval and Equiv. Of a saved
+// session it takes the embedded files.
 func (in Input) Sources() (engine.Input, error) {
 	s, err := newSession(in)
 	if err != nil {
@@ -131,12 +132,8 @@ func (in Input) Sources() (engine.Input, error) {
 	}
 	d := s.document
 	source, _ := d.pages[d.inputPage(d.openPage())].input.openedAs(in)
-	o, err := s.prepare(source)
-	if err != nil {
-		return engine.Input{}, err
-	}
-	o.Write = nil
-	return o.Input, nil
+	s.input = source
+	return s.engineInput()
 }
 
 // Resumed reports whether the input is a saved session, standing where it was left.

@@ -85,7 +85,27 @@ func (in *input) openedAs(asked Input) (*input, bool) {
 	}
 	same := changed.form == in.form && changed.function == in.function && changed.analysis() == in.analysis() &&
 		changed.peepholes == in.peepholes && len(changed.options) == len(in.options)
+	if !same {
+		changed.dropFitted()
+	}
 	return &changed, !same
+}
+
+// fittedRules are the built-in files that the engine writes to fit one function and one analysis.
+var fittedRules = []string{"constants.egg", "schedule.egg", "peg-schedule.egg", "strategy.egg"}
+
+// dropFitted has those files written afresh, unless the user has put files on disk in their place.
+func (in *input) dropFitted() {
+	in.dropRules(func(f file) bool { return f.path == "" && slices.Contains(fittedRules, f.name) })
+}
+
+func (in *input) dropRules(drop func(file) bool) {
+	in.rules = slices.DeleteFunc(slices.Clone(in.rules), drop)
+}
+
+// hasEV6Rules matters because EV6 form has a words.egg of its own, which suits no other form.
+func (in *input) hasEV6Rules() bool {
+	return slices.ContainsFunc(in.rules, func(f file) bool { return f.name == "ev6.egg" })
 }
 
 // analysis is optimistic for a session saved without a mode, whatever the default has become.
@@ -135,9 +155,15 @@ func (s *Session) prepare(given *input) (*opening, error) {
 	return o, nil
 }
 
-// engineInput is the session's input, for a command that opens it afresh. What it asks to write is dropped.
+// engineInput is the session's input, for a command that opens it afresh, as a rule set, in SSA form
+// or as a PEG. What it asks to write is dropped.
 func (s *Session) engineInput() (engine.Input, error) {
-	o, err := s.prepare(s.input)
+	in := *s.input
+	in.dropFitted()
+	if in.hasEV6Rules() {
+		in.rules = nil
+	}
+	o, err := s.prepare(&in)
 	if err != nil {
 		return engine.Input{}, err
 	}
@@ -152,12 +178,27 @@ func (s *Session) openEngine(ctx context.Context, given *input) error {
 		return err
 	}
 	x, err := engine.Open(ctx, o.Input)
-	if err != nil {
+	if err != nil && len(given.rules) > 0 && s.openInOtherForm(ctx, *given) {
+		return nil
+	} else if err != nil {
 		return err
 	}
 	o.done = true
 	o.Data = nil // the engine has its own copy
 	return s.attach(o, x)
+}
+
+// openInOtherForm opens an input without its built-in rules, if those are of the wrong form. Which
+// form it has shows only on opening, since the function's kind may decide that.
+func (s *Session) openInOtherForm(ctx context.Context, in input) bool {
+	wasEV6 := in.hasEV6Rules()
+	in.rules = nil
+	trial := *s
+	if trial.openEngine(ctx, &in) != nil || wasEV6 == (trial.engine.Form() == engine.FormEV6) {
+		return false
+	}
+	*s = trial
+	return true
 }
 
 // attach makes a run that has just been opened the session's own.

@@ -23,6 +23,7 @@ func init() {
 		return command{usage: usage, help: help, topic: topicEditing, run: func(c *call) error {
 			in := *c.input
 			change(&in, c.arg(0))
+			in.dropFitted()
 			return c.reopen(&in)
 		}}
 	}
@@ -142,6 +143,9 @@ func (c *call) reread(adjust func(*file)) error {
 	in.source = files[0]
 	in.rules = files[1+len(in.includes):]
 	in.includes = files[1 : 1+len(in.includes)]
+	if in.source != c.input.source {
+		in.dropFitted()
+	}
 	if in.named {
 		in.includes = slices.DeleteFunc(slices.Clone(in.includes),
 			func(f file) bool { return f.path == "" || f.path != f.name })

@@ -32,11 +32,14 @@ func (c *call) printRule(rule engine.Rule, label string) {
 }
 
 func listRules(c *call) error {
+	data := []ruleData{}
 	for _, rule := range c.view().Rules {
 		if strings.Contains(strings.ToLower(rule.Name+"\n"+rule.Ruleset+"\n"+rule.Text), strings.ToLower(c.arg(0))) {
 			c.printRule(rule, "")
+			data = append(data, dataOfRule(rule))
 		}
 	}
+	c.reply.Data = data
 	c.say("%s", words.Plural(len(c.reply.Lines), "rule"))
 	return nil
 }

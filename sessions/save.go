@@ -220,7 +220,9 @@ func listNotes(c *call) error {
 
 func listLog(c *call) error {
 	c.say("%s so far", words.Plural(len(c.log), "command"))
+	data := []loggedData{}
 	for _, e := range c.log {
+		data = append(data, loggedData{e.text, e.waiting})
 		if e.waiting {
 			c.print("%s (waiting)", brief(e.text)).Tone = Warning
 		} else if isStoredRun(e.text) {
@@ -229,5 +231,6 @@ func listLog(c *call) error {
 			c.print("%s", e.text)
 		}
 	}
+	c.reply.Data = data
 	return nil
 }

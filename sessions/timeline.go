@@ -285,10 +285,13 @@ func (t *Timeline) Title() string {
 
 func (c *call) listTimeline(t *Timeline) {
 	c.say("%s", t.Title())
+	data := timelineData{Total: t.Total, Behind: t.Behind}
 	for _, e := range t.Events {
 		name, did := DescribeEvent(e)
+		data.Steps = append(data.Steps, eventData{e.Step, e.Iteration, e.Kind, name, did, e.Matches, e.Added, e.Merges})
 		c.print("%5d  %-20s %s", e.Step, name, did).Command = fmt.Sprint("goto ", e.Step)
 	}
+	c.reply.Data = data
 }
 
 // moveAlong leaves the listed steps only forwards from the last, and only if none is hidden.

@@ -283,9 +283,14 @@ func (p *Pool) write(sort *Sort, v Value, class func(Value) string, plain bool) 
 		}
 	}
 	words := []string{ContainerOp(sort.Kind, len(p.Cells(v)))}
-	for i, cell := range p.Cells(v) {
-		words = append(words, p.write(p.Layout(sort, v).Elem(i), cell, class, plain))
+	var size int64
+	for i, cell := range p.Cells(v) { // a small container can hold one long text many times
+		word := p.write(p.Layout(sort, v).Elem(i), cell, class, plain)
+		p.Reserve(int64(len(word)))
+		words = append(words, word)
+		size += int64(len(word))
 	}
+	p.Reserve(size)
 	return "(" + strings.Join(words, " ") + ")"
 }
 
