@@ -18,7 +18,7 @@ var mayImport = map[string][]string{
 	"sessions": {"render", "engine", "samples", "internal"},
 	"render":   {"engine", "internal"},
 	"engine":   {"internal"},
-	"internal": {},
+	"internal": {"engine"}, // only its view types, for what the layers above share
 	"samples":  {},
 	"docs":     {},
 }

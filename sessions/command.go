@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"candler/engine"
+	"candler/internal/catalog"
 )
 
 // A command is one thing that a user can do.
@@ -26,12 +27,13 @@ type command struct {
 	hidden bool // written by other commands into the log, and not for typing
 	run    func(*call) error
 
-	flags []Flag // run finds their values in call.flags
+	flags []flag // run finds their values in call.flags
 
 	// These are for the command's subcommand, candler NAME FILE ARGUMENTS.
 	subcommand subcommand
-	details    string   // what --help says after help, such as when the exit status is 1
-	examples   []string // each without "candler"
+	form       engine.Form // that a program opens in, if the command needs one
+	details    string      // what --help says after help, such as when the exit status is 1
+	examples   []string    // each without "candler"
 }
 
 // A subcommand says whether a command is one, and when it is asked.
@@ -82,7 +84,27 @@ type table map[string]*command
 var commands = table{}
 
 // register adds commands. Call it from init.
-func register(list ...command) { commands.add(list) }
+func register(list ...command) {
+	commands.add(list)
+	for _, c := range list {
+		if !c.hidden && c.subcommand != noSubcommand && (c.subcommand != ifItAnswers || c.effect == answers) {
+			catalog.AddQuestion(c.question())
+		}
+	}
+}
+
+func (c *command) syntax() catalog.Syntax { return catalog.Syntax{Usage: c.usage, Raw: c.raw} }
+
+func (c *command) question() catalog.Question {
+	q := catalog.Question{
+		Syntax: c.syntax(), Help: c.help, Details: c.details, Examples: c.examples,
+		AtStart: c.subcommand == beforeRunning, Form: string(c.form),
+	}
+	for _, f := range c.flags {
+		q.Flags = append(q.Flags, catalog.Flag(f))
+	}
+	return q
+}
 
 func (t table) add(list []command) {
 	for _, c := range list {
@@ -145,27 +167,15 @@ func (c *command) bind(words []string) (request, error) {
 }
 
 func (c *command) checkCount(given int) error {
-	parameters := c.parameters()
-	required := slices.IndexFunc(parameters, func(p string) bool { return p[0] == '[' })
-	if required < 0 {
-		required = len(parameters)
-	}
-	if c.raw {
-		required = min(required, 1)
-	}
-	repeats := strings.Contains(c.usage, "...") || c.raw && len(parameters) > 0
-	if given < required || given > len(parameters) && !repeats {
+	if !c.syntax().Takes(given) {
 		return fmt.Errorf("usage: %s", c.fullUsage())
 	}
 	return nil
 }
 
-func (c *command) name() string {
-	name, _ := splitWord(c.usage)
-	return name
-}
+func (c *command) name() string { return c.syntax().Name() }
 
-func (c *command) parameters() []string { return strings.Fields(c.usage)[1:] }
+func (c *command) parameters() []string { return c.syntax().Parameters() }
 
 // Help describes a command or an expectation.
 type Help struct {

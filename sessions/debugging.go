@@ -39,7 +39,7 @@ func init() {
 		examples: []string{`derive shift '$start' '(Mul (Var "a") (Num 1))' '(Var "a")'`}})
 	question(command{usage: "profile [added|matches|share|unions|time|rule]", run: profile,
 		help: "Show what each rule has added, and which rules feed on their own output.",
-		flags: []Flag{
+		flags: []flag{
 			{"sort", fmt.Sprintf("sort the rules by a `COLUMN`: %v", engine.ProfileOrders())},
 			{"by-iteration", "print the table for every iteration too"},
 			{"timings", "put times in the JSON too"},
@@ -51,7 +51,7 @@ func init() {
 }
 
 // allFlag asks a subcommand for the whole of an answer that show would cut.
-var allFlag = Flag{"all", "print the whole answer, however long"}
+var allFlag = flag{"all", "print the whole answer, however long"}
 
 // outlined is any of the engine's answers.
 type outlined interface{ Outline() engine.Outline }

@@ -12,9 +12,10 @@ import (
 	"strings"
 
 	"candler/engine"
+	"candler/render"
 )
 
-var pictureFlags = []Flag{
+var pictureFlags = []flag{
 	{"view", "draw this `VIEW`: all, class, step or extraction"},
 	{"no-title", "leave out the title"},
 	{"no-legend", "leave out the legend"},
@@ -86,11 +87,7 @@ func export(c *call) error {
 			return fmt.Errorf(`%s is not series, fold or plain; put a file name that has spaces in "quotes"`, word)
 		}
 	}
-	subject, err := ParseSubject(c.flags.value("view"))
-	if err != nil {
-		return err
-	}
-	e.Subject = subject
+	e.Subject = render.Subject(c.flags.value("view"))
 	e.NoTitle = c.flags.has("no-title")
 	e.NoLegend = c.flags.has("no-legend")
 	e.NoMarks = c.flags.has("no-marks")

@@ -57,15 +57,15 @@ const (
 // slideSize is how many characters can be read on a slide. It holds unless an Export has a Limit.
 var slideSize = image.Pt(140, 60)
 
-// ParseSubject reads the name of what a picture is about.
-func ParseSubject(name string) (render.Subject, error) {
-	switch subject := render.Subject(name); subject {
+// parseSubject checks a subject that a user may have typed.
+func parseSubject(subject render.Subject) (render.Subject, error) {
+	switch subject {
 	case "all":
 		return render.WholeGraph, nil
 	case render.WholeGraph, render.OneClass, render.LastStep, render.TheExtraction:
 		return subject, nil
 	}
-	return "", fmt.Errorf("there is no view %q; there are all, class, step and extraction", name)
+	return "", fmt.Errorf("there is no view %q; there are all, class, step and extraction", subject)
 }
 
 // Format returns the format that the path asks for.
@@ -101,6 +101,11 @@ func (e Export) paths(format string, last int) ([]string, error) {
 // Write exports the explorer's present step, or the steps up to it, and returns the files that it
 // wrote. To draw earlier steps it goes back to them, and leaves the explorer there.
 func (e Export) Write(ctx context.Context, x *engine.Explorer) ([]string, error) {
+	subject, err := parseSubject(e.Subject)
+	if err != nil {
+		return nil, err
+	}
+	e.Subject = subject
 	format, err := e.Format()
 	if err != nil {
 		return nil, err

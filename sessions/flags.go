@@ -8,28 +8,22 @@ import (
 	"strings"
 
 	"candler/engine"
+	"candler/internal/catalog"
 	"candler/internal/shell"
 )
 
-// A Flag is a named option: --NAME alone, or --NAME VALUE.
-type Flag struct {
-	Name string
-	// Help names the value in backquotes, as in "give up after this `TIME`".
-	// A flag whose help names none is a switch.
-	Help string
-}
+type flag catalog.Flag
 
-// IsSwitch reports whether the flag takes no value.
-func (f Flag) IsSwitch() bool { return !strings.Contains(f.Help, "`") }
+func (f flag) isSwitch() bool { return catalog.Flag(f).IsSwitch() }
 
-func (f Flag) usage() string {
-	if f.IsSwitch() {
+func (f flag) usage() string {
+	if f.isSwitch() {
 		return "[--" + f.Name + "]"
 	}
 	return "[--" + f.Name + " " + strings.Split(f.Help, "`")[1] + "]"
 }
 
-func (f Flag) unquote(value string) string {
+func (f flag) unquote(value string) string {
 	if strings.Contains(f.Help, "`FILE`") {
 		return shell.UnquotePath(value)
 	}
@@ -62,13 +56,13 @@ func (c *command) takeFlags(words []string) (args []string, values flagValues, e
 			continue
 		}
 		name, value, hasValue := strings.Cut(text, "=")
-		at := slices.IndexFunc(c.flags, func(f Flag) bool { return f.Name == name })
+		at := slices.IndexFunc(c.flags, func(f flag) bool { return f.Name == name })
 		switch {
 		case at < 0:
 			return nil, nil, fmt.Errorf("there is no flag --%s; usage: %s", engine.Clean(name), c.fullUsage())
-		case c.flags[at].IsSwitch() && hasValue:
+		case c.flags[at].isSwitch() && hasValue:
 			return nil, nil, fmt.Errorf("--%s takes no value", name)
-		case c.flags[at].IsSwitch() || hasValue:
+		case c.flags[at].isSwitch() || hasValue:
 		case i+1 == len(words):
 			return nil, nil, fmt.Errorf("--%s needs a value", name)
 		default:
@@ -81,11 +75,11 @@ func (c *command) takeFlags(words []string) (args []string, values flagValues, e
 }
 
 // words writes the values as takeFlags reads them.
-func (v flagValues) words(flags []Flag) (words []string) {
+func (v flagValues) words(flags []flag) (words []string) {
 	for _, f := range flags {
 		for _, value := range v[f.Name] {
 			words = append(words, "--"+f.Name)
-			if !f.IsSwitch() {
+			if !f.isSwitch() {
 				words = append(words, Quote(value))
 			}
 		}

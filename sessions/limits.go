@@ -6,12 +6,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"strconv"
 	"strings"
 	"time"
 
 	"candler/engine"
+	"candler/internal/size"
 	"candler/internal/words"
 )
 
@@ -29,9 +29,6 @@ var defaultLimits = engine.Limits{Nodes: 100_000, Iterations: 1000, Time: 30 * t
 // step on a slower machine, and still end.
 const replayTime = 10 * time.Minute
 
-// anyMemory is the memory limit of someone who wants none, since 0 asks for the default.
-const anyMemory = math.MaxInt64
-
 // memoryLimit is the limit in force. Without a screen nobody is there to raise the limit that the
 // session was opened with, so there a file cannot raise it either.
 func (s *Session) memoryLimit() int64 {
@@ -48,7 +45,7 @@ func (c *call) limited() (release func()) {
 	x := c.engine
 	x.Limits = c.settings.Limits
 	x.Limits.Memory = c.memoryLimit()
-	if x.Limits.Memory == anyMemory {
+	if x.Limits.Memory == size.Unlimited {
 		x.Limits.Memory = 0
 	}
 	if c.replaying && x.Limits.Time > 0 {
@@ -69,7 +66,7 @@ func isUnrepeatable(stop engine.Stop) bool {
 
 // sayMemoryLimit names the rule that reached the limit.
 func (c *call) sayMemoryLimit() {
-	c.say("Stopped at the memory limit of %s.", formatSize(c.memoryLimit()))
+	c.say("Stopped at the memory limit of %s.", size.Format(c.memoryLimit()))
 	c.reply.Tone = Warning
 	c.print("%s", c.engine.UndoneStep())
 	c.print("The graph is still open. :profile shows what grew; :limit memory SIZE goes on.")
@@ -96,7 +93,7 @@ func setLimit(c *call) (err error) {
 	case "time":
 		limits.Time, err = parseTime(amount)
 	case "memory":
-		limits.Memory, err = ParseMemoryLimit(amount)
+		limits.Memory, err = size.ParseLimit(amount)
 	default:
 		err = errors.New("the limits are nodes, iterations, time and memory")
 	}
@@ -119,39 +116,6 @@ func parseTime(text string) (time.Duration, error) {
 	return span, nil
 }
 
-var sizeUnits = map[string]float64{
-	"": 1, "b": 1,
-	"k": 1 << 10, "m": 1 << 20, "g": 1 << 30, "t": 1 << 40,
-	"kib": 1 << 10, "mib": 1 << 20, "gib": 1 << 30, "tib": 1 << 40,
-	"kb": 1e3, "mb": 1e6, "gb": 1e9, "tb": 1e12,
-}
-
-// ParseMemoryLimit reads a size such as 300MiB or 1.5GB, for Input.MemoryLimit. 0 and none are no limit.
-func ParseMemoryLimit(text string) (int64, error) {
-	const least = 1 << 20 // less is surely a number whose unit was forgotten
-	if text == "none" {
-		return anyMemory, nil
-	}
-	unit := strings.TrimLeft(text, "0123456789.")
-	number, err := strconv.ParseFloat(strings.TrimSuffix(text, unit), 64)
-	scale, known := sizeUnits[strings.ToLower(strings.TrimSpace(unit))]
-	switch size := number * scale; {
-	case err != nil || !known || size > 0 && size < least:
-		return 0, fmt.Errorf("%q is not a size of 1MiB or more, such as 300MiB or 2GiB", text)
-	case size == 0 || size >= anyMemory:
-		return anyMemory, nil
-	default:
-		return int64(size), nil
-	}
-}
-
-func formatSize(bytes int64) string {
-	if bytes >= 1<<30 {
-		return strings.TrimSuffix(fmt.Sprintf("%.1f", float64(bytes)/(1<<30)), ".0") + " GiB"
-	}
-	return fmt.Sprintf("%.0f MiB", float64(bytes)/(1<<20))
-}
-
 // DescribeLimits writes limits briefly, as "100,000 nodes, 30 s".
 func DescribeLimits(limits engine.Limits) string {
 	var parts []string
@@ -164,8 +128,8 @@ func DescribeLimits(limits engine.Limits) string {
 	if limits.Time > 0 {
 		parts = append(parts, strconv.FormatFloat(limits.Time.Seconds(), 'f', -1, 64)+" s")
 	}
-	if limits.Memory > 0 && limits.Memory != anyMemory {
-		parts = append(parts, formatSize(limits.Memory))
+	if limits.Memory > 0 && limits.Memory != size.Unlimited {
+		parts = append(parts, size.Format(limits.Memory))
 	}
 	return cmp.Or(strings.Join(parts, ", "), "none")
 }

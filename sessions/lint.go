@@ -15,7 +15,7 @@ func init() {
 		help: "Look for rules that are unsound, misspelt, redundant or never used.",
 		details: "Lint tries each rewrite on edge and random values, and runs the file to see what matches. " +
 			"The exit status is 1 if it finds anything but rounding and overflow.",
-		flags: []Flag{
+		flags: []flag{
 			{"all", "list the routine findings too"},
 			{"prove", "ask z3 to prove each rule"},
 			{"as", "with the `FORMAT` smt2, print the questions for a solver instead"},

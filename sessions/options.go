@@ -8,13 +8,14 @@ import (
 	"slices"
 
 	"candler/engine"
+	"candler/internal/catalog"
 )
 
-// An Option is one value for one of InputFlags. The value of a switch is "on".
+// An Option is one use of a flag that says how an input opens, such as --term. The value of a switch is "on".
 type Option struct{ Name, Value string }
 
 type inputOption struct {
-	Flag
+	flag
 	// apply passes one value on, and is called for each in turn. If the value names a file, the
 	// engine should read it through in.Read, so that it is watched and saved with the session.
 	apply func(in *engine.Input, value string) error
@@ -23,15 +24,9 @@ type inputOption struct {
 var inputOptions []inputOption
 
 // registerOption adds an option. Call it from init.
-func registerOption(option inputOption) { inputOptions = append(inputOptions, option) }
-
-// InputFlags describes the Options that an Input can have.
-func InputFlags() []Flag {
-	var flags []Flag
-	for _, option := range inputOptions {
-		flags = append(flags, option.Flag)
-	}
-	return flags
+func registerOption(option inputOption) {
+	inputOptions = append(inputOptions, option)
+	catalog.AddInputFlag(catalog.Flag(option.flag))
 }
 
 func (o Option) applyTo(in *engine.Input) error {

@@ -12,8 +12,10 @@ import (
 
 func init() {
 	register(
-		command{usage: "programs", help: "Count the programs that a PEG's e-graph represents.", topic: topicLooking, effect: answers, run: countPrograms},
-		command{usage: "sequence [TERM] [N...]", help: "Show a PEG class's first values, for these arguments.", topic: topicLooking, effect: answers, run: showSequence},
+		command{usage: "programs", topic: topicLooking, effect: answers, form: engine.FormPEG, run: countPrograms,
+			help: "Count the programs that a PEG's e-graph represents."},
+		command{usage: "sequence [TERM] [N...]", topic: topicLooking, effect: answers, form: engine.FormPEG,
+			run: showSequence, help: "Show a PEG class's first values, for these arguments."},
 	)
 }
 

@@ -20,7 +20,7 @@ func init() {
 			help: "Shrink the file to a minimal one that still shows its contradiction, panic or violated fail.",
 			details: "It drops rules, declarations and commands, and shrinks terms. The result is plain egglog. " +
 				"If it is interrupted, it prints the smallest file so far. The exit status is 1 if there is no fault.",
-			flags: []Flag{
+			flags: []flag{
 				{"grows", "find a minimal set of rules that never saturate, within a limit"},
 				{"time-limit", "stop after this `TIME`, such as 30s, with the smallest file so far"},
 			},

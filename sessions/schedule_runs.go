@@ -19,7 +19,9 @@ import (
 
 func init() {
 	answering := func(usage, help string, run func(*call) error) command {
-		return command{usage: usage, help: help, topic: topicScheduling, effect: answers, run: run}
+		return command{
+			usage: usage, help: help, topic: topicScheduling, effect: answers, form: engine.FormEV6, run: run,
+		}
 	}
 	register(
 		answering("assembly [RUN]", "Show the assembly of a run, by default the latest.", showAssembly),

@@ -2,7 +2,10 @@ package sessions
 
 // What a session looks like between two commands.
 
-import "candler/engine"
+import (
+	"candler/engine"
+	"candler/internal/timeline"
+)
 
 // A State is an immutable picture of a session, safe to read on any goroutine.
 type State struct {
@@ -12,7 +15,7 @@ type State struct {
 	Extractor *Extractor
 	Notation  *engine.Notation // in which a screen shows terms; nil is egglog's own
 	Lesson    *Lesson          // nil unless there is narration or a task
-	Timeline  *Timeline        // nil while it is closed
+	Timeline  *timeline.Sealed // for the explorer; nil while it is closed
 	// JustEdited holds if the last command changed something other than the step, which only undo takes back.
 	JustEdited bool
 
@@ -75,8 +78,9 @@ func (s *State) Source(name string) string {
 func (s *Session) capture() *State {
 	state := &State{
 		Name: s.input.source.name, View: s.view(), Settings: s.settings, Extractor: s.extractor(),
-		Notation: s.notation(), Lesson: s.lesson, Timeline: s.timeline(), JustEdited: s.justEdited(),
-		Files: s.input.paths(), Identity: s.identity, SavePath: s.savePath, Revision: s.revision,
+		Notation: s.notation(), Lesson: s.lesson, JustEdited: s.justEdited(),
+		Timeline: timeline.Seal(s.timeline()),
+		Files:    s.input.paths(), Identity: s.identity, SavePath: s.savePath, Revision: s.revision,
 		document: s.currentDocument(), input: s.input, ending: s.endingHere(),
 	}
 	// These take time on first use, which must not fall to a screen.

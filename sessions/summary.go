@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"candler/engine"
+	"candler/internal/timeline"
 	"candler/internal/words"
 )
 
@@ -113,7 +114,7 @@ func (s *State) Summary(ctx context.Context) []Line {
 	}
 	events := s.ending.events
 	last := events[len(events)-1]
-	total := tally(events)
+	total := timeline.Tally(events)
 	var lines []Line
 	add := func(tone Tone, step int, format string, args ...any) {
 		lines = append(lines, Line{Text: fmt.Sprintf(format, args...), Tone: tone, Command: fmt.Sprint("goto ", step)})
@@ -123,30 +124,30 @@ func (s *State) Summary(ctx context.Context) []Line {
 	if step := s.View.Status.Step; step == s.ending.shown && step != last.Step {
 		add(Faint, step+1, "The pop at step %d left nothing, so this is the scope before it.", step+1)
 	}
-	for _, e := range total.failed[:min(len(total.failed), summedFailures)] {
+	for _, e := range total.Failed[:min(len(total.Failed), summedFailures)] {
 		if e.Step != last.Step {
 			add(Bad, e.Step, "✗ Step %d: %s", e.Step, e.Fault)
 		}
 	}
-	if n := len(total.passed); n > 0 {
-		add(Good, total.passed[n-1], "✓ %s passed", words.Plural(n, "check"))
+	if n := len(total.Passed); n > 0 {
+		add(Good, total.Passed[n-1], "✓ %s passed", words.Plural(n, "check"))
 	}
-	skipped := max(0, len(total.extracts)-summedExtracts)
+	skipped := max(0, len(total.Extracts)-summedExtracts)
 	if skipped > 0 {
-		text := words.Plural(len(total.extracts), "term") + " extracted; the last two:"
+		text := words.Plural(len(total.Extracts), "term") + " extracted; the last two:"
 		lines = append(lines, Line{Text: text, Command: "output"})
 	}
-	for _, e := range total.extracts[skipped:] {
+	for _, e := range total.Extracts[skipped:] {
 		add(Plain, e.Step, "Extracted %s", e.Remark)
 	}
 	isInterrupted := last.Fault != "" || s.ending.stop == engine.AtBreakpoint
-	if len(total.extracts) == 0 && !isInterrupted && hasResult(s.View.Graph, total) {
+	if len(total.Extracts) == 0 && !isInterrupted && hasResult(s.View.Graph, total) {
 		lines = append(lines, s.cheapest(ctx)...)
 	}
 	label := "Busiest: "
-	for _, r := range total.busiest[:min(len(total.busiest), summedRules)] {
-		add(Plain, r.peak.Step, "%s%s: %s; most at step %d",
-			label, r.name, describeChanges(r.added, r.merges, r.rows), r.peak.Step)
+	for _, r := range total.Busiest[:min(len(total.Busiest), summedRules)] {
+		add(Plain, r.Peak.Step, "%s%s: %s; most at step %d",
+			label, r.Name, timeline.DescribeChanges(r.Added, r.Merges, r.Rows), r.Peak.Step)
 		label = "         "
 	}
 	return lines

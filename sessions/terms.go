@@ -6,14 +6,14 @@ import "candler/engine"
 
 func init() {
 	registerOption(inputOption{
-		Flag{"term", "start a rule set of egg's from this `TERM`; may be repeated"},
+		flag{"term", "start a rule set of egg's from this `TERM`; may be repeated"},
 		func(in *engine.Input, term string) error {
 			in.Terms = append(in.Terms, term)
 			return nil
 		},
 	})
 	registerOption(inputOption{
-		Flag{"with", "an egglog `FILE` that goes with a rule set of egg's"},
+		flag{"with", "an egglog `FILE` that goes with a rule set of egg's"},
 		func(in *engine.Input, path string) error {
 			in.Companion = path
 			return nil

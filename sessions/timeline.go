@@ -6,9 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"candler/engine"
+	"candler/internal/timeline"
 	"candler/internal/words"
 )
 
@@ -24,33 +24,11 @@ func init() {
 	})
 }
 
-// A Timeline is the list of steps that is on show. It never changes.
-type Timeline struct {
-	Events   []engine.Event // in order; all of them, or those of the cut
-	Total    int            // steps after the input
-	Chapters []Chapter      // Events, folded; nil for a cut
-
-	Cut    Cut
-	Behind string // what the cut leads to, in words
-	Needed int    // how many steps that rests on
-}
-
-// A Cut says which steps a timeline lists.
-type Cut string
-
-// The cuts.
-const (
-	AllSteps     Cut = "all"
-	BehindResult Cut = "result"
-	BehindClass  Cut = "class"
-	BehindCheck  Cut = "check"
-)
-
 // A story is what the session remembers of the steps on its tape, which the engine forgets on going back.
 type story struct {
-	events []engine.Event // by step, as far as they have been asked for
-	shown  *Timeline      // nil while the timeline is closed
-	ending *ending        // of the last run
+	events []engine.Event     // by step, as far as they have been asked for
+	shown  *timeline.Timeline // nil while the timeline is closed
+	ending *ending            // of the last run
 }
 
 // rememberSteps brings the story up to the present step.
@@ -71,20 +49,20 @@ func (s *story) rewrite(step int, shared bool) {
 	}
 	s.ending = nil
 	if s.shown != nil {
-		s.shown = &Timeline{Cut: AllSteps}
+		s.shown = &timeline.Timeline{Cut: timeline.AllSteps}
 	}
 }
 
 // timeline is what a State shows, or nil.
-func (s *Session) timeline() *Timeline {
+func (s *Session) timeline() *timeline.Timeline {
 	shown := s.story.shown
-	if shown == nil || shown.Cut != AllSteps {
+	if shown == nil || shown.Cut != timeline.AllSteps {
 		return shown
 	}
 	s.rememberSteps()
 	if s.revisitScope() || len(shown.Events) != len(s.story.events) {
 		events := s.story.events
-		s.story.shown = &Timeline{Events: events, Total: len(events) - 1, Chapters: chapters(events), Cut: AllSteps}
+		s.story.shown = &timeline.Timeline{Events: events, Total: len(events) - 1, Chapters: timeline.Fold(events), Cut: timeline.AllSteps}
 	}
 	return s.story.shown
 }
@@ -112,14 +90,14 @@ func (s *Session) revisitScope() (changed bool) {
 func showTimeline(c *call) (err error) {
 	c.rememberSteps()
 	c.revisitScope()
-	switch cut := Cut(c.arg(0)); cut {
+	switch cut := timeline.Cut(c.arg(0)); cut {
 	case "off":
 		c.story.shown = nil
 		return nil
 	case "":
 		c.story.shown = c.mostTelling()
-	case AllSteps:
-		c.story.shown = &Timeline{Cut: AllSteps}
+	case timeline.AllSteps:
+		c.story.shown = &timeline.Timeline{Cut: timeline.AllSteps}
 	default:
 		cutDown, err := c.cutTimeline(cut)
 		if err != nil {
@@ -134,54 +112,54 @@ func showTimeline(c *call) (err error) {
 }
 
 // mostTelling prefers the steps behind a failure, and then those behind a result that took some.
-func (c *call) mostTelling() *Timeline {
+func (c *call) mostTelling() *timeline.Timeline {
 	if c.engine.Status().Fault != nil {
-		if t, err := c.cutTimeline(BehindCheck); err == nil {
+		if t, err := c.cutTimeline(timeline.BehindCheck); err == nil {
 			return t
 		}
 	}
-	if hasResult(c.graph(), tally(c.story.events[:c.step()+1])) {
-		if t, err := c.cutTimeline(BehindResult); err == nil && t.Needed > 0 {
+	if hasResult(c.graph(), timeline.Tally(c.story.events[:c.step()+1])) {
+		if t, err := c.cutTimeline(timeline.BehindResult); err == nil && t.Needed > 0 {
 			return t
 		}
 	}
-	return &Timeline{Cut: AllSteps}
+	return &timeline.Timeline{Cut: timeline.AllSteps}
 }
 
 // hasResult is false of a file that is run for its checks, and extracts nothing.
-func hasResult(g *engine.Graph, run totals) bool {
-	return len(g.Roots()) > 0 && (len(run.extracts) > 0 || len(run.passed)+len(run.failed) == 0)
+func hasResult(g *engine.Graph, run timeline.Totals) bool {
+	return len(g.Roots()) > 0 && (len(run.Extracts) > 0 || len(run.Passed)+len(run.Failed) == 0)
 }
 
-func (c *call) cutTimeline(cut Cut) (*Timeline, error) {
+func (c *call) cutTimeline(cut timeline.Cut) (*timeline.Timeline, error) {
 	switch cut {
-	case BehindResult:
+	case timeline.BehindResult:
 		return c.behindResult()
-	case BehindClass:
+	case timeline.BehindClass:
 		class, err := c.class(1)
 		if err != nil {
 			return nil, err
 		}
 		steps, err := c.engine.StepsBehind(c.ctx, c.graph().ClassKey(class))
 		t := c.story.cut(cut, describe(c.graph(), class), steps)
-		t.endAt(c.step(), "the class", words.Plural(len(c.graph().Nodes(class)), "e-node"))
+		endAt(t, c.step(), "the class", words.Plural(len(c.graph().Nodes(class)), "e-node"))
 		return t, err
-	case BehindCheck:
+	case timeline.BehindCheck:
 		return c.behindCheck()
 	}
 	return nil, fmt.Errorf("usage: %s", commands["timeline"].usage)
 }
 
 // cut lists the input and some steps.
-func (s *story) cut(cut Cut, behind string, steps []int) *Timeline {
-	t := &Timeline{Total: len(s.events) - 1, Cut: cut, Behind: behind, Needed: len(steps)}
+func (s *story) cut(cut timeline.Cut, behind string, steps []int) *timeline.Timeline {
+	t := &timeline.Timeline{Total: len(s.events) - 1, Cut: cut, Behind: behind, Needed: len(steps)}
 	for _, step := range slices.Compact(slices.Sorted(slices.Values(append(steps, 0)))) {
 		t.Events = append(t.Events, s.events[step])
 	}
 	return t
 }
 
-func (c *call) behindResult() (*Timeline, error) {
+func (c *call) behindResult() (*timeline.Timeline, error) {
 	if run, err := c.freshRun(); err == nil {
 		if t, ok := c.behindSchedule(run.Schedule); ok {
 			return t, nil
@@ -199,16 +177,16 @@ func (c *call) behindResult() (*Timeline, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := c.story.cut(BehindResult, "the result", steps)
+	t := c.story.cut(timeline.BehindResult, "the result", steps)
 	for _, chain := range slices.Backward(chains) {
-		t.illustrate(chain.Chain)
+		illustrate(t, chain.Chain)
 	}
-	t.endAt(c.step(), "the result", describeResult(result, c.engine.Form()))
+	endAt(t, c.step(), "the result", describeResult(result, c.engine.Form()))
 	return t, nil
 }
 
 // behindSchedule reports false if the instructions are not all in the graph, as at an earlier step.
-func (c *call) behindSchedule(schedule *engine.Schedule) (*Timeline, bool) {
+func (c *call) behindSchedule(schedule *engine.Schedule) (*timeline.Timeline, bool) {
 	var steps []int
 	cycles := 0
 	for _, block := range schedule.Blocks {
@@ -224,16 +202,16 @@ func (c *call) behindSchedule(schedule *engine.Schedule) (*Timeline, bool) {
 			steps = append(steps, behind...)
 		}
 	}
-	t := c.story.cut(BehindResult, "the schedule", slices.Compact(slices.Sorted(slices.Values(steps))))
-	t.endAt(c.step(), "the schedule", words.Plural(cycles, "cycle")+"; tab 5 shows it")
+	t := c.story.cut(timeline.BehindResult, "the schedule", slices.Compact(slices.Sorted(slices.Values(steps))))
+	endAt(t, c.step(), "the schedule", words.Plural(cycles, "cycle")+"; tab 5 shows it")
 	return t, true
 }
 
 // illustrate shows each step by the match that the result needs, which may not have been its first.
-func (t *Timeline) illustrate(chain []engine.Link) {
+func illustrate(t *timeline.Timeline, chain []engine.Link) {
 	for _, link := range slices.Backward(chain) {
 		for _, inner := range link.Arguments {
-			t.illustrate(inner)
+			illustrate(t, inner)
 		}
 		e := &t.Events[t.Find(link.Step)]
 		if link.Congruence || e.Step != link.Step || e.Matches < 2 {
@@ -247,7 +225,7 @@ func (t *Timeline) illustrate(chain []engine.Link) {
 }
 
 // endAt adds a last row for the step at which the cut was made, so that moving can come back to it.
-func (t *Timeline) endAt(step int, name, remark string) {
+func endAt(t *timeline.Timeline, step int, name, remark string) {
 	if t.Events[len(t.Events)-1].Step < step {
 		t.Events = append(t.Events, engine.Event{Step: step, Name: name, Remark: remark})
 	}
@@ -255,39 +233,21 @@ func (t *Timeline) endAt(step int, name, remark string) {
 
 var errNoFailure = errors.New("no check has failed up to this step")
 
-func (c *call) behindCheck() (*Timeline, error) {
+func (c *call) behindCheck() (*timeline.Timeline, error) {
 	for _, e := range slices.Backward(c.story.events[:c.step()+1]) {
 		if e.Fault != "" {
 			steps, err := c.engine.StepsBehindCheck(c.ctx, e.Step)
-			return c.story.cut(BehindCheck, fmt.Sprint("the failure at step ", e.Step), append(steps, e.Step)), err
+			return c.story.cut(timeline.BehindCheck, fmt.Sprint("the failure at step ", e.Step), append(steps, e.Step)), err
 		}
 	}
 	return nil, errNoFailure
 }
 
-// Find gives the place in Events of a step, or of the last listed one before it.
-func (t *Timeline) Find(step int) int {
-	i, found := slices.BinarySearchFunc(t.Events, step, func(e engine.Event, step int) int { return e.Step - step })
-	if !found {
-		i--
-	}
-	return i
-}
-
-// Title says how much of the run is listed.
-func (t *Timeline) Title() string {
-	if t.Cut == AllSteps {
-		return "all " + words.Plural(t.Total, "step")
-	}
-	return fmt.Sprintf("%s of %s: those behind %s",
-		words.Count(t.Needed), words.Plural(t.Total, "step"), t.Behind)
-}
-
-func (c *call) listTimeline(t *Timeline) {
+func (c *call) listTimeline(t *timeline.Timeline) {
 	c.say("%s", t.Title())
 	data := timelineData{Total: t.Total, Behind: t.Behind}
 	for _, e := range t.Events {
-		name, did := DescribeEvent(e)
+		name, did := timeline.DescribeEvent(e)
 		data.Steps = append(data.Steps, eventData{e.Step, e.Iteration, e.Kind, name, did, e.Matches, e.Added, e.Merges})
 		c.print("%5d  %-20s %s", e.Step, name, did).Command = fmt.Sprint("goto ", e.Step)
 	}
@@ -311,71 +271,10 @@ func moveAlong(c *call) (err error) {
 		return fmt.Errorf("usage: %s", commands["along"].usage)
 	case here+1 < len(t.Events):
 		c.reply, err = c.do(fmt.Sprint("goto ", t.Events[here+1].Step))
-	case t.Cut == AllSteps:
+	case t.Cut == timeline.AllSteps:
 		c.reply, err = c.do("step")
 	default:
 		c.say("This is the last of the steps behind %s. F lists others, and T closes the timeline.", t.Behind)
 	}
 	return err
-}
-
-// DescribeEvent says what a step was and what it did, each in a few words. Terms are in egglog.
-func DescribeEvent(e engine.Event) (name, did string) {
-	name = e.Name
-	switch e.Kind {
-	case engine.InputStep:
-		return "input", words.Plural(e.Nodes, "e-node") + ", as written"
-	case engine.RebuildStep:
-		name = "rebuild"
-	case engine.CommandStep:
-		return describeCommand(e)
-	}
-	switch {
-	case e.Fault != "":
-		return name, "✗ " + e.Fault
-	case e.Example.Left != "":
-		return name, e.Example.Left + "  =  " + e.Example.Right
-	case e.Example.Right != "":
-		return name, "adds " + e.Example.Right
-	case e.Remark != "":
-		return name, e.Remark
-	case e.Kind == engine.RuleStep && e.Added+e.Merges+e.Rows > 0:
-		return name, e.Text
-	case e.Kind == engine.RuleStep:
-		return name, words.Plural(e.Matches, "match") + ", no new e-node"
-	}
-	return name, describeChanges(e.Added, e.Merges, e.Rows)
-}
-
-func describeCommand(e engine.Event) (name, did string) {
-	name, _ = splitWord(strings.Trim(e.Text, "()"))
-	switch {
-	case e.Fault != "":
-		return name, "✗ " + e.Fault
-	case e.Role == engine.Checks:
-		return name, "✓ " + e.Text
-	case e.Role == engine.OpensScope:
-		return name, "opens a scope"
-	case e.Role == engine.ClosesScope:
-		return name, "forgets the scope, leaving " + words.Plural(e.Nodes, "e-node")
-	case e.Remark != "":
-		return name, e.Remark
-	}
-	return name, e.Text
-}
-
-func describeChanges(added, merges, rows int) string {
-	var parts []string
-	count := func(sign string, n int, noun string) {
-		if n > 0 {
-			parts = append(parts, sign+words.Plural(n, noun))
-		}
-	}
-	count("+", added, "e-node")
-	count("", merges, "merge")
-	count("+", rows, "row")
-	if parts == nil {
-		return "nothing new"
-	}
-	return strings.Join(parts, ", ")
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"candler/engine"
+	"candler/internal/timeline"
 )
 
 func openText(t *testing.T, text string, commands ...string) *Session {
@@ -22,8 +23,8 @@ func openText(t *testing.T, text string, commands ...string) *Session {
 
 func TestStrengthReductionIsAShortStory(t *testing.T) {
 	s := openBuiltin(t, "peg-induction", "run", "timeline")
-	story := s.State().Timeline
-	if story.Cut != BehindResult || story.Needed > 16 || story.Total < 10*story.Needed {
+	story := timeline.Open(s.State().Timeline)
+	if story.Cut != timeline.BehindResult || story.Needed > 16 || story.Total < 10*story.Needed {
 		t.Fatalf("the timeline opens on %s", story.Title())
 	}
 	if !slices.ContainsFunc(story.Events, func(e engine.Event) bool { return e.Name == "mul-over-theta" }) {
@@ -49,15 +50,15 @@ func TestStrengthReductionIsAShortStory(t *testing.T) {
 
 func TestTheTimelineKeepsLaterStepsUntilTheRunGoesAnotherWay(t *testing.T) {
 	s := openBuiltin(t, "shift", "step", "fire cancel", "run", "timeline all")
-	whole := s.State().Timeline.Events
+	whole := timeline.Open(s.State().Timeline).Events
 	for _, command := range []string{"goto 0", "step", "along next", "along next", "undo", "goto 4", "step 2"} {
 		typeAt(t, s, command)
-		if !slices.Equal(s.State().Timeline.Events, whole) {
-			t.Fatalf("after %s the timeline is\n%v, not\n%v", command, s.State().Timeline.Events, whole)
+		if !slices.Equal(timeline.Open(s.State().Timeline).Events, whole) {
+			t.Fatalf("after %s the timeline is\n%v, not\n%v", command, timeline.Open(s.State().Timeline).Events, whole)
 		}
 	}
 	typeAt(t, s, "fire mul-one")
-	if events := s.State().Timeline.Events; len(events) != s.step()+1 || events[s.step()].Name != "mul-one" {
+	if events := timeline.Open(s.State().Timeline).Events; len(events) != s.step()+1 || events[s.step()].Name != "mul-one" {
 		t.Errorf("after a rule fired by hand, the timeline is %v", events)
 	}
 }
@@ -96,11 +97,11 @@ func TestARunWithoutAScreenEndsWhereTheFileDoes(t *testing.T) {
 
 func TestStepsFoldByScopeAndIteration(t *testing.T) {
 	s := openText(t, twoScopes, "run", "timeline all", "goto 4")
-	timeline := s.State().Timeline
-	var outline func([]Chapter) string
-	outline = func(chapters []Chapter) (text string) {
+	listed := timeline.Open(s.State().Timeline)
+	var outline func([]timeline.Chapter) string
+	outline = func(chapters []timeline.Chapter) (text string) {
 		for _, c := range chapters {
-			if name, _ := DescribeEvent(timeline.Events[c.First]); c.Parts == nil {
+			if name, _ := timeline.DescribeEvent(listed.Events[c.First]); c.Parts == nil {
 				text += name + " "
 			} else {
 				text += c.Title + " [ " + outline(c.Parts) + "] "
@@ -109,10 +110,10 @@ func TestStepsFoldByScopeAndIteration(t *testing.T) {
 		return text
 	}
 	const want = "input scope 1 [ push let iteration 1 [ drop rebuild ] "
-	if got := outline(timeline.Chapters); !strings.HasPrefix(got, want) || !strings.Contains(got, "pop ] scope 2 [ push") {
+	if got := outline(listed.Chapters); !strings.HasPrefix(got, want) || !strings.Contains(got, "pop ] scope 2 [ push") {
 		t.Errorf("the chapters are %s", got)
 	}
-	if got := timeline.Events[3].Example; got != (engine.Equation{Left: "(F (X))", Right: "(X)"}) {
+	if got := listed.Events[3].Example; got != (engine.Equation{Left: "(F (X))", Right: "(X)"}) {
 		t.Errorf("back in its scope, step 3 is told as %v", got)
 	}
 }
@@ -122,9 +123,9 @@ func TestTheTimelineOpensOnAFailedCheck(t *testing.T) {
 (let $a (F (X))) (let $b (G (Y)))
 (rewrite (G a) a :name "other") (rewrite (F a) a :name "drop")
 (run 2) (check (= $a (Y)))`, "run", "timeline")
-	timeline := s.State().Timeline
-	if last := timeline.Events[len(timeline.Events)-1]; timeline.Cut != BehindCheck || last.Fault == "" {
-		t.Errorf("the timeline opens on %s", timeline.Title())
+	listed := timeline.Open(s.State().Timeline)
+	if last := listed.Events[len(listed.Events)-1]; listed.Cut != timeline.BehindCheck || last.Fault == "" {
+		t.Errorf("the timeline opens on %s", listed.Title())
 	}
 }
 
@@ -152,8 +153,8 @@ func TestACheckThatShouldFailIsNotListedAsHolding(t *testing.T) {
 	s := openText(t, `(relation edge (i64)) (edge 1) (run 1) (print-function edge 5) (fail (check (edge 2)))`,
 		"run", "timeline all")
 	var told []string
-	for _, e := range s.State().Timeline.Events {
-		_, did := DescribeEvent(e)
+	for _, e := range timeline.Open(s.State().Timeline).Events {
+		_, did := timeline.DescribeEvent(e)
 		told = append(told, did)
 	}
 	want := []string{"( (edge 1) -> () )", "✓ (fail (check (edge 2)))"}
@@ -164,9 +165,9 @@ func TestACheckThatShouldFailIsNotListedAsHolding(t *testing.T) {
 
 func TestTheResultOfAProcIsItsSchedule(t *testing.T) {
 	s := openBuiltin(t, "times4plus1", "schedule", "timeline")
-	timeline := s.State().Timeline
+	listed := timeline.Open(s.State().Timeline)
 	isTheAxiom := func(e engine.Event) bool { return e.Name == "s4addq" }
-	if timeline.Behind != "the schedule" || !slices.ContainsFunc(timeline.Events, isTheAxiom) {
-		t.Errorf("the timeline lists %s: %v", timeline.Title(), timeline.Events)
+	if listed.Behind != "the schedule" || !slices.ContainsFunc(listed.Events, isTheAxiom) {
+		t.Errorf("the timeline lists %s: %v", listed.Title(), listed.Events)
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"candler/engine"
 	"candler/internal/tabs"
+	"candler/internal/timeline"
 	"candler/internal/words"
 	"candler/sessions"
 	"candler/tui/internal/kit"
@@ -18,7 +19,7 @@ import (
 
 type timelinePane struct {
 	pane     kit.Pane
-	timeline *sessions.Timeline // that rows are of
+	timeline *timeline.Timeline // that rows are of
 	rows     []timelineRow
 	unfolded map[span]bool
 
@@ -33,7 +34,7 @@ type span struct{ first, last int }
 
 // A timelineRow is a step, or a chapter of them.
 type timelineRow struct {
-	*sessions.Chapter
+	*timeline.Chapter
 	depth int
 }
 
@@ -50,17 +51,17 @@ func toggleTimeline(env *tab.Env) {
 // chooseCut offers the ways to cut the timeline down.
 func (m *model) chooseCut(env *tab.Env) {
 	reply := sessions.Reply{Text: "Which steps should the timeline list?"}
-	offer := func(cut sessions.Cut, text string) {
+	offer := func(cut timeline.Cut, text string) {
 		reply.Lines = append(reply.Lines, sessions.Line{Text: text, Command: "timeline " + string(cut)})
 	}
-	offer(sessions.AllSteps, "All, folded by iteration and scope")
-	offer(sessions.BehindResult, "Those behind the extracted result")
+	offer(timeline.AllSteps, "All, folded by iteration and scope")
+	offer(timeline.BehindResult, "Those behind the extracted result")
 	if c := env.Selection.Class; c != engine.NoClass {
 		const longest = 30
 		term := kit.Text(env.Notation().Class(env.Graph(), c, longest)).Cut(longest)
-		offer(sessions.BehindClass, "Those behind the selected class, "+env.Graph().ClassLabel(c)+" "+term.String())
+		offer(timeline.BehindClass, "Those behind the selected class, "+env.Graph().ClassLabel(c)+" "+term.String())
 	}
-	offer(sessions.BehindCheck, "Those behind the last failed check")
+	offer(timeline.BehindCheck, "Those behind the last failed check")
 	m.overlay = newOverlay(reply, nil)
 }
 
@@ -92,12 +93,12 @@ func (w withTimeline) Draw(env *tab.Env, area kit.Area) {
 		w.Tab.Draw(env, area)
 		return
 	}
-	isNew := p.timeline == nil || p.timeline.Cut != env.State.Timeline.Cut
+	isNew := p.timeline == nil || p.timeline.Cut != timeline.Open(env.State.Timeline).Cut
 	keepsFocus := isNew || p.env != env && p.env.Focused(&p.pane)
 	p.follow(env)
 	const aDozenSteps = 14 // with their border
 	rows := min(len(p.rows)+2, max(area.Height/2, aDozenSteps))
-	if p.timeline.Cut == sessions.AllSteps { // so that unfolding does not move the tab
+	if p.timeline.Cut == timeline.AllSteps { // so that unfolding does not move the tab
 		rows = min(p.timeline.Total+3, area.Height/2)
 	}
 	rows = max(leastTimelineRows, min(rows, area.Height-w.wanted))
@@ -131,7 +132,7 @@ func (p *timelinePane) close() {
 // follow keeps the cursor and the run at the same step. A run that is slow to move is asked only
 // for the last of the steps that the cursor has passed meanwhile.
 func (p *timelinePane) follow(env *tab.Env) {
-	t, step := env.State.Timeline, env.State.View.Status.Step
+	t, step := timeline.Open(env.State.Timeline), env.State.View.Status.Step
 	isNew := p.timeline != t
 	if isNew {
 		p.timeline = t
@@ -153,14 +154,14 @@ func (p *timelinePane) follow(env *tab.Env) {
 
 func (p *timelinePane) layOut() {
 	p.rows = p.rows[:0]
-	if p.timeline.Cut != sessions.AllSteps {
+	if p.timeline.Cut != timeline.AllSteps {
 		for _, e := range p.timeline.Events {
-			p.rows = append(p.rows, timelineRow{Chapter: &sessions.Chapter{First: e.Step, Last: e.Step}})
+			p.rows = append(p.rows, timelineRow{Chapter: &timeline.Chapter{First: e.Step, Last: e.Step}})
 		}
 		return
 	}
-	var add func([]sessions.Chapter, int)
-	add = func(chapters []sessions.Chapter, depth int) {
+	var add func([]timeline.Chapter, int)
+	add = func(chapters []timeline.Chapter, depth int) {
 		for i := range chapters {
 			c := &chapters[i]
 			p.rows = append(p.rows, timelineRow{c, depth})
@@ -224,7 +225,7 @@ func (p *timelinePane) draw(env *tab.Env, area kit.Area) {
 		Note: kit.Styled(kit.Dim, env.Notation().Text(t.Title())).Cut(area.Width - len("Timeline") - 8),
 	}
 	columns := timelineColumns{digits: len(strconv.Itoa(t.Total)), notation: env.Notation()}
-	if t.Cut == sessions.AllSteps {
+	if t.Cut == timeline.AllSteps {
 		columns.digits = 2*columns.digits + 1
 		list.Sideways = p.sideways
 		list.Enter = func(i int) {
@@ -260,7 +261,7 @@ func (p *timelinePane) event(r timelineRow) engine.Event {
 func (p *timelinePane) name(r timelineRow) kit.Line {
 	switch {
 	case r.Parts == nil:
-		name, _ := sessions.DescribeEvent(p.event(r))
+		name, _ := timeline.DescribeEvent(p.event(r))
 		return kit.Styled(kit.Name, name)
 	case p.unfolded[r.span()]:
 		return kit.Styled(kit.Bold, r.Title).Add(kit.Accent, " [−]")
@@ -279,7 +280,7 @@ func (p *timelinePane) row(r timelineRow, columns timelineColumns) kit.Line {
 	var did kit.Line
 	if r.Parts == nil {
 		e := p.event(r)
-		_, text := sessions.DescribeEvent(e)
+		_, text := timeline.DescribeEvent(e)
 		did = kit.Text(columns.notation.Text(text))
 		if e.Fault != "" {
 			did[0].Style = kit.Bad

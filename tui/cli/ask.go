@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"candler/engine"
+	"candler/internal/catalog"
 	"candler/sessions"
 )
 
@@ -26,14 +27,14 @@ var aboutTheGraph = []string{"find", "query", "cycles", "result", "best", "why-e
 type rewording func(args []string) (words []string, err error)
 
 // questionCommand makes a question a subcommand. The rewording may be nil.
-func questionCommand(q sessions.Question, reword rewording) *cobra.Command {
+func questionCommand(q catalog.Question, reword rewording) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     strings.TrimSpace(q.Name() + " FILE " + q.Arguments),
-		Short:   firstSentence(q.Text),
-		Long:    strings.TrimSpace(q.Text + " " + q.Details),
+		Use:     strings.TrimSpace(q.Name() + " FILE " + strings.Join(q.Parameters(), " ")),
+		Short:   firstSentence(q.Help),
+		Long:    strings.TrimSpace(q.Help + " " + q.Details),
 		GroupID: promptGroup,
 		Args: func(cmd *cobra.Command, args []string) error {
-			if len(args) == 0 || q.CheckArguments(args[1:]) != nil {
+			if len(args) == 0 || !q.Takes(len(args)-1) {
 				return fmt.Errorf("%s takes %s", q.Name(), strings.TrimPrefix(cmd.Use, q.Name()+" "))
 			}
 			return nil
@@ -52,6 +53,7 @@ func questionCommand(q sessions.Question, reword rewording) *cobra.Command {
 		})
 	}
 	o := openFlags(cmd, questionLimits)
+	o.defaultForm = engine.Form(q.Form)
 	notation := cmd.Flags().String("notation", "egglog", "write terms in the notation of this `NAME`: egglog or math")
 	open := o.open
 	if !q.AtStart {

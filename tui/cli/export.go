@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"candler/engine"
+	"candler/render"
 	"candler/sessions"
 )
 
@@ -77,10 +78,7 @@ func exportCommand() *cobra.Command {
 }
 
 func checkExport(e *sessions.Export, input, method, view string) (err error) {
-	e.Subject, err = sessions.ParseSubject(view)
-	if err != nil {
-		return err
-	}
+	e.Subject = render.Subject(view)
 	switch {
 	case e.Path == "":
 		return fmt.Errorf("name the file to write, as in -o graph.svg")

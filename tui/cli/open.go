@@ -14,6 +14,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"candler/engine"
+	"candler/internal/catalog"
+	"candler/internal/size"
 	"candler/sessions"
 )
 
@@ -45,10 +47,10 @@ func (f *inputFlags) addOptions(flags *pflag.FlagSet) {
 	flags.StringVar(&f.mode, "mode", "", help)
 	help = "undo a step that takes memory past this `SIZE`, such as 300MiB; 0 for no limit (default: half the machine's)"
 	flags.Func("memory-limit", help, func(text string) (err error) {
-		f.memory, err = sessions.ParseMemoryLimit(text)
+		f.memory, err = size.ParseLimit(text)
 		return err
 	})
-	for _, option := range sessions.InputFlags() {
+	for _, option := range catalog.InputFlags() {
 		addFlag(flags, option, func(value string) {
 			f.options = append(f.options, sessions.Option{Name: option.Name, Value: value})
 		})
@@ -56,7 +58,7 @@ func (f *inputFlags) addOptions(flags *pflag.FlagSet) {
 }
 
 // addFlag calls given for each use of a flag. The value of a switch is "on".
-func addFlag(flags *pflag.FlagSet, flag sessions.Flag, given func(value string)) {
+func addFlag(flags *pflag.FlagSet, flag catalog.Flag, given func(value string)) {
 	if !flag.IsSwitch() {
 		flags.Func(flag.Name, flag.Help, func(value string) error {
 			given(value)

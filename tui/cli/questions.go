@@ -8,14 +8,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"candler/engine"
-	"candler/sessions"
+	"candler/internal/catalog"
 )
 
 func init() { register(whyCommand) }
 
-func promptQuestion(name string) sessions.Question {
-	all := sessions.Questions()
-	return all[slices.IndexFunc(all, func(q sessions.Question) bool { return q.Name() == name })]
+func promptQuestion(name string) catalog.Question {
+	all := catalog.Questions()
+	return all[slices.IndexFunc(all, func(q catalog.Question) bool { return q.Name() == name })]
 }
 
 func whyCommand() *cobra.Command {

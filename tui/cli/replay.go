@@ -12,6 +12,7 @@ import (
 
 	"candler/engine"
 	"candler/internal/safefile"
+	"candler/internal/size"
 	"candler/sessions"
 )
 
@@ -70,7 +71,7 @@ in a process of its own and under its own limits.`,
 		fmt.Sprintf("give each FILE this `TIME`; 0 for no limit (default: %v with --against)", markingTime))
 	help := "give each FILE memory of this `SIZE` (default: 1GiB with --against, or else half the machine's)"
 	flags.Func("memory-limit", help, func(text string) (err error) {
-		r.memory, err = sessions.ParseMemoryLimit(text)
+		r.memory, err = size.ParseLimit(text)
 		return err
 	})
 	return cmd

@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"candler/internal/catalog"
 	"candler/samples"
-	"candler/sessions"
 )
 
 // The headings of the help.
@@ -44,7 +44,7 @@ func newRoot() *cobra.Command {
 	for _, build := range subcommands {
 		add(build())
 	}
-	for _, q := range sessions.Questions() {
+	for _, q := range catalog.Questions() {
 		if !taken[q.Name()] {
 			add(questionCommand(q, nil))
 		}

@@ -1,4 +1,4 @@
-package sessions
+package timeline
 
 // Folding a run's steps by iteration and by scope.
 
@@ -19,8 +19,8 @@ type Chapter struct {
 	Parts       []Chapter
 }
 
-// chapters folds events, which are numbered from 0.
-func chapters(events []engine.Event) []Chapter {
+// Fold makes chapters of events, which are numbered from 0.
+func Fold(events []engine.Event) []Chapter {
 	open := [][]Chapter{nil} // the parts so far of the file, and of each scope that is open
 	scopes := 0
 	var titles []string
@@ -88,14 +88,14 @@ func (t *Timeline) Describe(c Chapter) string {
 	if len(events) > read {
 		return words.Plural(len(events), "step")
 	}
-	total := tally(events)
-	text := describeChanges(total.added, total.merges, total.rows)
+	total := Tally(events)
+	text := DescribeChanges(total.Added, total.Merges, total.Rows)
 	if checks := total.describeChecks(); checks != "" {
 		return checks + "; " + text
 	}
 	var names []string
-	for _, rule := range total.busiest {
-		names = append(names, rule.name)
+	for _, rule := range total.Busiest {
+		names = append(names, rule.Name)
 	}
 	if names != nil {
 		text += ": " + strings.Join(names, ", ")
@@ -103,70 +103,72 @@ func (t *Timeline) Describe(c Chapter) string {
 	return text
 }
 
-// totals are what some steps did together.
-type totals struct {
-	added, merges, rows int
-	passed              []int // the steps of checks
-	failed              []engine.Event
-	extracts            []engine.Event
-	busiest             []ruleTotal // those that changed something, the most first
+// Totals are what some steps did together.
+type Totals struct {
+	Added, Merges, Rows int
+	Passed              []int // the steps of checks
+	Failed              []engine.Event
+	Extracts            []engine.Event
+	Busiest             []RuleTotal // those that changed something, the most first
 }
 
-type ruleTotal struct {
-	name                string
-	added, merges, rows int
-	peak                engine.Event // the step in which it did most
+// A RuleTotal is what one rule did in them.
+type RuleTotal struct {
+	Name                string
+	Added, Merges, Rows int
+	Peak                engine.Event // the step in which it did most
 }
 
 func work(e engine.Event) int { return e.Added + e.Merges + e.Rows }
 
-func tally(events []engine.Event) totals {
-	var t totals
-	places := map[string]int{} // in t.busiest
+// Tally adds up events.
+func Tally(events []engine.Event) Totals {
+	var t Totals
+	places := map[string]int{} // in t.Busiest
 	for _, e := range events {
-		t.added += e.Added
-		t.merges += e.Merges
-		t.rows += e.Rows
+		t.Added += e.Added
+		t.Merges += e.Merges
+		t.Rows += e.Rows
 		switch {
 		case e.Fault != "":
-			t.failed = append(t.failed, e)
+			t.Failed = append(t.Failed, e)
 		case e.Role == engine.Checks:
-			t.passed = append(t.passed, e.Step)
+			t.Passed = append(t.Passed, e.Step)
 		case e.Role == engine.Extracts:
-			t.extracts = append(t.extracts, e)
+			t.Extracts = append(t.Extracts, e)
 		}
 		if e.Kind != engine.RuleStep {
 			continue
 		}
 		if _, known := places[e.Name]; !known {
-			places[e.Name] = len(t.busiest)
-			t.busiest = append(t.busiest, ruleTotal{name: e.Name})
+			places[e.Name] = len(t.Busiest)
+			t.Busiest = append(t.Busiest, RuleTotal{Name: e.Name})
 		}
-		t.busiest[places[e.Name]].add(e)
+		t.Busiest[places[e.Name]].add(e)
 	}
-	t.busiest = slices.DeleteFunc(t.busiest, func(r ruleTotal) bool { return work(r.peak) == 0 })
-	slices.SortStableFunc(t.busiest, func(a, b ruleTotal) int {
-		return cmp.Compare(b.added+b.merges+b.rows, a.added+a.merges+a.rows)
+	t.Busiest = slices.DeleteFunc(t.Busiest, func(r RuleTotal) bool { return work(r.Peak) == 0 })
+	slices.SortStableFunc(t.Busiest, func(a, b RuleTotal) int {
+		return cmp.Compare(b.Added+b.Merges+b.Rows, a.Added+a.Merges+a.Rows)
 	})
 	return t
 }
 
-func (r *ruleTotal) add(e engine.Event) {
-	r.added += e.Added
-	r.merges += e.Merges
-	r.rows += e.Rows
-	if work(e) > work(r.peak) {
-		r.peak = e
+func (r *RuleTotal) add(e engine.Event) {
+	r.Added += e.Added
+	r.Merges += e.Merges
+	r.Rows += e.Rows
+	if work(e) > work(r.Peak) {
+		r.Peak = e
 	}
 }
 
-func (t totals) describeChecks() string {
+func (t Totals) describeChecks() string {
 	var parts []string
-	if len(t.failed) > 0 {
-		parts = append(parts, "✗ "+words.Plural(len(t.failed), "failure"))
+	if len(t.Failed) > 0 {
+		parts = append(parts, "✗ "+words.Plural(len(t.Failed), "failure"))
 	}
-	if len(t.passed) > 0 {
-		parts = append(parts, "✓ "+words.Plural(len(t.passed), "check")+" passed")
+	if len(t.Passed) > 0 {
+		parts = append(parts, "✓ "+words.Plural(len(t.Passed), "check")+" passed")
 	}
 	return strings.Join(parts, ", ")
 }
