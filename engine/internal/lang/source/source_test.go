@@ -44,3 +44,12 @@ func TestSuggest(t *testing.T) {
 		}
 	}
 }
+
+func TestColumnsCountCharactersOnAVeryLongLine(t *testing.T) {
+	f := &File{Name: "long.egg", Text: "é\n" + strings.Repeat("aé€", 2000)}
+	for _, groups := range []int{0, 1, 170, 171, 512, 2000} {
+		if line, column := f.At(3 + 6*groups).LineColumn(); line != 2 || column != 3*groups+1 {
+			t.Errorf("after %d characters: %d:%d", 3*groups, line, column)
+		}
+	}
+}
