@@ -4,8 +4,8 @@ package engine
 
 import (
 	"context"
-	"maps"
 	"fmt"
+	"maps"
 	"slices"
 
 	"candler/engine/internal/ssa/click"
