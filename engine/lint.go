@@ -177,7 +177,7 @@ func (l *linter) check(rule *egglog.Rule) {
 	}
 	if v := l.verdicts[rule]; v != nil {
 		if f, ok := soundnessFinding(v); ok {
-			f.Routine = f.Kind == Overflow || f.Kind == Rounding
+			f.Routine = f.Kind == Overflow || f.Kind == Rounding || v.Is(verify.Completes)
 			l.findings = append(l.findings, f)
 		}
 	}
@@ -226,8 +226,10 @@ func (l *linter) lintUse(rule *egglog.Rule) {
 	switch {
 	case !isRun && !asked:
 		ruleset := cmp.Or(rule.Ruleset, "the default ruleset")
-		// A file that runs nothing is a library.
-		l.note(NeverRun, rule, "no command runs %s, so %s never has a turn", ruleset, name).Routine = l.runs == nil
+		// A file that runs nothing is a library, and one with so many rules picks what it needs from one.
+		const manyRules = 100
+		isLibrary := l.runs == nil || l.fileRules > manyRules && l.machine.Last().Err == nil
+		l.note(NeverRun, rule, "no command runs %s, so %s never has a turn", ruleset, name).Routine = isLibrary
 	case isRun && l.machine.AtEnd() && !l.machine.Disabled[rule.Name]:
 		hint := ""
 		if until := l.untilOf(rule.Ruleset); until != nil {
@@ -237,15 +239,15 @@ func (l *linter) lintUse(rule *egglog.Rule) {
 	}
 }
 
-// untilOf finds a condition that may have kept a ruleset from running at all.
-func (l *linter) untilOf(ruleset string) *egglog.Rule {
+// untilOf finds a run whose :until may have kept a ruleset from running at all.
+func (l *linter) untilOf(ruleset string) *egglog.Schedule {
 	var pending []*egglog.Schedule
 	for _, c := range l.runs {
 		pending = append(pending, c.Schedule)
 	}
 	for ; len(pending) > 0; pending = pending[1:] {
 		if s := pending[0]; s.Until != nil && runs(s, ruleset) {
-			return s.Until
+			return s
 		}
 		pending = append(pending, pending[0].Body...)
 	}

@@ -238,7 +238,7 @@ func headlineOf(v *verify.Verdict) (FindingKind, string) {
 		return Misnamed, "is at odds with its operator's name"
 	}
 	switch v.Example.Fault {
-	case verify.Widens:
+	case verify.Widens, verify.Completes:
 		return Undefined, "is defined where its left side is not"
 	case verify.Narrows:
 		return Undefined, "is undefined where its left side is defined"

@@ -203,6 +203,23 @@ func TestZ3ReadsTheQuestions(t *testing.T) {
 	}
 }
 
+func TestARuleThatOnlyMakesDivisionTotalIsRoutine(t *testing.T) {
+	for rule, routine := range map[string]bool{"(Div (Num 0) a) (Num 0)": true, "(Div a a) (Num 1)": false} {
+		f := lintRules(t, integers+"(rewrite "+rule+")", LintOptions{}).Findings[0]
+		if f.Kind != Undefined || f.Routine != routine {
+			t.Errorf("%s: %+v", rule, f)
+		}
+	}
+}
+
+func TestAnUntilThatHoldsAtOnceIsPointedOut(t *testing.T) {
+	report, err := runRules(t, `(function bad () bool :merge (or old new)) (set (bad) false) (relation R ())
+		(rule ((R)) ((set (bad) true)))
+		(run 5 :until (bad))`).LintWith(t.Context(), LintOptions{})
+	must(t, err)
+	says(t, report.Outline(), "does the :until of line 3 hold from the start?")
+}
+
 func TestRoutineFindingsAreFolded(t *testing.T) {
 	var text strings.Builder
 	text.WriteString(integers + `(rewrite (Neg a) a :name "(rewrite (Neg a) a)")`)

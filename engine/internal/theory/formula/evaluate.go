@@ -8,6 +8,7 @@ import (
 type Arithmetic struct {
 	Wraps  bool // integers are i64s
 	Rounds bool // reals are f64s
+	Total  bool // a / 0 is 0, and a % 0 is a
 }
 
 // Exact is the arithmetic of mathematics.
@@ -126,6 +127,9 @@ func compute(n *Node, args []Value, arithmetic Arithmetic) Value {
 		const mixer = 0x9e3779b97f4a7c15 // odd, so that no two cells are alike
 		return IntOf(new(big.Int).SetUint64((b.Int.Uint64() + 1 + a.Int.Uint64()<<32) * mixer))
 	}
+	if arithmetic.Total && (n.Op == Div || n.Op == Rem) && b.isZero() {
+		return map[Op]Value{Div: b, Rem: a}[n.Op]
+	}
 	switch a.Kind {
 	case Text:
 		return TextOf(a.Text + b.Text)
@@ -133,6 +137,10 @@ func compute(n *Node, args []Value, arithmetic Arithmetic) Value {
 		return arithmetic.fit(computeInt(n.Op, a.Int, b.Int))
 	}
 	return arithmetic.fit(computeReal(n.Op, a, b, arithmetic.Rounds))
+}
+
+func (v Value) isZero() bool {
+	return v.Int != nil && v.Int.Sign() == 0 || v.Rat != nil && v.Rat.Sign() == 0
 }
 
 func decided(holds, certain bool) Value {

@@ -16,11 +16,14 @@ import (
 type Fault uint8
 
 const (
-	Unsound  Fault = iota // they have different values
-	Widens                // only the right side has a value, as in a / a ⇒ 1
-	Narrows               // only the left side has one
-	Overflow              // they differ only where machine integers run out
-	Rounding              // they differ only as floats
+	Unsound Fault = iota // they have different values
+	Widens               // only the right side has a value, as in a / a ⇒ 1
+	Narrows              // only the left side has one
+	// Completes is Widens, where the right side is what the left would be if a / 0 were 0 and a % 0 were a.
+	// Such rules cannot contradict each other.
+	Completes
+	Overflow // they differ only where machine integers run out
+	Rounding // they differ only as floats
 	NoFault
 )
 
@@ -98,7 +101,7 @@ func (t *trial) judgeEquality(inputs []formula.Value, i int, known Fault) outcom
 	case t.strict && hasLeft && !hasRight:
 		return outcome{fault: Unsound, compared: true, equality: i}
 	case left.IsUndefined() && hasRight:
-		return outcome{fault: Widens, compared: true, equality: i}
+		return outcome{fault: t.widening(inputs, i), compared: true, equality: i}
 	case hasLeft && right.IsUndefined():
 		return outcome{fault: Narrows, compared: true, equality: i}
 	case !hasLeft || !hasRight:
@@ -137,6 +140,18 @@ func (t *trial) judgeEquality(inputs []formula.Value, i int, known Fault) outcom
 		o.fault = Unsound
 	}
 	return o
+}
+
+// widening tells the two ways in which only a right side has a value.
+func (t *trial) widening(inputs []formula.Value, i int) Fault {
+	left, right, _ := t.sides(inputs, formula.Arithmetic{Total: true}, i)
+	if left.Kind == formula.None || right.Kind == formula.None {
+		return Widens
+	}
+	if same, _ := formula.Same(left, right); !same {
+		return Widens
+	}
+	return Completes
 }
 
 // passes tests for an integer whose size needs more than some bits.
