@@ -36,7 +36,7 @@ func (p termPool) conversion(t *term) (inner *term, to imp.Type, ok bool) {
 
 // declared is the narrow type that a value is known to have, if its operands and its bits do not show that.
 func (t *term) declared() imp.Type {
-	if t.op == "ldl" {
+	if t.op == "ldl" && t.loads {
 		return int32Type
 	}
 	return t.typed

@@ -267,7 +267,8 @@ func anyTerm(*Term) bool { return true }
 // attempt asks ever wider questions about one budget.
 func (s *Search) attempt(ctx context.Context, budget int, deadline time.Time) (Outcome, error) {
 	if s.model.launches(budget) > narrowAbove && len(s.model.Placements) == 0 {
-		soon := time.Now().Add(time.Until(deadline) / 3)
+		// If this question is hard, the wider one seldom is easier. So on a busy machine this one needs the time.
+		soon := time.Now().Add(time.Until(deadline) * 4 / 5)
 		outcome, err := s.ask(ctx, s.model, Probe{Budget: budget, Scope: PromisingTerms}, soon)
 		if err != nil || outcome == Satisfiable {
 			return outcome, err
