@@ -162,7 +162,8 @@ func (c *call) keep(run *Run) {
 	c.say("Run %d: %s", len(s.Runs), run.Summary())
 	c.reply.Tone, c.reply.Tab = Good, "schedule"
 	if len(s.Runs) > 1 {
-		c.reply.Text += fmt.Sprintf(" (%s on run %d)", run.changeFrom(s.Runs[len(s.Runs)-2]), len(s.Runs)-1)
+		change := run.changeFrom(s.Runs[len(s.Runs)-2])
+		c.reply.Text = fmt.Sprintf("Run %d: %s (%s on run %d)", len(s.Runs), run.Length(), change, len(s.Runs)-1)
 	}
 	if idle := run.Schedule.IdlePins; len(idle) > 0 {
 		c.reply.Text = render.IdlePin(idle[0])

@@ -124,7 +124,7 @@ func (s *schedule) drawProbes(env *tab.Env, area kit.Area, run *sessions.Run) {
 		p := probes[i]
 		var line kit.Line
 		if several {
-			line = kit.Styled(kit.Name, fmt.Sprintf("#%d ", p.Block))
+			line = kit.Styled(kit.Name, fmt.Sprintf("b%d ", p.Block))
 		}
 		style := map[string]kit.Style{"SAT": kit.Good, "found": kit.Good, "UNSAT": kit.Bad,
 			"timeout": kit.Warning}[p.Outcome]

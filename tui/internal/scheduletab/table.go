@@ -225,7 +225,7 @@ func (t *tablePane) draw(env *tab.Env, area kit.Area, number int) {
 	}
 	key := "* critical path"
 	if t.block().Pipeline != nil {
-		key = "3: turn 3; 0 is the oldest"
+		key = "N: marks turn N, 0 the oldest"
 	}
 	caption := kit.Styled(kit.Dim, fmt.Sprintf("%s · run %d: %s", key, number, t.run.Conditions))
 	if len(t.rows) > page {
