@@ -125,7 +125,8 @@ func (n *induction) guessEquations() {
 			case !sameSort || stepsKnown && v.step != w.step:
 			case distance == n.False || stepsKnown || distance.Constant() != nil && n.thorough:
 				n.relate(w, v, n.Add(v.symbol, distance))
-			case v.side != w.side && partners < mostPartners && !n.startsLikeAnother(w):
+			case v.side != w.side && partners < mostPartners && !n.startsLikeAnother(w) &&
+				(n.thorough || w.slot < firstVariable || n.AlwaysSeen(n.IsZero(distance))):
 				partners++
 				n.relate(w, v, v.symbol)
 			}

@@ -119,11 +119,12 @@ func (n *induction) keepHolding(at pair, steps *logic.Term) bool {
 	there := n.valuesAt(at, steps)
 	guessed := len(n.guesses)
 	n.guesses = slices.DeleteFunc(n.guesses, func(g guess) bool {
+		goal := there(g.condition)
 		// Nothing can be proved without memory and the output.
 		if slices.ContainsFunc(g.ties, func(v *variable) bool { return v.slot < firstVariable }) && len(g.ties) > 1 {
-			return !n.Proves(at.context, there(g.condition))
+			return !n.Proves(at.context, goal)
 		}
-		return !n.ProvesSoon(at.context, there(g.condition))
+		return !n.thorough && !n.EverSeen(goal) || !n.ProvesSoon(at.context, goal)
 	})
 	return len(n.guesses) == guessed
 }

@@ -268,14 +268,32 @@ func (p *prover) align(now pair) pair {
 		if value == nil || slices.Contains(other, value) {
 			continue
 		}
-		twin, named := p.programs[first].slots[p.programs[second].names[s]]
-		if slot(s) < firstVariable {
-			twin, named = slot(s), true
-		}
-		if named && other[twin] != nil && p.Proves(now.context, p.Equal(value, other[twin])) {
-			own[s] = other[twin]
+		if twin := p.twin(value, slot(s), other); twin != nil && p.Proves(now.context, p.Equal(value, twin)) {
+			own[s] = twin
 		}
 	}
 	now.states[second] = own
 	return now
+}
+
+// twin returns the term of the first function's state that a slot of the second's is likeliest to equal, or nil.
+func (p *prover) twin(value *logic.Term, s slot, other state) *logic.Term {
+	candidates := other[firstVariable:]
+	if s < firstVariable {
+		candidates = other[s : s+1]
+	}
+	for _, candidate := range candidates {
+		if candidate != nil && p.AlwaysSeen(p.Equal(value, candidate)) {
+			return candidate
+		}
+	}
+	// What holds only on the way here is not seen in trials.
+	namesake, named := p.programs[first].slots[p.programs[second].names[s]]
+	if s < firstVariable {
+		namesake, named = s, true
+	}
+	if named && p.thorough {
+		return other[namesake]
+	}
+	return nil
 }

@@ -91,7 +91,9 @@ func (t *Terms) Machine(name string, args ...*Term) *Term {
 		}
 	}
 	if len(numbers) == len(args) {
-		return t.Number(t.file.ApplyPure(t.Kind, name, numbers))
+		if value := t.file.ApplyPure(t.Kind, name, numbers); value != nil { // Bril's division by 0 has none
+			return t.Number(value)
+		}
 	}
 	switch name {
 	case "cmpeq":

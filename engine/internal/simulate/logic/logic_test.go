@@ -1,6 +1,7 @@
 package logic
 
 import (
+	"cmp"
 	"flag"
 	"math/big"
 	"math/rand/v2"
@@ -107,11 +108,12 @@ func (p *pool) number() sample {
 		})
 	case roll < 3:
 		address, stored := p.operand(), p.operand()
-		memory := p.Store(p.Store(p.Unknown("memory"), a.term, b.term), address.term, stored.term)
-		at := p.operand()
+		c, at := p.comparison(a, p.operand()), oneOf(p, a, p.operand())
+		memory := p.Store(p.Unknown("memory"), a.term, b.term)
+		memory = p.Choose(c.term, p.Store(memory, address.term, stored.term), memory)
 		return p.checked("mem", p.Load(memory, at.term), func(i int) *big.Int {
 			switch {
-			case at.values[i].Cmp(address.values[i]) == 0:
+			case c.values[i].Sign() != 0 && at.values[i].Cmp(address.values[i]) == 0:
 				return stored.values[i]
 			case at.values[i].Cmp(a.values[i]) == 0:
 				return b.values[i]
@@ -158,7 +160,7 @@ func (p *pool) checked(operation string, x *Term, value func(point int) *big.Int
 func (p *pool) evaluate(x *Term) []*big.Int {
 	if p.values[x] == nil {
 		p.values[x] = p.each(func(i int) *big.Int {
-			value := p.Kind.Fit(p.meaning(x, i))
+			value := p.meaning(x, i)
 			if !x.span.Contains(value) {
 				p.t.Fatalf("seed %d: %s is %v, outside %v", p.seed, p.Text(x), value, x.span)
 			}
@@ -168,54 +170,14 @@ func (p *pool) evaluate(x *Term) []*big.Int {
 	return p.values[x]
 }
 
+// meaning takes each cell of memory to start with its own address.
 func (p *pool) meaning(x *Term, point int) *big.Int {
-	if x.form == load {
-		return p.cell(x.args[0], p.evaluate(x.args[1])[point], point)
+	valueOf := func(y *Term) *big.Int { return p.evaluate(y)[point] }
+	if x.form != load {
+		return p.compute(x, valueOf)
 	}
-	var args []*big.Int
-	for _, arg := range x.args {
-		args = append(args, p.evaluate(arg)[point])
-	}
-	switch x.form {
-	case sum:
-		total := new(big.Int).Set(x.n)
-		for i, arg := range args {
-			total.Add(total, new(big.Int).Mul(x.weights[i], arg))
-		}
-		return total
-	case product, operator:
-		op := map[form]imp.Op{product: imp.Mul, operator: operators[x.name]}[x.form]
-		for _, arg := range args[1:] {
-			args[0] = p.Kind.Apply(op, args[0], arg)
-		}
-		return args[0]
-	case choice:
-		return args[2-args[0].Sign()]
-	case isZero:
-		return imp.Truth(args[0].Sign() == 0)
-	case natural:
-		return imp.Truth(args[0].Sign() >= 0)
-	case below:
-		r := reading(x.name)
-		return imp.Truth(read(r, p.reduce(args[0])).Cmp(read(r, p.reduce(args[1]))) < 0)
-	case floor:
-		return new(big.Int).Div(args[0], x.n)
-	case modulo:
-		return new(big.Int).Mod(args[0], x.n)
-	case machine:
-		return p.file.ApplyPure(p.Kind, x.name, args)
-	}
-	return x.n
-}
-
-// cell reads a memory in which each cell starts with its own address.
-func (p *pool) cell(memory *Term, address *big.Int, point int) *big.Int {
-	for ; memory.form == store; memory = memory.args[0] {
-		if p.evaluate(memory.args[1])[point].Cmp(address) == 0 {
-			return p.evaluate(memory.args[2])[point]
-		}
-	}
-	return address
+	value, _ := cellOf(x.args[0], valueOf(x.args[1]), valueOf)
+	return cmp.Or(value, valueOf(x.args[1]))
 }
 
 // assumption returns a random context, and the points at which it holds.

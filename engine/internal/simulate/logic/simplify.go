@@ -9,8 +9,11 @@ import (
 	"candler/engine/internal/lang/imp"
 )
 
-// deepestSimplified keeps each question from walking the whole history of its values.
-const deepestSimplified = 12
+// These keep each question from walking the whole history of its values.
+const (
+	deepestSimplified = 12
+	nearTheTop        = 5 // below this, inequalities are used only where something is assumed
+)
 
 // Simplify returns a term that equals x in a context. A condition that is decided there becomes True or False.
 func (s *Solver) Simplify(c *Context, x *Term) *Term {
@@ -69,6 +72,9 @@ func (s *Solver) fromArguments(x *Term) *Term {
 
 // decide uses the inequalities on a term whose arguments are simple.
 func (s *Solver) decide(x *Term) *Term {
+	if s.depth > nearTheTop && x.form != load && !s.concerns(x) {
+		return x
+	}
 	switch x.form {
 	case natural, below:
 		for _, holds := range [...]bool{true, false} {

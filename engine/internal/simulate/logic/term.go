@@ -7,7 +7,8 @@
 //	context.go     what is assumed                       simplify.go  a term under assumptions
 //	linear.go      inequalities, by Fourier and Motzkin  theory.go  terms as inequalities
 //	prove.go       congruence, and splitting into cases
-//	ranges.go      an interval for each term             text.go  terms for people
+//	ranges.go      an interval for each term             trial.go  a term on a few numbers
+//	text.go        terms for people
 package logic
 
 import (
@@ -46,11 +47,12 @@ type Term struct {
 	weights []*big.Int
 	n       *big.Int // a word is kept as its signed reading
 
-	span    interval // holds its value
-	id      int      // above those of its arguments
-	newest  int      // the id of the latest symbol in it, or 0
-	boolean bool     // it is 0 or 1
-	forks   bool     // a choice or a store lies in it
+	span    interval          // holds its value
+	seen    *[trials]*big.Int // its values in the trials so far
+	id      int               // above those of its arguments
+	newest  int               // the id of the latest symbol in it, or 0
+	boolean bool              // it is 0 or 1
+	forks   bool              // a choice or a store lies in it
 }
 
 // Terms makes the terms of one kind of value.
