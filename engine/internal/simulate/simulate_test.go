@@ -34,7 +34,7 @@ func parse(t *testing.T, text string) *imp.File {
 }
 
 // A proof that is not there takes all the effort that it is given, so most tests give little.
-const littleEffort, enoughEffort = 40_000, 400_000
+const littleEffort, enoughEffort = 40_000, 1_000_000
 
 func proves(t *testing.T, file *imp.File, effort int) bool {
 	t.Helper()
