@@ -33,7 +33,8 @@ func (e *Equivalence) Outline() Outline {
 	switch w := e.Witness; {
 	case w == nil:
 	case w.Second == nil:
-		o.add(Trouble, "%s finishes, but %s did not, in ten times the turns allowed.", w.call(e.First), w.call(e.Second))
+		o.add(Trouble, "%s finishes, but %s did not, in ten times the turns allowed.", w.call(e.First),
+			w.call(e.Second))
 	default:
 		o.add(Trouble, "They differ if memory does not start as zeros:")
 		o.add(Ordinary, "%s %s", w.call(e.First), w.First.against(w.Second))
@@ -88,7 +89,8 @@ func (e *Equivalence) proofOutline() Outline {
 			case part.Equal:
 				o.add(Ordinary, "The %s value of both is %s.", which, brief(part.From))
 			default:
-				o.add(Ordinary, "Their %s values, %s and %s, have one value number.", which, brief(part.From), brief(part.To))
+				o.add(Ordinary, "Their %s values, %s and %s, have one value number.", which, brief(part.From),
+					brief(part.To))
 			}
 		}
 	}
@@ -140,7 +142,9 @@ func (o *Outcome) against(other *Outcome) string {
 	own := slices.DeleteFunc(slices.Clone(o.Memory), func(c Cell) bool { return slices.Contains(other.Memory, c) })
 	if len(own) > 0 {
 		parts = append(parts, fmt.Sprintf("leaves mem[%s] = %s", own[0].Address, own[0].Value))
-	} else if at := slices.IndexFunc(other.Memory, func(c Cell) bool { return !slices.Contains(o.Memory, c) }); at >= 0 {
+	} else if at := slices.IndexFunc(other.Memory, func(c Cell) bool {
+		return !slices.Contains(o.Memory, c)
+	}); at >= 0 {
 		parts = append(parts, fmt.Sprintf("leaves mem[%s] = 0", other.Memory[at].Address))
 	}
 	return words.List(parts)

@@ -24,7 +24,8 @@ func (o *Optimized) try(ctx context.Context) error {
 	w := witnessOf(found)
 	difference := "fails once it is optimised"
 	if w.Second != nil {
-		difference = fmt.Sprintf("%s, but once it is optimised it %s", w.First.against(w.Second), w.Second.against(w.First))
+		difference = fmt.Sprintf("%s, but once it is optimised it %s", w.First.against(w.Second),
+			w.Second.against(w.First))
 	}
 	blame := "a rule or a union that was added is false, or else this is a bug in candler"
 	if len(o.program.Rules) > 0 {

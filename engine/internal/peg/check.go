@@ -185,7 +185,8 @@ func (g *Graph) Mixes(roots ...ID) bool {
 			case Load, Store, Use, Wait, Read, Call, After, Value, Return:
 				state = i == 0
 			}
-			if op == Return || g.IsState(arg) != state || (op == Read || op == Call) != (n.Op == After || n.Op == Value) {
+			if op == Return || g.IsState(arg) != state ||
+				(op == Read || op == Call) != (n.Op == After || n.Op == Value) {
 				return true
 			}
 		}

@@ -201,7 +201,8 @@ func (c *converter) test(x imp.Expr, e env) ID {
 func (c *converter) boolean(x imp.Expr, e env) ID {
 	id := c.expr(x, e)
 	_, logical := x.(*imp.Logical)
-	if n := c.Nodes[id]; logical || n.Op == Arith && (n.Arith.Compares() || n.Arith == imp.Not) || id == c.Int(0) || id == c.Int(1) {
+	if n := c.Nodes[id]; logical || n.Op == Arith && (n.Arith.Compares() || n.Arith == imp.Not) || id == c.Int(0) ||
+		id == c.Int(1) {
 		return id
 	}
 	return c.Add(Node{Op: Arith, Arith: imp.Ne, Args: []ID{id, c.Int(0)}})

@@ -93,7 +93,8 @@ func (g *Graph) dependingWithin(is func(ID) bool, follow func(ID, int) bool, roo
 	for changed := true; changed; {
 		changed = false
 		for _, id := range order {
-			if !found[id] && (is(id) || slices.ContainsFunc(g.Nodes[id].Args, func(arg ID) bool { return found[arg] })) {
+			isFound := func(arg ID) bool { return found[arg] }
+			if !found[id] && (is(id) || slices.ContainsFunc(g.Nodes[id].Args, isFound)) {
 				found[id], changed = true, true
 			}
 		}

@@ -240,7 +240,8 @@ func (l *Loop) given(test ID, truth bool, id ID) ID {
 		ends := func(id ID) bool {
 			return int(id) < len(l.varies) && (l.isTheta(id) || !l.holds(id) && g.Nodes[id].Op != Phi)
 		}
-		asks := g.dependingWithin(func(id ID) bool { return g.asks(id, known) }, func(from ID, _ int) bool { return !ends(from) }, id)
+		goesOn := func(from ID, _ int) bool { return !ends(from) }
+		asks := g.dependingWithin(func(id ID) bool { return g.asks(id, known) }, goesOn, id)
 		return g.assuming(test, truth, func(id ID) bool { return !asks[id] || ends(id) }).Copy(id)
 	}
 	n := g.Nodes[test]
@@ -281,7 +282,9 @@ func (l *Loop) Lower() map[ID]ID {
 	if level+1 == l.Depth {
 		return nil
 	}
-	return l.copy(&Copier{Graph: l.g, Shift: level + 1 - l.Depth, Replace: func(id ID) (ID, bool) { return id, !l.holds(id) }})
+	return l.copy(&Copier{Graph: l.g, Shift: level + 1 - l.Depth, Replace: func(id ID) (ID, bool) {
+		return id, !l.holds(id)
+	}})
 }
 
 // InvariantTests lists the tests of the loop's φs that are the same in every iteration.
@@ -351,7 +354,8 @@ func (g *Graph) Specialise(roots ...ID) map[ID]ID {
 		for _, id := range phis {
 			args := g.Nodes[id].Args
 			_, own := g.TestOf(args[0])
-			if simpler := g.Choose(args[0], copiers[own == sense].Copy(args[1]), copiers[own != sense].Copy(args[2])); simpler != id {
+			simpler := g.Choose(args[0], copiers[own == sense].Copy(args[1]), copiers[own != sense].Copy(args[2]))
+			if simpler != id {
 				results[id] = simpler
 			}
 		}

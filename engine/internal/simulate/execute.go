@@ -186,7 +186,8 @@ func (r *runner) evaluate(e imp.Expr) *logic.Term {
 		operands := r.exprs(imp.Operands(e))
 		return r.Apply(e.Op, operands[0], operands[1])
 	case *imp.Choice:
-		return r.branch(e.Cond, func() *logic.Term { return r.expr(e.Then) }, func() *logic.Term { return r.expr(e.Else) })
+		then := func() *logic.Term { return r.expr(e.Then) }
+		return r.branch(e.Cond, then, func() *logic.Term { return r.expr(e.Else) })
 	case *imp.Logical:
 		rest := func() *logic.Term { return r.Truth(r.expr(e.Y)) }
 		if e.Or {
@@ -241,7 +242,8 @@ func (r *runner) call(call *imp.Call, args []*logic.Term) *logic.Term {
 		return r.Machine(call.Name, args...)
 	}
 	if callee := r.inlined(call); callee != nil {
-		inner := runner{prover: r.prover, program: callee, side: r.side, callers: append(slices.Clip(r.callers), r.Func)}
+		inner := runner{prover: r.prover, program: callee, side: r.side,
+			callers: append(slices.Clip(r.callers), r.Func)}
 		if r.sketch != nil {
 			inner.sketch = new(sketch)
 		}

@@ -98,7 +98,8 @@ func (n *induction) generalise() pair {
 			if entry := head.states[s][changed]; entry != nil {
 				n.newest = n.Symbol(program.Name + "." + program.names[changed])
 				head.states[s][changed] = n.newest
-				n.variables = append(n.variables, &variable{side: side(s), slot: changed, symbol: n.newest, entry: entry})
+				n.variables = append(n.variables,
+					&variable{side: side(s), slot: changed, symbol: n.newest, entry: entry})
 			}
 		}
 	}

@@ -113,7 +113,8 @@ func (p *prover) lastResort(now pair, waiting [2]*loop, alone scope) ([]pair, bo
 func (p *prover) separate(now pair) (cases []pair) {
 	for s, own := range now.states {
 		for _, value := range own {
-			if value == nil || value.Test() == nil || slices.Contains(now.states[1-s], value) || now.alone >= mostAlone {
+			if value == nil || value.Test() == nil || slices.Contains(now.states[1-s], value) ||
+				now.alone >= mostAlone {
 				continue
 			}
 			for _, holds := range [...]*logic.Term{value.Test(), p.Not(value.Test())} {

@@ -113,7 +113,8 @@ func (x *extractor) combine(partial term, settled *term) {
 	children := x.graph.Children(partial.node)
 	if len(partial.args) == len(children) {
 		if x.available(x.graph.Class(partial.node), partial.from) == nil {
-			partial.cost = min(partial.cost+x.costs[partial.node]*frequency(x.flow.Blocks[partial.from.block].Depth), math.MaxFloat64)
+			partial.cost = min(partial.cost+x.costs[partial.node]*frequency(x.flow.Blocks[partial.from.block].Depth),
+				math.MaxFloat64)
 			x.offer(&partial)
 		}
 		return
@@ -124,7 +125,8 @@ func (x *extractor) combine(partial term, settled *term) {
 		choices = []*term{settled}
 	}
 	for _, arg := range choices {
-		longer := term{node: partial.node, args: append(slices.Clip(partial.args), arg), cost: partial.cost + arg.cost, from: partial.from}
+		longer := term{node: partial.node, args: append(slices.Clip(partial.args), arg),
+			cost: partial.cost + arg.cost, from: partial.from}
 		if x.flow.precedes(partial.from, arg.from) {
 			longer.from = arg.from
 		} else if !x.flow.precedes(arg.from, partial.from) {

@@ -72,7 +72,8 @@ func (m *Embedding) Fill(e *saturate.Editor) {
 			if v.Kind == Call {
 				label, args = label+" "+sexp.Quote(v.Name), slices.Insert(args, 0, pool.FromString(v.Name))
 			}
-			*class, m.tied[label+" "+strconv.Itoa(effects)] = e.Add(effectNames[v.Kind], args...), place{v.Block, ValueID(id)}
+			*class = e.Add(effectNames[v.Kind], args...)
+			m.tied[label+" "+strconv.Itoa(effects)] = place{v.Block, ValueID(id)}
 		}
 	}
 	for id, v := range m.Values {
@@ -98,7 +99,8 @@ func (m *Embedding) phiArgs(pool *egraph.Pool, constructor string, v Value) []eg
 	return slices.Insert(m.classes(v.Args), 0, pool.FromString(v.Block.String()))
 }
 
-// name gives a variable's name to its parameter, or else to its first loop φ, and numbers its other values: x, x.2, x.3.
+// name gives a variable's name to its parameter, or else to its first loop φ, and numbers its other values:
+// x, x.2, x.3.
 func (m *Embedding) name(e *saturate.Editor) {
 	rank := func(v Value) int {
 		switch {
@@ -168,7 +170,8 @@ func (m *Embedding) Problem(g *snapshot.Graph, mode analysis.Mode) analysis.Prob
 	for id, b := range m.Blocks {
 		for i, e := range b.Preds {
 			guard, when := m.Guard(BlockID(id), i)
-			blocks[id].Edges = append(blocks[id].Edges, analysis.Edge{From: int(e.From), Guard: m.Class(g, guard), When: when, Back: e.Back})
+			blocks[id].Edges = append(blocks[id].Edges,
+				analysis.Edge{From: int(e.From), Guard: m.Class(g, guard), When: when, Back: e.Back})
 		}
 	}
 	places := m.places(g)

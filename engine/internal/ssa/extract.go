@@ -366,7 +366,8 @@ func (x *extractor) whyNone(c snapshot.ClassID, at point) error {
 	for {
 		i := slices.IndexFunc(g.Nodes(c), func(n snapshot.NodeID) bool { return x.allowed[n] })
 		if i < 0 {
-			return fmt.Errorf("block %s needs %s, and every e-node of it is banned or cannot be written", at.block, show(c))
+			return fmt.Errorf("block %s needs %s, and every e-node of it is banned or cannot be written", at.block,
+				show(c))
 		}
 		n := g.Nodes(c)[i]
 		if again := slices.Index(trail, n); again >= 0 {

@@ -68,7 +68,8 @@ func (p *Program) place(paidFor func(snapshot.NodeID, BlockID) bool) {
 	for id, v := range slices.Backward(p.Values) {
 		node := p.Nodes[id]
 		if !v.Floats() || v.Args == nil {
-			instances = append(instances, instance{v, node, Placement{v.Block, v.Block, v.Block}, uses[id], ValueID(id)})
+			instances = append(instances, instance{v, node, Placement{v.Block, v.Block, v.Block}, uses[id],
+				ValueID(id)})
 			continue
 		}
 		for _, group := range p.groups(uses[id], v.Block, func(b BlockID) bool { return paidFor(node, b) }) {

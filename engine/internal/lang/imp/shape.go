@@ -33,7 +33,8 @@ func trimJumps(body []Stmt, is func(Stmt) bool) []Stmt {
 		return body
 	}
 	if branch, ok := body[last].(*If); ok {
-		return append(body[:last:last], &If{Cond: branch.Cond, Then: trimJumps(branch.Then, is), Else: trimJumps(branch.Else, is)})
+		trimmed := &If{Cond: branch.Cond, Then: trimJumps(branch.Then, is), Else: trimJumps(branch.Else, is)}
+		return append(body[:last:last], trimmed)
 	} else if is(body[last]) {
 		return body[:last]
 	}
@@ -251,7 +252,8 @@ func inSequence(s *Assign) (sequence []Stmt) {
 		}
 	}
 	impure := slices.DeleteFunc(slices.Clone(rest.Values), Pure)
-	plain := (len(impure) == 1 || !slices.ContainsFunc(impure, acts)) && !slices.ContainsFunc(rest.Targets, func(e Expr) bool { return !isVar(e) })
+	plain := (len(impure) == 1 || !slices.ContainsFunc(impure, acts)) &&
+		!slices.ContainsFunc(rest.Targets, func(e Expr) bool { return !isVar(e) })
 	for i := 0; plain && i < len(rest.Targets); i++ {
 		read := false
 		for j, value := range rest.Values {

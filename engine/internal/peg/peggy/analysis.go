@@ -48,15 +48,16 @@ func (p *Picture) Analysis() analysis.Problem {
 		}
 		return loops
 	}
-	return analysis.Problem{Graph: p.Graph, Theory: p.system.Theory, Loops: nest(thetas, 1), Spans: p.spans, Role: func(n nodeID) analysis.Role {
-		switch p.Node(n).Op {
-		case peg.Phi:
-			return analysis.Choice
-		case peg.Eval:
-			return analysis.Sample
-		}
-		return analysis.Ordinary
-	}}
+	return analysis.Problem{Graph: p.Graph, Theory: p.system.Theory, Loops: nest(thetas, 1), Spans: p.spans,
+		Role: func(n nodeID) analysis.Role {
+			switch p.Node(n).Op {
+			case peg.Phi:
+				return analysis.Choice
+			case peg.Eval:
+				return analysis.Sample
+			}
+			return analysis.Ordinary
+		}}
 }
 
 // Induction is two θs that the analysis found to be one sequence.

@@ -113,7 +113,8 @@ func (s *System) definition(op *peg.Node) *imp.Func {
 		}
 	}
 	if own := s.File.Op(op.Name); op.Op == peg.Apply && s.proving && own != nil && own.Body != nil {
-		return &imp.Func{Kind: s.Theory.Kind, Name: own.Name, Params: own.Params, Body: []imp.Stmt{&imp.Return{X: own.Body}}}
+		return &imp.Func{Kind: s.Theory.Kind, Name: own.Name, Params: own.Params,
+			Body: []imp.Stmt{&imp.Return{X: own.Body}}}
 	}
 	return nil
 }

@@ -25,7 +25,8 @@ func (p *Picture) SelfFinishing(limit int) (cycles []snapshot.Cycle) {
 		knot := snapshot.Components(p.Graph, func(e snapshot.Edge) bool { return p.within(depth, e) })
 		for n := range nodeID(p.NumNodes()) {
 			if len(cycles) < limit && p.spans(n) == depth && knot[p.Class(n)] == knot[p.Children(n)[0]] {
-				if cycle := p.cycleFrom(snapshot.Edge{Node: n}, depth); p.system.Breaks(p.Graph, cycle) == peg.EndsBeforeUse {
+				cycle := p.cycleFrom(snapshot.Edge{Node: n}, depth)
+				if p.system.Breaks(p.Graph, cycle) == peg.EndsBeforeUse {
 					cycles = append(cycles, cycle)
 				}
 			}

@@ -34,7 +34,8 @@ func (s *System) inserter(e *saturate.Editor, g *peg.Graph) *inserter {
 // insert adds whatever of a node is not yet there, and returns its class.
 func (in *inserter) insert(root peg.ID) egraph.Value {
 	missing := func(id peg.ID) bool { _, has := in.values[id]; return !has }
-	ids := slices.DeleteFunc(in.g.Reach(func(from peg.ID, _ int) bool { return missing(from) }, root), func(id peg.ID) bool { return !missing(id) })
+	reached := in.g.Reach(func(from peg.ID, _ int) bool { return missing(from) }, root)
+	ids := slices.DeleteFunc(reached, func(id peg.ID) bool { return !missing(id) })
 	slices.Sort(ids) // the order of the program, which has arguments first
 	loops := false
 	for _, id := range ids {

@@ -27,7 +27,9 @@ type reshaping struct {
 }
 
 // reshape calls visit for each loop of the plain PEG, and then finish.
-func (s *System) reshape(ctx context.Context, e *saturate.Editor, pass string, visit func(*reshaping, *peg.Loop), finish func(*reshaping)) (saturate.Note, error) {
+func (s *System) reshape(
+	ctx context.Context, e *saturate.Editor, pass string, visit func(*reshaping, *peg.Loop), finish func(*reshaping),
+) (saturate.Note, error) {
 	p := s.Picture(e.Snapshot())
 	note := resume(e, pass)
 	// The program as written is the surer start, and the cheapest leads on from earlier copies.
@@ -102,7 +104,9 @@ func (s *System) foldLoops(ctx context.Context, e *saturate.Editor) (saturate.No
 	return s.reshape(ctx, e, foldPass, func(r *reshaping, loop *peg.Loop) {
 		if evaluator == nil {
 			evaluator = peg.NewEvaluator(r.g, s.File, nil, imp.Input{})
-			open = r.g.Depending(func(id peg.ID) bool { return r.g.Nodes[id].Op == peg.Param || r.g.Nodes[id].Op == peg.Start }, r.roots...)
+			open = r.g.Depending(func(id peg.ID) bool {
+				return r.g.Nodes[id].Op == peg.Param || r.g.Nodes[id].Op == peg.Start
+			}, r.roots...)
 		}
 		varies := r.g.Variance()
 		for _, id := range append([]peg.ID{loop.Pass}, loop.Users...) {
@@ -173,7 +177,8 @@ func (r *reshaping) startsDifferently(loop *peg.Loop) bool {
 		return true
 	}
 	for _, n := range r.p.Parents(r.p.Class(r.term.Chosen[loop.Pass])) {
-		if r.p.Op(n).Name == "Trips" && slices.ContainsFunc(r.p.Nodes(r.p.Class(n)), func(n nodeID) bool { return r.p.Op(n).Label() == "1" }) {
+		isOne := func(n nodeID) bool { return r.p.Op(n).Label() == "1" }
+		if r.p.Op(n).Name == "Trips" && slices.ContainsFunc(r.p.Nodes(r.p.Class(n)), isOne) {
 			return true
 		}
 	}
@@ -188,7 +193,8 @@ func (r *reshaping) startsDifferently(loop *peg.Loop) bool {
 		case peg.Phi:
 			test := g.Nodes[n.Args[0]]
 			return startsAt(n.Args[0], g.Int(0)) || startsAt(n.Args[0], g.Int(1)) ||
-				test.Op == peg.Arith && test.Arith.Compares() && (startsAt(test.Args[0], test.Args[1]) || startsAt(test.Args[1], test.Args[0]))
+				test.Op == peg.Arith && test.Arith.Compares() &&
+					(startsAt(test.Args[0], test.Args[1]) || startsAt(test.Args[1], test.Args[0]))
 		}
 		return false
 	})
@@ -206,7 +212,8 @@ func (s *System) reshapeLoops(ctx context.Context, e *saturate.Editor) (saturate
 			r.equate(r.say("in %s, what goes on has not left", r.describe(loop)), settled, loop.Users)
 		}
 		if tests := loop.InvariantTests(); times < len(tests) {
-			r.equate(r.say("%s is one loop for each outcome of an invariant test", r.describe(loop)), loop.Unswitch(tests[times]), loop.Users)
+			r.equate(r.say("%s is one loop for each outcome of an invariant test", r.describe(loop)),
+				loop.Unswitch(tests[times]), loop.Users)
 		}
 	}, func(r *reshaping) {
 		if simpler := r.g.Specialise(r.roots...); len(simpler) > 0 {

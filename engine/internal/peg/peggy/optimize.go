@@ -34,7 +34,8 @@ func (p *Picture) Revert(ctx context.Context, choice []nodeID, used []classID) (
 		return nil, &Unwritable{violation, p.suspects(t, violation.Path...)}
 	}
 	if t.Mixes(root) {
-		return nil, errors.New("the result has a state where a number belongs, or the reverse: a rule or a union has made the two equal")
+		return nil, errors.New("the result has a state where a number belongs, or the reverse: " +
+			"a rule or a union has made the two equal")
 	}
 	endings := map[peg.ID]revert.Ending{}
 	for id, n := range t.Chosen {
@@ -42,7 +43,8 @@ func (p *Picture) Revert(ctx context.Context, choice []nodeID, used []classID) (
 			endings[id] = p.ending(p.Class(n))
 		}
 	}
-	fn, err := revert.Function(ctx, revert.Program{Graph: t.Graph, Root: root, Endings: endings, File: p.system.File, Like: p.system.Func()})
+	fn, err := revert.Function(ctx, revert.Program{Graph: t.Graph, Root: root, Endings: endings, File: p.system.File,
+		Like: p.system.Func()})
 	if stuck, ok := errors.AsType[*revert.Stuck](err); ok {
 		return nil, &Unwritable{stuck, p.suspects(t, stuck.Node)}
 	}
@@ -88,11 +90,14 @@ type Selection struct {
 // heuristic's choice, that of the solver's if timeLimit allows, and the input itself. A choice can
 // look cheaper than it is, since its e-nodes count once however many loops compute them. Of two
 // that cost the same, the shorter wins.
-func (p *Picture) Optimize(ctx context.Context, steering extract.Steering, timeLimit time.Duration) (*Selection, error) {
+func (p *Picture) Optimize(
+	ctx context.Context, steering extract.Steering, timeLimit time.Duration,
+) (*Selection, error) {
 	s := p.system
 	problem := p.Problem()
 	problem.Steering = steering
-	steered := len(steering.Pins)+len(steering.Bans)+len(steering.BannedOps)+len(steering.OpCosts)+len(steering.NodeCosts) > 0
+	steered := len(steering.Pins)+len(steering.Bans)+len(steering.BannedOps)+
+		len(steering.OpCosts)+len(steering.NodeCosts) > 0
 	var best *Selection
 	var trouble error
 	consider := func(found *Selection, err error) {
@@ -112,7 +117,9 @@ func (p *Picture) Optimize(ctx context.Context, steering extract.Steering, timeL
 	if timeLimit > 0 {
 		search, stop := context.WithTimeout(ctx, timeLimit)
 		defer stop()
-		consider(p.Select(ctx, problem, func(problem extract.Problem) (*extract.Result, error) { return extract.Optimal(search, problem, nil) }))
+		consider(p.Select(ctx, problem, func(problem extract.Problem) (*extract.Result, error) {
+			return extract.Optimal(search, problem, nil)
+		}))
 	}
 	if best == nil || !best.Proved || s.Cost(best.Func) > s.Cost(s.Func()) {
 		plain := p.plainProblem()
@@ -146,7 +153,9 @@ func length(fn *imp.Func) (statements int) {
 
 // Select solves a problem and reverts the answer. An answer that cannot be written loses its
 // likeliest culprit, and the problem is solved again.
-func (p *Picture) Select(ctx context.Context, problem extract.Problem, solve func(extract.Problem) (*extract.Result, error)) (*Selection, error) {
+func (p *Picture) Select(
+	ctx context.Context, problem extract.Problem, solve func(extract.Problem) (*extract.Result, error),
+) (*Selection, error) {
 	const attempts = 6
 	given := problem.Steering
 	result, err := solve(problem)

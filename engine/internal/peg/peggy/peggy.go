@@ -113,7 +113,8 @@ func New(task Task, open Builtin) (*System, error) {
 	}
 	s.Config.Passes = map[string]saturate.Pass{
 		analysis.PassName: analysis.Pass(func(g *snapshot.Graph) analysis.Problem { return s.Picture(g).Analysis() }),
-		levelPass:         s.findLevels, inlinePass: s.inline, tailPass: s.eliminateTailCalls, foldPass: s.foldLoops, peelPass: s.peelLoops,
+		levelPass:         s.findLevels, inlinePass: s.inline, tailPass: s.eliminateTailCalls, foldPass: s.foldLoops,
+		peelPass: s.peelLoops,
 	}
 	if s.proving {
 		s.Config.Passes[reshapePass], s.Config.Passes[inductionPass] = s.reshapeLoops, s.mergeLoops
@@ -122,7 +123,8 @@ func New(task Task, open Builtin) (*System, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.Rules, err = egglog.CompileForms(forms, egglog.Options{KeepTerms: true, Primitives: th.Primitives(), Passes: slices.Sorted(maps.Keys(s.Config.Passes)),
+	s.Rules, err = egglog.CompileForms(forms, egglog.Options{KeepTerms: true, Primitives: th.Primitives(),
+		Passes: slices.Sorted(maps.Keys(s.Config.Passes)),
 		Macros: map[string]func(sexp.Node) ([]sexp.Node, error){"for-each": s.forEach}})
 	return s, err
 }

@@ -37,7 +37,8 @@ func (s *System) forms(open Builtin, size int) ([]sexp.Node, error) {
 			forms = append(forms, s.Theory.Fitted(form))
 		}
 	}
-	names := []string{"peg-operators.egg", "peg.egg", map[imp.Kind]string{imp.Integers: "peg-integers.egg", imp.Words: "peg-words.egg"}[s.Theory.Kind]}
+	names := []string{"peg-operators.egg", "peg.egg",
+		map[imp.Kind]string{imp.Integers: "peg-integers.egg", imp.Words: "peg-words.egg"}[s.Theory.Kind]}
 	if s.proving {
 		names = append(names, "peg-proofs.egg")
 	}
@@ -87,7 +88,8 @@ func (s *System) schedule(size int) string {
 		}
 		line("(repeat %d", 3+min(stage, 2))
 		line("  (run simplify 4 :node-limit %d) %s", 4*limit+1000, facts)
-		line("  (run loops :node-limit %d) (run :node-limit %d) (run explore :node-limit %d))", loops, 2*limit+2000, explore)
+		line("  (run loops :node-limit %d) (run :node-limit %d) (run explore :node-limit %d))", loops, 2*limit+2000,
+			explore)
 		limit += size + 300<<stage
 		for _, pass := range copying[:len(copying)*min(1, stages-1-stage)] {
 			line("(run %s :node-limit %d)", pass, 4*limit)
@@ -134,7 +136,8 @@ func (s *System) forEach(form sexp.Node) (rules []sexp.Node, err error) {
 		group, known = s.operatorGroups()[form.Items[1].Text]
 	}
 	if !known {
-		return nil, source.Errorf(form.Pos, "for-each takes a group of operators: unary, binary, numeric, ring, scaling, effect, own-unary or own-binary")
+		return nil, source.Errorf(form.Pos, "for-each takes a group of operators: "+
+			"unary, binary, numeric, ring, scaling, effect, own-unary or own-binary")
 	}
 	for _, op := range group {
 		for _, rule := range form.Items[2:] {

@@ -48,7 +48,8 @@ func (p *Picture) problemOver(admits func(nodeID) bool) extract.Problem {
 			cost += novelty * float64(min(max(times[children[0]]-times[p.Class(n)], 0), 50))
 		case op.Op == peg.Phi && !p.isWritten(n) && p.isLiteral(children[1]) && p.isLiteral(children[2]):
 			cost++ // it turns a test into a number, which takes an operation as !c does
-		case op.Op == peg.Arith && !p.isWritten(n) && op.Arith <= imp.Mul && slices.ContainsFunc(children, p.isComparison):
+		case op.Op == peg.Arith && !p.isWritten(n) && op.Arith <= imp.Mul &&
+			slices.ContainsFunc(children, p.isComparison):
 			cost += 2 * moveCost // x + (a < b) always adds, and a < b ? x + 1 : x only sometimes
 		case op.Op == peg.Phi && !p.isWritten(n) && slices.ContainsFunc(children[1:], p.isZero):
 			cost += moveCost // x + (c ? k : 0) always adds, and c ? x + k : x only sometimes
@@ -69,7 +70,9 @@ func (p *Picture) readsThePast(n nodeID) bool {
 func (p *Picture) isWritten(n nodeID) bool { return p.NodeOrigin(n) < p.system.written }
 
 func (p *Picture) isZero(c classID) bool {
-	return slices.ContainsFunc(p.Nodes(c), func(n nodeID) bool { return p.Node(n).Op == peg.Num && p.Node(n).Number.Sign() == 0 })
+	return slices.ContainsFunc(p.Nodes(c), func(n nodeID) bool {
+		return p.Node(n).Op == peg.Num && p.Node(n).Number.Sign() == 0
+	})
 }
 
 func (p *Picture) isLiteral(c classID) bool {
@@ -102,7 +105,8 @@ func (p *Picture) plainProblem() extract.Problem {
 	problem := p.Problem()
 	cost := problem.Cost
 	problem.Cost = func(n nodeID) float64 {
-		if p.Node(n).Op == peg.Theta && slices.ContainsFunc(p.Nodes(p.Class(n)), func(older nodeID) bool { return older < n && !math.IsInf(cost(older), 1) }) {
+		willDo := func(older nodeID) bool { return older < n && !math.IsInf(cost(older), 1) }
+		if p.Node(n).Op == peg.Theta && slices.ContainsFunc(p.Nodes(p.Class(n)), willDo) {
 			return lastResort
 		}
 		return cost(n)

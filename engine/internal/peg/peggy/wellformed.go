@@ -106,7 +106,9 @@ func (p *Picture) within(depth int, e snapshot.Edge) bool {
 
 // order ranks each class by how many loops of one depth must end, one after another, before it has
 // a value, and returns the rank of any e-node too. It looks only at the e-nodes and edges that count.
-func (p *Picture) order(depth int, counts func(nodeID) bool, follows func(snapshot.Edge) bool) ([]int, func(nodeID) int) {
+func (p *Picture) order(
+	depth int, counts func(nodeID) bool, follows func(snapshot.Edge) bool) ([]int, func(nodeID,
+) int) {
 	assumed := make([]int, p.NumClasses()) // of what lies over back edges; it grows until it holds
 	rank := func(n nodeID, ranks []int) (rank int) {
 		if !counts(n) {
@@ -147,7 +149,9 @@ func (p *Picture) order(depth int, counts func(nodeID) bool, follows func(snapsh
 // edge that lies on some cycle can do that, so the others are left out of the ranks.
 func (p *Picture) dropSelfFinishing(allowed []bool) {
 	for depth := 1; depth <= p.deepest(); depth++ {
-		knot := snapshot.Components(p.Graph, func(e snapshot.Edge) bool { return allowed[e.Node] && p.within(depth, e) })
+		knot := snapshot.Components(p.Graph, func(e snapshot.Edge) bool {
+			return allowed[e.Node] && p.within(depth, e)
+		})
 		ranks, rank := p.order(depth, func(n nodeID) bool { return allowed[n] },
 			func(e snapshot.Edge) bool { return knot[p.Class(e.Node)] == knot[p.Children(e.Node)[e.Child]] })
 		for n := range nodeID(p.NumNodes()) {

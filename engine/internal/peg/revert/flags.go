@@ -51,12 +51,14 @@ func threadFlags(body block) block {
 					continue
 				}
 				flag := nameOf(second.Cond)
-				if first, ok := body[i-1].(*imp.If); ok && flag == nameOf(first.Cond) && !jumps(first.Then) && !jumps(first.Else) {
+				within, _ := census(second.Then)
+				first, ok := body[i-1].(*imp.If)
+				if ok && flag == nameOf(first.Cond) && !jumps(first.Then) && !jumps(first.Else) {
 					first.Then = append(first.Then, second.Then...)
 					first.Else = append(first.Else, second.Else...)
 					body = slices.Delete(body, i, i+1)
 					again = true
-				} else if within, _ := census(second.Then); reads[flag] == 1+within[flag] && moveTest(body[i-1], second, writes[flag]) {
+				} else if reads[flag] == 1+within[flag] && moveTest(body[i-1], second, writes[flag]) {
 					body = slices.Replace(body, i, i+1, second.Else...)
 					again = true
 				}
@@ -111,7 +113,10 @@ func moveTest(first imp.Stmt, second *imp.If, assignments int) bool {
 	if len(sites) == 0 || len(sites) != assignments {
 		return false
 	}
-	sites = slices.DeleteFunc(sites, func(s site) bool { n, ok := s.value.(*imp.Num); return ok && n.Value.Sign() == 0 })
+	sites = slices.DeleteFunc(sites, func(s site) bool {
+		n, ok := s.value.(*imp.Num)
+		return ok && n.Value.Sign() == 0
+	})
 	ret, _ := last[*imp.Return](second.Then)
 	if len(sites) > 1 && (len(second.Then) > 1 || ret == nil) {
 		return false

@@ -230,7 +230,8 @@ func (s *scope) hoistGuarded(chain peg.ID, it *iteration, top func(...peg.ID) *s
 	v := guard.arm(test, stays).survey()
 	loops := slices.DeleteFunc(v.list(v.needs(rest)), func(id peg.ID) bool {
 		n := s.node(id)
-		return n.Op != peg.Eval || s.level(id) >= guard.depth || v.traits(id)&acts != 0 || s.Endings[n.Args[1]] == Unknown
+		return n.Op != peg.Eval || s.level(id) >= guard.depth || v.traits(id)&acts != 0 ||
+			s.Endings[n.Args[1]] == Unknown
 	})
 	if len(loops) == 0 || guard.survey().traits(test) != 0 {
 		return

@@ -125,7 +125,8 @@ func (r *reverter) variable(id peg.ID) *imp.Var {
 	case op == peg.Theta:
 		hint = "running"
 	case op == peg.Phi && !r.tests[id]:
-		hint = "choice" // Tidy makes a nameless φ into && or ||, as befits a test, or else a ?:, which costs an operation
+		// Tidy makes a nameless φ into && or ||, as befits a test, or into a ?:, which costs an operation.
+		hint = "choice"
 	}
 	r.made++
 	return &imp.Var{Name: fmt.Sprint(hint, "#", r.made)}

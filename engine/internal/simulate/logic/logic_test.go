@@ -150,7 +150,8 @@ func (p *pool) checked(operation string, x *Term, value func(point int) *big.Int
 	want := p.each(value)
 	for i, got := range p.evaluate(x) {
 		if got.Cmp(want[i]) != 0 {
-			p.t.Fatalf("seed %d: %s made %s, which at point %d is %v, not %v", p.seed, operation, p.Text(x), i, got, want[i])
+			p.t.Fatalf("seed %d: %s made %s, which at point %d is %v, not %v", p.seed, operation, p.Text(x), i, got,
+				want[i])
 		}
 	}
 	return sample{x, want}
@@ -207,7 +208,8 @@ func TestWhatIsSimplifiedOrProvedHoldsAtTheEdges(t *testing.T) {
 				goal := p.condition()
 				for _, x := range [...]sample{goal, oneOf(p, p.samples...)} {
 					simple := p.Simplify(c, x.term)
-					if slices.ContainsFunc(points, func(i int) bool { return p.evaluate(simple)[i].Cmp(x.values[i]) != 0 }) {
+					differs := func(i int) bool { return p.evaluate(simple)[i].Cmp(x.values[i]) != 0 }
+					if slices.ContainsFunc(points, differs) {
 						t.Fatalf("seed %d: under %s, %s is not %s",
 							seed, p.Text(p.Added(p.Root, c)), p.Text(x.term), p.Text(simple))
 					}

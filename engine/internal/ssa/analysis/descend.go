@@ -84,7 +84,8 @@ func (s *solver) recall() {
 	}
 	before := s.Earlier.Graph
 	for old := range classID(before.NumClasses()) {
-		if v, c := s.Earlier.Final.Value(old), s.Graph.ClassOf(before.ClassOrigin(old)); v.Informative() && c != noClass {
+		if v, c := s.Earlier.Final.Value(old), s.Graph.ClassOf(before.ClassOrigin(old)); v.Informative() &&
+			c != noClass {
 			s.known[c] = s.values.meet(s.known[c], s.values.adopt(v.store, v.ref))
 		}
 	}

@@ -90,7 +90,8 @@ func (r *Result) Poison() (cycles []snapshot.Cycle) {
 	const most = 8
 	g := r.Graph
 	for c := range classID(g.NumClasses()) {
-		if r.Mode != Naive || len(cycles) == most || r.Final.values[c] != bottom || g.OnCycles(c)&snapshot.IllFormed == 0 {
+		if r.Mode != Naive || len(cycles) == most || r.Final.values[c] != bottom ||
+			g.OnCycles(c)&snapshot.IllFormed == 0 {
 			continue
 		}
 		if slices.ContainsFunc(g.Nodes(c), func(n nodeID) bool { return r.Final.NodeValue(n).ref != bottom }) {

@@ -33,7 +33,8 @@ func (n *Note) Summary() []string {
 	}
 	return []string{
 		fmt.Sprintf("rounds to the fixpoint: %d", n.Result.NumRounds),
-		fmt.Sprintf("new constants: %d; congruent classes merged: %d; unreachable blocks: %d", n.Constants, n.Merges, dead),
+		fmt.Sprintf("new constants: %d; congruent classes merged: %d; unreachable blocks: %d", n.Constants, n.Merges,
+			dead),
 	}
 }
 

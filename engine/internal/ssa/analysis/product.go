@@ -219,7 +219,8 @@ func (s *store) apply(op imp.Op, a, b ref) ref {
 	switch {
 	case a == bottom || b == bottom:
 		return bottom
-	case (a == top || b == top) && (op == imp.Add || op == imp.Sub || op == imp.Xor || op == imp.Neg || op == imp.Complement):
+	case (a == top || b == top) && (op == imp.Add || op == imp.Sub || op == imp.Xor || op == imp.Neg ||
+		op == imp.Complement):
 		return top
 	case a == top && b == top && !op.Compares() && op != imp.Not:
 		return top

@@ -58,7 +58,8 @@ func (s *solver) trace(round int, last, sound bool) {
 // Narrowed reports whether Final differs from the last traced round.
 func (r *Result) Narrowed() bool {
 	last := r.Rounds[len(r.Rounds)-1]
-	return !slices.Equal(last.values, r.Final.values) || !slices.Equal(last.numbers, r.Final.numbers) || !slices.Equal(last.edges, r.Final.edges)
+	return !slices.Equal(last.values, r.Final.values) || !slices.Equal(last.numbers, r.Final.numbers) ||
+		!slices.Equal(last.edges, r.Final.edges)
 }
 
 // picture copies the state. A round below 0 is the final one, whose loop values are joined from their inputs.
@@ -88,8 +89,9 @@ func (s *solver) picture(round int, sound bool) *Round {
 }
 
 func (s *solver) result(rounds int) *Result {
-	r := &Result{Graph: s.Graph, Mode: s.Mode, Final: s.picture(-1, s.Mode != Naive), Rounds: s.rounds, NumRounds: rounds,
-		Visits: s.visits, theory: s.Theory, blocks: s.Blocks, ops: s.ops, roles: s.roles, store: s.values}
+	r := &Result{Graph: s.Graph, Mode: s.Mode, Final: s.picture(-1, s.Mode != Naive), Rounds: s.rounds,
+		NumRounds: rounds, Visits: s.visits,
+		theory: s.Theory, blocks: s.Blocks, ops: s.ops, roles: s.roles, store: s.values}
 	r.Final.result = r
 	for _, round := range r.Rounds {
 		round.result = r
@@ -130,7 +132,8 @@ func (r *Round) NodeValue(n snapshot.NodeID) Value {
 	op.value = own(op.value)
 	block := slices.IndexFunc(result.blocks, func(b Block) bool { return slices.Contains(b.Nodes, n) })
 	v := nodeValue(scratch, result.theory, &op, result.roles[n], args, r.reach, block)
-	if in := result.Graph.Children(n); op.form == arithmetic && len(in) == 2 && r.numbers[in[0]] == r.numbers[in[1]] && result.Mode != Naive {
+	if in := result.Graph.Children(n); op.form == arithmetic && len(in) == 2 &&
+		r.numbers[in[0]] == r.numbers[in[1]] && result.Mode != Naive {
 		v = scratch.meet(v, scratch.applyToSame(op.op))
 	}
 	return Value{scratch, v}

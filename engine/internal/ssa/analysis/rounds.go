@@ -50,7 +50,8 @@ func (s *solver) findLoops() {
 	g := s.Graph
 	s.carried = make([]*carried, g.NumNodes())
 	add := func(l *loop, n nodeID) {
-		v := &carried{node: n, entry: g.Children(n)[0], back: g.Children(n)[1], steady: true, label: -1 - int32(l.head), widenedIn: -1}
+		v := &carried{node: n, entry: g.Children(n)[0], back: g.Children(n)[1], steady: true,
+			label: -1 - int32(l.head), widenedIn: -1}
 		if s.Mode == Pessimistic {
 			v.steady, v.label, v.brings = false, int32(n), top
 		}
@@ -177,7 +178,8 @@ func (s *solver) check(l *loop, round int) (held bool) {
 		if s.grow(v, round) {
 			held = false
 		}
-		congruent = append(congruent, assumedEqual{key{int32(s.Graph.OpID(v.node)), int32(s.find(v.entry)), v.label, int32(s.find(v.back))}, v})
+		congruent = append(congruent, assumedEqual{key{int32(s.Graph.OpID(v.node)), int32(s.find(v.entry)), v.label,
+			int32(s.find(v.back))}, v})
 	}
 	return s.relabel(congruent) && held
 }
@@ -223,7 +225,8 @@ type assumedEqual struct {
 // different. Without it a fixpoint of the intervals could hide a false congruence.
 func (s *solver) relabel(values []assumedEqual) (held bool) {
 	slices.SortStableFunc(values, func(x, y assumedEqual) int {
-		return slices.Compare([]int32{x.key.op, x.key.a, x.key.b, x.key.c}, []int32{y.key.op, y.key.a, y.key.b, y.key.c})
+		return slices.Compare([]int32{x.key.op, x.key.a, x.key.b, x.key.c},
+			[]int32{y.key.op, y.key.a, y.key.b, y.key.c})
 	})
 	held = true
 	for i := 1; i < len(values); i++ {

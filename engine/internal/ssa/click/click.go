@@ -108,7 +108,8 @@ func (k *Facts) reach(f *ssa.Func) {
 		for _, to := range f.Blocks[b].Succs {
 			guard := f.Blocks[b].Guard
 			i := f.Edge(b, to)
-			if _, when := f.Guard(to, i); k.Live[b] && (guard == none || k.Constant[guard] == nil || (k.Constant[guard].Sign() != 0) == when) {
+			if _, when := f.Guard(to, i); k.Live[b] &&
+				(guard == none || k.Constant[guard] == nil || (k.Constant[guard].Sign() != 0) == when) {
 				k.Live[to], k.Edges[to][i] = true, true
 			}
 		}
@@ -195,7 +196,8 @@ func (s *solver) solve(ctx context.Context) (Facts, error) {
 }
 
 func (s *solver) facts() Facts {
-	f := Facts{make([]*big.Int, len(s.nodes)), make([]valueID, len(s.nodes)), slices.Clone(s.live), slices.Clone(s.edges)}
+	f := Facts{make([]*big.Int, len(s.nodes)), make([]valueID, len(s.nodes)), slices.Clone(s.live),
+		slices.Clone(s.edges)}
 	first := slices.Repeat([]valueID{none}, int(s.partitions))
 	for v, n := range s.nodes {
 		f.Constant[v], f.Number[v] = n.constant, none

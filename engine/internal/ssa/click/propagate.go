@@ -177,7 +177,8 @@ func approximate(th *theory.Theory, v *ssa.Value, args []*big.Int, congruent boo
 	if n, ok := theory.OnEqual(v.Op); ok && congruent {
 		return big.NewInt(n)
 	}
-	if theory.ZeroAbsorbs(v.Op) && slices.ContainsFunc(args, func(n *big.Int) bool { return n != nil && n.Sign() == 0 }) {
+	isZero := func(n *big.Int) bool { return n != nil && n.Sign() == 0 }
+	if theory.ZeroAbsorbs(v.Op) && slices.ContainsFunc(args, isZero) {
 		return new(big.Int)
 	}
 	return nil

@@ -173,7 +173,8 @@ func (s *solver) narrow(v valueID, within analysis.Bounds, why Test) bool {
 		return s.narrow(a, apply(value.Op, result, result), why)
 	case imp.Mul: // only of integers, and only by a factor that is not 0
 		undo := func(factor valueID, other analysis.Bounds) bool {
-			return s.Source.Kind == imp.Words || other.CanBe(false) || s.narrow(factor, apply(imp.Div, result, other), why)
+			return s.Source.Kind == imp.Words || other.CanBe(false) ||
+				s.narrow(factor, apply(imp.Div, result, other), why)
 		}
 		return undo(a, y) && undo(b, x)
 	// These drop a part of a, which is put back.

@@ -101,7 +101,8 @@ func (p *program) run(call invocation) analysis.Bounds {
 	for _, arg := range call.args {
 		in.Args = append(in.Args, arg.Constant())
 	}
-	if p.effects[call.callee.Name]&(effects.Loads|effects.Reads) != 0 || slices.Contains(in.Args, nil) || p.work > mostWork {
+	if p.effects[call.callee.Name]&(effects.Loads|effects.Reads) != 0 || slices.Contains(in.Args, nil) ||
+		p.work > mostWork {
 		return analysis.Bounds{}
 	}
 	out, err := p.file.Run(p.ctx, call.callee.Name, in)

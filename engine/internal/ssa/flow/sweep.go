@@ -68,7 +68,8 @@ func (s *solver) enter(b blockID) bool {
 	}
 	// A promise that cannot be kept says nothing.
 	kept := len(state.findings)
-	if block := &s.Blocks[b]; block.Trusted != ssa.NoValue && !s.assume(block.Trusted, true, Test{block.Promise, true}) {
+	if block := &s.Blocks[b]; block.Trusted != ssa.NoValue &&
+		!s.assume(block.Trusted, true, Test{block.Promise, true}) {
 		s.forget(b, kept)
 	}
 	return true
