@@ -176,7 +176,7 @@ func (o *opening) prove(e *Equivalence, f, g *imp.Func) error {
 	attempts := []func() error{plain, lockstep, quick, thorough, settled, arithmetic}
 	switch {
 	case statements > 2*hugeStatements:
-		attempts = []func() error{quick, thorough}
+		attempts = []func() error{quick, plain}
 	case statements > 2*longStatements:
 		attempts = []func() error{quick, plain, thorough}
 	case o.program.Target == imp.Bril:

@@ -125,7 +125,7 @@ func (n *induction) keepHolding(at pair, steps *logic.Term) bool {
 		if slices.ContainsFunc(g.ties, func(v *variable) bool { return v.slot < firstVariable }) && len(g.ties) > 1 {
 			return !n.Proves(at.context, goal)
 		}
-		return !n.thorough && !n.EverSeen(goal) || !n.ProvesSoon(at.context, goal)
+		return !n.thorough && !n.OftenSeen(goal) || !n.ProvesSoon(at.context, goal)
 	})
 	return len(n.guesses) == guessed
 }

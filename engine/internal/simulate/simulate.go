@@ -107,7 +107,7 @@ func prove(ctx context.Context, file *imp.File, f, g *imp.Func, depth Depth, lea
 		}
 	}
 	// Effort is counted in terms and inequalities made, so that the answer does not depend on the clock.
-	effortPerBlock := [...]int{Quick: 1200, Thorough: 300}[depth]
+	effortPerBlock := [...]int{Quick: 2000, Thorough: 300}[depth]
 	if !p.attempt(ctx, max(least, effortPerBlock*(len(p.programs[first].blocks)+len(p.programs[second].blocks)))) {
 		return nil, ctx.Err()
 	}

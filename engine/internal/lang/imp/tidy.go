@@ -16,7 +16,7 @@ func Tidy(body []Stmt, source *Func) *Func {
 	body = Prune(body)
 	reads := map[string]int{}
 	Walk(body, func(s Stmt) { eachRead(s, func(v *Var) { reads[v.Name]++ }) })
-	fn.Body = foldTemporaries(body, reads)
+	fn.Body = hoistDefaults(foldTemporaries(body, reads))
 	coalesce(fn)
 	fn.Body = styleOf(source).shape(fn.Body)
 	declare(fn)

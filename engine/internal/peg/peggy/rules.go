@@ -76,6 +76,11 @@ func (s *System) schedule(size int) string {
 	facts := levelPass + " " + analysis.PassName
 	if s.proving {
 		stages = 5
+		// The later stages of a large graph would take many seconds.
+		const large = 1500
+		if size > large {
+			stages = 2
+		}
 		copying = append(copying, reshapePass)
 		facts = inductionPass + " " + facts
 	}

@@ -3,66 +3,13 @@ package revert
 // Reversion writes one operator to a statement, a variable for each value, and every loop as
 // `while 1`. What is particular to that is undone here, in flags.go and in nest.go; imp.Tidy does the rest.
 
-import (
-	"slices"
-
-	"candler/engine/internal/lang/imp"
-)
+import "candler/engine/internal/lang/imp"
 
 type block = []imp.Stmt
 
 func tidy(body block, like *imp.Func) *imp.Func {
 	body = nest(threadFlags(returnEarly(imp.Prune(body))))
-	return imp.Tidy(rewrite(rewrite(body, sinkExits), hoistDefaults), like)
-}
-
-// hoistDefaults moves before a loop the literals that its first way out gives to its results, as
-// one writes found = 0 before a search. That way out is then a bare break, and so the loop's test.
-func hoistDefaults(body block) (result block) {
-	for _, s := range body {
-		if loop, ok := s.(*imp.Loop); ok {
-			result = append(result, takeDefaults(loop)...)
-		}
-		result = append(result, s)
-	}
-	return result
-}
-
-func takeDefaults(loop *imp.Loop) block {
-	test := slices.IndexFunc(loop.Body, func(s imp.Stmt) bool { return breaks(block{s}) > 0 })
-	if test < 0 {
-		return nil
-	}
-	branch, ok := loop.Body[test].(*imp.If)
-	if !ok {
-		return nil
-	}
-	for _, arm := range [...]*block{&branch.Then, &branch.Else} {
-		if _, leaves := last[*imp.Break](*arm); !leaves || len(*arm) != 2 {
-			continue
-		}
-		results, ok := (*arm)[0].(*imp.Assign)
-		if ok && areDefaults(results, loop) {
-			*arm = (*arm)[1:]
-			return block{results}
-		}
-	}
-	return nil
-}
-
-// areDefaults reports whether an assignment gives literals to variables that every way out of a
-// loop assigns, and that nothing else in it mentions.
-func areDefaults(results *imp.Assign, loop *imp.Loop) bool {
-	reads, writes := census(loop.Body)
-	exits := breaks(loop.Body)
-	for i, target := range results.Targets {
-		v, named := target.(*imp.Var)
-		_, literal := results.Values[i].(*imp.Num)
-		if !named || !literal || reads[v.Name] > 0 || writes[v.Name] != exits || len(sitesIn(loop, v, false)) != exits {
-			return false
-		}
-	}
-	return true
+	return imp.Tidy(rewrite(body, sinkExits), like)
 }
 
 // sinkExits moves what a loop does on its only way out to after the loop.

@@ -19,8 +19,8 @@ const (
 // AlwaysSeen reports whether a condition holds in every trial.
 func (t *Terms) AlwaysSeen(c *Term) bool { return t.timesSeen(c) == trials }
 
-// EverSeen reports whether a condition holds in some trial.
-func (t *Terms) EverSeen(c *Term) bool { return t.timesSeen(c) > 0 }
+// OftenSeen reports whether a condition holds in more trials than one, which could be chance.
+func (t *Terms) OftenSeen(c *Term) bool { return t.timesSeen(c) > 1 }
 
 func (t *Terms) timesSeen(c *Term) (times int) {
 	for trial := range trials {
@@ -91,7 +91,7 @@ func hashOf(trial int, name string, args ...*big.Int) int64 {
 
 // arbitrary makes a number within an interval that depends only on what it is given. Later trials have larger ones.
 func arbitrary(span interval, trial int, name string, args ...*big.Int) *big.Int {
-	size := int64(4) << trial
+	size := int64(32) << trial
 	n := big.NewInt(hashOf(trial, name, args...)%size - size/4)
 	if !span.Contains(n) {
 		n.Abs(n)
