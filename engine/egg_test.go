@@ -186,3 +186,20 @@ func TestEggErrorsPointAtTheUsersText(t *testing.T) {
 		}
 	}
 }
+
+func TestACompanionGivesMeanings(t *testing.T) {
+	lint := func(companion string) (*LintReport, error) {
+		x, err := Open(t.Context(), eggInput("m.rules", "(twice ?a) => (+ ?a 1)", "(ruleset analysis)\n"+companion))
+		must(t, err)
+		return x.LintWith(t.Context(), LintOptions{})
+	}
+	for _, name := range []string{"twice", "Twice"} {
+		report, err := lint(";; candler: (meaning (" + name + " a) (* 2 a))")
+		if err != nil || len(report.Findings) == 0 || report.Findings[0].Kind != Unsound {
+			t.Errorf("%s: got %+v, %v", name, report, err)
+		}
+	}
+	if _, err := lint(";; candler: (meaning (thrice a) a)"); err == nil || !strings.HasPrefix(err.Error(), "with.egg:2:") {
+		t.Errorf("got %v", err)
+	}
+}

@@ -282,6 +282,8 @@ func (p *Pool) write(sort *Sort, v Value, class func(Value) string, plain bool) 
 			return "(rational " + r.Num().String() + " " + r.Denom().String() + ")"
 		}
 	}
+	const bytesPerWord = 96 // with the copies that are made as the list grows and is joined
+	p.Reserve(bytesPerWord * int64(len(p.Cells(v))))
 	words := []string{ContainerOp(sort.Kind, len(p.Cells(v)))}
 	var size int64
 	for i, cell := range p.Cells(v) { // a small container can hold one long text many times

@@ -76,11 +76,13 @@ func (c *companion) copyTo(out *source.Translator, questions bool) {
 	}
 	at, wanted := 0, !questions
 	copyUpTo := func(end int) {
-		if wanted {
-			out.From(c.file.At(at))
-			out.Printf("%s", c.file.Text[at:end])
+		for line := range strings.Lines(c.file.Text[at:end]) { // so that a comment has its own place
+			if wanted {
+				out.From(c.file.At(at))
+				out.Printf("%s", line)
+			}
+			at += len(line)
 		}
-		at = end
 	}
 	var copyParts func(n sexp.Node)
 	copyParts = func(n sexp.Node) {

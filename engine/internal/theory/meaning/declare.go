@@ -239,6 +239,9 @@ func relocate(n *sexp.Node, file *source.File) {
 
 func (m *Model) declare(d *declaration, byName map[string][]*egraph.Function) error {
 	functions := byName[d.name]
+	if f := m.program.End.Function(d.name); functions == nil && f != nil { // Add, for egg's +
+		functions = []*egraph.Function{f}
+	}
 	if functions == nil {
 		return source.Errorf(d.pos, "there is no constructor, function or relation %s%s",
 			d.name, source.Suggest(d.name, slices.Sorted(maps.Keys(byName))))
