@@ -15,7 +15,8 @@ import (
 
 func init() {
 	register(
-		command{usage: "mode flow|optimistic|pessimistic|combined|separate|naive", topic: topicAnalysis, effect: moves, run: chooseMode,
+		command{usage: "mode flow|optimistic|pessimistic|combined|separate|naive", topic: topicAnalysis,
+			effect: moves, run: chooseMode,
 			help: "Choose the analysis that the Analysis tab shows. The rules go on seeing only sound facts."},
 		command{usage: "round [N]", topic: topicAnalysis, effect: moves, run: chooseRound,
 			help: "Show the analysis after round N, counting from 0, or else its result."},
@@ -24,14 +25,16 @@ func init() {
 		command{usage: "modes", topic: topicAnalysis, effect: answers, run: compareModes,
 			help: "Run all six modes from the source, and show what each says the function returns."},
 		command{usage: "optimize", topic: topicAnalysis, effect: answers, run: showOptimized,
-			help: "Show the program that the graph and the pins give: placed by global code motion, or reverted from a PEG."},
+			help: "Show the program that the graph and the pins give: placed by global code motion, " +
+				"or reverted from a PEG."},
 	)
-	expectations.add([]command{{usage: "mode MODE", help: "The Analysis tab shows this mode.", run: func(c *call) error {
-		if shown := c.settings.Analysis.Mode(c.view()); string(shown) != c.arg(0) {
-			return fmt.Errorf("the mode is %s", shown)
-		}
-		return nil
-	}}})
+	expectations.add([]command{{usage: "mode MODE", help: "The Analysis tab shows this mode.",
+		run: func(c *call) error {
+			if shown := c.settings.Analysis.Mode(c.view()); string(shown) != c.arg(0) {
+				return fmt.Errorf("the mode is %s", shown)
+			}
+			return nil
+		}}})
 }
 
 // AnalysisChoice is what the Analysis tab shows. The zero value is the result of the mode that the rules use.

@@ -37,7 +37,8 @@ func (s *State) Complete(text string, more []Help) (start int, candidates []stri
 		}
 	}
 	typed := strings.Trim(text[start:], `"`)
-	words = slices.DeleteFunc(words, func(w string) bool { return !strings.HasPrefix(strings.TrimPrefix(w, `"`), typed) })
+	words = slices.DeleteFunc(words,
+		func(w string) bool { return !strings.HasPrefix(strings.TrimPrefix(w, `"`), typed) })
 	slices.Sort(words)
 	words = slices.Compact(words)
 	return start, words[:min(len(words), maxCandidates)]
@@ -65,7 +66,8 @@ func parameterAt(usage, text string, start int) (string, int) {
 
 func (s *State) vocabulary(parameter string) []string {
 	if parameter != strings.ToUpper(parameter) {
-		return slices.DeleteFunc(strings.Split(parameter, "|"), func(w string) bool { return w == strings.ToUpper(w) && w != strings.ToLower(w) })
+		return slices.DeleteFunc(strings.Split(parameter, "|"),
+			func(w string) bool { return w == strings.ToUpper(w) && w != strings.ToLower(w) })
 	}
 	if s == nil {
 		return nil

@@ -73,7 +73,8 @@ func (c *call) mayWrite(name string, paths ...string) (bool, error) {
 }
 
 func export(c *call) error {
-	e := Export{Path: ExpandPath(c.arg(0)), Method: engine.DAG, Progress: func(step int) { c.progress("drawing step %d", step) }}
+	e := Export{Path: ExpandPath(c.arg(0)), Method: engine.DAG,
+		Progress: func(step int) { c.progress("drawing step %d", step) }}
 	for _, word := range c.args[1:] {
 		switch word {
 		case "series":

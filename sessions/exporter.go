@@ -72,7 +72,8 @@ func parseSubject(subject render.Subject) (render.Subject, error) {
 func (e Export) Format() (string, error) {
 	format := strings.ToLower(strings.TrimPrefix(filepath.Ext(e.Path), "."))
 	if !slices.Contains(exportFormats, format) {
-		return "", fmt.Errorf("cannot tell a format from %q: end the name in .%s", e.Path, strings.Join(exportFormats, ", ."))
+		return "", fmt.Errorf("cannot tell a format from %q: end the name in .%s",
+			e.Path, strings.Join(exportFormats, ", ."))
 	}
 	return format, nil
 }
@@ -91,7 +92,8 @@ func (e Export) paths(format string, last int) ([]string, error) {
 	for step, extension := e.First, filepath.Ext(e.Path); step <= last; step++ {
 		path := e.Path
 		if format != "html" {
-			path = fmt.Sprintf("%s-%0*d%s", strings.TrimSuffix(path, extension), max(2, len(strconv.Itoa(last))), step, extension)
+			path = fmt.Sprintf("%s-%0*d%s",
+				strings.TrimSuffix(path, extension), max(2, len(strconv.Itoa(last))), step, extension)
 		}
 		paths = append(paths, path)
 	}
@@ -145,7 +147,8 @@ func (e Export) Write(ctx context.Context, x *engine.Explorer) ([]string, error)
 		}
 	}
 	if format == "html" {
-		return paths[:1], writeWhole(e.Path, func(w io.Writer) error { return render.WritePage(w, filepath.Base(x.Sources()[0].Name), slides) })
+		return paths[:1], writeWhole(e.Path,
+			func(w io.Writer) error { return render.WritePage(w, filepath.Base(x.Sources()[0].Name), slides) })
 	}
 	return paths, nil
 }

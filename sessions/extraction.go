@@ -157,7 +157,8 @@ func searchOptimal(c *call) error {
 	x, err := view.Extract(ctx, steering, engine.Optimal, func(x *engine.Extraction) {
 		if time.Since(shown) > 100*time.Millisecond {
 			keep(x)
-			c.publish("extract", "best DAG cost "+engine.FormatCost(x.DAGCost)+", lower bound "+engine.FormatCost(x.LowerBound))
+			c.publish("extract",
+				"best DAG cost "+engine.FormatCost(x.DAGCost)+", lower bound "+engine.FormatCost(x.LowerBound))
 			shown = time.Now()
 		}
 	})

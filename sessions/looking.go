@@ -23,12 +23,15 @@ func init() {
 			topic: topicLooking, effect: answers, subcommand: noSubcommand, run: showTab},
 		command{usage: "select TERM", help: "Select a class or an e-node by its term, name or id.",
 			topic: topicLooking, effect: answers, subcommand: noSubcommand, raw: true, run: selectTerm},
-		looking("find TERM", "Search by name, id, term or pattern, or for part of an operator, a literal or a rule's name.", true, find),
-		looking("query PATTERN", "List the matches of egglog facts, such as (Add a a), with their bindings.", true, query),
+		looking("find TERM", "Search by name, id, term or pattern, or for part of an operator, a literal or a rule's name.",
+			true, find),
+		looking("query PATTERN", "List the matches of egglog facts, such as (Add a a), with their bindings.",
+			true, query),
 		looking("rules [WORD]", "List the rules, or those whose name, ruleset or text holds a word.", true, listRules),
 		looking("rule RULE", "Show a rule, where it is written, and what it has done.", false, showRule),
 		looking("cycles", "List the cycles, and walk them.", false, listCycles),
-		looking("source [SOURCE]", "Show the input at the present position, or a built-in rule file.", false, showSource),
+		looking("source [SOURCE]", "Show the input at the present position, or a built-in rule file.",
+			false, showSource),
 		looking("output", "Show what the file has printed so far.", false, showOutput),
 	)
 }
@@ -127,7 +130,8 @@ func find(c *call) error {
 		return nil
 	}
 	c.reply.Select = nil
-	c.say("%s and %s with %q%s", words.Plural(total, "class"), words.Plural(rules, "rule"), text, firstOnly(total > listed))
+	c.say("%s and %s with %q%s",
+		words.Plural(total, "class"), words.Plural(rules, "rule"), text, firstOnly(total > listed))
 	return nil
 }
 
@@ -201,8 +205,10 @@ func listCycles(c *call) error {
 			if g.IsBackEdge(edge.Node, edge.Child) {
 				arrow = "→ (back edge)"
 			}
-			line.Detail = append(line.Detail, Line{Command: selects(g, edge.Node), Text: fmt.Sprintf("%s holds %s %s %s",
-				g.ClassLabel(g.Class(edge.Node)), g.NodeTerm(edge.Node, termBytes), arrow, g.ClassLabel(g.Children(edge.Node)[edge.Child]))})
+			line.Detail = append(line.Detail, Line{Command: selects(g, edge.Node),
+				Text: fmt.Sprintf("%s holds %s %s %s",
+					g.ClassLabel(g.Class(edge.Node)), g.NodeTerm(edge.Node, termBytes),
+					arrow, g.ClassLabel(g.Children(edge.Node)[edge.Child]))})
 		}
 	}
 	c.say("%s", words.Plural(total, "cycle"))

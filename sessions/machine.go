@@ -22,7 +22,8 @@ func LoadMachine(name string, read func(path string) ([]byte, error)) (engine.Ma
 	}
 	data, err := read(name)
 	if errors.Is(err, fs.ErrNotExist) {
-		err = fmt.Errorf("%s is neither a file nor a built-in machine (%s)%s", engine.Clean(name), strings.Join(names, ", "), engine.Suggest(name, names))
+		err = fmt.Errorf("%s is neither a file nor a built-in machine (%s)%s",
+			engine.Clean(name), strings.Join(names, ", "), engine.Suggest(name, names))
 	}
 	if err != nil {
 		return engine.Machine{}, err

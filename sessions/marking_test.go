@@ -56,7 +56,8 @@ func TestWhatAPageDoesNotAllowIsRefusedAndEarnsNothing(t *testing.T) {
 			t.Errorf("%s is no cheat at all: %s", test.cheat, said)
 		}
 		strict := homework("do root $start", "allow "+test.allow, test.expect)
-		if marks, said := mark(t, strict, homework(work...)); marks != "-" || !strings.Contains(said, "does not allow") {
+		if marks, said := mark(t, strict, homework(work...)); marks != "-" ||
+			!strings.Contains(said, "does not allow") {
 			t.Errorf("%s earns %s: %s", test.cheat, marks, said)
 		}
 		s := open(t, "a.candler", strict)
@@ -71,7 +72,8 @@ func TestWhatTheExplorerAllowedCountsWhenMarked(t *testing.T) {
 	for allow, typed := range map[string][]string{
 		"union": {`union $start (Var "a")`}, "goto": {"goto 2", "goto 1", "goto 2"},
 		"step back":    {"goto 2", "back", "forward"},
-		"optimal root": {"root $start", "optimal"}, "rewrite": {"(rewrite (Mul (Num 1) a) a)", "note x", "undo", "redo"},
+		"optimal root": {"root $start", "optimal"},
+		"rewrite":      {"(rewrite (Mul (Num 1) a) a)", "note x", "undo", "redo"},
 	} {
 		handout := homework("allow "+allow, "expect nodes > 0")
 		s := open(t, "a.candler", handout)
@@ -126,7 +128,8 @@ func TestAStudentCannotTakeOverANameOrCarryWorkUnasked(t *testing.T) {
 }
 
 func TestAHandoutHoldsNoAnswerAndCanBeWorkedAndMarked(t *testing.T) {
-	teachers := homework("# a private remark", "allow rewrite run", "solution add (rewrite (Mul (Num 1) private) private)",
+	teachers := homework("# a private remark", "allow rewrite run",
+		"solution add (rewrite (Mul (Num 1) private) private)",
 		"solution run", `secret proves (Mul (Var "private") (Num 1)) (Var "private")`,
 		"page Counting", `do select $start`, "allow step", `expect equal $start (Var "a")`, "expect answer private",
 		"solution answer private")

@@ -9,7 +9,8 @@ const twoFunctions = "fn f(a) { return 1 * a + 2; }\nproc p(a) { return a * 4 + 
 
 // The built-in rules that a session holds were written for one form, function and analysis.
 func TestASessionOpensInAnotherWayAsItsFileDoes(t *testing.T) {
-	for _, commands := range [][]string{{"form ssa"}, {"form peg", "form ev6"}, {"function f"}, {"function f", "function p"}} {
+	for _, commands := range [][]string{{"form ssa"}, {"form peg", "form ev6"},
+		{"function f"}, {"function f", "function p"}} {
 		live := open(t, "a.imp", twoFunctions)
 		saved := open(t, "a.candler", live.State().document.String())
 		do(t, live, commands...)
@@ -32,7 +33,8 @@ func TestEachModeOfASavedSessionHasItsOwnSchedule(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	saved, err := Open(t.Context(), Input{Name: "a.candler", Data: []byte(live.State().document.String()), Mode: "flow"})
+	saved, err := Open(t.Context(),
+		Input{Name: "a.candler", Data: []byte(live.State().document.String()), Mode: "flow"})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -59,7 +59,8 @@ func showSequence(c *call) error {
 func showSelection(c *call) error {
 	s, err := c.view().OptimizePEG(c.ctx, c.settings.Steering, engine.SelectTime)
 	if err == nil {
-		c.say("%s, from the graph as it stands: cost %s, was %s", s.Function, engine.FormatCost(s.CostAfter), engine.FormatCost(s.CostBefore))
+		c.say("%s, from the graph as it stands: cost %s, was %s",
+			s.Function, engine.FormatCost(s.CostAfter), engine.FormatCost(s.CostBefore))
 		c.reply.Lines = textLines(Plain, s.After)
 		if s.Proved {
 			c.reply.Text += "; no cheaper choice"

@@ -69,7 +69,8 @@ func (c *call) otherProgram(name string) (engine.Input, error) {
 	}
 	sample, ok := samples.Find(name)
 	if !ok {
-		return engine.Input{}, fmt.Errorf("a session file can compare only with a sample, and there is none called %q", name)
+		return engine.Input{}, fmt.Errorf("a session file can compare only with a sample, and there is none called %q",
+			name)
 	}
 	return sampleInput(sample).Sources()
 }

@@ -74,7 +74,8 @@ func (c *call) searchAgain(stored *Run) (*engine.Schedule, error) {
 	}
 	for i, claim := range stored.Schedule.Blocks[:min(len(stored.Schedule.Blocks), len(found.Blocks))] {
 		b := found.Blocks[i]
-		if claim.Pipeline == nil && b.Pipeline == nil && claim.Cycles < b.Cycles && claim.Cycles >= max(1, b.LowerBound) {
+		if claim.Pipeline == nil && b.Pipeline == nil &&
+			claim.Cycles < b.Cycles && claim.Cycles >= max(1, b.LowerBound) {
 			request.Budget = claim.Cycles
 			request.Block = i + 1
 			if better, err := c.engine.Schedule(c.ctx, request); err == nil && better.Blocks[i].Cycles < b.Cycles {

@@ -30,10 +30,12 @@ func BenchmarkLongLog(b *testing.B) {
 					fmt.Fprintln(&text, "do", strings.ReplaceAll(line, "#", fmt.Sprint(i+1)))
 				}
 			}
-			text.WriteString("source \"s.egg\"\n| (datatype M (A i64) (P M M)) (rewrite (P a b) (P b a) :name \"swap\")\nend\n")
+			text.WriteString("source \"s.egg\"\n| (datatype M (A i64) (P M M)) " +
+				"(rewrite (P a b) (P b a) :name \"swap\")\nend\n")
 			b.Run(fmt.Sprint(kind.name, "/", n), func(b *testing.B) {
 				for b.Loop() {
-					if checks, err := Replay(b.Context(), inputOf(text.String()), ReplayOptions{}); err != nil || len(checks) > 0 {
+					checks, err := Replay(b.Context(), inputOf(text.String()), ReplayOptions{})
+					if err != nil || len(checks) > 0 {
 						b.Fatal(checks[:min(1, len(checks))], err)
 					}
 				}

@@ -25,12 +25,14 @@ func TestASaveAsksBeforeItOverwritesAnotherExplorersWork(t *testing.T) {
 		t.Fatalf("saving over its own file asks: %s", reply)
 	}
 	question := do(t, second, "note three", "save")
-	if !strings.Contains(question.String(), "changed on disk") || !strings.Contains(fileText(t, "a.candler"), "note two") {
+	if !strings.Contains(question.String(), "changed on disk") ||
+		!strings.Contains(fileText(t, "a.candler"), "note two") {
 		t.Fatalf("%s%s", question, fileText(t, "a.candler"))
 	}
 	putFile(t, "a.candler", "# by hand\n"+fileText(t, "a.candler"))
 	do(t, second, question.Choices[0].Command)
-	if text := fileText(t, "a.candler"); !strings.HasPrefix(text, "# by hand\n") || !strings.Contains(text, "note three") {
+	if text := fileText(t, "a.candler"); !strings.HasPrefix(text, "# by hand\n") ||
+		!strings.Contains(text, "note three") {
 		t.Error(text)
 	}
 }
@@ -131,7 +133,8 @@ func TestCommandsWaitWhileTheSourceLacksWhatTheyName(t *testing.T) {
 		}
 		putFile(t, path, rules)
 		said := do(t, s, "reload").String()
-		if again := do(t, s, "log").String(); picture(s) != before || again != log || strings.Contains(said, "Waiting") {
+		if again := do(t, s, "log").String(); picture(s) != before || again != log ||
+			strings.Contains(said, "Waiting") {
 			t.Errorf("after %q the log\n%s\nis\n%s\n%s", briefly, log, again, said)
 		}
 	}

@@ -213,13 +213,15 @@ func TestOpeningASessionTouchesNoFile(t *testing.T) {
 	const head = "candler session 1\nsource \"a.egg\"\n| (datatype T (A))\n| (output \"written\" 1)\n"
 	for name, command := range commands {
 		if command.effect == reachesOut {
-			s := open(t, "a.candler", head+"do run\ndo "+name+strings.Repeat(" anyway", len(command.parameters()))+"\nend\n")
+			s := open(t, "a.candler",
+				head+"do run\ndo "+name+strings.Repeat(" anyway", len(command.parameters()))+"\nend\n")
 			if !strings.Contains(s.Greeting().String(), "a session file cannot run") {
 				t.Errorf("%s: %s", name, s.Greeting())
 			}
 		}
 	}
-	s := open(t, "a.candler", head+"| (relation r (String))\ndo (input r \"secret.egg\")\nexpect says x save out\nend\n")
+	s := open(t, "a.candler",
+		head+"| (relation r (String))\ndo (input r \"secret.egg\")\nexpect says x save out\nend\n")
 	if !strings.Contains(fmt.Sprint(s.Greeting(), s.State().View.Status.Fault), "reads no files") ||
 		!strings.Contains(s.State().Lesson.Unmet, "cannot run") {
 		t.Errorf("%s%s", s.Greeting(), s.State().Lesson.Unmet)

@@ -125,7 +125,8 @@ func without(list []string, item string) []string {
 }
 
 func release(c *call, s engine.Steering) (engine.Steering, string, error) {
-	if len(c.args) > 0 && slices.Contains(slices.Concat(s.Pins, s.Bans), c.args[0]) { // even if it is not in the graph now
+	// It may be released even if it is not in the graph now.
+	if len(c.args) > 0 && slices.Contains(slices.Concat(s.Pins, s.Bans), c.args[0]) {
 		s.Pins, s.Bans = without(s.Pins, c.args[0]), without(s.Bans, c.args[0])
 		return s, "Released", nil
 	}

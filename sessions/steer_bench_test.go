@@ -17,7 +17,9 @@ func tangle(classes int) string {
 			for range min(2, (classes-1-c)/3) {
 				children = append(children, fmt.Sprintf(`"%d.0"`, c+1+rng.IntN(classes-c-1)))
 			}
-			nodes = append(nodes, fmt.Sprintf(`"%d.%d": {"op": "f%d", "eclass": "%[1]d", "cost": %[4]d, "children": [%s]}`, c, i, rng.IntN(50), rng.IntN(6), strings.Join(children, ", ")))
+			nodes = append(nodes, fmt.Sprintf(
+				`"%d.%d": {"op": "f%d", "eclass": "%[1]d", "cost": %[4]d, "children": [%s]}`,
+				c, i, rng.IntN(50), rng.IntN(6), strings.Join(children, ", ")))
 		}
 	}
 	return `{"root_eclasses": ["0", "1", "2", "3"], "nodes": {` + strings.Join(nodes, ",\n") + "}}"

@@ -67,7 +67,8 @@ func TestAMergeCanTurnAPinIntoAConflict(t *testing.T) {
 	wantResult(t, s, "the pin on n3 (Div (Mul (Var \"a\") (Num 2)) (Num 2)) forces a cycle: c0 → (Div c2 c1) → c2")
 	do(t, s, "release n3")
 	wantResult(t, s, `(Var "a"): tree cost 2`)
-	if _, err := s.Do(t.Context(), "pin n3", nil); err == nil || !strings.Contains(err.Error(), "forces a cycle") || len(s.State().Steering.Pins) > 0 {
+	if _, err := s.Do(t.Context(), "pin n3", nil); err == nil || !strings.Contains(err.Error(), "forces a cycle") ||
+		len(s.State().Steering.Pins) > 0 {
 		t.Errorf("the pin was not refused: %v", err)
 	}
 }
@@ -107,10 +108,12 @@ func TestCancellingTheSearchKeepsItsBest(t *testing.T) {
 	for i := range 1500 { // a set cover that is far too hard
 		elements = append(elements, fmt.Sprintf(`"e%d"`, i))
 		for j := range 4 {
-			nodes = append(nodes, fmt.Sprintf(`"e%d.%d": {"op": "by", "eclass": "e%[1]d", "cost": 0, "children": ["s%[3]d"]}`, i, j, rng.IntN(sets)))
+			nodes = append(nodes, fmt.Sprintf(`"e%d.%d": {"op": "by", "eclass": "e%[1]d", "cost": 0, "children": ["s%[3]d"]}`,
+				i, j, rng.IntN(sets)))
 		}
 	}
-	s := open(t, "cover.json", `{"nodes": {`+strings.Join(nodes, ",")+`}, "root_eclasses": [`+strings.Join(elements, ",")+`]}`)
+	s := open(t, "cover.json",
+		`{"nodes": {`+strings.Join(nodes, ",")+`}, "root_eclasses": [`+strings.Join(elements, ",")+`]}`)
 	ctx, cancel := context.WithCancel(t.Context())
 	reply, err := s.Do(ctx, "optimal 1h", &Screen{Selection: nothing, Report: func(Progress) { cancel() }})
 	x, _ := s.State().Extractor.Result(t.Context())

@@ -62,7 +62,8 @@ func (s *Session) timeline() *timeline.Timeline {
 	s.rememberSteps()
 	if s.revisitScope() || len(shown.Events) != len(s.story.events) {
 		events := s.story.events
-		s.story.shown = &timeline.Timeline{Events: events, Total: len(events) - 1, Chapters: timeline.Fold(events), Cut: timeline.AllSteps}
+		s.story.shown = &timeline.Timeline{Events: events, Total: len(events) - 1,
+			Chapters: timeline.Fold(events), Cut: timeline.AllSteps}
 	}
 	return s.story.shown
 }
@@ -114,7 +115,7 @@ func showTimeline(c *call) (err error) {
 // mostTelling prefers the steps behind a failure, and then those behind a result that took some.
 func (c *call) mostTelling() *timeline.Timeline {
 	if c.engine.Status().Fault != nil {
-		if t, err := c.cutTimeline(timeline.BehindCheck); err == nil {
+		if t, err := c.cutTimeline(timeline.BehindCheck); err == nil && t.Needed > 1 {
 			return t
 		}
 	}
@@ -152,8 +153,9 @@ func (c *call) cutTimeline(cut timeline.Cut) (*timeline.Timeline, error) {
 
 // cut lists the input and some steps.
 func (s *story) cut(cut timeline.Cut, behind string, steps []int) *timeline.Timeline {
+	steps = slices.Compact(slices.Sorted(slices.Values(steps)))
 	t := &timeline.Timeline{Total: len(s.events) - 1, Cut: cut, Behind: behind, Needed: len(steps)}
-	for _, step := range slices.Compact(slices.Sorted(slices.Values(append(steps, 0)))) {
+	for _, step := range slices.Compact(slices.Insert(steps, 0, 0)) {
 		t.Events = append(t.Events, s.events[step])
 	}
 	return t
@@ -237,7 +239,8 @@ func (c *call) behindCheck() (*timeline.Timeline, error) {
 	for _, e := range slices.Backward(c.story.events[:c.step()+1]) {
 		if e.Fault != "" {
 			steps, err := c.engine.StepsBehindCheck(c.ctx, e.Step)
-			return c.story.cut(timeline.BehindCheck, fmt.Sprint("the failure at step ", e.Step), append(steps, e.Step)), err
+			return c.story.cut(timeline.BehindCheck, fmt.Sprint("the failure at step ", e.Step),
+				append(steps, e.Step)), err
 		}
 	}
 	return nil, errNoFailure

@@ -58,7 +58,8 @@ func TestTheTimelineKeepsLaterStepsUntilTheRunGoesAnotherWay(t *testing.T) {
 		}
 	}
 	typeAt(t, s, "fire mul-one")
-	if events := timeline.Open(s.State().Timeline).Events; len(events) != s.step()+1 || events[s.step()].Name != "mul-one" {
+	if events := timeline.Open(s.State().Timeline).Events; len(events) != s.step()+1 ||
+		events[s.step()].Name != "mul-one" {
 		t.Errorf("after a rule fired by hand, the timeline is %v", events)
 	}
 }
@@ -110,7 +111,8 @@ func TestStepsFoldByScopeAndIteration(t *testing.T) {
 		return text
 	}
 	const want = "input scope 1 [ push let iteration 1 [ drop rebuild ] "
-	if got := outline(listed.Chapters); !strings.HasPrefix(got, want) || !strings.Contains(got, "pop ] scope 2 [ push") {
+	if got := outline(listed.Chapters); !strings.HasPrefix(got, want) ||
+		!strings.Contains(got, "pop ] scope 2 [ push") {
 		t.Errorf("the chapters are %s", got)
 	}
 	if got := listed.Events[3].Example; got != (engine.Equation{Left: "(F (X))", Right: "(X)"}) {

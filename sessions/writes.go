@@ -13,7 +13,8 @@ import (
 
 func init() {
 	register(command{usage: "write [anyway]",
-		help: "Write the files that the input has asked to write, after asking you.", topic: topicEditing, run: writeHeld})
+		help:  "Write the files that the input has asked to write, after asking you.",
+		topic: topicEditing, run: writeHeld})
 }
 
 type write struct {
@@ -41,7 +42,8 @@ func (w *writes) hold(path string, data []byte, appending bool) error {
 // since lists what was asked for after a step, up to the present one.
 func (w *writes) since(step int) []write {
 	now := w.engine.Status().Step
-	return slices.DeleteFunc(slices.Clone(w.held), func(held write) bool { return held.step <= step || held.step > now })
+	return slices.DeleteFunc(slices.Clone(w.held),
+		func(held write) bool { return held.step <= step || held.step > now })
 }
 
 func writeHeld(c *call) error {

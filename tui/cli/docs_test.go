@@ -43,17 +43,20 @@ func writeSubcommand(b *strings.Builder, cmd *cobra.Command) {
 		if slices.Contains([]string{"false", "[]", "0", "0s"}, otherwise) {
 			otherwise = ""
 		}
-		fmt.Fprintf(b, "%s| `%s` | %s | %s |\n", header, cell(strings.TrimSpace(name+" "+value)), otherwise, cell(usage))
+		fmt.Fprintf(b, "%s| `%s` | %s | %s |\n",
+			header, cell(strings.TrimSpace(name+" "+value)), otherwise, cell(usage))
 		header = ""
 	})
 	if cmd.Example != "" {
-		fmt.Fprintf(b, "\n```sh\n%s\n```\n", regexp.MustCompile(`(?m)^ +`).ReplaceAllString(strings.TrimRight(cmd.Example, "\n"), ""))
+		fmt.Fprintf(b, "\n```sh\n%s\n```\n",
+			regexp.MustCompile(`(?m)^ +`).ReplaceAllString(strings.TrimRight(cmd.Example, "\n"), ""))
 	}
 }
 
 func TestTheCommandReferenceIsFresh(t *testing.T) {
 	var b strings.Builder
-	b.WriteString("# Commands\n\n<!-- Generated from the command tables: CANDLER_UPDATE=1 go test ./tui/... -->\n\n## In the shell\n\n")
+	b.WriteString("# Commands\n\n<!-- Generated from the command tables: CANDLER_UPDATE=1 go test ./tui/... -->\n\n" +
+		"## In the shell\n\n")
 	b.WriteString("Every subcommand takes `--json`. `candler --version` prints the version, and\n")
 	b.WriteString("`candler completion bash` (or `zsh`, `fish`, `powershell`) a completion script.\n")
 	root := newRoot()
@@ -62,7 +65,8 @@ func TestTheCommandReferenceIsFresh(t *testing.T) {
 			writeSubcommand(&b, cmd)
 		}
 	}
-	b.WriteString("\n## At the prompt\n\nPress `:` in the explorer. A `TERM` or `NODE` is a term, a source name or an id; left out, it is\n")
+	b.WriteString("\n## At the prompt\n\nPress `:` in the explorer. " +
+		"A `TERM` or `NODE` is a term, a source name or an id; left out, it is\n")
 	b.WriteString("the selection. A name with spaces goes in double quotes.\n")
 	topic := ""
 	for _, h := range tui.Commands() {
@@ -72,7 +76,8 @@ func TestTheCommandReferenceIsFresh(t *testing.T) {
 		}
 		fmt.Fprintf(&b, "| `%s` | %s |\n", cell(h.Usage), cell(h.Text))
 	}
-	b.WriteString("\n## Expectations\n\nThese follow `expect` in a [lesson or a hand-out](lessons.md).\n\n| Expectation | When it holds |\n|---|---|\n")
+	b.WriteString("\n## Expectations\n\nThese follow `expect` in a [lesson or a hand-out](lessons.md).\n\n" +
+		"| Expectation | When it holds |\n|---|---|\n")
 	for _, h := range sessions.Expectations() {
 		fmt.Fprintf(&b, "| `%s` | %s |\n", cell(h.Usage), cell(h.Text))
 	}
@@ -140,7 +145,8 @@ func runTranscript(t *testing.T, folder, transcript string) {
 		}
 		pattern := regexp.MustCompile(`\s*\\\.\\\.\\\.\s*`).ReplaceAllString(regexp.QuoteMeta(trim(want)), ".*")
 		// A failure must be one that the page shows.
-		if !regexp.MustCompile("(?s)^"+pattern+"$").MatchString(trim(string(got))) || err != nil && strings.Trim(want, ".\n") == "" {
+		if !regexp.MustCompile("(?s)^"+pattern+"$").MatchString(trim(string(got))) ||
+			err != nil && strings.Trim(want, ".\n") == "" {
 			t.Errorf("$ %s (%v) prints\n%s\nbut the page shows\n%s", command, err, got, want)
 		}
 	}
@@ -149,7 +155,8 @@ func runTranscript(t *testing.T, folder, transcript string) {
 func checkCommandLines(t *testing.T, script string) {
 	for line := range strings.Lines(script) {
 		words := shellWord.FindAllString(line, -1)
-		if end := slices.IndexFunc(words, func(w string) bool { return strings.ContainsAny(w[:1], "#|<>&") }); end >= 0 {
+		if end := slices.IndexFunc(words,
+			func(w string) bool { return strings.ContainsAny(w[:1], "#|<>&") }); end >= 0 {
 			words = words[:end]
 		}
 		if len(words) == 0 || words[0] != "candler" {

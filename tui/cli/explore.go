@@ -57,7 +57,8 @@ The exit status is 0 when done, 1 if the answer is no, and 2 for bad usage or in
 	}
 	flags := cmd.Flags()
 	how = addInputFlags(flags)
-	flags.StringVar(&options.Theme, "theme", "", "the colours, by `NAME`: auto (the terminal's own), dark, light or none")
+	flags.StringVar(&options.Theme, "theme", "",
+		"the colours, by `NAME`: auto (the terminal's own), dark, light or none")
 	flags.BoolVar(&options.ASCII, "ascii", false, "draw with ASCII characters only")
 	flags.BoolVar(&options.NoMouse, "no-mouse", false, "leave the mouse to the terminal, for selecting text")
 	flags.BoolVar(&noAutosave, "no-autosave", false, "keep neither autosaves nor prompt history")

@@ -17,11 +17,14 @@ func exportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "export FILE -o OUT",
 		Short: "Write a picture of the e-graph, or the e-graph itself",
-		Long: "Export runs the file, or reopens a saved session, and writes its e-graph in the format of OUT's extension: " +
-			"svg, png, tikz, dot or txt for a picture; html for a page with a slider through every step; json for egraph-serialize. " +
+		Long: "Export runs the file, or reopens a saved session, and writes its e-graph " +
+			"in the format of OUT's extension: " +
+			"svg, png, tikz, dot or txt for a picture; html for a page with a slider through every step; " +
+			"json for egraph-serialize. " +
 			"A picture marks the last step's changes, the extraction, pins, bans and cycles, and shows lattice values.",
-		Example: "  candler export shift -o shift.svg\n  candler export shift -o shift.png --series --step 3\n  candler export shift -o shift.html",
-		Args:    cobra.ExactArgs(1),
+		Example: "  candler export shift -o shift.svg\n  candler export shift -o shift.png --series --step 3\n" +
+			"  candler export shift -o shift.html",
+		Args: cobra.ExactArgs(1),
 	}
 	var e sessions.Export
 	o := openFlags(cmd, engine.Limits{})
@@ -31,7 +34,8 @@ func exportCommand() *cobra.Command {
 	o.stepFlag(flags, "stop at step `N` (default: the end, or where a session was saved)")
 	flags.BoolVar(&e.Series, "series", false, "write a numbered file for each step")
 	flags.IntVar(&e.First, "from", 0, "start a series or a page at step `N`")
-	method := flags.String("method", string(engine.DAG), "mark the result of the extractor of this `NAME`: tree, dag, optimal or none")
+	method := flags.String("method", string(engine.DAG),
+		"mark the result of the extractor of this `NAME`: tree, dag, optimal or none")
 	flags.StringVar(&e.Around, "around", "",
 		"centre the class view, or a graph too large to draw, on this `CLASS` (default: the roots)")
 	flags.IntVar(&e.Limit, "max-nodes", 0,

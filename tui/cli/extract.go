@@ -141,7 +141,8 @@ func (o *extractOptions) findBest(cmd *cobra.Command, x *engine.Extraction) ([]*
 	defer cancel()
 	best, err := x.Best(ctx, o.best)
 	if errors.Is(err, context.DeadlineExceeded) {
-		fmt.Fprintln(cmd.ErrOrStderr(), "candler: the search for --best ran out of time; these are the best that it saw")
+		fmt.Fprintln(cmd.ErrOrStderr(),
+			"candler: the search for --best ran out of time; these are the best that it saw")
 		return best, nil
 	}
 	return best, err

@@ -45,7 +45,8 @@ func (f *inputFlags) addOptions(flags *pflag.FlagSet) {
 	}
 	help := fmt.Sprintf("a program's analysis, by `NAME`: %s (default: %s)", strings.Join(modes, ", "), modes[0])
 	flags.StringVar(&f.mode, "mode", "", help)
-	help = "undo a step that takes memory past this `SIZE`, such as 300MiB; 0 for no limit (default: half the machine's)"
+	help = "undo a step that takes memory past this `SIZE`, such as 300MiB; " +
+		"0 for no limit (default: half the machine's)"
 	flags.Func("memory-limit", help, func(text string) (err error) {
 		f.memory, err = size.ParseLimit(text)
 		return err
@@ -123,8 +124,10 @@ func openFlags(cmd *cobra.Command, limits engine.Limits) *opener {
 	flags.StringArrayVar(&o.breaks, "break", nil, "stop the rules at a `BREAKPOINT`: "+
 		"'rule NAME', 'equal TERM TERM', 'pattern PATTERN', 'size N', cycle or contradiction")
 	flags.BoolVar(&o.backoff, "backoff", false, "use egg's backoff scheduler")
-	flags.IntVar(&o.limits.Nodes, "node-limit", limits.Nodes, "stop before the graph passes `N` e-nodes; 0 for no limit")
-	flags.IntVar(&o.limits.Iterations, "iteration-limit", limits.Iterations, "stop after `N` iterations; 0 for no limit")
+	flags.IntVar(&o.limits.Nodes, "node-limit", limits.Nodes,
+		"stop before the graph passes `N` e-nodes; 0 for no limit")
+	flags.IntVar(&o.limits.Iterations, "iteration-limit", limits.Iterations,
+		"stop after `N` iterations; 0 for no limit")
 	flags.DurationVar(&o.limits.Time, "run-limit", limits.Time,
 		"stop the rules after this `TIME`, such as 10s; 0 for no limit")
 	flags.StringArrayVar(&o.lines, "do", nil, "after the rules, run a `COMMAND` as at the prompt; may be repeated")
@@ -275,7 +278,8 @@ func (o *opener) advance(cmd *cobra.Command, h *sessions.Headless) error {
 		case status.Step == 0 && !status.AtEnd:
 			fmt.Fprintln(stderr, "candler: the session was saved at step 0; --do run runs it first")
 		case len(o.disable)+len(o.breaks) > 0 || o.backoff:
-			fmt.Fprintln(stderr, "candler: the session stays as it was saved; --step 0 --do run runs it again with these flags")
+			fmt.Fprintln(stderr,
+				"candler: the session stays as it was saved; --step 0 --do run runs it again with these flags")
 		}
 		return nil
 	}

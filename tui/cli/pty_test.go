@@ -132,7 +132,8 @@ func (x *terminal) ends(status int) {
 		_, raw := x.read()
 		undone := func(set, reset string) bool { return strings.LastIndex(raw, set) <= strings.LastIndex(raw, reset) }
 		return undone(ansi.SetModeAltScreenSaveCursor, ansi.ResetModeAltScreenSaveCursor) &&
-			undone(ansi.HideCursor, ansi.ShowCursor) && undone(ansi.SetModeMouseButtonEvent, ansi.ResetModeMouseButtonEvent)
+			undone(ansi.HideCursor, ansi.ShowCursor) &&
+			undone(ansi.SetModeMouseButtonEvent, ansi.ResetModeMouseButtonEvent)
 	})
 	if after, err := term.GetState(int(x.master.Fd())); err == nil && !reflect.DeepEqual(after, x.before) {
 		x.Error("the terminal's modes were not restored")
@@ -178,7 +179,8 @@ func TestTheMouseWorksAfterCtrlZ(t *testing.T) {
 	x.press("", `step 0\b`)
 	mouseIsOn := func() bool {
 		_, raw := x.read()
-		return strings.LastIndex(raw, ansi.SetModeMouseButtonEvent) > strings.LastIndex(raw, ansi.ResetModeMouseButtonEvent)
+		return strings.LastIndex(raw, ansi.SetModeMouseButtonEvent) >
+			strings.LastIndex(raw, ansi.ResetModeMouseButtonEvent)
 	}
 	x.press("\x1a", "")
 	x.until("the mouse given up", func() bool { return !mouseIsOn() })

@@ -37,7 +37,8 @@ A session never runs a program or writes a file. With --against, each file is ma
 in a process of its own and under its own limits.`,
 		Example: "  candler replay --solutions lesson-congruence",
 		Args:    cobra.MinimumNArgs(1),
-		ValidArgsFunction: func(cmd *cobra.Command, _ []string, typed string) ([]cobra.Completion, cobra.ShellCompDirective) {
+		ValidArgsFunction: func(cmd *cobra.Command, _ []string,
+			typed string) ([]cobra.Completion, cobra.ShellCompDirective) {
 			return completeInput(cmd, nil, typed)
 		},
 		RunE: func(cmd *cobra.Command, args []string) error {
