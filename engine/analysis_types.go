@@ -31,6 +31,9 @@ func (m *ssaModel) classType(g *Graph, c ClassID) imp.Type {
 
 // typed reads a value as a type does. A translation keeps each value within its type.
 func (m *ssaModel) typed(a Abstract, t imp.Type) Abstract {
+	if t == (imp.Type{}) && m.translated() && isSmallNegative(a.signed) {
+		t = imp.Type{Bits: 64, Signed: true}
+	}
 	if t == (imp.Type{}) || a.Text == "" {
 		return a
 	}
@@ -55,6 +58,13 @@ func (m *ssaModel) typed(a Abstract, t imp.Type) Abstract {
 		a.Text = "any " + t.String()
 	}
 	return a
+}
+
+// isSmallNegative holds of a range that reads better as signed, where no variable gives it a type.
+func isSmallNegative(signed Interval) bool {
+	lo, hi := signed.Bounds()
+	const smallBits = 32
+	return lo != nil && hi != nil && lo.Sign() < 0 && lo.BitLen() <= smallBits && hi.BitLen() <= smallBits
 }
 
 // typedRange writes the bounds of a type's values in decimal, as `eval` does.
