@@ -172,7 +172,8 @@ func TestRandomBrilTranslates(t *testing.T) {
 			if printed == "fails" {
 				continue
 			}
-			out, err := Eval(t.Context(), Input{Name: "test.imp", Data: []byte(translated)}, Call{Args: brilArguments[i]})
+			in := Input{Name: "test.imp", Data: []byte(translated)}
+			out, err := Eval(t.Context(), in, Call{Args: brilArguments[i]})
 			want := strings.Fields(strings.NewReplacer("true", "1", "false", "0").Replace(printed))
 			if err != nil || !slices.Equal(out.Emitted, want) {
 				t.Fatalf("on %v: %v, %v; want %v\n%s\n%s", brilArguments[i], out, err, want, text, translated)
@@ -212,7 +213,8 @@ func TestRandomBrilMutantsAreNotProved(t *testing.T) {
 			case 0:
 				g.lines[from] = ""
 			case 1:
-				g.lines[to] = "unused: int = " + [...]string{"div a b;", "load q;", "id late;"}[g.IntN(3)] + original[to]
+				risky := [...]string{"div a b;", "load q;", "id late;"}[g.IntN(3)]
+				g.lines[to] = "unused: int = " + risky + original[to]
 			default:
 				g.lines[from], g.lines[to] = original[to], original[from]
 			}

@@ -58,7 +58,8 @@ func (r impRunner) run(ctx context.Context, function string, call Call, t *trace
 		fn = r.function(function)
 	}
 	if len(call.Args) != len(fn.Params) {
-		return nil, fmt.Errorf("`%s` takes %s, not %d", fn.Name, words.Plural(len(fn.Params), "argument"), len(call.Args))
+		takes := words.Plural(len(fn.Params), "argument")
+		return nil, fmt.Errorf("`%s` takes %s, not %d", fn.Name, takes, len(call.Args))
 	}
 	reads, err := parseNumbers(call.Reads)
 	if err != nil {
@@ -271,8 +272,10 @@ func (a *arrays) pointer(name, text string, cell imp.Type) (uint64, error) {
 
 func (a *arrays) globals() (all []*array) {
 	for _, g := range a.program.Globals {
-		literal := g.Const && g.Type == imp.Type{}
-		all = append(all, &array{name: g.Name, address: g.Address, bytes: uint64(g.Bytes), cell: g.Type, literal: literal})
+		all = append(all, &array{
+			name: g.Name, address: g.Address, bytes: uint64(g.Bytes), cell: g.Type,
+			literal: g.Const && g.Type == imp.Type{},
+		})
 	}
 	return all
 }

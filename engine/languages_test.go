@@ -22,7 +22,8 @@ func TestEvalSpeaksInCTypes(t *testing.T) {
 		"add [[1,2],[-3,4]] -1": "m = [1, 2, 252, 4]\ntotal = -252\n",
 	} {
 		words := strings.Fields(call)
-		out, err := Eval(t.Context(), Input{Name: "test.c", Data: []byte(program), Function: words[0]}, Call{Args: words[1:]})
+		in := Input{Name: "test.c", Data: []byte(program), Function: words[0]}
+		out, err := Eval(t.Context(), in, Call{Args: words[1:]})
 		if err != nil || out.String() != want {
 			t.Errorf("%s gives %v, %v; want %q", call, out, err, want)
 		}

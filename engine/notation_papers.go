@@ -77,7 +77,8 @@ func (x *Explorer) papersStyle() notation.Style {
 		// Types come from C and Bril, where people write -1 and not a word of ones.
 		style.Signed = slices.ContainsFunc(program.Funcs, func(fn *imp.Func) bool { return fn.Result != imp.Type{} })
 		for _, g := range program.Globals {
-			style.Globals = append(style.Globals, notation.Global{Name: g.Name, Address: g.Address, Bytes: uint64(g.Bytes)})
+			named := notation.Global{Name: g.Name, Address: g.Address, Bytes: uint64(g.Bytes)}
+			style.Globals = append(style.Globals, named)
 		}
 	}
 	if x.Form() == FormPEG {

@@ -279,7 +279,9 @@ func (m *merger) callee(side int, fn *imp.Func) string {
 		}
 		return m.include(side, fn)
 	}
-	i := slices.IndexFunc(m.pairs, func(p *pair) bool { return [...]string{p.before.proc, p.after.proc}[side] == fn.Name })
+	i := slices.IndexFunc(m.pairs, func(p *pair) bool {
+		return [...]string{p.before.proc, p.after.proc}[side] == fn.Name
+	})
 	switch {
 	case i < 0 || m.pairs[i].search == nil:
 		return m.include(side, fn)
@@ -303,7 +305,8 @@ func callsAnother(fn *imp.Func) (calls bool) {
 func (m *merger) standIn(p *pair, fn *imp.Func) string {
 	if !slices.Contains(m.assumed, p) {
 		m.assumed = append(m.assumed, p)
-		m.out.Funcs = append(m.out.Funcs, &imp.Func{Kind: fn.Kind, Name: p.before.proc, Params: fn.Params, Opaque: true})
+		unknown := &imp.Func{Kind: fn.Kind, Name: p.before.proc, Params: fn.Params, Opaque: true}
+		m.out.Funcs = append(m.out.Funcs, unknown)
 	}
 	return p.before.proc
 }

@@ -165,7 +165,7 @@ func (s *witnessSearch) try(call Call) (work int) {
 	if err != nil { // nothing is promised of an input on which the original fails
 		return max(work, workPerRun)
 	}
-	call.Fuel *= 10
+	call.Fuel = 10 * max(shortFuel, min(call.Fuel, first.Work))
 	second, err := s.after.run(s.ctx, s.pair.after.name, call, nil)
 	witness := &Witness{Args: call.Args, Reads: call.Reads, First: first, Second: second}
 	failure, fails := errors.AsType[bril.Failure](err)

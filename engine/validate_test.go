@@ -11,8 +11,9 @@ func TestValidate(t *testing.T) {
 		loop = "@main(n: int, c: bool) { br c .set .use; .set: x: int = const 0; .use: "
 		rare = "k: int = const 77777; m: int = mul n k; k: int = const 12345; rare: bool = eq m k; " +
 			"br rare .rare .end; .rare: "
-		countdown = "one: int = const 1; .top: print n; n: int = sub n one; more: bool = lt one n; br more .top .out; .out: "
-		down      = "@down(n: int): int { " + countdown + "ret n; } "
+		countdown = "one: int = const 1; .top: print n; n: int = sub n one; more: bool = lt one n; " +
+			"br more .top .out; .out: "
+		down = "@down(n: int): int { " + countdown + "ret n; } "
 	)
 	for _, test := range []struct {
 		name, extension, before, after string
@@ -28,7 +29,8 @@ func TestValidate(t *testing.T) {
 		{"a table", ".c", "const long t[] = {1, 2}; long f(int i) { return i == 123456789 - i * 2 ? t[1] : 0; }",
 			"const long t[] = {1, 3}; long f(int i) { return i == 123456789 - i * 2 ? t[1] : 0; }",
 			NotProved, "`t` starts differently"},
-		{"a global", ".c", "int n; void f(void) { n++; }", "int n; void f(void) { n += 2; }", Different, "leaves n = 2"},
+		{"a global", ".c", "int n; void f(void) { n++; }", "int n; void f(void) { n += 2; }",
+			Different, "leaves n = 2"},
 		{"globals in another order", ".c", "long a, b; long f(void) { return a - b; }",
 			"long a, b; long f(void) { long t = b; return a - t; }", Equivalent, ""},
 		{"inlining", ".c", "static long g(long a) { return a + 1; } long f(long a) { return g(a); }",

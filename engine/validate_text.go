@@ -57,7 +57,8 @@ func (v *Validation) Outline(proofs bool) Outline {
 	}
 	for i, names := range [][]string{v.OnlyBefore, v.OnlyAfter} {
 		if names != nil {
-			o.add(Aside, "Not compared, being only in the %s file: %s.", []string{"first", "second"}[i], words.List(names))
+			which := [...]string{"first", "second"}[i]
+			o.add(Aside, "Not compared, being only in the %s file: %s.", which, words.List(names))
 		}
 	}
 	return o

@@ -72,6 +72,8 @@ func (p *Program) check(ctx context.Context, routines []ev6.Routine) (check Chec
 			return check, ctx.Err()
 		case errors.Is(err, imp.ErrTooLong):
 			check.Skipped = "the source ran too long"
+		case errors.Is(err, imp.ErrFault):
+			check.Skipped = "the source failed, as a division or a load of Bril can"
 		case err != nil:
 			check.Skipped = "an op has no definition, and no axiom that amounts to one"
 			return check, nil

@@ -301,7 +301,8 @@ func (p *Program) callee(in *Instr) (*Func, error) {
 		}
 		return nil, p.errorf(in.At, "there is no function `@%s`%s", in.Funcs[0], source.Suggest(in.Funcs[0], names))
 	case len(fn.Params) != len(in.Args):
-		return nil, p.errorf(in.At, "`@%s` takes %s, not %d", fn.Name, words.Plural(len(fn.Params), "argument"), len(in.Args))
+		takes := words.Plural(len(fn.Params), "argument")
+		return nil, p.errorf(in.At, "`@%s` takes %s, not %d", fn.Name, takes, len(in.Args))
 	}
 	return fn, nil
 }

@@ -62,7 +62,10 @@ func TestBothFormsReadBackAndRun(t *testing.T) {
 
 func TestArithmeticWrapsAndTruncates(t *testing.T) {
 	p := mustParse(t, "@main(a: int, b: int) { q: int = div a b; s = add a a; print q s; }")
-	for args, want := range map[string]string{"-7 2": "-3 -14\n", "-9223372036854775808 -1": "-9223372036854775808 0\n"} {
+	for args, want := range map[string]string{
+		"-7 2":                    "-3 -14\n",
+		"-9223372036854775808 -1": "-9223372036854775808 0\n",
+	} {
 		if r, err := run(t, p, strings.Fields(args)...); err != nil || r.Output.String() != want {
 			t.Errorf("%s: %q, %v", args, r.Output.String(), err)
 		}

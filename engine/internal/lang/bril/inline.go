@@ -95,7 +95,8 @@ func writtenOut(call Instr, callee *Func, suffix string) (code []Instr) {
 		return own
 	}
 	for i, param := range callee.Params {
-		code = append(code, Instr{At: call.At, Op: ID, Dest: param.Name + suffix, Type: param.Type, Args: call.Args[i : i+1]})
+		passing := Instr{At: call.At, Op: ID, Dest: param.Name + suffix, Type: param.Type, Args: call.Args[i : i+1]}
+		code = append(code, passing)
 	}
 	end := []string{suffix}
 	for _, in := range callee.Code {

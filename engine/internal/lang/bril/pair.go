@@ -91,7 +91,8 @@ func (g *graph) checkDefined(checked map[read]bool) {
 				continue
 			}
 			if flags[name] == nil {
-				flags[name] = &variable{name: "$has." + imp.Names{}.Fresh(name) + fmt.Sprint(".", len(flags)), typ: imp.Bool}
+				flag := fmt.Sprintf("$has.%s.%d", imp.Names{}.Fresh(name), len(flags))
+				flags[name] = &variable{name: flag, typ: imp.Bool}
 			}
 			checks = append(checks, &instr{at: b.at, op: defined, args: []*variable{flags[name]}})
 		}

@@ -22,7 +22,8 @@ func (g *graph) makeReducible() {
 		for i, entry := range slices.Backward(entries[:len(entries)-1]) {
 			chosen := &variable{name: "$chosen", typ: imp.Bool}
 			test := &block{at: entry.at}
-			test.code = []*instr{{at: entry.at, op: Eq, dest: chosen, args: []*variable{which, constant(int64(i), Int)}}}
+			number := constant(int64(i), Int)
+			test.code = []*instr{{at: entry.at, op: Eq, dest: chosen, args: []*variable{which, number}}}
 			test.end(&instr{at: entry.at, op: Br, args: []*variable{chosen}}, entry, header)
 			header = test
 		}

@@ -98,7 +98,8 @@ func (t *translator) function(fn *Func) *imp.Func {
 	for _, v := range t.params {
 		t.proc.Params = append(t.proc.Params, t.variable(v).Name)
 		if v.typ == imp.Bool {
-			t.proc.Body = append(t.proc.Body, &imp.Trust{Cond: &imp.Binary{Op: imp.Le, X: t.variable(v), Y: imp.Int(1)}})
+			isTruth := &imp.Binary{Op: imp.Le, X: t.variable(v), Y: imp.Int(1)}
+			t.proc.Body = append(t.proc.Body, &imp.Trust{Cond: isTruth})
 		}
 	}
 	t.proc.Body = append(t.proc.Body, t.structured()...)

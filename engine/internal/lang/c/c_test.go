@@ -12,7 +12,8 @@ import (
 func translate(text string) (*imp.File, error) {
 	read := func(path string) ([]byte, error) {
 		if path == "own.h" {
-			return []byte("#define TEN 10\nstatic int twice(int x) { return 2 * x; }\nfloat unused(void) { return 1; }"), nil
+			return []byte("#define TEN 10\nstatic int twice(int x) { return 2 * x; }\n" +
+				"float unused(void) { return 1; }"), nil
 		}
 		return nil, os.ErrNotExist
 	}
