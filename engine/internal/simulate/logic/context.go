@@ -39,11 +39,13 @@ type Solver struct {
 	bounds    map[variable][]*constraint
 	undecided []*Term
 
-	simplified map[*Term]*Term // here
-	depth      int             // of simplify
-	fork       *Term           // a choice that the last inequalities depended on
-	splits     int             // that the question in hand may still make
-	congruent  map[question]bool
+	simplified  map[*Term]*Term // here
+	depth       int             // of simplify
+	fork        *Term           // a choice that the last inequalities depended on
+	splits      int             // that the question in hand may still make
+	splitsInAll int             // the same, with those of the questions that it leads to
+	congruent   map[question]bool
+	unanswered  []question // in congruent, only for want of splits
 }
 
 // NewSolver returns a solver that assumes nothing.

@@ -31,7 +31,12 @@ func (s *Solver) provesWithin(splits int, c *Context, goal *Term) bool {
 	if goal == s.True {
 		return true
 	}
+	for _, q := range s.unanswered {
+		delete(s.congruent, q)
+	}
+	s.unanswered = nil
 	s.splits = splits
+	s.splitsInAll = mostSplits
 	return s.prove(c, goal)
 }
 
@@ -64,10 +69,11 @@ func (s *Solver) prove(c *Context, goal *Term) bool {
 		return s.prove(c, cell)
 	}
 	test, absurd := s.caseToSplit(simple, hint)
-	if absurd || test == nil || s.splits <= 0 {
+	if absurd || test == nil || min(s.splits, s.splitsInAll) <= 0 {
 		return absurd
 	}
 	s.splits--
+	s.splitsInAll--
 	return s.prove(s.With(c, test), simple) && s.prove(s.With(c, s.Not(test)), simple)
 }
 
@@ -245,5 +251,8 @@ func (s *Solver) same(c *Context, a, b *Term) bool {
 	answer = s.prove(c, s.Equal(a, b))
 	s.splits = outer
 	s.congruent[q] = answer
+	if !answer && s.splitsInAll <= 0 {
+		s.unanswered = append(s.unanswered, q)
+	}
 	return answer
 }
