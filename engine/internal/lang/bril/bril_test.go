@@ -185,3 +185,11 @@ func TestALoopCostsOnlyItsWork(t *testing.T) {
 		t.Errorf("%d instructions a turn:\n%s", perTurn, p)
 	}
 }
+
+func TestMadeUpNamesAreSpeltInBril(t *testing.T) {
+	for name, want := range map[string]string{"mem_$alloc.int": "mem_alloc.int", "$1": "t1", "": "t", "v.2": "v.2"} {
+		if got := spellable(name); got != want {
+			t.Errorf("%q is spelt %q, want %q", name, got, want)
+		}
+	}
+}

@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 // maxCopied is the number of instructions that may take the place of one jmp.
@@ -135,7 +137,7 @@ func (g *graph) write(order []*block, exit *block) *Func {
 	for i, v := range g.params {
 		variables.of(v, g.fn.Params[i].Name)
 	}
-	name := func(v *variable) string { return variables.of(v, cmp.Or(strings.TrimPrefix(v.name, "$"), "t")) }
+	name := func(v *variable) string { return variables.of(v, spellable(v.name)) }
 	label := func(b *block) string { return labels.of(b, cmp.Or(b.label, "b")) }
 	code := make([][]Instr, len(order))
 	for i, b := range order {
@@ -162,6 +164,20 @@ func (g *graph) write(order []*block, exit *block) *Func {
 		fn.Code = append(fn.Code, code[i]...)
 	}
 	return fn
+}
+
+// spellable makes a Bril name of one that the translation or an optimiser has made up.
+func spellable(name string) string {
+	name = strings.Map(func(r rune) rune {
+		if isNamePart(r) {
+			return r
+		}
+		return -1
+	}, name)
+	if first, _ := utf8.DecodeRuneInString(name); name == "" || first == '.' || unicode.IsDigit(first) {
+		return "t" + name
+	}
+	return name
 }
 
 func (in *instr) written(name func(*variable) string) Instr {
