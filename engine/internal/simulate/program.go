@@ -21,8 +21,6 @@ const (
 	world       // what has been read, emitted and called
 	result
 	firstVariable
-
-	nowhere place = -1
 )
 
 type block struct {

@@ -2,10 +2,7 @@ package imp
 
 // Naming a temporary after what it holds: n_minus_1, a_at_j, i_times_n.
 
-import (
-	"cmp"
-	"strings"
-)
+import "strings"
 
 const (
 	longestName  = 16 // so that a name does not spell out a whole computation
@@ -25,17 +22,26 @@ var operatorWords = [NumOps]struct{ between, noun string }{
 
 // NameFor suggests a name for a variable that holds an expression.
 func NameFor(e Expr) string {
-	if name := spell(e); len(name) <= longestName && startsWithLetter(name) {
+	if name := spell(e); len(name) <= longestName && startsWithLetter(name) && isPlain(name) {
 		return name
 	}
-	if call, ok := e.(*Call); ok {
+	if call, ok := e.(*Call); ok && isPlain(call.Name) {
 		return call.Name + "_result"
 	}
 	// What is too long to spell is named by its first variable and the sort of its result.
 	var first string
-	eachVar(e, func(v *Var) { first = cmp.Or(first, v.Name) })
+	eachVar(e, func(v *Var) {
+		if first == "" && isPlain(v.Name) {
+			first = v.Name
+		}
+	})
 	first, _, _ = strings.Cut(first, "_")
 	return strings.TrimPrefix(first+"_"+noun(e), "_")
+}
+
+// isPlain is false of a translation's own names, such as $1, which cannot be part of another.
+func isPlain(name string) bool {
+	return !strings.ContainsFunc(name, func(r rune) bool { return !isNamePart(r) })
 }
 
 func startsWithLetter(name string) bool { return name != "" && (name[0] < '0' || name[0] > '9') }

@@ -14,13 +14,14 @@ func TestATemporaryIsNamedAfterItsValue(t *testing.T) {
 		"read()":                        "input",
 		"f(a, n)":                       "f_result",
 		"(a * a + n * n) % (a + n + 1)": "a_remainder",
+		"mem[$1 + n]":                   "n_cell",
 		"1 + 2":                         "sum",
 	} {
-		file, err := ParseString("test.imp", "proc f(a, n) { return "+text+"; }")
+		file, err := ParseString("test.imp", "proc f(a, n) { $1 = a; return "+text+"; }")
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := NameFor(file.Funcs[0].Body[0].(*Return).X); got != want {
+		if got := NameFor(file.Funcs[0].Body[1].(*Return).X); got != want {
 			t.Errorf("%s is named %s, not %s", text, got, want)
 		}
 	}
