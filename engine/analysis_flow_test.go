@@ -30,6 +30,8 @@ func TestTestsNarrowTheirOperands(t *testing.T) {
 		`proc f(): i32 { i = -5; while cmplt(i, 10) { i = sextl(i + 1); } return i; }`:           "[10, 10]",
 		`proc f(n): i64 { return remq(n, 10); }`:                                                 "[-9, 9]",
 
+		`proc f(): i32 { c = 0; do { c = sextl(c + 1); } while read() && cmplt(c, 10); return c; }`: "[1, 10]",
+
 		`fn f(x) { return x >= 0 && 2 * x < 10 ? x : 0; }`:    "[0, 4]",
 		`fn f(x, y) { return x * y == 0 && y == 0 ? x : 0; }`: "(-∞, ∞)",
 		`proc f(x) { return 2 * x < 10 ? x : 0; }`:            "[0, 2^64)",

@@ -92,7 +92,7 @@ func (s *solver) assumeOfChoice(phi *ssa.Value, truth bool, why Test) bool {
 
 func (s *solver) assumeOrder(c analysis.Comparison, a, b valueID, why Test) bool {
 	possible, _ := s.compare(c.Reading, a, b)
-	if c.Holds == unequal.Holds {
+	if c.Holds == unequal.Holds || c.Reading == analysis.Signed {
 		s.noteStop(a, b)
 		s.noteStop(b, a)
 	}
@@ -125,7 +125,8 @@ func (s *solver) underEachReading(c analysis.Comparison) []analysis.Comparison {
 	return []analysis.Comparison{c}
 }
 
-// noteStop lets the bound of a counter that is tested with != stop at the constant that it is tested for.
+// noteStop lets the bound of a counter stop at the constant that it is tested for. Narrowing cannot
+// win that back after a test by !=, nor once a signed counter has been widened so far that it wraps.
 func (s *solver) noteStop(counter, end valueID) {
 	const mostStops = 4
 	at := s.offsetOf(counter, wrapping)
