@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"candler/engine/internal/core/action"
+	"candler/engine/internal/explain/reduce"
 	"candler/engine/internal/lang/egglog"
 	"candler/engine/internal/lang/sexp"
-	"candler/engine/internal/reduce"
 )
 
 // edits is how the text of two versions differs.

@@ -10,8 +10,8 @@ import (
 	"candler/engine/internal/core/egraph"
 	"candler/engine/internal/core/match"
 	"candler/engine/internal/explain"
+	"candler/engine/internal/explain/lint"
 	"candler/engine/internal/lang/egglog"
-	"candler/engine/internal/lint"
 )
 
 // A Contradiction is something that the rules should not have shown: two different literals in a class,

@@ -47,13 +47,14 @@ func runRealEgglog(t *testing.T, programs []string) (answers []string) {
 	cmd := exec.Command(python, "-c", egglogDriver)
 	cmd.Env = append(os.Environ(), "RAYON_NUM_THREADS=1")
 	cmd.Stdin = bytes.NewReader(input)
-	cmd.Stderr = os.Stderr
+	var complaints strings.Builder // also of the panics that are expected
+	cmd.Stderr = &complaints
 	output, err := cmd.Output()
 	if err == nil {
 		err = json.Unmarshal(output, &answers)
 	}
 	if err != nil {
-		t.Fatal(err)
+		t.Fatal(err, complaints.String())
 	}
 	return answers
 }

@@ -14,7 +14,7 @@ import (
 	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/peg/equiv"
 	"candler/engine/internal/peg/peggy"
-	"candler/engine/internal/simulate"
+	"candler/engine/internal/peg/simulate"
 	"candler/engine/internal/theory"
 	"candler/internal/words"
 )

@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"candler/engine/internal/lang/imp"
-	"candler/engine/internal/simulate"
+	"candler/engine/internal/peg/simulate"
 	"candler/internal/words"
 )
 

@@ -23,7 +23,7 @@ type impRunner struct {
 	strict bool
 }
 
-var errUndefined = errors.New("C does not say what this run does")
+var errUndefined = errors.New("what this run does is undefined in C")
 
 func (r impRunner) signatures() (all []signature) {
 	for _, fn := range r.program.Funcs {

@@ -9,8 +9,8 @@ import (
 	"slices"
 
 	"candler/engine/internal/core/saturate"
+	"candler/engine/internal/explain/lint"
 	"candler/engine/internal/lang/egglog"
-	"candler/engine/internal/lint"
 	"candler/engine/internal/theory/verify"
 )
 

@@ -12,11 +12,11 @@ import (
 	"time"
 
 	"candler/engine/internal/core/egraph"
+	"candler/engine/internal/explain/reduce"
 	"candler/engine/internal/lang"
 	"candler/engine/internal/lang/egglog"
 	"candler/engine/internal/lang/sexp"
 	"candler/engine/internal/lang/source"
-	"candler/engine/internal/reduce"
 	"candler/internal/words"
 )
 

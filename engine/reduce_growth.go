@@ -13,8 +13,8 @@ import (
 	"slices"
 	"time"
 
+	"candler/engine/internal/explain/reduce"
 	"candler/engine/internal/lang/sexp"
-	"candler/engine/internal/reduce"
 	"candler/internal/words"
 )
 

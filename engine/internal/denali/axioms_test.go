@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"candler/engine/internal/denali/ev6"
-	"candler/engine/internal/knownbits"
+	"candler/engine/internal/theory/knownbits"
 )
 
 // A trial draws words that are near the edges, or near those that it has drawn.

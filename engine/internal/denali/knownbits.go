@@ -13,9 +13,9 @@ import (
 	"candler/engine/internal/core/saturate"
 	"candler/engine/internal/core/snapshot"
 	"candler/engine/internal/denali/ev6"
-	"candler/engine/internal/knownbits"
 	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/theory"
+	"candler/engine/internal/theory/knownbits"
 )
 
 const (

@@ -6,9 +6,9 @@ package peg
 import (
 	"maps"
 
-	"candler/engine/internal/effects"
 	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/lang/source"
+	"candler/engine/internal/theory/effects"
 )
 
 // Frame is where a function's body runs.

@@ -7,8 +7,8 @@ import (
 	"maps"
 	"slices"
 
-	"candler/engine/internal/effects"
 	"candler/engine/internal/lang/imp"
+	"candler/engine/internal/theory/effects"
 )
 
 func (c *converter) whileLoop(s *imp.Loop, e env) flow {

@@ -7,9 +7,9 @@ import (
 	"math/big"
 	"slices"
 
-	"candler/engine/internal/effects"
 	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/theory"
+	"candler/engine/internal/theory/effects"
 )
 
 // Options say how to build a function.

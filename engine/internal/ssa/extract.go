@@ -12,12 +12,12 @@ import (
 	"strings"
 
 	"candler/engine/internal/core/snapshot"
-	"candler/engine/internal/effects"
 	"candler/engine/internal/extract"
 	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/lang/source"
 	"candler/engine/internal/ssa/analysis"
 	"candler/engine/internal/theory"
+	"candler/engine/internal/theory/effects"
 )
 
 // Program is a function taken out of an e-graph, with its values placed.

@@ -233,6 +233,7 @@ func (t *Table) add(args []Value, hash uint32, out, tag, flags Value, replaced R
 	}
 	t.cells = t.cells[:at+t.stride]
 	row := t.cells[at:]
+	//lint:ignore S1001 a loop is faster than copy for so few cells
 	for i, arg := range args {
 		row[i] = arg
 	}

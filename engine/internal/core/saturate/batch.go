@@ -71,9 +71,11 @@ func (r *round) add(found *match.Match) bool {
 	}
 	b := r.batches[r.full]
 	values, rows := b.values[b.count*width:][:width], b.rows[b.count*atoms:][:atoms]
-	for i, v := range found.Values { // faster than copy, at this length
+	//lint:ignore S1001 a loop is faster than copy for so few values
+	for i, v := range found.Values {
 		values[i] = v
 	}
+	//lint:ignore S1001 and for so few rows
 	for i, row := range found.Rows {
 		rows[i] = row
 	}

@@ -5,10 +5,10 @@ package peggy
 import (
 	"math"
 
-	"candler/engine/internal/effects"
 	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/peg"
 	"candler/engine/internal/theory"
+	"candler/engine/internal/theory/effects"
 )
 
 const (

@@ -8,13 +8,13 @@ import (
 	"slices"
 	"strings"
 
-	"candler/engine/internal/effects"
 	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/lang/sexp"
 	"candler/engine/internal/lang/source"
 	"candler/engine/internal/peg"
 	"candler/engine/internal/ssa/analysis"
 	"candler/engine/internal/theory"
+	"candler/engine/internal/theory/effects"
 )
 
 //go:embed rules/*.egg

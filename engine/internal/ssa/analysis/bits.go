@@ -9,8 +9,8 @@ import (
 	"math/bits"
 	"strings"
 
-	"candler/engine/internal/knownbits"
 	"candler/engine/internal/lang/imp"
+	"candler/engine/internal/theory/knownbits"
 )
 
 func init() { register[knownBits](bitsLattice{}) }

@@ -8,11 +8,11 @@ import (
 	"math/big"
 	"slices"
 
-	"candler/engine/internal/effects"
 	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/ssa"
 	"candler/engine/internal/ssa/analysis"
 	"candler/engine/internal/theory"
+	"candler/engine/internal/theory/effects"
 )
 
 const (

@@ -6,7 +6,7 @@ package simulate
 import (
 	"slices"
 
-	"candler/engine/internal/simulate/logic"
+	"candler/engine/internal/peg/simulate/logic"
 )
 
 // A strategy peels some turns off each loop, and then matches so many turns of one with so many of the other.

@@ -7,7 +7,7 @@ import (
 	"cmp"
 	"slices"
 
-	"candler/engine/internal/simulate/logic"
+	"candler/engine/internal/peg/simulate/logic"
 )
 
 // A pair is the runs in which both functions have come to given places.

@@ -7,7 +7,7 @@ package simulate
 import (
 	"slices"
 
-	"candler/engine/internal/simulate/logic"
+	"candler/engine/internal/peg/simulate/logic"
 )
 
 // A variable is a slot that a loop changes.

@@ -21,11 +21,11 @@ import (
 	"context"
 	"slices"
 
-	"candler/engine/internal/effects"
 	"candler/engine/internal/lang/imp"
-	"candler/engine/internal/simulate/logic"
+	"candler/engine/internal/peg/simulate/logic"
 	"candler/engine/internal/ssa/flow"
 	"candler/engine/internal/theory"
+	"candler/engine/internal/theory/effects"
 )
 
 // A Proof says what the equivalence rests on.

@@ -7,9 +7,9 @@ import (
 	"maps"
 	"slices"
 
-	"candler/engine/internal/effects"
 	"candler/engine/internal/lang/imp"
-	"candler/engine/internal/simulate/logic"
+	"candler/engine/internal/peg/simulate/logic"
+	"candler/engine/internal/theory/effects"
 )
 
 // largestInlined is the most blocks that a callee may have and still be run rather than taken as unknown.

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"candler/engine/internal/lang/imp"
-	"candler/engine/internal/simulate/logic"
+	"candler/engine/internal/peg/simulate/logic"
 )
 
 const (

@@ -7,8 +7,8 @@ package simulate
 import (
 	"slices"
 
-	"candler/engine/internal/effects"
-	"candler/engine/internal/simulate/logic"
+	"candler/engine/internal/peg/simulate/logic"
+	"candler/engine/internal/theory/effects"
 )
 
 type hazard uint8

@@ -131,7 +131,7 @@ func (s *Solver) caseToSplit(goal, hint *Term) (test *Term, absurd bool) {
 			fromFacts = s.firstTest(rest)
 		}
 	}
-	if test = s.openChoice(goal); test != nil {
+	if test := s.openChoice(goal); test != nil {
 		return test, false
 	}
 	if fromFacts == nil && hint != nil {
