@@ -54,6 +54,7 @@ func (g *Graph) clone(pool *Pool) *Graph {
 	c.pending = copyOf(b, g.pending)
 	c.changes = copyOf(b, g.changes)
 	c.rebuilds = rebuildCache{}
+	c.newcomers = newcomers{}
 	c.tables = make([]*Table, len(g.tables))
 	for _, t := range g.tables {
 		if t == nil {

@@ -23,10 +23,11 @@ type Graph struct {
 	pending []deferred
 	changes []change
 
-	rebuilt  int // how many unions the tables reflect
-	applied  int // how many of pending have been carried out
-	rebuilds rebuildCache
-	earlier  [2]Value // the ids that earlier joins of this iteration made
+	rebuilt   int // how many unions the tables reflect
+	applied   int // how many of pending have been carried out
+	rebuilds  rebuildCache
+	newcomers newcomers
+	earlier   [2]Value // the ids that earlier joins of this iteration made
 
 	classRows classRows // made on demand, and good for one step
 }
@@ -143,7 +144,7 @@ func (g *Graph) Union(a, b Value, why Cause) bool {
 // must be canonical as of the last rebuild, or newer.
 func (g *Graph) Add(t *Table, args []Value, why Cause) RowID {
 	hash := Hash(args)
-	if r := t.find(args, hash); r != NoRow {
+	if r := g.lookUp(t, args, hash); r != NoRow {
 		return r
 	}
 	if t.Kind == Relation {
@@ -158,7 +159,7 @@ func (g *Graph) Add(t *Table, args []Value, why Cause) RowID {
 // into the class, which leaves the rebuild nothing to do.
 func (g *Graph) AddTo(t *Table, args []Value, class Value, why Cause) RowID {
 	hash := Hash(args)
-	r := t.find(args, hash)
+	r := g.lookUp(t, args, hash)
 	if r == NoRow {
 		return g.addNode(t, args, hash, g.Find(class), why)
 	}

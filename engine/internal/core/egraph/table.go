@@ -260,7 +260,12 @@ func (t *Table) noteChange() {
 func (t *Table) link(r RowID, hash uint32) {
 	t.alive[r/64] |= 1 << (r % 64)
 	t.live++
-	t.keys.place(keySlot{hash, r + 1})
+	slot := keySlot{hash, r + 1}
+	if n := &t.graph.newcomers; n.from != 0 && n.hold(t, t.Row(r)[:t.arity]) {
+		n.rows = append(n.rows, newcomer{t, slot})
+	} else {
+		t.keys.place(slot)
+	}
 }
 
 func (t *Table) unlink(r RowID) {

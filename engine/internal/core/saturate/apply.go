@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"candler/engine/internal/core/action"
+	"candler/engine/internal/core/egraph"
 	"candler/engine/internal/core/match"
 	"candler/engine/internal/lang/egglog"
 )
@@ -21,8 +22,9 @@ type application struct {
 	runner    *action.Runner
 	shape     *layout
 
-	join  int
-	round *round // nil while matches are acted on at once
+	join    int
+	scratch []egraph.Value // for warming a batch
+	round   *round         // nil while matches are acted on at once
 }
 
 // manyRows is the work from which a search's plan is worth keeping.
@@ -113,15 +115,19 @@ func (a *application) flush() error {
 func (a *application) runBatch(b *batch) error {
 	r := a.current
 	width, atoms := len(b.values)/matchesPerBatch, len(b.rows)/matchesPerBatch
+	a.scratch = b.warm(a.runner, a.scratch)
+	g := a.at.graph
+	defer g.Settle() // before the search goes on, or a refusal of memory undoes the step
 	count := b.count
 	b.count = 0
 	var found match.Match
 	for k := range count {
-		idle := b.idle[k/action.BatchSize]>>(k%action.BatchSize)&1 != 0
+		idle := b.isIdle(k)
 		if idle && len(r.Idle) >= a.config.KeepIdle {
 			r.Matches++
 			continue
 		}
+		g.Gather()
 		found.Values = b.values[k*width:][:width]
 		found.Rows = b.rows[k*atoms:][:atoms]
 		if err := a.finish(&found, !idle && a.act(a.runner, a.shape, &found)); err != nil {

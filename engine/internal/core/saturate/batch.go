@@ -8,6 +8,7 @@ package saturate
 
 import (
 	"runtime"
+	"slices"
 	"sync/atomic"
 
 	"candler/engine/internal/core/action"
@@ -37,6 +38,24 @@ func (b *batch) rehearse(runner *action.Runner) {
 	}
 }
 
+func (b *batch) isIdle(k int) bool { return b.idle[k/action.BatchSize]>>(k%action.BatchSize)&1 != 0 }
+
+// warm rehearses again the matches that are about to run, for the sake of this core's cache: the
+// first rehearsal filled the other's. It returns the scratch space that it has used.
+func (b *batch) warm(runner *action.Runner, scratch []egraph.Value) []egraph.Value {
+	width := len(b.values) / matchesPerBatch
+	scratch = scratch[:0]
+	for k := range b.count {
+		if !b.isIdle(k) {
+			scratch = append(scratch, b.values[k*width:][:width]...)
+		}
+	}
+	for group := range slices.Chunk(scratch, action.BatchSize*width) {
+		runner.Rehearse(group)
+	}
+	return scratch
+}
+
 // round is the matches that have been found and not yet run.
 type round struct {
 	batches []*batch
@@ -51,13 +70,27 @@ func newRound(helper *action.Runner) *round {
 	r := &round{queue: make(chan *batch, batchesPerRound)}
 	if helper != nil {
 		go func() {
-			for b := range r.queue {
+			for b := r.await(); b != nil; b = r.await() {
 				b.rehearse(helper)
 				r.unfinished.Add(-1)
 			}
 		}()
 	}
 	return r
+}
+
+// await returns the next batch, or nil at the end. It looks for a while before it sleeps, since
+// waking a core takes longer than filling a batch does.
+func (r *round) await() *batch {
+	const looks = 200_000 // about half a millisecond
+	for range looks {
+		select {
+		case b := <-r.queue:
+			return b
+		default:
+		}
+	}
+	return <-r.queue
 }
 
 // add reports whether the round is complete.
