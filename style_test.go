@@ -6,7 +6,10 @@ import (
 	"go/ast"
 	"go/parser"
 	"go/token"
+	"os"
+	"strings"
 	"testing"
+	"unicode/utf8"
 )
 
 func TestAChangeOfStateHasALineOfItsOwn(t *testing.T) {
@@ -38,4 +41,27 @@ func headerOf(node ast.Node) ast.Stmt {
 func changesState(header ast.Stmt) bool {
 	assignment, assigns := header.(*ast.AssignStmt)
 	return header != nil && !(assigns && assignment.Tok == token.DEFINE)
+}
+
+func TestLongLinesAreRare(t *testing.T) {
+	const (
+		columns = 120
+		oneIn   = 300 // as in the SSA package of Go's compiler
+	)
+	lines, long := 0, 0
+	for _, path := range goFiles(t) {
+		text, err := os.ReadFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for line := range strings.Lines(string(text)) {
+			lines++
+			if utf8.RuneCountInString(strings.TrimRight(line, "\r\n")) > columns {
+				long++
+			}
+		}
+	}
+	if long*oneIn > lines {
+		t.Errorf("%d of %d lines pass %d columns, which is more than one in %d", long, lines, columns, oneIn)
+	}
 }
