@@ -31,12 +31,8 @@ type application struct {
 const manyRows = 1000
 
 func (m *Machine) apply(rule *egglog.Rule, nodeLimit int) error {
-	began := time.Now()
+	began := time.Now().Add(-m.counted.spent)
 	visit := m.visit(rule)
-	window := match.Window{Since: m.rules[rule.ID].since, Before: m.at.stable}
-	if rule.Naive {
-		window.Since = 0
-	}
 	a := &application{Machine: m, rule: rule, nodeLimit: nodeLimit, join: -1}
 	m.applying = rule
 	defer func() { // also when memory runs out
@@ -49,7 +45,7 @@ func (m *Machine) apply(rule *egglog.Rule, nodeLimit int) error {
 			visit.Work = new(work)
 		}
 	}()
-	err := m.matcher.Search(&rule.Query, window, m.poll, a.take)
+	err := m.eachMatch(rule, a.take)
 	if err == nil {
 		err = a.flush()
 	}

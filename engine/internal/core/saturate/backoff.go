@@ -7,6 +7,7 @@ package saturate
 import (
 	"maps"
 	"math"
+	"time"
 
 	"candler/engine/internal/core/egraph"
 	"candler/engine/internal/core/match"
@@ -148,22 +149,33 @@ func (m *Machine) banForFile(rule *egglog.Rule) (bool, error) {
 
 // banIfOver counts a rule's matches from a step on, and records a ban if they pass the limit.
 func (m *Machine) banIfOver(rule *egglog.Rule, figures Backoff, since egraph.Step) (bool, error) {
+	began := time.Now()
 	count := 0
 	window := match.Window{Since: since, Before: m.at.stable}
-	err := m.matcher.Search(&rule.Query, window, m.poll, func(*match.Match) error {
+	keeping := window == m.window(rule)
+	m.counted.clear()
+	err := m.matcher.Search(&rule.Query, window, m.poll, func(found *match.Match) error {
 		count++
+		keeping = keeping && count <= mostKept
+		if keeping {
+			m.counted.keep(found)
+		}
 		if count > figures.Matches {
 			return errEnough
 		}
 		return nil
 	})
+	if err == nil && keeping {
+		m.counted.rule = rule
+		m.counted.spent = time.Since(began)
+	}
 	if err != errEnough {
 		return false, err
 	}
 	m.current.Kind = Fired
 	m.current.Rule = rule
 	m.current.Ban = figures
-	m.visit(rule)
+	m.visit(rule).Spent = time.Since(began)
 	return true, nil
 }
 

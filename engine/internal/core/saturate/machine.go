@@ -62,6 +62,7 @@ type Machine struct {
 	rules   []ruleState // by RuleID
 	layouts []*layout   // by RuleID
 	matcher *match.Matcher
+	counted counted
 	joined  joinedScope
 
 	ctx      context.Context // of the step in progress
