@@ -176,3 +176,33 @@ func BenchmarkAgainstGCC(b *testing.B) {
 		b.ReportMetric(losses, "losses")
 	}
 }
+
+// BenchmarkIdioms compares well-known expressions, which read the same in both languages, with gcc's.
+func BenchmarkIdioms(b *testing.B) {
+	tooltest.Need(b, "alpha-linux-gnu-gcc")
+	swap := func(bytes int) string {
+		var parts []string
+		for i := range bytes {
+			parts = append(parts, fmt.Sprintf("(((a >> %d) & 255) << %d)", 8*i, 8*(bytes-1-i)))
+		}
+		return strings.Join(parts, " | ")
+	}
+	for _, idiom := range []struct{ name, text string }{
+		{"select", "(a & c) | (b & ~c)"},
+		{"swap4", swap(4)},
+		{"swap5", swap(5)},
+		{"swap8", swap(8)},
+		{"zero-byte", "((a - 0x0101010101010101) & ~a & 0x8080808080808080) != 0"},
+		{"pack3", "(a & 255) | ((b & 255) << 8) | ((c & 255) << 16)"},
+	} {
+		b.Run(idiom.name, func(b *testing.B) {
+			theirs := gccCycles(b, []spelling{{idiom.text, idiom.text}})[0]
+			for b.Loop() {
+				p, r := matched(b, "proc f(a, b, c) { return "+idiom.text+"; }")
+				r.TimeLimit = 5 * time.Second
+				b.ReportMetric(float64(schedule(b, p, r).Blocks[0].Best.Cycles), "cycles")
+				b.ReportMetric(float64(theirs), "gcc-cycles")
+			}
+		})
+	}
+}

@@ -306,10 +306,17 @@ func TestTheSolversKernelsAreRight(t *testing.T) {
 }
 
 func BenchmarkPipeline(b *testing.B) {
-	for _, name := range []string{"checksum", "copy", "rowop"} {
-		b.Run(name, func(b *testing.B) {
+	for _, c := range []struct{ name, text string }{
+		{"sum", overArrays("", "s = s + a[i];")},
+		{"dot", overArrays("", "s = s + a[i] * b[i];")},
+		{"masked", overArrays("", "s = s ^ (a[i] & 0x5555555555555555) + k * k;")},
+		{"copy", overArrays("", "r[i] = a[i];")},
+		{"rowop", overArrays("", "r[i] = r[i] + k * a[i];")},
+		{"checksum", sample(b, "checksum")},
+	} {
+		b.Run(c.name, func(b *testing.B) {
 			for b.Loop() {
-				_, loop := pipelined(b, sample(b, name))
+				_, loop := pipelined(b, c.text)
 				b.ReportMetric(loop.Best.Pace/float64(loop.Best.Unroll), "cycles/turn")
 			}
 		})
