@@ -40,7 +40,7 @@ var formSpellings = map[Form]spellings{
 		"φ-loop": {Name: "φ", Shape: notation.Indexed, Stem: "b"},
 		"Read":   {Name: "read", Shape: notation.Indexed},
 		"Load":   {Name: "load", Shape: notation.Indexed},
-		"Call":   {Name: "call"},
+		"Call":   {Name: "call_at"}, // its number is a place in the source, not an argument
 	},
 	FormPEG: {
 		"θ":      {Shape: notation.Indexed},
