@@ -76,9 +76,12 @@ func (s *System) schedule(size int) string {
 	facts := levelPass + " " + analysis.PassName
 	if s.proving {
 		stages = 5
-		// The later stages of a large graph would take many seconds.
-		const large = 1500
-		if size > large {
+		// The later stages of a large graph would take many seconds. In a huge one, copying a loop
+		// that holds the whole program would take minutes, and a single stage copies none.
+		const large, huge = 1500, 10_000
+		if size > huge {
+			stages = 1
+		} else if size > large {
 			stages = 2
 		}
 		copying = append(copying, reshapePass)
