@@ -6,6 +6,7 @@ package match
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"candler/engine/internal/core/egraph"
@@ -137,6 +138,9 @@ func (d *draft) estimate(a int) float64 {
 	switch last := len(vars) - 1; {
 	case slices.ContainsFunc(vars[:last], isFree):
 		rows = d.stats[a].rowsPerKey(d.tables[a], bound)
+		if rows > skewed && bits.OnesCount64(uint64(bound)) == 1 {
+			rows = d.secondOpinion(a, bits.TrailingZeros64(uint64(bound)), rows)
+		}
 	case isFree(vars[last]):
 		rows = 0.9 // a lookup, which may fail
 	default:
@@ -146,4 +150,19 @@ func (d *draft) estimate(a int) float64 {
 		rows *= d.share
 	}
 	return rows
+}
+
+// skewed is the fan-out from which it pays to ask where a key comes from.
+const skewed = 64
+
+// secondOpinion estimates a lookup by one column again, from the atom that binds its variable.
+func (d *draft) secondOpinion(a, column int, first float64) float64 {
+	atoms := d.planner.q.Atoms
+	for _, placed := range d.order {
+		if from := slices.Index(atoms[placed].Vars, atoms[a].Vars[column]); from >= 0 {
+			other := d.stats[placed]
+			return d.stats[a].rowsPerValueOf(d.tables[a], meeting{column, from, d.tables[placed], other.prefix}, other)
+		}
+	}
+	return first // a constant, or a primitive's result
 }

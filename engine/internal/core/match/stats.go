@@ -18,13 +18,21 @@ type stats struct {
 	sample []egraph.RowID
 	live   float64
 	fanOut map[columns]float64
+	meets  map[meeting]float64
+}
+
+// meeting is a column of this table, looked up with the values in a column of another.
+type meeting struct {
+	column, otherColumn int
+	other               *egraph.Table
+	otherPrefix         egraph.RowID
 }
 
 // magnitude rounds down to a power of two.
 func magnitude(n egraph.RowID) egraph.RowID { return 1 << bits.Len32(uint32(n)) >> 1 }
 
 func takeStats(t *egraph.Table, prefix egraph.RowID) *stats {
-	s := &stats{prefix: prefix, fanOut: map[columns]float64{}}
+	s := &stats{prefix: prefix, fanOut: map[columns]float64{}, meets: map[meeting]float64{}}
 	when := t.Born(prefix-1) + 1
 	var live []egraph.RowID
 	for r := range prefix {
@@ -77,5 +85,25 @@ func (s *stats) rowsPerKey(t *egraph.Table, bound columns) float64 {
 	pairs := max(1, len(keys)*(len(keys)-1)/2)
 	estimate = 1 + (s.live-1)*float64(agreeing)/float64(pairs)
 	s.fanOut[bound] = estimate
+	return estimate
+}
+
+// rowsPerValueOf estimates how many rows have, in one column, a value that comes from another
+// table. It can be far below rowsPerKey: that table may seldom hold this one's common keys.
+func (s *stats) rowsPerValueOf(t *egraph.Table, m meeting, other *stats) float64 {
+	estimate, known := s.meets[m]
+	if known {
+		return estimate
+	}
+	counts := make(map[egraph.Value]int, len(s.sample))
+	for _, r := range s.sample {
+		counts[t.Row(r)[m.column]]++
+	}
+	agreeing := 0
+	for _, r := range other.sample {
+		agreeing += counts[m.other.Row(r)[m.otherColumn]]
+	}
+	estimate = 1 + s.live*float64(agreeing)/float64(max(1, len(s.sample)*len(other.sample)))
+	s.meets[m] = estimate
 	return estimate
 }
