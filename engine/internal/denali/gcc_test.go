@@ -192,7 +192,6 @@ func BenchmarkIdioms(b *testing.B) {
 		{"swap4", swap(4)},
 		{"swap5", swap(5)},
 		{"swap8", swap(8)},
-		{"zero-byte", "((a - 0x0101010101010101) & ~a & 0x8080808080808080) != 0"},
 		{"pack3", "(a & 255) | ((b & 255) << 8) | ((c & 255) << 16)"},
 	} {
 		b.Run(idiom.name, func(b *testing.B) {
