@@ -160,8 +160,7 @@ func (d *draft) secondOpinion(a, column int, first float64) float64 {
 	atoms := d.planner.q.Atoms
 	for _, placed := range d.order {
 		if from := slices.Index(atoms[placed].Vars, atoms[a].Vars[column]); from >= 0 {
-			other := d.stats[placed]
-			return d.stats[a].rowsPerValueOf(d.tables[a], meeting{column, from, d.tables[placed], other.prefix}, other)
+			return d.stats[a].rowsPerValueOf(d.tables[a], meeting{column, from, d.tables[placed], d.stats[placed]})
 		}
 	}
 	return first // a constant, or a primitive's result

@@ -25,7 +25,7 @@ type stats struct {
 type meeting struct {
 	column, otherColumn int
 	other               *egraph.Table
-	otherPrefix         egraph.RowID
+	otherStats          *stats // taken anew if the run goes back, so that no estimate outlives its rows
 }
 
 // magnitude rounds down to a power of two.
@@ -90,7 +90,7 @@ func (s *stats) rowsPerKey(t *egraph.Table, bound columns) float64 {
 
 // rowsPerValueOf estimates how many rows have, in one column, a value that comes from another
 // table. It can be far below rowsPerKey: that table may seldom hold this one's common keys.
-func (s *stats) rowsPerValueOf(t *egraph.Table, m meeting, other *stats) float64 {
+func (s *stats) rowsPerValueOf(t *egraph.Table, m meeting) float64 {
 	estimate, known := s.meets[m]
 	if known {
 		return estimate
@@ -100,10 +100,10 @@ func (s *stats) rowsPerValueOf(t *egraph.Table, m meeting, other *stats) float64
 		counts[t.Row(r)[m.column]]++
 	}
 	agreeing := 0
-	for _, r := range other.sample {
+	for _, r := range m.otherStats.sample {
 		agreeing += counts[m.other.Row(r)[m.otherColumn]]
 	}
-	estimate = 1 + s.live*float64(agreeing)/float64(max(1, len(s.sample)*len(other.sample)))
+	estimate = 1 + s.live*float64(agreeing)/float64(max(1, len(s.sample)*len(m.otherStats.sample)))
 	s.meets[m] = estimate
 	return estimate
 }
