@@ -328,3 +328,34 @@ func (p *Pool) Cost(sort *Sort, v Value) (cost float64) {
 	}
 	return cost
 }
+
+// appendClasses lists the classes in a value, however deep in containers they are.
+func (p *Pool) appendClasses(classes []Value, sort *Sort, v Value) []Value {
+	if sort.Kind == Class {
+		return append(classes, v)
+	}
+	if sort.HoldsClasses() {
+		for i, cell := range p.Cells(v) {
+			classes = p.appendClasses(classes, p.Layout(sort, v).Elem(i), cell)
+		}
+	}
+	return classes
+}
+
+// mapClasses rebuilds a value with each class in it replaced.
+func (p *Pool) mapClasses(sort *Sort, v Value, replace func(Value) Value) Value {
+	if sort.Kind == Class {
+		return replace(v)
+	}
+	if !sort.HoldsClasses() {
+		return v
+	}
+	cells := slices.Clone(p.Cells(v))
+	for i, cell := range cells {
+		cells[i] = p.mapClasses(p.Layout(sort, v).Elem(i), cell, replace)
+	}
+	if slices.Equal(cells, p.Cells(v)) {
+		return v
+	}
+	return p.FromCells(sort.Kind, cells)
+}
