@@ -3,6 +3,7 @@ package engine
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -126,6 +127,16 @@ func TestStrengthReductionLeavesNoMultiplicationInTheBound(t *testing.T) {
 		if strings.Contains(s.After, "*") || strings.Contains(s.After, "<<") {
 			t.Errorf("%s:\n%s", value, s.After)
 		}
+	}
+}
+
+// Distribution and associativity alone run out of room on these, and leave sums of several counters.
+func TestEachLinearAddressBecomesOneCounter(t *testing.T) {
+	s := selectPEG(t, `fn f(a, b, n, k, w) { let i, j = 0, n; while i < n {
+		use(mem[a + (i * w + k + 3) * 5] * mem[b + (j * 7 - i + w) * k]);
+		use(mem[b + ((n - i) * w + 1) * 3]); i, j = i + 1, j + 2; } return 0; }`, "f", false)
+	if loads := regexp.MustCompile(`mem\[\w+\]`).FindAllString(s.After, -1); len(loads) != 3 {
+		t.Errorf("only %v are loads at a counter:\n%s", loads, s.After)
 	}
 }
 

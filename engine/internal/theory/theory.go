@@ -81,15 +81,28 @@ func For(file *imp.File, kind imp.Kind) (*Theory, error) {
 			}
 		})
 	}
-	for _, op := range file.Ops {
-		t.calls = append(t.calls, call{op.Name, len(op.Params), source.Pos{File: file.Source, Offset: int(op.At)}})
+	t.addCalls(func(name string) bool { return mentioned[name] })
+	return t, nil
+}
+
+// OfMachine returns the theory of words with every machine operation, and with a program's
+// operators but none of its rules.
+func OfMachine(file *imp.File) *Theory {
+	t := &Theory{Kind: imp.Words, Naming: InSSA, file: file}
+	t.addCalls(func(name string) bool { return file.Op(name) == nil })
+	return t
+}
+
+// addCalls adds the program's operators, and the machine operations that are wanted.
+func (t *Theory) addCalls(isWanted func(name string) bool) {
+	for _, op := range t.file.Ops {
+		t.calls = append(t.calls, call{op.Name, len(op.Params), source.Pos{File: t.file.Source, Offset: int(op.At)}})
 	}
 	for _, name := range ev6.Names() {
-		if op, _ := ev6.Lookup(name); mentioned[name] {
+		if op, _ := ev6.Lookup(name); isWanted(name) {
 			t.calls = append(t.calls, call{name: name, arity: op.Arity})
 		}
 	}
-	return t, nil
 }
 
 // machineOps lists the machine operations that a form applies.

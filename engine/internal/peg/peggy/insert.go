@@ -37,10 +37,18 @@ func (in *inserter) insert(root peg.ID) egraph.Value {
 	reached := in.g.Reach(func(from peg.ID, _ int) bool { return missing(from) }, root)
 	ids := slices.DeleteFunc(reached, func(id peg.ID) bool { return !missing(id) })
 	slices.Sort(ids) // the order of the program, which has arguments first
-	loops := false
+	in.insertEach(ids)
+	if slices.ContainsFunc(ids, func(id peg.ID) bool { return in.g.Nodes[id].Op == peg.Theta }) {
+		in.markInsides(root)
+	}
+	return in.values[root]
+}
+
+// insertEach takes nodes in an order that has arguments first, but for those of a θ.
+func (in *inserter) insertEach(ids []peg.ID) {
 	for _, id := range ids {
 		if n := &in.g.Nodes[id]; n.Op == peg.Theta {
-			in.values[id], loops = in.e.Placeholder(), true
+			in.values[id] = in.e.Placeholder()
 		} else {
 			name, args := in.row(n)
 			in.values[id] = in.e.Add(name, args...)
@@ -52,10 +60,6 @@ func (in *inserter) insert(root peg.ID) egraph.Value {
 			in.e.Define(in.values[id], name, args...)
 		}
 	}
-	if loops {
-		in.markInsides(root)
-	}
-	return in.values[root]
 }
 
 func (in *inserter) markInsides(root peg.ID) {
@@ -96,6 +100,9 @@ func (in *inserter) row(n *peg.Node) (name string, args []egraph.Value) {
 		args = append(args, pool.FromString(n.Name))
 	case peg.Theta, peg.Pass, peg.Eval:
 		args = append(args, pool.FromInt(int64(n.Depth)))
+	case peg.Opaque:
+		name = opaque
+		args = append(args, pool.FromInt(int64(n.Depth)), pool.FromString(n.Name))
 	case peg.Arith:
 		name = theory.Name(n.Arith)
 	case peg.Apply:

@@ -4,6 +4,7 @@
 //	rules/*.egg    axioms add equalities, and so do the analyses in calls.go and loops.go
 //	select.go      the cheapest well-formed PEG comes out
 //	optimize.go    and is reverted to a program
+//	survey.go      or else the scheduler reads what the axioms have found of its loops
 //
 // The axioms take every node to have a value. Where Figure 6 gives ⊥, because a loop never ends,
 // its pass stands for some fixed round instead. That is consistent, which ⊥ with x * 0 = 0 is not,
@@ -21,7 +22,6 @@ import (
 	"candler/engine/internal/core/snapshot"
 	"candler/engine/internal/lang/egglog"
 	"candler/engine/internal/lang/imp"
-	"candler/engine/internal/lang/sexp"
 	"candler/engine/internal/peg"
 	"candler/engine/internal/ssa/analysis"
 	"candler/engine/internal/theory"
@@ -111,22 +111,24 @@ func New(task Task, open Builtin) (*System, error) {
 		s.fill(e, g, roots, owners)
 		return nil
 	}
-	s.Config.Passes = map[string]saturate.Pass{
-		analysis.PassName: analysis.Pass(func(g *snapshot.Graph) analysis.Problem { return s.Picture(g).Analysis() }),
-		levelPass:         s.findLevels, inlinePass: s.inline, tailPass: s.eliminateTailCalls, foldPass: s.foldLoops,
-		peelPass: s.peelLoops,
-	}
+	s.Config.Passes = s.analyses()
+	maps.Copy(s.Config.Passes, map[string]saturate.Pass{
+		inlinePass: s.inline, tailPass: s.eliminateTailCalls, foldPass: s.foldLoops, peelPass: s.peelLoops})
 	if s.proving {
 		s.Config.Passes[reshapePass], s.Config.Passes[inductionPass] = s.reshapeLoops, s.mergeLoops
 	}
-	forms, err := s.forms(open, len(g.Reach(nil, roots...)))
+	forms, err := s.axioms(open)
 	if err != nil {
 		return nil, err
 	}
-	s.Rules, err = egglog.CompileForms(forms, egglog.Options{KeepTerms: true, Primitives: th.Primitives(),
-		Passes: slices.Sorted(maps.Keys(s.Config.Passes)),
-		Macros: map[string]func(sexp.Node) ([]sexp.Node, error){"for-each": s.forEach}})
-	return s, err
+	forms = slices.Concat(forms, s.callDeclarations(), th.OwnRules())
+	return s, s.compile(forms, open("peg-schedule.egg", s.schedule(len(g.Reach(nil, roots...)))))
+}
+
+// analyses are the passes that find facts, and copy nothing.
+func (s *System) analyses() map[string]saturate.Pass {
+	problem := func(g *snapshot.Graph) analysis.Problem { return s.Picture(g).Analysis() }
+	return map[string]saturate.Pass{analysis.PassName: analysis.Pass(problem), levelPass: s.findLevels}
 }
 
 // Func is the first goal's function.

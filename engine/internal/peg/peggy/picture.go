@@ -63,6 +63,8 @@ func (s *System) decode(op *snapshot.Op) peg.Node {
 		if n.Depth < 1 || n.Depth > peg.MaxDepth {
 			n.Op, n.Depth = peg.Opaque, peg.MaxDepth
 		}
+	case op.Name == opaque:
+		n.Depth, _ = strconv.Atoi(op.Literals[0].Text)
 	case calls && (s.File.Func(callee) != nil || callee == peg.FallibleLoad || callee == peg.FallibleDivision):
 		n = peg.Node{Op: peg.Call, Name: callee}
 	case computes:
@@ -80,6 +82,16 @@ func (p *Picture) Node(n nodeID) *peg.Node { return &p.ops[p.OpID(n)] }
 
 // Level is the deepest loop in which a class may vary.
 func (p *Picture) Level(c classID) int { return p.levels[c] }
+
+// Constant is the value of a class, or nil if it is not known to have just one.
+func (p *Picture) Constant(c classID) *big.Int {
+	for _, n := range p.Nodes(c) {
+		if p.Node(n).Op == peg.Num {
+			return p.Node(n).Number
+		}
+	}
+	return nil
+}
 
 // Term is one PEG of those that an E-PEG holds.
 type Term struct {
@@ -134,8 +146,8 @@ func (p *Picture) nameAfterSource(t *Term, c classID) {
 
 // expression writes a class by its oldest e-node, down to the source's variables, or returns nil.
 func (p *Picture) expression(c classID, depth int) imp.Expr {
-	if at := slices.IndexFunc(p.Nodes(c), func(n nodeID) bool { return p.Node(n).Op == peg.Num }); at >= 0 {
-		return &imp.Num{Value: p.Node(p.Nodes(c)[at]).Number}
+	if constant := p.Constant(c); constant != nil {
+		return &imp.Num{Value: constant}
 	}
 	if len(p.Names(c)) > 0 {
 		return &imp.Var{Name: p.name(c)}

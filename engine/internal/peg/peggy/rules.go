@@ -5,9 +5,11 @@ package peggy
 import (
 	"embed"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
+	"candler/engine/internal/lang/egglog"
 	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/lang/sexp"
 	"candler/engine/internal/lang/source"
@@ -23,45 +25,64 @@ var ruleFiles embed.FS
 // Builtin makes a file of an embedded text, and may put the user's in its place.
 type Builtin func(name, text string) *source.File
 
-func (s *System) forms(open Builtin, size int) ([]sexp.Node, error) {
+// axioms reads the built-in files.
+func (s *System) axioms(open Builtin) ([]sexp.Node, error) {
 	forms, err := s.Theory.Forms(open)
 	if err != nil {
 		return nil, err
 	}
-	add := func(name, text string) {
-		parsed, failed := sexp.Parse(open(name, text))
-		if err == nil {
-			err = failed
-		}
-		for _, form := range parsed {
-			forms = append(forms, s.Theory.Fitted(form))
-		}
-	}
-	names := []string{"peg-operators.egg", "peg.egg",
+	names := []string{"peg-operators.egg", "peg.egg", "peg-counters.egg",
 		map[imp.Kind]string{imp.Integers: "peg-integers.egg", imp.Words: "peg-words.egg"}[s.Theory.Kind]}
 	if s.proving {
 		names = append(names, "peg-proofs.egg")
 	}
 	for _, name := range names {
-		text, _ := ruleFiles.ReadFile("rules/" + name)
-		add(name, string(text))
+		text, _ := ruleFiles.ReadFile("rules/" + name) // embedded, so it cannot fail
+		parsed, err := s.parse(open(name, string(text)))
+		if err != nil {
+			return nil, err
+		}
+		forms = append(forms, parsed...)
 	}
-	declareCall := func(name string, arity int, at imp.At) {
+	return forms, nil
+}
+
+func (s *System) parse(file *source.File) ([]sexp.Node, error) {
+	forms, err := sexp.Parse(file)
+	for i, form := range forms {
+		forms[i] = s.Theory.Fitted(form)
+	}
+	return forms, err
+}
+
+// callDeclarations has a constructor for each function that may be called.
+func (s *System) callDeclarations() (forms []sexp.Node) {
+	declare := func(name string, arity int, at imp.At) {
 		pos := source.Pos{File: s.File.Source, Offset: int(at)}
 		sort := sexp.Node{Text: theory.Sort, Pos: pos}
 		args := sexp.Node{Kind: sexp.List, Pos: pos, Items: slices.Repeat([]sexp.Node{sort}, 1+arity)}
 		forms = append(forms, sexp.Call(pos, "constructor", sexp.Node{Text: callPrefix + name, Pos: pos}, args, sort))
 	}
 	for _, fn := range s.File.Funcs {
-		declareCall(fn.Name, len(fn.Params), fn.At)
+		declare(fn.Name, len(fn.Params), fn.At)
 	}
 	if effects.LoadsMayFail(s.File) {
-		declareCall(peg.FallibleLoad, 1, 0)
-		declareCall(peg.FallibleDivision, 2, 0)
+		declare(peg.FallibleLoad, 1, 0)
+		declare(peg.FallibleDivision, 2, 0)
 	}
-	forms = append(forms, s.Theory.OwnRules()...)
-	add("peg-schedule.egg", s.schedule(size))
-	return forms, err
+	return forms
+}
+
+// compile sets s.Rules to some rules and the schedule that runs them.
+func (s *System) compile(rules []sexp.Node, schedule *source.File) error {
+	last, err := s.parse(schedule)
+	if err != nil {
+		return err
+	}
+	s.Rules, err = egglog.CompileForms(append(rules, last...), egglog.Options{KeepTerms: true,
+		Primitives: s.Theory.Primitives(), Passes: slices.Sorted(maps.Keys(s.Config.Passes)),
+		Macros: map[string]func(sexp.Node) ([]sexp.Node, error){"for-each": s.forEach}})
+	return err
 }
 
 // schedule is the paper's breadth-first bound. Every rule gets its turn in every round, and the
@@ -98,6 +119,7 @@ func (s *System) schedule(size int) string {
 		line("  (run simplify 4 :node-limit %d) %s", 4*limit+1000, facts)
 		line("  (run loops :node-limit %d) (run :node-limit %d) (run explore :node-limit %d))", loops, 2*limit+2000,
 			explore)
+		line("(repeat 6 %s (run find-counters :node-limit %d))", levelPass, 3*limit)
 		limit += size + 300<<stage
 		for _, pass := range copying[:len(copying)*min(1, stages-1-stage)] {
 			line("(run %s :node-limit %d)", pass, 4*limit)

@@ -75,9 +75,7 @@ func (p *Picture) isZero(c classID) bool {
 	})
 }
 
-func (p *Picture) isLiteral(c classID) bool {
-	return slices.ContainsFunc(p.Nodes(c), func(n nodeID) bool { return p.Node(n).Op == peg.Num })
-}
+func (p *Picture) isLiteral(c classID) bool { return p.Constant(c) != nil }
 
 func (p *Picture) isComparison(c classID) bool {
 	return !p.isLiteral(c) && slices.ContainsFunc(p.Nodes(c), func(n nodeID) bool {
