@@ -16,62 +16,6 @@ import "slices"
 // mostCopiedWork and mostCopiedBlocks bound a round whose length the program leaves open.
 const mostCopiedWork, mostCopiedBlocks = 200, 24
 
-// A turnGraph is the blocks of one turn, with their terms traced back to the start of that turn.
-type turnGraph struct {
-	*layout
-	body []*basicBlock // the head first; only edges to the head go backwards
-	next map[*basicBlock][]*basicBlock
-	// whole is the turn as if it were one block. Where paths disagree, it has a value that nothing is known of.
-	whole   *basicBlock
-	tracers map[*basicBlock]func(*term) *term
-}
-
-// traceTurn returns nil if the loop at index first has a call or another loop in it, or never goes round.
-func (y *layout) traceTurn(first int) *turnGraph {
-	g := &turnGraph{layout: y, body: y.loopAt(first), next: map[*basicBlock][]*basicBlock{}, whole: newBlock(),
-		tracers: map[*basicBlock]func(*term) *term{}}
-	if g.body == nil {
-		return nil
-	}
-	for i, b := range g.body {
-		g.next[b] = y.successors(slices.Index(y.blocks, b))
-		if b.ending == calls || i > 0 && slices.Contains(g.body[1:i+1], b.target) {
-			return nil
-		}
-		g.tracers[b] = y.substitution(func(t *term) *term {
-			switch {
-			case t.op != "Param":
-				return nil
-			case i == 0:
-				return g.whole.input(t.variable)
-			}
-			return g.arriving(b, t.variable)
-		})
-	}
-	head := g.body[0]
-	g.whole.source, g.whole.loopDepth = head.source, head.loopDepth
-	y.liveOut[g.whole] = y.needs(head)
-	for v := range y.liveOut[g.whole] {
-		g.whole.values[v] = g.arriving(head, v)
-	}
-	return g
-}
-
-// arriving is what a variable holds on the turn's edges into a block.
-func (g *turnGraph) arriving(to *basicBlock, v variable) (value *term) {
-	for _, from := range g.body {
-		if !slices.Contains(g.next[from], to) {
-			continue
-		}
-		traced := g.tracers[from](from.value(v))
-		if value != nil && value != traced {
-			return g.load(newMemory(), g.number(0), 8) // it varies, and is equal to nothing else
-		}
-		value = traced
-	}
-	return value
-}
-
 // A condition is a term of a block's test, and the truth that it must have for the loop to go on.
 type condition struct {
 	block *basicBlock
@@ -81,10 +25,10 @@ type condition struct {
 }
 
 // conditions lists those that might count the turns, the last in the turn first.
-func (g *turnGraph) conditions() (found []condition) {
+func (p *preheader) conditions() (found []condition) {
 	var add func(c condition)
 	add = func(c condition) {
-		isFlag := g.truth(c.term) == c.term || c.term.op == "cmplt" || c.term.op == "cmple"
+		isFlag := p.truth(c.term) == c.term || c.term.op == "cmplt" || c.term.op == "cmple"
 		switch op := c.term.op; {
 		case op == "!":
 			add(condition{c.block, c.term.args[0], !c.holds, c.alone})
@@ -92,17 +36,17 @@ func (g *turnGraph) conditions() (found []condition) {
 			for _, arg := range c.term.args {
 				add(condition{c.block, arg, c.holds, false})
 			}
-		case op == "!=" && c.term.args[1] == g.number(0) && c.term.args[0].op == "&":
+		case op == "!=" && c.term.args[1] == p.number(0) && c.term.args[0].op == "&":
 			add(condition{c.block, c.term.args[0], c.holds, c.alone})
 		case isFlag || c.alone:
 			found = append(found, c)
 		}
 	}
-	for _, b := range slices.Backward(g.body) {
+	for _, b := range slices.Backward(p.loop.body) {
 		if b.ending != branches {
 			continue
 		}
-		if stays := slices.Contains(g.body, b.target); stays != slices.Contains(g.body, g.next[b][1]) {
+		if stays := p.holds(p.loop, b.target); stays != p.holds(p.loop, p.next[b][1]) {
 			add(condition{b, b.test.args[0], stays == (b.test.op == "bne"), true})
 		}
 	}
@@ -110,16 +54,16 @@ func (g *turnGraph) conditions() (found []condition) {
 }
 
 // copiesWorthMaking is 0 for a turn that is too long to gain from it.
-func (g *turnGraph) copiesWorthMaking() int {
+func (n *nest) copiesWorthMaking() int {
 	work := 0
-	for _, b := range g.body {
+	for _, b := range n.body {
 		work += b.work
 	}
-	if asked := g.whole.source.Unroll; asked > 0 {
+	if asked := n.head().source.Unroll; asked > 0 {
 		return asked
 	}
 	for _, copies := range []int{8, 4, 2} {
-		if copies*work <= mostCopiedWork && copies*len(g.body) <= mostCopiedBlocks {
+		if copies*work <= mostCopiedWork && copies*len(n.body) <= mostCopiedBlocks {
 			return copies
 		}
 	}
@@ -129,28 +73,25 @@ func (g *turnGraph) copiesWorthMaking() int {
 // A copier writes the round of one loop.
 type copier struct {
 	*preparation
-	graph   *turnGraph
 	counted condition
 	copies  []map[*basicBlock]*basicBlock // by turn and original
 	round   []*basicBlock
 	stubs   []*basicBlock
 }
 
-// prepareBranching returns the blocks that go before the loop at index first, or nil if it is not counted.
-func (y *layout) prepareBranching(first int) []*basicBlock {
-	g := y.traceTurn(first)
-	if g == nil || g.copiesWorthMaking() == 0 {
+// prepareBranching returns the blocks that go before a loop, or nil if it is not counted.
+func prepareBranching(before *preheader) []*basicBlock {
+	loop := before.loop
+	if loop.copiesWorthMaking() == 0 {
 		return nil
 	}
-	for _, counted := range g.conditions() {
-		if len(g.body) == 1 && counted.alone {
+	for _, counted := range before.conditions() {
+		if len(loop.body) == 1 && counted.alone {
 			continue // it has no other exit, so it is for a pipeline or nothing
 		}
-		p := y.newPreparation(y.blocks[:first], g.whole)
-		p.unroll = g.copiesWorthMaking()
-		p.findSteps(y.liveOut[g.whole])
-		c := &copier{preparation: p, graph: g, counted: counted}
-		if p.findCount(g.tracers[counted.block](counted.term), counted.holds) && c.followsEveryStep() {
+		c := &copier{preparation: newPreparation(before), counted: counted}
+		c.unroll = loop.copiesWorthMaking()
+		if c.findCount(counted.term, counted.holds) && c.followsEveryStep() {
 			return c.write()
 		}
 	}
@@ -159,12 +100,16 @@ func (y *layout) prepareBranching(first int) []*basicBlock {
 
 // followsEveryStep reports whether each induction variable is a stream in every block that needs it.
 func (c *copier) followsEveryStep() bool {
-	for _, b := range c.graph.body {
+	isStream := func(t *term) bool {
+		s, _ := c.streamOf(t)
+		return s != nil && s.stride != 0
+	}
+	for _, b := range c.loop.body {
+		needed := c.needs(b)
 		for _, v := range c.changed {
-			if _, steps := c.strides[v]; steps && c.liveOut[b][v] {
-				if s, _ := c.streamOf(c.graph.tracers[b](b.value(v))); s == nil || s.stride == 0 {
-					return false
-				}
+			_, steps := c.strides[v]
+			if steps && (needed[v] && !isStream(b.input(v)) || c.liveOut[b][v] && !isStream(b.value(v))) {
+				return false
 			}
 		}
 	}
@@ -175,14 +120,14 @@ func (c *copier) write() []*basicBlock {
 	count := c.addCount()
 	for range c.unroll {
 		copies := map[*basicBlock]*basicBlock{}
-		for _, b := range c.graph.body {
+		for _, b := range c.loop.body {
 			copies[b] = newBlock()
 			copies[b].at, copies[b].loopDepth = b.at, c.plain.loopDepth
 		}
 		c.copies = append(c.copies, copies)
 	}
 	for turn := range c.unroll {
-		for i := range c.graph.body {
+		for i := range c.loop.body {
 			c.copyBlock(turn, i)
 		}
 	}
@@ -208,10 +153,10 @@ func (c *copier) jumpTo(target *basicBlock) *basicBlock {
 
 // copyBlock writes block i of the body for one turn. The induction variables stand still in it.
 func (c *copier) copyBlock(turn, i int) {
-	from := c.graph.body[i]
+	from := c.loop.body[i]
 	to := c.copies[turn][from]
 	c.round = append(c.round, to)
-	rewrite := c.rewriter(turn, from, to)
+	rewrite := c.rewriter(turn, to)
 	for _, state := range from.memory[1:] {
 		to.memory = append(to.memory, rewrite(state))
 	}
@@ -224,14 +169,14 @@ func (c *copier) copyBlock(turn, i int) {
 		}
 	}
 	var targets []*basicBlock
-	for _, next := range c.graph.next[from] {
-		if from != c.counted.block || !c.counted.alone || slices.Contains(c.graph.body, next) {
+	for _, next := range c.next[from] {
+		if from != c.counted.block || !c.counted.alone || c.holds(c.loop, next) {
 			targets = append(targets, c.successor(turn, from, next))
 		}
 	}
 	follower := c.startOf(turn + 1)
-	if i+1 < len(c.graph.body) {
-		follower = c.copies[turn][c.graph.body[i+1]]
+	if i+1 < len(c.loop.body) {
+		follower = c.copies[turn][c.loop.body[i+1]]
 	}
 	if len(targets) == 1 {
 		if targets[0] != follower {
@@ -274,12 +219,12 @@ func (c *copier) startOf(turn int) *basicBlock {
 	if turn == c.unroll {
 		return c.kernel
 	}
-	return c.copies[turn][c.graph.body[0]]
+	return c.copies[turn][c.loop.body[0]]
 }
 
 // successor is where the copy of an edge leads.
 func (c *copier) successor(turn int, from, to *basicBlock) *basicBlock {
-	if to == c.graph.body[0] {
+	if to == c.loop.body[0] {
 		return c.startOf(turn + 1)
 	}
 	if copied, stays := c.copies[turn][to]; stays {
@@ -288,7 +233,7 @@ func (c *copier) successor(turn int, from, to *basicBlock) *basicBlock {
 	stub, needed := c.jumpTo(to), c.needs(to)
 	for _, v := range c.changed {
 		if _, steps := c.strides[v]; steps && needed[v] {
-			stub.values[v] = c.rewriter(turn, from, stub)(from.value(v))
+			stub.values[v] = c.rewriter(turn, stub)(from.value(v))
 		}
 	}
 	if len(stub.values) == 0 {
@@ -300,7 +245,7 @@ func (c *copier) successor(turn int, from, to *basicBlock) *basicBlock {
 
 // rewriter moves terms from a block of the loop into another, in which whatever steps by a constant
 // is a stepper and an offset.
-func (c *copier) rewriter(turn int, from, to *basicBlock) (rewrite func(*term) *term) {
+func (c *copier) rewriter(turn int, to *basicBlock) (rewrite func(*term) *term) {
 	rewrite = c.substitution(func(t *term) *term {
 		if t.known {
 			return t
@@ -313,7 +258,7 @@ func (c *copier) rewriter(turn int, from, to *basicBlock) (rewrite func(*term) *
 		} else if ok {
 			return c.store(rewrite(a.state), rewrite(a.address), rewrite(a.value), a.width)
 		}
-		if s, offset := c.streamOf(c.graph.tracers[from](t)); s != nil && s.stride != 0 {
+		if s, offset := c.streamOf(t); s != nil && s.stride != 0 {
 			return c.plusTimes(to.input(c.pointer(s).variable), c.number(uint64(offset+turn*s.stride)), 1)
 		}
 		if t.op == "Param" {

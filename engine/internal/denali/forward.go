@@ -69,6 +69,9 @@ func (y *layout) forward(from, to *basicBlock, loaded map[*basicBlock]map[place]
 func (b *basicBlock) rewrite(replace func(*term) *term) {
 	for v, value := range b.values {
 		b.values[v] = replace(value)
+		if len(b.values[v].args) > 0 && b.values[v].label == "" {
+			b.values[v].label = value.label
+		}
 	}
 	for _, terms := range [][]*term{b.memory, b.operands, b.trusted, b.misses} {
 		for i, t := range terms {

@@ -1,58 +1,49 @@
-// Loop-invariant code motion. Every operator is total, so a term that reads nothing which a loop
-// changes may be computed before the loop. The term stays where it was, and is only said to be in
+// Which of a loop's invariants get a register. Every operator is total, so whatever the survey finds
+// invariant may be computed before the loop. The term stays where it was, and is only said to be in
 // a register already, so the axioms still see what it is made of.
 
 package denali
 
 import (
+	"maps"
 	"math/bits"
 	"slices"
 
+	"candler/engine/internal/core/snapshot"
 	"candler/engine/internal/lang/imp"
 )
 
 // mostHoisted bounds the registers that one loop's invariants take from its variables.
 const mostHoisted = 8
 
-// hoistInvariants takes outer loops first. Only the block before a loop leads into it.
-func (y *layout) hoistInvariants() {
-	for first := range y.blocks {
-		if body := y.loopAt(first); body != nil {
-			y.hoistFrom(y.blocks[first-1], body)
-		}
-	}
-}
-
 type hoister struct {
-	*layout
-	before  *basicBlock
-	changed variableSet
-	made    map[*term]variable // by the term in the block before
-	// hasCalls is set if a register has to be saved to outlive the loop, which a constant is not worth.
-	hasCalls bool
+	*preheader
+	made map[*term]variable // by the term in the block before
+	// held is what this loop and those around it have hoisted.
+	held map[snapshot.ClassID]variable
 }
 
-func (y *layout) hoistFrom(before *basicBlock, blocks []*basicBlock) {
-	h := &hoister{layout: y, before: before, changed: variableSet{}, made: map[*term]variable{}}
-	for _, b := range blocks {
-		h.hasCalls = h.hasCalls || b.ending == calls
-		for v, value := range b.values {
-			h.changed[v] = h.changed[v] || value != b.inputs[v]
-		}
-		for v := range b.arrivals {
-			h.changed[v] = true
+// hoistInvariants takes outer loops first.
+func (y *layout) hoistInvariants(f *flowGraph) error {
+	s, err := y.sequences(f, nil).survey()
+	if err != nil {
+		return err
+	}
+	held := map[*nest]map[snapshot.ClassID]variable{}
+	for _, loop := range f.loops {
+		held[loop] = map[snapshot.ClassID]variable{}
+		maps.Copy(held[loop], held[loop.outer])
+		h := &hoister{s.preheader(loop, held[loop]), map[*term]variable{}, held[loop]}
+		for _, b := range loop.body {
+			if b.loop == nil { // a pipeline computes its own invariants
+				h.hoistOutOf(b)
+			}
 		}
 	}
-	for _, b := range blocks {
-		if b.loop == nil { // a pipeline computes its own invariants
-			h.hoistOutOf(b)
-		}
-	}
+	return nil
 }
 
 func (h *hoister) hoistOutOf(b *basicBlock) {
-	roots := h.roots(b)
-	varies := dependents(roots, func(t *term) bool { return t.isMemory || t.op == "Param" && h.changed[t.variable] })
 	seen := map[*term]bool{}
 	var visit func(t *term)
 	visit = func(t *term) {
@@ -60,42 +51,35 @@ func (h *hoister) hoistOutOf(b *basicBlock) {
 			return
 		}
 		seen[t] = true
-		if !varies[t] && !isOffset(t) && t != b.test { // an offset is free in an address
-			h.hoist(b, t)
+		if outside := h.invariant(t); outside != nil && !isOffset(t) { // an offset is free in an address
+			h.hoist(b, t, outside)
 			return
 		}
 		for i, arg := range t.args {
-			if constant, ok := neededConstant(t, i); ok && !h.hasCalls {
-				h.hoist(b, h.number(constant))
+			// A register has to be saved to outlive a call, which a constant is not worth.
+			if constant, ok := neededConstant(t, i); ok && !h.loop.hasCalls {
+				h.hoist(b, h.number(constant), h.number(constant))
 			}
 			visit(arg)
 		}
 	}
-	for _, root := range roots {
+	for _, root := range h.roots(b) {
 		visit(root)
 	}
 }
 
-func (h *hoister) hoist(b *basicBlock, t *term) {
-	if _, isHoisted := b.hoisted[t]; isHoisted {
-		return
-	}
-	outside := h.substitution(func(t *term) *term {
-		if v, ok := b.hoisted[t]; ok && !t.known {
-			return h.before.value(v)
-		} else if t.op == "Param" {
-			return h.before.value(t.variable)
-		}
-		return nil
-	})(t)
+func (h *hoister) hoist(b *basicBlock, t, outside *term) {
 	v, ok := h.made[outside]
-	if !ok && len(h.made) == mostHoisted {
+	if _, isHoisted := b.hoisted[t]; isHoisted || !ok && len(h.made) == mostHoisted {
 		return
 	}
 	if !ok {
 		v = h.fresh("invariant")
 		h.made[outside] = v
-		h.before.values[v] = outside
+		h.loop.before.values[v] = outside
+	}
+	if !outside.known {
+		h.held[h.class(t)] = v
 	}
 	if b.inputs[v] == nil {
 		b.inputs[v] = t

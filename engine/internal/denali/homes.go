@@ -38,86 +38,23 @@ type layout struct {
 	prepared   map[*imp.Loop]bool
 }
 
-func lay(l *lowering) *layout {
-	y := &layout{lowering: l, liveOut: map[*basicBlock]variableSet{}, homes: map[variable]home{}}
+func lay(l *lowering) (*layout, error) {
+	y := &layout{lowering: l, liveOut: map[*basicBlock]variableSet{}, homes: map[variable]home{},
+		prepared: map[*imp.Loop]bool{}}
 	y.dropUnreachable()
-	y.findLive()
+	y.analyse()
 	if !y.Plain {
-		y.forwardLoads()
-		y.findLive()
-	}
-	y.provenance = y.findProvenance()
-	if !y.Plain {
-		for _, b := range y.blocks {
-			y.letLoadsPass(b)
+		if err := y.optimize(); err != nil {
+			return nil, err
 		}
-		y.prepared = y.prepareLoops()
-		y.findLive()
-		y.hoistInvariants()
-		y.findLive()
 	}
 	y.chooseHomes()
-	return y
+	return y, nil
 }
 
-func (y *layout) successors(i int) (next []*basicBlock) {
-	b := y.blocks[i]
-	if b.target != nil {
-		next = append(next, b.target)
-	}
-	if b.ending != jumps && b.ending != returns {
-		next = append(next, y.blocks[i+1])
-	}
-	return next
-}
-
-// loopAt lists the blocks of the loop whose head is at some index, or nil if none is. They are those
-// that can reach a branch back to the head; a block that only leaves may lie between them. A
-// pipeline does not count as a loop.
-func (y *layout) loopAt(first int) (body []*basicBlock) {
-	head := y.blocks[first]
-	inside := map[*basicBlock]bool{}
-	for _, b := range y.blocks[first:] {
-		if b.target == head && b.loop == nil {
-			inside[b] = true
-		}
-	}
-	for changed := len(inside) > 0; changed; {
-		changed = false
-		for i := len(y.blocks) - 1; i >= first; i-- {
-			leadsIn := func(next *basicBlock) bool { return next != head && inside[next] }
-			if !inside[y.blocks[i]] && slices.ContainsFunc(y.successors(i), leadsIn) {
-				inside[y.blocks[i]] = true
-				changed = true
-			}
-		}
-	}
-	for _, b := range y.blocks[first:] {
-		if inside[b] {
-			body = append(body, b)
-		}
-	}
-	return body
-}
-
-func (y *layout) dropUnreachable() {
-	index := map[*basicBlock]int{}
-	for i, b := range y.blocks {
-		index[b] = i
-	}
-	reached := map[*basicBlock]bool{}
-	for work := y.blocks[:1:1]; len(work) > 0; work = work[1:] {
-		if b := work[0]; !reached[b] {
-			reached[b] = true
-			work = append(work, y.successors(index[b])...)
-		}
-	}
-	y.blocks = slices.DeleteFunc(y.blocks, func(b *basicBlock) bool { return !reached[b] })
-	for i, b := range y.blocks {
-		if b.ending == jumps && i+1 < len(y.blocks) && b.target == y.blocks[i+1] {
-			b.ending, b.target = fallsThrough, nil
-		}
-	}
+// inOrder lists a set of variables in the order of their first use.
+func (y *layout) inOrder(set variableSet) []variable {
+	return slices.DeleteFunc(slices.Clone(y.variables), func(v variable) bool { return !set[v] })
 }
 
 // roots lists what a block has to compute, in an order that is always the same.

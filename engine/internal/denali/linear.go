@@ -1,4 +1,5 @@
-// Terms as sums: a constant, and other terms times constants. All of it is modulo 2⁶⁴.
+// Terms as sums: a constant, and other terms times constants. All of it is modulo 2⁶⁴. It shows how
+// far apart two addresses are, and how much of one fits a displacement.
 
 package denali
 
@@ -36,25 +37,29 @@ func (l linear) plus(other linear, factor uint64) linear {
 
 func (l linear) minus(other linear) linear { return l.plus(other, allBits) }
 
-// A summer writes terms as sums, and remembers them.
-type summer struct {
-	sums map[*term]linear
-	// seeThrough, if set, may give a term to stand for one that is no sum.
-	seeThrough func(*term) *term
+func (l linear) equals(other linear) bool {
+	difference := l.minus(other)
+	return len(difference.parts) == 0 && difference.constant == 0
 }
 
-func newSummer() *summer { return &summer{sums: map[*term]linear{}} }
+func (l linear) plusConstant(n int) linear { return linear{l.parts, l.constant + uint64(n)} }
 
-func (s *summer) of(t *term) linear {
-	sum, ok := s.sums[t]
+// A summer writes terms as sums, and remembers them.
+type summer map[*term]linear
+
+// addressScales gives what the scaled additions multiply their first operand by.
+var addressScales = map[string]uint64{"s4addq": 4, "s8addq": 8}
+
+func (s summer) of(t *term) linear {
+	sum, ok := s[t]
 	if !ok {
 		sum = s.takeApart(t)
-		s.sums[t] = sum
+		s[t] = sum
 	}
 	return sum
 }
 
-func (s *summer) takeApart(t *term) linear {
+func (s summer) takeApart(t *term) linear {
 	switch {
 	case t.known:
 		return linear{constant: t.value}
@@ -68,23 +73,17 @@ func (s *summer) takeApart(t *term) linear {
 		return linear{}.plus(s.of(t.args[0]), t.args[1].value)
 	case t.op == "<<" && t.args[1].known:
 		return linear{}.plus(s.of(t.args[0]), 1<<(t.args[1].value%64))
-	case t.op == "s4addq":
-		return s.of(t.args[1]).plus(s.of(t.args[0]), 4)
-	case t.op == "s8addq":
-		return s.of(t.args[1]).plus(s.of(t.args[0]), 8)
-	case s.seeThrough != nil:
-		if other := s.seeThrough(t); other != nil {
-			return s.of(other)
-		}
+	case addressScales[t.op] > 0:
+		return s.of(t.args[1]).plus(s.of(t.args[0]), addressScales[t.op])
 	}
 	return linear{parts: []multiple{{t, 1}}}
 }
 
-// sum writes a sum as a term, with each atom replaced.
-func (p termPool) sum(l linear, replace func(*term) *term) *term {
+// sum writes a sum as a term.
+func (p termPool) sum(l linear) *term {
 	total := p.number(0)
 	for _, part := range l.parts {
-		total = p.plusTimes(total, replace(part.atom), part.factor)
+		total = p.plusTimes(total, part.atom, part.factor)
 	}
 	return p.plusTimes(total, p.number(l.constant), 1)
 }
@@ -113,5 +112,3 @@ func (p termPool) plusTimes(a, b *term, factor uint64) *term {
 	}
 	return p.apply(op, a, b)
 }
-
-func itself(t *term) *term { return t }

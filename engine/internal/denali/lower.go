@@ -10,6 +10,7 @@ import (
 	"candler/engine/internal/denali/ev6"
 	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/lang/source"
+	"candler/engine/internal/peg/peggy"
 )
 
 const (
@@ -26,6 +27,7 @@ type lowering struct {
 	Options
 	fn       *imp.Func
 	meanings *opMeanings
+	surveyor func() (*peggy.Surveyor, error)
 	// byCopying holds the loops whose @unroll is obeyed here, since they are not pipelined.
 	byCopying map[*imp.Loop]bool
 
@@ -50,7 +52,7 @@ type loopExits struct{ next, done *basicBlock }
 // lower returns the blocks of a proc in the order of their addresses, unreachable ones included.
 func (p *Program) lower(fn *imp.Func, byCopying map[*imp.Loop]bool) (*lowering, error) {
 	l := &lowering{termPool: p.pool, judge: p.judge, Options: p.options, meanings: p.meanings, fn: fn,
-		byCopying: byCopying, seen: map[variable]bool{}, at: fn.At}
+		surveyor: p.surveyor, byCopying: byCopying, seen: map[variable]bool{}, at: fn.At}
 	l.begin(newBlock())
 	for i, name := range fn.Params {
 		v := variable{name, 0}

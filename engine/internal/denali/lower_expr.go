@@ -113,7 +113,7 @@ func (l *lowering) call(call *imp.Call, args []*term) *term {
 	switch call.Callee {
 	case imp.CallsBuiltin, imp.CallsOp:
 		if len(args) == 0 {
-			return l.intern(termKey{op: callee}, func() *term { return &term{op: callee} })
+			return l.named(callee, nil)
 		}
 		return l.builtin(callee, args)
 	case imp.CallsRead:

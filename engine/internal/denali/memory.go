@@ -35,12 +35,12 @@ func (p termPool) access(t *term) (a access, ok bool) {
 
 // displaced splits an address into a base and an offset of 16 bits.
 func (p termPool) displaced(address *term) (base *term, offset int16) {
-	sum := newSummer().of(address)
+	sum := summer{}.of(address)
 	offset = int16(sum.constant)
 	if offset == 0 || uint64(offset) != sum.constant {
 		return address, 0
 	}
-	return p.sum(linear{parts: sum.parts}, itself), offset
+	return p.sum(linear{parts: sum.parts}), offset
 }
 
 // load gives what the instruction of a width gives.
@@ -197,7 +197,7 @@ func (y *layout) letLoadsPass(b *basicBlock) {
 	if y.provenance.restricted == 0 && !slices.ContainsFunc(all, func(a access) bool { return a.width < 8 }) {
 		return
 	}
-	sums := newSummer()
+	sums := summer{}
 	for _, load := range all {
 		if load.value != nil {
 			continue

@@ -7,6 +7,7 @@ package denali
 import (
 	"fmt"
 	"slices"
+	"sync"
 
 	"candler/engine/internal/core/egraph"
 	"candler/engine/internal/core/saturate"
@@ -15,6 +16,7 @@ import (
 	"candler/engine/internal/denali/sched"
 	"candler/engine/internal/lang/imp"
 	"candler/engine/internal/lang/source"
+	"candler/engine/internal/peg/peggy"
 )
 
 // A Program is a proc and those that it calls. It does not change after Fill.
@@ -27,6 +29,8 @@ type Program struct {
 	pool     termPool
 	judge    *judge
 	meanings *opMeanings
+	// surveyor compiles Peggy's axioms, when the first loop needs them.
+	surveyor func() (*peggy.Surveyor, error)
 	// pointers has a bit for each parameter of Proc that an address is computed from.
 	pointers paramSet
 }
@@ -98,6 +102,7 @@ func Translate(file *imp.File, proc *imp.Func, options Options) (*Program, error
 	}
 	p := &Program{File: file, Proc: proc, options: options, pool: termPool{}, judge: newJudge(file)}
 	p.meanings = p.opMeanings()
+	p.surveyor = sync.OnceValues(func() (*peggy.Surveyor, error) { return peggy.NewSurveyor(file) })
 	for procs, i := []*imp.Func{proc}, 0; i < len(procs); i++ {
 		if name := procs[i].Name; isHost(name) {
 			return nil, source.Errorf(file.Source.At(int(procs[i].At)),
@@ -129,7 +134,10 @@ func (p *Program) layOut(fn *imp.Func) (*layout, error) {
 		if err != nil {
 			return nil, err
 		}
-		y := lay(l)
+		y, err := lay(l)
+		if err != nil {
+			return nil, err
+		}
 		copied := len(byCopying)
 		imp.Walk(fn.Body, func(s imp.Stmt) {
 			if loop, ok := s.(*imp.Loop); ok && loop.Unroll > 1 && !y.prepared[loop] && !y.Plain {

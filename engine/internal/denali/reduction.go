@@ -73,7 +73,7 @@ func (p *preparation) isReadOnlyByItself(v variable) bool {
 }
 
 func (p *preparation) split(v variable, r reduction, count int) {
-	first := p.atStart(p.plain.input(v))
+	first := p.first(v)
 	totals := []*term{p.windUp.input(v)}
 	last := v
 	for i := 2; i <= count; i++ {
@@ -121,7 +121,7 @@ func (p *preparation) reductionOf(s, next *term) (reduction, bool) {
 	identities := map[string]*term{"+": p.number(0), "^": p.number(0), "*": p.number(1)}
 	for _, op := range []string{"+", "^", "*", "|", "&"} {
 		c := &chain{termPool: p.termPool, s: s, op: op, readsTotal: func(t *term) bool {
-			return dependents([]*term{t}, func(t *term) bool { return t == s })[t]
+			return contains(t, func(t *term) bool { return t == s })
 		}}
 		stripped, isConverted := c.follow(spelled, searchDepth*searchDepth)
 		if stripped == nil || stripped == s || c.narrow != (imp.Type{}) && !isConverted {

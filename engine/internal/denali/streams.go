@@ -51,7 +51,7 @@ type reuse struct {
 func (p *preparation) planMemory() {
 	m := &memoryPlan{tested: map[[2]*stream]bool{}, held: map[variable]*touch{}}
 	p.memory = m
-	for _, a := range p.layout.accesses(p.roots(p.plain)...) {
+	for _, a := range p.termPool.accesses(p.roots(p.plain)...) {
 		t := &touch{access: a, stores: slices.Index(p.plain.memory, a.state)}
 		t.stream, t.offset = p.streamOf(a.address)
 		m.touches = append(m.touches, t)
@@ -96,7 +96,7 @@ func (p *preparation) extent(s *stream) (start, length *term) {
 			high = max(high, t.offset+t.width)
 		}
 	}
-	first := p.sum(linear{s.sum.parts, s.sum.constant + uint64(low)}, p.atStart)
+	first := p.sum(s.first.plusConstant(low))
 	turns := p.turns(p.gap)
 	length = p.plusTimes(p.number(uint64(high-low)), turns, uint64(max(s.stride, -s.stride)))
 	return p.plusTimes(first, turns, uint64(min(s.stride, 0))), length
@@ -162,7 +162,7 @@ func (t *touch) isAt(s *stream, offset int) bool {
 // turn before has just loaded or stored the same bytes. The set-up loads it for the first turn.
 func (p *preparation) keptInRegister(load *touch) *term {
 	s := load.stream
-	if s == nil {
+	if s == nil || slices.ContainsFunc(p.termPool.accesses(load.address), p.isUnsteadyLoad) {
 		return nil
 	}
 	var stores []*touch
@@ -188,7 +188,7 @@ func (p *preparation) keptInRegister(load *touch) *term {
 	}
 	v := p.fresh(s.name + "_held")
 	p.memory.held[v] = load
-	p.starts[v] = p.load(p.setUp.state(), p.atStart(load.address), load.width)
+	p.starts[v] = p.load(p.setUp.state(), p.inFirstTurn(load.address), load.width)
 	if from == nil {
 		p.note("%s is loaded once, before the loop", v.name)
 	} else {
@@ -196,6 +196,23 @@ func (p *preparation) keptInRegister(load *touch) *term {
 		p.memory.reused = append(p.memory.reused, reuse{v, from})
 	}
 	return p.kernel.input(v)
+}
+
+func (p *preparation) isUnsteadyLoad(a access) bool {
+	return a.value == nil && p.invariant(a.term) == nil
+}
+
+// inFirstTurn rewrites an address for the set-up. Unlike its stream's first value, that is right
+// even if a counter wraps.
+func (p *preparation) inFirstTurn(address *term) *term {
+	return p.substitution(func(t *term) *term {
+		if t.op == "Param" {
+			return p.first(t.variable)
+		} else if _, isLoad := p.access(t); isLoad {
+			return p.invariant(t)
+		}
+		return nil
+	})(address)
 }
 
 // carryLoads gives the variables that stand for loads their next values, which may bring in more.

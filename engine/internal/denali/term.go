@@ -78,6 +78,14 @@ func (p termPool) apply(op string, args ...*term) *term {
 	})
 }
 
+// named applies a machine operation or one of the program's ops, which may have no arguments.
+func (p termPool) named(op string, args []*term) *term {
+	if len(args) == 0 {
+		return p.intern(termKey{op: op}, func() *term { return &term{op: op} })
+	}
+	return p.apply(op, args...)
+}
+
 // operator applies one of the language's operators under its name in words.egg.
 func (p termPool) operator(op imp.Op, args ...*term) *term {
 	if op == imp.Neg {
@@ -167,6 +175,9 @@ func dependents(roots []*term, isSource func(*term) bool) map[*term]bool {
 	})
 	return depends
 }
+
+// contains reports whether a term is, or has under it, one with some property.
+func contains(t *term, is func(*term) bool) bool { return dependents([]*term{t}, is)[t] }
 
 // split writes a term as base + offset. The base of a constant is nil.
 func (t *term) split() (base *term, offset uint64) {
