@@ -222,11 +222,11 @@ func (d *describer) instruction(p sched.Placed, classes []ClassID, index func(pr
 	return in
 }
 
-// Question says what a probe asked: "K=4", "K=4, ≤7 instr", or for 8 turns of a pipeline "II=9/8".
+// Question says what a probe asked: "K=4", "K=4, ≤7 instr", or of a pipeline "II=9 for 8 turns".
 func (p Probe) Question() string {
 	switch {
 	case p.Turns > 0:
-		return fmt.Sprintf("II=%d/%d", p.Cycles, p.Turns)
+		return fmt.Sprintf("II=%d for %s", p.Cycles, words.Plural(p.Turns, "turn"))
 	case p.Instructions == 0:
 		return fmt.Sprint("K=", p.Cycles)
 	case p.Variables == 0:

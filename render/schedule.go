@@ -1,15 +1,15 @@
 package render
 
-// A schedule's unit tables as text, Markdown and SVG.
+// A schedule's unit tables as text and Markdown.
 
 import (
 	"fmt"
-	"html"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"candler/engine"
+	"candler/internal/schedules"
 )
 
 // ScheduleText writes a table of cycles by units for each block. A * marks the critical path.
@@ -35,7 +35,7 @@ func ScheduleText(s *engine.Schedule) string {
 			}
 			fmt.Fprintln(&b, strings.TrimRight(line, " "))
 		}
-		for _, line := range noteLines(s.Blocks[i]) {
+		for _, line := range linesBelow(s.Blocks[i]) {
 			fmt.Fprintln(&b, strings.TrimRight("  "+line, " "))
 		}
 		b.WriteByte('\n')
@@ -68,6 +68,9 @@ func ScheduleMarkdown(s *engine.Schedule) string {
 	var b strings.Builder
 	for i := range s.Blocks {
 		fmt.Fprintf(&b, "### %s\n\n", escape(blockTitle(s, i)))
+		if s.Blocks[i].Declined != "" {
+			continue
+		}
 		rows := unitTable(s, i, func(in engine.Instruction, text string) string {
 			text = "`" + strings.NewReplacer("`", "'", "|", `\|`).Replace(text) + "`"
 			if in.Critical {
@@ -81,94 +84,12 @@ func ScheduleMarkdown(s *engine.Schedule) string {
 		for _, row := range slices.Insert(rows, 1, slices.Repeat([]string{"---"}, len(rows[0]))) {
 			fmt.Fprintf(&b, "| %s |\n", strings.Join(row, " | "))
 		}
-		if lines := noteLines(s.Blocks[i]); lines != nil { // indented, they are a code block whatever they hold
+		if lines := linesBelow(s.Blocks[i]); lines != nil { // indented, they are a code block whatever they hold
 			fmt.Fprintf(&b, "\n    %s\n", strings.Join(lines, "\n    "))
 		}
 		b.WriteByte('\n')
 	}
 	return b.String() + "The critical path is in bold. " + escape(ScheduleCheck(s)) + "\n"
-}
-
-// ScheduleSVG draws the tables, with a line from each result to its readers.
-func ScheduleSVG(s *engine.Schedule) string {
-	const margin, gutter, rowHeight, boxHeight, charWidth = 16, 52, 46, 24, 8
-	legend := []string{"Bold: the critical path. Dashed: a result that crosses between clusters.", ScheduleCheck(s)}
-	cell := 0
-	width := max(len(legend[0]), len(legend[1])) * charWidth
-	for i := range s.Blocks {
-		table := unitTable(s, i, func(_ engine.Instruction, text string) string { return text })
-		cell = max(cell, (slices.Max(columnWidths(table))+4)*charWidth)
-		width = max(width, utf8.RuneCountInString(blockTitle(s, i))*charWidth)
-		for _, line := range noteLines(s.Blocks[i]) {
-			width = max(width, utf8.RuneCountInString(line)*charWidth)
-		}
-	}
-	var b strings.Builder
-	text := func(x, y int, attributes, content string) {
-		fmt.Fprintf(&b, "<text x=\"%d\" y=\"%d\"%s>%s</text>\n", x, y, attributes,
-			html.EscapeString(engine.Clean(content)))
-	}
-	const centred, bold = ` text-anchor="middle"`, ` font-weight="bold"`
-	y := margin
-	for i, block := range s.Blocks {
-		text(margin, y+14, bold, blockTitle(s, i))
-		top := y + 52
-		cycles := len(s.Grid(i))
-		middle := func(in engine.Instruction) int { return margin + gutter + in.Unit*cell + cell/2 }
-		upper := func(in engine.Instruction) int { return top + in.Cycle*rowHeight }
-		height := func(in engine.Instruction) int {
-			if in.Split && in.Cycle+1 < cycles {
-				return rowHeight + boxHeight
-			}
-			return boxHeight
-		}
-		for u, unit := range s.Units {
-			fmt.Fprintf(&b, "<rect x=\"%d\" y=\"%d\" width=\"%d\" height=\"%d\" fill=\"%s\"/>\n",
-				margin+gutter+u*cell, y+24, cell, cycles*rowHeight+16, [2]string{"#eef3fa", "#f7f3ea"}[unit.Cluster&1])
-			text(margin+gutter+u*cell+cell/2, y+42, centred, unit.Name)
-		}
-		text(margin, y+42, "", "cycle")
-		for cycle := range cycles {
-			text(margin+20, top+cycle*rowHeight+17, centred, fmt.Sprint(cycle))
-		}
-		for _, in := range block.Code {
-			for _, operand := range in.Operands {
-				// In a kernel, only a result of the same pass has a line.
-				if operand.Producer >= 0 && operand.Ready > block.Code[operand.Producer].Cycle {
-					from := block.Code[operand.Producer]
-					dashes := map[bool]string{true: ` stroke-dasharray="5 3"`}[operand.Crossing > 0]
-					fmt.Fprintf(&b, "<line x1=\"%d\" y1=\"%d\" x2=\"%d\" y2=\"%d\" stroke=\"#667\"%s/>\n",
-						middle(from), upper(from)+height(from), middle(in), upper(in), dashes)
-				}
-			}
-		}
-		for _, in := range block.Code {
-			stroke, weight := 1, ""
-			if in.Critical {
-				stroke, weight = 2, bold
-			}
-			fmt.Fprintf(&b, "<rect x=\"%d\" y=\"%d\" width=\"%d\" height=\"%d\" rx=\"4\" fill=\"#fff\" "+
-				"stroke=\"#223\" stroke-width=\"%d\"/>\n",
-				middle(in)-cell/2+charWidth, upper(in), cell-2*charWidth, height(in), stroke)
-			text(middle(in), upper(in)+17, centred+weight, marked(block, in))
-		}
-		y = top + cycles*rowHeight + 4
-		for _, line := range noteLines(block) {
-			text(margin, y+12, ` xml:space="preserve"`, line)
-			y += 16
-		}
-		if noteLines(block) != nil {
-			y += margin
-		}
-	}
-	for _, line := range legend {
-		y += 18
-		text(margin, y, "", line)
-	}
-	width, y = max(width, gutter+cell*len(s.Units))+2*margin, y+margin
-	return fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" `+
-		`viewBox="0 0 %[1]d %[2]d" font-family="monospace" font-size="13">`+
-		"\n<rect width=\"%[1]d\" height=\"%[2]d\" fill=\"#fff\"/>\n%s</svg>\n", width, y, b.String())
 }
 
 func blockTitle(s *engine.Schedule, i int) string {
@@ -198,7 +119,7 @@ func unitTable(s *engine.Schedule, block int, decorate func(in engine.Instructio
 			if i < 0 {
 				row = append(row, "·")
 			} else if in := s.Blocks[block].Code[i]; in.Cycle == cycle {
-				row = append(row, decorate(in, engine.Clean(marked(s.Blocks[block], in))))
+				row = append(row, decorate(in, engine.Clean(schedules.Marked(s.Blocks[block], in))))
 			} else {
 				row = append(row, decorate(in, "(second half)"))
 			}

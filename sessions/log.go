@@ -63,6 +63,9 @@ func (l log) lines() []line {
 
 // brief shortens a command for a message.
 func brief(command string) string {
+	if isStoredRun(command) {
+		return "schedule"
+	}
 	if short := fmt.Sprintf("%.60s", command); short != command {
 		return short + "…"
 	}

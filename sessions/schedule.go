@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"candler/engine"
+	"candler/internal/schedules"
 	"candler/internal/shell"
 	"candler/internal/words"
 	"candler/render"
@@ -138,7 +139,7 @@ func (c *call) search(k Constraints, r engine.ScheduleRequest) error {
 	r = c.request(k, r)
 	r.Probed = func(p engine.Probe) {
 		s.Probes = append(slices.Clip(s.Probes), p)
-		c.publish("schedule", p.Question()+": "+p.Outcome)
+		c.publish("schedule", schedules.Progress(p))
 	}
 	found, err := c.engine.Schedule(c.ctx, r)
 	s.Searching, c.reply.Tab = false, "schedule"
@@ -162,8 +163,11 @@ func (c *call) keep(run *Run) {
 	c.say("Run %d: %s", len(s.Runs), run.Summary())
 	c.reply.Tone, c.reply.Tab = Good, "schedule"
 	if len(s.Runs) > 1 {
-		change := run.changeFrom(s.Runs[len(s.Runs)-2])
-		c.reply.Text = fmt.Sprintf("Run %d: %s (%s on run %d)", len(s.Runs), run.Length(), change, len(s.Runs)-1)
+		c.reply.Text = fmt.Sprintf("Run %d: %s", len(s.Runs), run.changeFrom(s.Runs[len(s.Runs)-2], len(s.Runs)-1))
+	}
+	if i := schedules.Declined(run.Schedule); i >= 0 {
+		c.reply.Text += fmt.Sprintf(". Block %d is %s", i+1, run.Schedule.Blocks[i].Verdict())
+		c.reply.Tone = Warning
 	}
 	if idle := run.Schedule.IdlePins; len(idle) > 0 {
 		c.reply.Text = render.IdlePin(idle[0])
@@ -179,52 +183,42 @@ func (r *Run) Cycles() (total int) {
 	return total
 }
 
-// Pipelines lists the blocks that are pipelined loops.
-func (r *Run) Pipelines() []engine.ScheduledBlock {
-	return slices.DeleteFunc(slices.Clone(r.Schedule.Blocks),
-		func(b engine.ScheduledBlock) bool { return b.Pipeline == nil })
-}
+func (r *Run) isPipelined() bool { return len(schedules.Pipelines(r.Schedule)) > 0 }
 
 // pace is the cycles that a turn of the first innermost loop takes. If that is not pipelined, it
 // is the length of the loop's first block. It reports false if there is no loop.
 func (r *Run) pace() (float64, bool) {
-	blocks := slices.DeleteFunc(slices.Clone(r.Schedule.Blocks),
-		func(b engine.ScheduledBlock) bool { return b.Declined != "" })
-	if len(blocks) == 0 {
-		return 0, false
-	}
-	innermost := slices.MaxFunc(blocks, func(a, b engine.ScheduledBlock) int { return a.Loops - b.Loops })
-	return cmp.Or(innermost.CyclesPerTurn(), float64(innermost.Cycles)), innermost.Loops > 0
+	b := r.Schedule.Blocks[schedules.Hottest(r.Schedule)]
+	return cmp.Or(b.CyclesPerTurn(), float64(b.Cycles)), b.Loops > 0
 }
 
-// Length is the one figure by which runs are compared: the cycles of a turn if a loop is
-// pipelined, and otherwise those of all the blocks.
-func (r *Run) Length() string {
-	if loops := r.Pipelines(); len(loops) > 0 {
-		var each []string
-		for _, b := range loops {
-			each = append(each, fmt.Sprintf("%.2f", b.CyclesPerTurn()))
+// changeFrom gives a run's length, beside that of the one before.
+func (r *Run) changeFrom(before *Run, number int) string {
+	if !r.isPipelined() && !before.isPipelined() {
+		return fmt.Sprintf("%s (%+d on run %d)", schedules.Length(r.Schedule), r.Cycles()-before.Cycles(), number)
+	}
+	paceOf := func(r *Run) string {
+		if r.isPipelined() {
+			return schedules.Length(r.Schedule)
 		}
-		return words.List(each) + " cycles a turn"
+		pace, _ := r.pace()
+		return fmt.Sprintf("%.2f cycles a turn", pace)
 	}
-	return words.Plural(r.Cycles(), "cycle")
-}
-
-func (r *Run) changeFrom(before *Run) string {
-	if len(r.Pipelines())+len(before.Pipelines()) == 0 {
-		return fmt.Sprintf("%+d", r.Cycles()-before.Cycles())
+	if paceOf(r) == paceOf(before) {
+		return fmt.Sprintf("%s, as in run %d", paceOf(r), number)
 	}
-	now, _ := r.pace()
-	then, _ := before.pace()
-	return fmt.Sprintf("%+.2f a turn", now-then)
+	return fmt.Sprintf("%s; run %d took %s", paceOf(r), number, paceOf(before))
 }
 
 // Summary says how long the code takes.
 func (r *Run) Summary() string {
-	if len(r.Pipelines()) > 0 {
-		return fmt.Sprintf("%s, pipelined; %d blocks", r.Length(), len(r.Schedule.Blocks))
+	if r.isPipelined() {
+		return fmt.Sprintf("%s, pipelined; %d blocks", schedules.Length(r.Schedule), len(r.Schedule.Blocks))
 	}
-	if blocks := r.Schedule.Blocks; len(blocks) > 1 {
+	const mostAdded = 12 // so that the sum fits a line
+	if blocks := r.Schedule.Blocks; len(blocks) > mostAdded {
+		return fmt.Sprintf("%d cycles in %d blocks", r.Cycles(), len(blocks))
+	} else if len(blocks) > 1 {
 		var each []string
 		for _, b := range blocks {
 			each = append(each, strconv.Itoa(b.Cycles))

@@ -13,6 +13,7 @@ import (
 	"unicode/utf8"
 
 	"candler/engine"
+	"candler/internal/schedules"
 	"candler/internal/words"
 	"candler/render"
 )
@@ -137,6 +138,9 @@ func compareRuns(c *call) error {
 	c.sideBySide(Heading, "cycle", fmt.Sprintf("%d: %s", numbers[0], runs[0].Conditions),
 		fmt.Sprintf("%d: %s", numbers[1], runs[1].Conditions))
 	for block := range max(len(runs[0].Schedule.Blocks), len(runs[1].Schedule.Blocks)) {
+		if runs[0].isPipelined() && block == schedules.Hottest(runs[0].Schedule) {
+			c.reply.Start = len(c.reply.Lines)
+		}
 		c.compareBlocks(runs, block)
 	}
 	return nil
@@ -168,6 +172,9 @@ func (c *call) compareBlocks(runs [2]*Run, block int) {
 		return
 	}
 	c.sideBySide(Heading, number, lengthOf(sides[0]), lengthOf(sides[1]))
+	if sides[0].Pipeline != nil || sides[1].Pipeline != nil {
+		c.sideBySide(Plain, "bound", limitOf(sides[0]), limitOf(sides[1]))
+	}
 	for cycle := range cycles {
 		left := startedIn(cycle, sides[0], sides[1], runs[0].Schedule.Units)
 		right := startedIn(cycle, sides[1], sides[0], runs[1].Schedule.Units)
@@ -193,20 +200,24 @@ func lengthOf(b engine.ScheduledBlock) string {
 	return words.Plural(b.Cycles, "cycle") + ", " + words.Plural(b.Instructions, "instruction")
 }
 
+// limitOf names what bounds a pipeline, in few enough words for one side of a comparison.
+func limitOf(b engine.ScheduledBlock) string {
+	if b.Pipeline == nil {
+		return b.Declined
+	}
+	return fmt.Sprintf("II ≥ %d: %s", b.LowerBound, strings.TrimPrefix(b.Pipeline.Limit, "the "))
+}
+
 // startedIn lists a block's instructions of one cycle, and marks those whose values another block does without.
 func startedIn(cycle int, b, other engine.ScheduledBlock, units []engine.Unit) (cells []string) {
-	for _, in := range b.Code {
-		if in.Cycle != cycle {
-			continue
-		}
-		mark, text := "≠", in.Text
+	started := slices.DeleteFunc(slices.Clone(b.Code), func(in engine.Instruction) bool { return in.Cycle != cycle })
+	slices.SortFunc(started, func(a, b engine.Instruction) int { return a.Unit - b.Unit })
+	for _, in := range started {
+		mark := "≠"
 		if slices.ContainsFunc(other.Code, func(theirs engine.Instruction) bool { return theirs.Class == in.Class }) {
 			mark = " "
 		}
-		if turn, ok := b.TurnOf(in); ok {
-			text = fmt.Sprintf("%d: %s", turn, text)
-		}
-		cells = append(cells, fmt.Sprintf("%s %-3s%s", mark, units[in.Unit].Name, text))
+		cells = append(cells, fmt.Sprintf("%s %-3s%s", mark, units[in.Unit].Name, schedules.Marked(b, in)))
 	}
 	return cells
 }

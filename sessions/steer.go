@@ -70,6 +70,10 @@ func (c *call) steer(s engine.Steering, done string) error {
 		return fmt.Errorf("refused: %w", err)
 	}
 	c.settings.Steering = s
+	if len(c.settings.Scheduling.Runs) > 0 { // what the extractor makes of it says nothing of the code
+		c.say("%s. Press s to schedule again.", done)
+		return nil
+	}
 	c.sayCosts(done)
 	isIdle := func(d engine.Directive) bool { return d.Idle }
 	if x := c.extractor().found.Load(); x != nil && slices.ContainsFunc(s.Directives(c.graph(), x), isIdle) {

@@ -5,15 +5,16 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"candler/engine"
+	"candler/internal/schedules"
 	"candler/internal/shell"
 	"candler/render"
 	"candler/sessions"
@@ -55,7 +56,7 @@ func scheduleCommand() *cobra.Command {
 		"stop the search after this `TIME`")
 	flags.IntVar(&o.request.Budget, "budget", 0, "ask only whether one block fits in `K` cycles")
 	flags.IntVar(&o.request.Block, "block", 0, "the block `N` that --budget is about (default: the innermost)")
-	flags.BoolVar(&o.probes, "probes", false, "also list each probe, with its time")
+	flags.BoolVar(&o.probes, "probes", false, "also list what the search asked, who answered, and the answer")
 	flags.Func("place", "pin the instruction for a class to a cycle, a unit or both, as `CLASS@CYCLE,UNIT`; may "+
 		"be repeated", o.place)
 	cmd.RunE = o.run
@@ -165,15 +166,21 @@ func (o *scheduleOptions) addSaved(cmd *cobra.Command, state *sessions.State) {
 
 func (o *scheduleOptions) schedule(cmd *cobra.Command, x *engine.Explorer) error {
 	progress := startProgress(cmd)
-	o.request.Probed = func(p engine.Probe) { progress.set("block %d, %s: %s", p.Block, p.Question(), p.Outcome) }
+	var probes []engine.Probe
+	o.request.Probed = func(p engine.Probe) {
+		probes = append(probes, p)
+		progress.set("%s", schedules.Progress(p))
+	}
 	s, err := x.Schedule(cmd.Context(), o.request)
 	progress.stop()
+	if !o.probes {
+		probes = nil
+	}
 	if err != nil {
+		printProbes(cmd.ErrOrStderr(), probes)
 		return err
 	}
-	if !o.probes {
-		s.Probes = nil
-	}
+	s.Probes = probes
 	if o.as == "" {
 		return report(cmd, s, func(w io.Writer) {
 			io.WriteString(w, render.ScheduleText(s))
@@ -195,12 +202,18 @@ func (o *scheduleOptions) schedule(cmd *cobra.Command, x *engine.Explorer) error
 }
 
 func printProbes(w io.Writer, probes []engine.Probe) {
-	for _, p := range probes {
-		fmt.Fprintf(w, "block %d  %-16s %-7s %8v  %s", p.Block, p.Question(), p.Outcome,
-			p.Elapsed.Round(time.Millisecond), p.Scope)
-		if p.Variables > 0 {
-			fmt.Fprintf(w, ", %d variables, %d clauses", p.Variables, p.Clauses)
+	if len(probes) == 0 {
+		return
+	}
+	fmt.Fprintln(w, "\nProbes: does the code fit?")
+	for _, row := range schedules.ProbeTable(probes, math.MaxInt) {
+		indent := "  "
+		if row.Probe < 0 {
+			indent = ""
 		}
-		fmt.Fprintln(w)
+		fmt.Fprintln(w, strings.TrimRight(indent+row.Question+row.Reply+row.More, " "))
+	}
+	if note := schedules.Footnote(probes); note != "" {
+		fmt.Fprintln(w, note)
 	}
 }

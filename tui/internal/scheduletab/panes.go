@@ -6,15 +6,41 @@ import (
 	"context"
 	"fmt"
 	"strings"
-	"time"
 
 	"candler/engine"
+	"candler/internal/schedules"
 	"candler/internal/words"
 	"candler/render"
 	"candler/sessions"
 	"candler/tui/internal/kit"
 	"candler/tui/internal/tab"
 )
+
+const labelWidth = 7
+
+// labelled wraps a text beside its label.
+func labelled(label string, text kit.Line, width int) (lines []kit.Line) {
+	for _, line := range text.Wrap(max(10, width-labelWidth)) {
+		lines = append(lines, kit.Styled(kit.Dim, label).Fit(labelWidth).Join(line))
+		label = ""
+	}
+	return lines
+}
+
+// inNotation rewrites the terms in a sentence. A recurrence's chain of opcodes, in brackets, only looks like one.
+func inNotation(n *engine.Notation, text string) string {
+	if strings.Contains(text, "the recurrence through") {
+		return text
+	}
+	return n.Text(text)
+}
+
+func noteLines(n *engine.Notation, b engine.ScheduledBlock, width int) (lines []kit.Line) {
+	for _, note := range schedules.Notes(b) {
+		lines = append(lines, labelled(note.Label, kit.Text(inNotation(n, note.Text)), width)...)
+	}
+	return lines
+}
 
 // drawDetail describes the instruction at the cursor, and then its block. Enter on an operand goes to its producer.
 func (s *schedule) drawDetail(env *tab.Env, area kit.Area) {
@@ -24,24 +50,26 @@ func (s *schedule) drawDetail(env *tab.Env, area kit.Area) {
 	units := t.run.Schedule.Units
 	var lines []kit.Line
 	producers := map[int]int{}
-	add := func(label string, text kit.Line) {
-		for i, line := range text.Wrap(max(10, width-7)) {
-			lines = append(lines, kit.Styled(kit.Dim, map[int]string{0: label}[i]).Fit(7).Join(line))
-		}
-	}
+	add := func(label string, text kit.Line) { lines = append(lines, labelled(label, text, width)...) }
 	title := kit.Styled(kit.Accent, fmt.Sprint("Block ", t.row().block+1))
 	if in, ok := t.instruction(); ok {
 		title = kit.Styled(kit.Accent, in.Text).Addf(kit.Dim, "  cycle %d, %s, latency %d", in.Cycle,
 			units[in.Unit].Name, in.Latency)
+		if title.Width() >= width { // the table shows where it is
+			title = kit.Styled(kit.Accent, in.Text).Addf(kit.Dim, "  latency %d", in.Latency)
+		}
 		if in.Class != "" {
 			var key kit.Line
 			if class, err := env.Graph().FindClass(in.Class); err == nil {
 				key = kit.Styled(kit.Name, env.Graph().ClassKey(class)+" ")
 			}
-			add("class", key.Add(kit.Plain, env.Notation().Term(in.Term)).Cut(2*(width-7)-8))
+			add("class", key.Add(kit.Plain, env.Notation().Term(in.Term)).Cut(2*(width-labelWidth)-8))
 		}
 		if turn, ok := b.TurnOf(in); ok {
 			add("turn", kit.Text(fmt.Sprintf("%d, in its stage %d of %d", turn, in.Stage+1, b.Pipeline.Stages)))
+		}
+		if b.Pipeline != nil && t.isPlaced(in.Class) {
+			add("place", kit.Text("it holds the first turn of each round"))
 		}
 		switch {
 		case in.Control != "":
@@ -59,9 +87,12 @@ func (s *schedule) drawDetail(env *tab.Env, area kit.Area) {
 				from := b.Code[operand.Producer]
 				producers[len(lines)] = operand.Producer
 				text = kit.Styled(kit.Value, from.Op).Addf(kit.Plain, " at %d, %s; ", from.Cycle, units[from.Unit].Name)
-				if operand.Ready < 0 {
+				switch {
+				case operand.Ready < 0:
 					text = text.Add(kit.Plain, "ready since an earlier pass")
-				} else {
+				case b.Pipeline != nil && operand.Ready < from.Cycle+min(1, from.Latency):
+					text = text.Addf(kit.Plain, "from an earlier pass, ready at %d", operand.Ready)
+				default:
 					text = text.Addf(kit.Plain, "ready at %d", operand.Ready)
 				}
 			}
@@ -72,9 +103,7 @@ func (s *schedule) drawDetail(env *tab.Env, area kit.Area) {
 		}
 		lines = append(lines, nil)
 	}
-	for _, note := range render.PipelineNotes(b) {
-		add(note.Label, kit.Text(env.Notation().Text(note.Text)))
-	}
+	lines = append(lines, noteLines(env.Notation(), b, width)...)
 	if b.Reason != "" && b.Pipeline == nil {
 		add("bound", kit.Text(env.Notation().Text(b.Reason)))
 	}
@@ -94,65 +123,13 @@ func (s *schedule) drawDetail(env *tab.Env, area kit.Area) {
 		}})
 }
 
-func (s *schedule) drawProbes(env *tab.Env, area kit.Area, run *sessions.Run) {
-	state := env.State.Scheduling
-	title := kit.Styled(kit.Accent, "Probes")
-	probes := state.Probes
-	switch {
-	case state.Searching:
-		title = title.Add(kit.Warning, " searching; Esc cancels")
-	case probes != nil:
-		title = title.Add(kit.Dim, " (no result)")
-	case run != nil:
-		probes = run.Schedule.Probes
-	}
-	// The list opens at the last probe, or once the search is over, the last of the block at the cursor.
-	last := len(probes) - 1
-	for i, p := range probes {
-		if run != nil && !state.Searching && state.Probes == nil && p.Block == s.table.row().block+1 {
-			last = i
-		}
-	}
-	if last != s.lastProbe {
-		s.probes.Cursor = max(0, last)
-		s.lastProbe = last
-	}
-	wide := kit.RowWidth(area) >= 56
-	several := len(probes) > 0 && probes[0].Block != probes[len(probes)-1].Block ||
-		run != nil && len(run.Schedule.Blocks) > 1
-	env.List(area, &s.probes, kit.List{Title: title, Count: len(probes), Empty: "None yet.", Row: func(i int) kit.Line {
-		p := probes[i]
-		var line kit.Line
-		if several {
-			line = kit.Styled(kit.Name, fmt.Sprintf("b%d ", p.Block))
-		}
-		style := map[string]kit.Style{"SAT": kit.Good, "found": kit.Good, "UNSAT": kit.Bad,
-			"timeout": kit.Warning}[p.Outcome]
-		took := kit.Styled(kit.Dim, fmt.Sprint(p.Elapsed.Round(time.Millisecond).Milliseconds(), "ms"))
-		if !wide {
-			question := strings.NewReplacer(",", "", " instr", "i").Replace(p.Question())
-			line = line.Add(kit.Plain, question+" ").Add(style, p.Outcome+" ").Join(took)
-			if p.Variables > 0 {
-				return line.Add(kit.Dim, " "+words.Count(p.Variables)+" vars")
-			}
-			return line.Add(kit.Dim, " "+p.Scope)
-		}
-		outcome := kit.Styled(style, p.Outcome).Fit(7)
-		line = line.Join(kit.Text(p.Question()).Fit(16)).Join(outcome).Join(took.FitRight(7))
-		if p.Variables > 0 {
-			line = line.Add(kit.Dim, "  "+words.Count(p.Variables)+" variables,")
-		}
-		return line.Add(kit.Dim, "  "+p.Scope)
-	}})
-}
-
 func (s *schedule) drawRuns(env *tab.Env, area kit.Area) {
 	runs := env.State.Scheduling.Runs
 	s.runs.Cursor = s.shown
 	env.List(area, &s.runs, kit.List{Title: kit.Styled(kit.Accent, "Runs"), Count: len(runs),
 		Moved: func(i int) { s.shown = i },
 		Row: func(i int) kit.Line {
-			return kit.Styled(kit.Dim, fmt.Sprint(i+1, " ")).Add(kit.Value, runs[i].Length()).
+			return kit.Styled(kit.Dim, fmt.Sprint(i+1, " ")).Add(kit.Value, schedules.Length(runs[i].Schedule)).
 				Add(kit.Plain, " "+runs[i].Conditions)
 		}})
 }
@@ -171,9 +148,6 @@ func assignmentLines(n *engine.Notation, i int, a engine.Assignment) []kit.Line 
 	}
 	if a.Exit != "" {
 		lines = append(lines, kit.Text("  "+n.Text(a.Exit)))
-	}
-	for _, note := range a.Notes {
-		lines = append(lines, kit.Styled(kit.Dim, "  "+note))
 	}
 	return lines
 }
@@ -194,6 +168,9 @@ func (s *schedule) drawInput(env *tab.Env, area kit.Area) {
 	var lines []kit.Line
 	for i, a := range in.assignments {
 		lines = append(lines, assignmentLines(env.Notation(), i, a)...)
+		for _, note := range a.Notes {
+			lines = append(lines, kit.Styled(kit.Dim, "  "+note))
+		}
 	}
 	var probes, clauses kit.Area
 	if state.Searching || state.Probes != nil {
@@ -204,7 +181,7 @@ func (s *schedule) drawInput(env *tab.Env, area kit.Area) {
 	title := kit.Styled(kit.Accent, "Guarded multi-assignments").Add(kit.Dim, "  s schedules them")
 	env.Text(area, &s.assignments, title, lines)
 	if probes.Height > 0 {
-		s.drawProbes(env, probes, nil)
+		s.probes.draw(env, probes, nil, 0)
 	}
 	if clauses.Height > 0 {
 		env.List(clauses, &s.clauses, kit.List{Title: kit.Styled(kit.Accent, "Clauses"),

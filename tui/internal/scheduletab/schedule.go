@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"candler/engine"
+	"candler/internal/schedules"
 	"candler/sessions"
 	"candler/tui/internal/kit"
 	"candler/tui/internal/tab"
@@ -15,15 +16,16 @@ import (
 
 type schedule struct {
 	table                tablePane
-	detail, probes, runs kit.Pane
+	probes               probesPane
+	stairs               stairsPane
+	detail, runs         kit.Pane
 	assignments, clauses kit.Pane
 	input                tab.Async[*engine.View, input]
 	latest               *sessions.Run // as last drawn
 	shown                int           // an index into the runs
-	lastProbe            int           // where the list of probes was last opened
 	showInput            bool
 	view                 view
-	stairs, assembly     kit.Pane
+	assembly             kit.Pane
 }
 
 // A view is what the tab shows of a run.
@@ -87,13 +89,7 @@ func (s *schedule) Keys() []tab.Key {
 		{Help: "place the selected instruction in a cycle or on a unit",
 			Disabled: needs("an instruction that computes a value",
 				func(in engine.Instruction) bool { return in.Node != "" && !in.Branch }),
-			Do: onInstruction(func(env *tab.Env, in engine.Instruction) {
-				class := in.Class
-				if c, err := env.Graph().FindClass(class); err == nil && len(class) > 40 {
-					class = env.Graph().ClassKey(c)
-				}
-				env.Prompt(fmt.Sprintf("place %s %d %s", class, in.Cycle, s.table.run.Schedule.Units[in.Unit].Name))
-			})},
+			Do: onInstruction(s.offerPlace)},
 		{Keys: []string{"X"}, Footer: "ban opcode", Help: "ban the selected opcode, and schedule again",
 			Disabled: needsNode,
 			Do: onInstruction(func(env *tab.Env, in engine.Instruction) {
@@ -143,10 +139,26 @@ func (s *schedule) nextView(env *tab.Env) {
 	runs := env.State.Scheduling.Runs
 	s.showInput = false
 	s.view = (s.view + 1) % views
-	if s.view == staircases && len(runs[min(s.shown, len(runs)-1)].Pipelines()) == 0 {
+	if s.view == staircases && len(schedules.Pipelines(runs[min(s.shown, len(runs)-1)].Schedule)) == 0 {
 		s.view = assembly
 	}
-	env.Focus([views]*kit.Pane{&s.table.pane, &s.stairs, &s.assembly}[s.view])
+	s.stairs = stairsPane{turn: -1}
+	env.Focus([views]*kit.Pane{&s.table.pane, &s.stairs.pane, &s.assembly}[s.view])
+}
+
+// offerPlace starts from where the instruction is. In a kernel a place holds the first turn of a
+// round, so the cursor goes to that turn's instruction.
+func (s *schedule) offerPlace(env *tab.Env, in engine.Instruction) {
+	t := &s.table
+	if at := firstFor(t.block(), in.Class); in.Turn > 0 && at >= 0 {
+		t.moveTo(t.row().block, at)
+		in = t.block().Code[at]
+	}
+	class := in.Class
+	if c, err := env.Graph().FindClass(class); err == nil && len(class) > 40 {
+		class = env.Graph().ClassKey(c)
+	}
+	env.Prompt(fmt.Sprintf("place %s %d %s", class, in.Cycle, t.run.Schedule.Units[in.Unit].Name))
 }
 
 func (s *schedule) offerBudget(env *tab.Env) {
@@ -193,7 +205,7 @@ func (s *schedule) Draw(env *tab.Env, area kit.Area) {
 	case s.showInput:
 		s.drawInput(env, area)
 	case s.view == staircases:
-		s.drawStaircases(env, area, runs[s.shown].Pipelines())
+		s.stairs.draw(env, area, &s.table, true)
 	case s.view == assembly:
 		s.drawAssembly(env, area, runs[s.shown])
 	default:
@@ -201,29 +213,69 @@ func (s *schedule) Draw(env *tab.Env, area kit.Area) {
 	}
 }
 
-// roomForStairs is the height from which a staircase stands under its table.
-const roomForStairs = 36
+const (
+	leastBelow    = 6  // the lines that a loop leaves to the panes under it
+	readBelow     = 11 // and while they have the focus
+	crowdedHeight = 16 // of the tab, under which a loop that needs the room leaves them none
+	leastTable    = 80 // columns, for its title and its caption
+	stairsWidth   = 44 // the least for a staircase beside the tables
+	stairsHeight  = 36 // of the tab, from which one stands under them otherwise
+	probesWidth   = 41 // for a question and its answer
+)
 
 func (s *schedule) drawTables(env *tab.Env, area kit.Area) {
-	runs := env.State.Scheduling.Runs
-	if b := s.table.block(); b.Pipeline != nil && area.Height >= roomForStairs {
-		var stairs kit.Area
-		area, stairs = area.Bottom(min(b.Pipeline.Stages*b.Pipeline.Turns+3, area.Height/4))
-		defer s.drawStaircases(env, stairs, []engine.ScheduledBlock{b})
+	run := s.table.run
+	var stairs kit.Area
+	tableWidth := area.Width
+	if loops := schedules.Pipelines(run.Schedule); len(loops) > 0 {
+		natural := max(leastTable, 2+wideGutter+len(run.Schedule.Units)*s.table.widest)
+		if natural+stairsWidth <= area.Width {
+			tableWidth = natural
+		} else if area.Height >= stairsHeight {
+			area, stairs = area.Bottom(area.Height / 4)
+		}
 	}
-	top, bottom := area.Top(min(s.table.height(), max(area.Height*3/5, area.Height-16)))
-	if top.Height > area.Height-4 || area.Height < 12 {
-		s.table.draw(env, area, s.shown+1)
-		return
+	whole, loop := s.table.height(tableWidth)
+	share := max(area.Height*3/5, area.Height-16, min(loop, area.Height-leastBelow))
+	if env.Focused(&s.detail) || env.Focused(&s.probes.pane) || env.Focused(&s.runs) {
+		share = min(share, max(leastBelow, area.Height-readBelow))
+	}
+	top, bottom := area.Top(min(whole, share))
+	isCrowded := area.Height < crowdedHeight && loop > area.Height-leastBelow
+	if bottom.Height < 4 || area.Height < 12 || isCrowded {
+		top, bottom = area.Top(area.Height)
+	}
+	if tableWidth < area.Width {
+		top, stairs = top.Left(tableWidth)
 	}
 	s.table.draw(env, top, s.shown+1)
-	left, right := bottom.Right(min(max(32, area.Width*2/5), 74))
-	s.drawDetail(env, left)
-	if len(runs) < 2 || right.Height < 7 {
-		s.drawProbes(env, right, runs[s.shown])
-		return
+	if bottom.Height > 0 {
+		s.drawBelow(env, bottom)
 	}
-	probes, list := right.Bottom(min(len(runs)+2, right.Height/2))
-	s.drawProbes(env, probes, runs[s.shown])
-	s.drawRuns(env, list)
+	if stairs.Height > 0 {
+		s.stairs.draw(env, stairs, &s.table, false)
+	}
+}
+
+// drawBelow draws the details, the probes of the block at the cursor, and the runs.
+func (s *schedule) drawBelow(env *tab.Env, area kit.Area) {
+	runs := env.State.Scheduling.Runs
+	left, right := area.Right(min(max(probesWidth, area.Width*2/5), 74, area.Width*2/3))
+	if probe, ok := s.probes.selected(env); ok {
+		s.explainProbe(env, left, probe)
+	} else {
+		s.drawDetail(env, left)
+	}
+	var list kit.Area
+	if len(runs) > 1 && right.Height >= 7 {
+		right, list = right.Bottom(min(len(runs)+2, right.Height/2))
+	}
+	block := 0
+	if len(s.table.run.Schedule.Blocks) > 1 {
+		block = s.table.row().block + 1
+	}
+	s.probes.draw(env, right, s.table.run.Schedule.Probes, block)
+	if list.Height > 0 {
+		s.drawRuns(env, list)
+	}
 }

@@ -5,10 +5,9 @@ package scheduletab
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"candler/engine"
-	"candler/internal/words"
+	"candler/internal/schedules"
 	"candler/sessions"
 	"candler/tui/internal/kit"
 	"candler/tui/internal/tab"
@@ -19,6 +18,10 @@ type tablePane struct {
 	run  *sessions.Run
 	rows []row
 
+	notation *engine.Notation
+	widest   int // of its cells
+	layout
+
 	y, x      int // the cursor
 	top, left int // the first row and unit drawn
 	selection sessions.Selection
@@ -28,7 +31,6 @@ type tablePane struct {
 type row struct {
 	block, cycle int
 	cells        []int // nil for a heading
-	isBound      bool  // the second line of a pipeline's heading
 }
 
 func (t *tablePane) row() row { return t.rows[t.y] }
@@ -50,55 +52,67 @@ func (t *tablePane) instruction() (engine.Instruction, bool) {
 	return t.block().Code[t.index()], true
 }
 
-// show lays a run out. The cursor starts at the innermost block, and from then on
+// show lays a run out. The cursor starts at the block that matters most, and from then on
 // follows the selected class if an instruction computes it. A new run with the old selection does
 // not take it to another block: that selection may never have been the user's choice.
 func (t *tablePane) show(env *tab.Env, run *sessions.Run) {
+	if t.notation != env.Notation() {
+		t.notation, t.layout = env.Notation(), layout{}
+	}
 	if t.run == run && t.selection == env.Selection {
 		return
 	}
-	blocks := run.Schedule.Blocks
 	first := t.run == nil
 	mayLeave, was := t.selection != env.Selection, 0
 	if !first {
 		was = t.row().block
 	}
 	if t.run != run {
-		t.run = run
-		t.rows = nil
-		t.x = 0
-		t.y = 0
-		t.top = 0
-		for i := range blocks {
-			grid := run.Schedule.Grid(i)
-			if len(blocks) > 1 || len(grid) == 0 {
-				t.rows = append(t.rows, row{block: i})
-			}
-			if blocks[i].Pipeline != nil {
-				t.rows = append(t.rows, row{block: i, isBound: true})
-			}
-			for cycle, cells := range grid {
-				t.rows = append(t.rows, row{block: i, cycle: cycle, cells: cells})
-			}
-		}
-		innermost := slices.MaxFunc(blocks, func(a, b engine.ScheduledBlock) int { return a.Loops - b.Loops })
-		t.moveTo(slices.IndexFunc(blocks, func(b engine.ScheduledBlock) bool {
-			return b.Loops == innermost.Loops && b.Declined == ""
-		}), 0)
-		t.top = slices.IndexFunc(t.rows, func(r row) bool { return r.block == t.row().block })
+		t.open(run)
 	}
 	t.selection = env.Selection
 	if first || env.Selection.Class == engine.NoClass {
 		return
 	}
 	ref := env.Graph().ClassRef(env.Selection.Class)
-	for i, b := range blocks {
+	for i, b := range run.Schedule.Blocks {
 		at := slices.IndexFunc(b.Code, func(in engine.Instruction) bool { return in.Class == ref })
+		if t.isPlaced(ref) {
+			at = firstFor(b, ref)
+		}
 		if at >= 0 && (mayLeave || i == was) {
 			t.moveTo(i, at)
 			return
 		}
 	}
+}
+
+func (t *tablePane) isPlaced(class string) bool {
+	return slices.ContainsFunc(t.run.Placements, func(p engine.Placement) bool { return p.Class == class })
+}
+
+// firstFor finds the instruction for a class, or returns -1. In a kernel it is that of a round's first turn.
+func firstFor(b engine.ScheduledBlock, class string) int {
+	return slices.IndexFunc(b.Code, func(in engine.Instruction) bool { return in.Class == class && in.Turn == 0 })
+}
+
+func (t *tablePane) open(run *sessions.Run) {
+	s := run.Schedule
+	*t = tablePane{pane: t.pane, notation: t.notation, run: run, widest: widestCell(s)}
+	for i := range s.Blocks {
+		grid := s.Grid(i)
+		if len(s.Blocks) > 1 || len(grid) == 0 {
+			t.rows = append(t.rows, row{block: i})
+		}
+		for cycle, cells := range grid {
+			t.rows = append(t.rows, row{block: i, cycle: cycle, cells: cells})
+		}
+	}
+	hottest := schedules.Hottest(s)
+	t.top = t.firstRow(hottest)
+	t.y = t.top
+	t.moveTo(hottest, max(0, slices.IndexFunc(s.Blocks[hottest].Code,
+		func(in engine.Instruction) bool { return in.Control == "" })))
 }
 
 func (t *tablePane) moveTo(block, index int) {
@@ -148,25 +162,58 @@ func (t *tablePane) move(m kit.Motion, page int) {
 	}
 }
 
-const (
-	gutter     = 6
-	leastWidth = 17 // of a unit's column
-	mostWidth  = 30
-)
+// tableFrame is the lines of the pane's border, and of its heading.
+const tableFrame = 3
 
-// height is that of the whole pane, with its border and its heading.
-func (t *tablePane) height() int { return len(t.rows) + 3 }
+// lines counts those of some rows.
+func (t *tablePane) lines(from, to int) (count int) {
+	for _, height := range t.heights[from:to] {
+		count += height
+	}
+	return count
+}
+
+// height is that of a pane of this width that shows every row, and of one that shows the loop that matters most.
+func (t *tablePane) height(width int) (whole, loop int) {
+	t.layOut(width - 2)
+	s := t.run.Schedule
+	if hottest := schedules.Hottest(s); s.Blocks[hottest].Loops > 0 {
+		loop = t.lines(t.firstRow(hottest), t.firstRow(hottest+1))
+	}
+	return t.lines(0, len(t.rows)) + tableFrame, loop + tableFrame
+}
+
+func (t *tablePane) firstRow(block int) int {
+	at, _ := slices.BinarySearchFunc(t.rows, block, func(r row, block int) int { return r.block - block })
+	return at
+}
+
+// scroll keeps the cursor in sight, and the page full.
+func (t *tablePane) scroll(page int) {
+	t.top = min(t.top, t.y)
+	for t.top < t.y && (t.y-t.top >= page || t.lines(t.top, t.y+1) > page) {
+		t.top++
+	}
+	for t.top > 0 && t.lines(t.top-1, len(t.rows)) <= page {
+		t.top--
+	}
+	t.left = max(0, min(max(t.left, t.x-t.columns()+1), t.x, len(t.run.Schedule.Units)-t.columns()))
+}
+
+func (t *tablePane) click(m kit.Mouse) {
+	for y, line := t.top, 1; y < len(t.rows) && line <= m.Y; y++ {
+		line += t.heights[y]
+		if m.Y < line {
+			t.y = y
+			t.x = min(t.left+max(0, m.X-t.gutter)/t.width, len(t.run.Schedule.Units)-1)
+		}
+	}
+}
 
 func (t *tablePane) draw(env *tab.Env, area kit.Area, number int) {
-	s := t.run.Schedule
-	title := kit.Styled(kit.Accent, s.Blocks[0].Proc+": ").Add(kit.Plain, t.run.Summary())
-	if t.run.Stale {
-		title = kit.Styled(kit.Warning, "from before the last edit; s schedules again. ").Join(title)
-	}
-	page := max(1, area.Height-3)
-	width := min(max((area.Width-2-gutter)/len(s.Units), leastWidth), mostWidth)
-	columns := max(1, (area.Width-2-gutter)/width)
-	inside := env.Custom(area, &t.pane, kit.Custom{Title: title,
+	t.layOut(area.Width - 2)
+	page := max(1, area.Height-tableFrame)
+	inside := env.Custom(area, &t.pane, kit.Custom{Title: t.title(),
 		Move: func(m kit.Motion) {
 			t.move(m, page)
 			t.selectCursor(env)
@@ -178,96 +225,95 @@ func (t *tablePane) draw(env *tab.Env, area kit.Area, number int) {
 			}
 		},
 		Mouse: func(m kit.Mouse) {
-			if y := t.top + m.Y - 1; m.Wheel != 0 {
+			if m.Wheel != 0 {
 				t.move(map[int]kit.Motion{-1: kit.Up, 1: kit.Down}[m.Wheel], page)
-			} else if m.Y > 0 && y < len(t.rows) {
-				t.y = y
-				t.x = min(t.left+max(0, m.X-gutter)/width, len(s.Units)-1)
+			} else {
+				t.click(m)
 			}
 			t.selectCursor(env)
 		}})
-	t.top = max(0, min(max(t.top, t.y-page+1), t.y, len(t.rows)-page))
-	t.left = max(0, min(max(t.left, t.x-columns+1), t.x, len(s.Units)-columns))
-	units := s.Units[t.left:min(len(s.Units), t.left+columns)]
-
-	heading := kit.Styled(kit.Dim, "cycle").Fit(gutter)
-	for _, unit := range units {
-		cell := kit.Styled(kit.Bold, " "+unit.Name)
-		if s.Units[len(s.Units)-1].Cluster > 0 {
-			cell = cell.Addf(kit.Dim, " cluster %d", unit.Cluster)
-		}
-		heading = heading.Join(cell.Fit(width))
+	t.scroll(page)
+	t.drawUnits(inside)
+	for y, line := t.top, 1; y < len(t.rows) && line <= page; y++ {
+		t.drawRow(inside.Sub(0, line, inside.Width, t.heights[y]), y)
+		line += t.heights[y]
 	}
-	inside.Print(0, 0, heading)
-	for y := t.top; y < min(len(t.rows), t.top+page); y++ {
-		line := inside.Sub(0, 1+y-t.top, inside.Width, 1)
-		r := t.rows[y]
-		if r.cells == nil {
-			if r.isBound {
-				line.Print(gutter, 0, boundLine(s.Blocks[r.block]))
-			} else {
-				line.Print(0, 0, blockHeading(r.block, s.Blocks[r.block]))
-			}
-			if y == t.y {
-				line.Highlight(kit.Selected)
-			}
-			continue
-		}
-		line.Print(0, 0, kit.Styled(kit.Dim, fmt.Sprint(r.cycle)).FitRight(3))
-		for i := range units {
-			cell := line.Sub(gutter+i*width, 0, width, 1)
-			cell.Print(0, 0, t.cell(r, t.left+i))
-			if y == t.y && t.left+i == t.x {
-				cell.Print(0, 0, kit.Styled(kit.Accent, "▶"))
-				cell.Highlight(kit.Selected)
-			}
-		}
-	}
-	key := "* critical path"
-	if t.block().Pipeline != nil {
-		key = "N: marks turn N, 0 the oldest"
-	}
-	caption := kit.Styled(kit.Dim, fmt.Sprintf("%s · run %d: %s", key, number, t.run.Conditions))
-	if len(t.rows) > page {
-		caption = caption.Addf(kit.Dim, " · row %d of %d", t.y+1, len(t.rows))
-	}
-	if len(units) < len(s.Units) {
-		caption = caption.Addf(kit.Dim, " · %d of %d units", len(units), len(s.Units))
-	}
-	area.Caption(caption)
+	area.Caption(t.caption(number, page))
 }
 
-func blockHeading(i int, b engine.ScheduledBlock) kit.Line {
-	line := kit.Styled(kit.Name, fmt.Sprint("block ", i+1))
-	if b.Label == b.Proc && i > 0 {
-		line = line.Add(kit.Name, " "+b.Proc)
+// title stays in sight, so for a pipeline it names the bound.
+func (t *tablePane) title() kit.Line {
+	title := kit.Styled(kit.Accent, t.run.Schedule.Blocks[0].Proc+": ")
+	if b := t.block(); b.Pipeline != nil {
+		title = title.Add(kit.Plain, schedules.Pace(b))
+	} else {
+		title = title.Add(kit.Plain, t.run.Summary())
 	}
-	verdict := b.Verdict()
-	if b.Pipeline != nil { // without the count of instructions, so that it fits
-		verdict = strings.Replace(verdict, ", "+words.Plural(b.Instructions, "instruction"), "", 1)
+	if i := schedules.Declined(t.run.Schedule); i >= 0 {
+		title = title.Addf(kit.Warning, "; block %d is not pipelined", i+1)
 	}
-	return line.Add(kit.Good, strings.Repeat(" ↻", min(max(b.Loops, 0), 8))).Add(kit.Plain, "  "+verdict)
+	if t.run.Stale {
+		return kit.Styled(kit.Warning, "from before the last edit; s schedules again. ").Join(title)
+	}
+	return title
 }
 
-func (t *tablePane) cell(r row, unit int) kit.Line {
-	if r.cells[unit] < 0 {
-		return kit.Styled(kit.Dim, " ·")
+func (t *tablePane) drawUnits(inside kit.Area) {
+	units := t.run.Schedule.Units
+	inside.Print(0, 0, kit.Styled(kit.Dim, "cycle"))
+	for i, unit := range units[t.left:min(len(units), t.left+t.columns())] {
+		name := kit.Styled(kit.Bold, unit.Name)
+		if units[len(units)-1].Cluster > 0 {
+			name = name.Addf(kit.Dim, " cluster %d", unit.Cluster)
+		}
+		indent := max(1, wideGutter-t.gutter)
+		inside.Sub(t.gutter+i*t.width, 0, t.width, 1).Print(indent, 0, name)
 	}
-	in := t.run.Schedule.Blocks[r.block].Code[r.cells[unit]]
-	text := strings.ReplaceAll(in.Text, ", ", ",")
-	style := kit.Plain
-	if in.Cycle != r.cycle {
-		text, style = "(second half)", kit.Dim
+}
+
+func (t *tablePane) drawRow(area kit.Area, y int) {
+	r := t.rows[y]
+	if r.cells == nil {
+		for i, line := range t.heading(r.block) {
+			area.Print(0, i, line)
+		}
+		if y == t.y {
+			area.Highlight(kit.Selected)
+		}
+		return
 	}
-	if current, ok := t.instruction(); ok && r.block == t.row().block &&
-		slices.ContainsFunc(current.Operands, func(o engine.Operand) bool { return o.Producer == r.cells[unit] }) {
-		style = kit.Value
+	digits := min(t.gutter, wideGutter/2)
+	area.Print(0, 0, kit.Line{}.Addf(kit.Dim, "%*d", digits, r.cycle))
+	for unit := t.left; unit < min(len(r.cells), t.left+t.columns()); unit++ {
+		cell := area.Sub(t.gutter+(unit-t.left)*t.width, 0, t.width, area.Height)
+		for i, line := range t.cell(r, unit) {
+			cell.Print(0, i, line)
+		}
+		if y == t.y && unit == t.x {
+			cell.Print(0, 0, kit.Styled(kit.Accent, "▶"))
+			cell.Highlight(kit.Selected)
+		}
 	}
-	if turn, ok := t.run.Schedule.Blocks[r.block].TurnOf(in); ok {
-		return kit.Styled(kit.Name, fmt.Sprintf(" %d:", turn)).Add(style, text)
+}
+
+// caption has a shorter key where the run's conditions need the room.
+func (t *tablePane) caption(number, page int) kit.Line {
+	text := fmt.Sprintf(" · run %d: %s", number, t.run.Conditions)
+	if t.lines(0, len(t.rows)) > page {
+		text += fmt.Sprintf(" · row %d of %d", t.y+1, len(t.rows))
 	}
-	if in.Critical {
-		return kit.Styled(kit.Warning, "*").Add(style|kit.Bold, text)
+	if units := len(t.run.Schedule.Units); t.columns() < units {
+		text += fmt.Sprintf(" · %d of %d units", t.columns(), units)
 	}
-	return kit.Styled(style, " "+text)
+	key, shorter := "* critical path", "* critical"
+	switch {
+	case t.isTerse[t.row().block]:
+		key, shorter = "turn:instruction, registers without $", "turn:instruction, no $"
+	case t.block().Pipeline != nil:
+		key, shorter = "turn:instruction, 0 the oldest turn", "turn:instruction"
+	}
+	if kit.Text(key+text).Width() > t.room-2 {
+		key = shorter
+	}
+	return kit.Styled(kit.Dim, key+text)
 }

@@ -7,46 +7,84 @@ import (
 	"strings"
 
 	"candler/engine"
-	"candler/render"
+	"candler/internal/schedules"
 	"candler/sessions"
 	"candler/tui/internal/kit"
 	"candler/tui/internal/tab"
 )
 
-// drawStaircases shows how the turns of each pipelined loop overlap. The turn of the instruction
-// at the cursor stands out.
-func (s *schedule) drawStaircases(env *tab.Env, area kit.Area, loops []engine.ScheduledBlock) {
+// A stairsPane shows how the turns of a pipelined loop overlap.
+type stairsPane struct {
+	pane kit.Pane
+	turn int // the one that was last brought into sight
+}
+
+// draw makes the turn of the instruction at the table's cursor stand out. A pane that has the tab to
+// itself also says how to read it, and gives the loop's notes.
+func (p *stairsPane) draw(env *tab.Env, area kit.Area, t *tablePane, isAlone bool) {
+	b, ok := t.nearestPipeline()
+	if !ok {
+		env.List(area, &p.pane, kit.List{Title: kit.Styled(kit.Accent, "Overlapping turns"),
+			Empty: "This run has no pipelined loop."})
+		return
+	}
+	selected := -1
+	if in, ok := t.instruction(); ok && t.block().Label == b.Label {
+		if turn, ok := b.TurnOf(in); ok {
+			selected = turn
+		}
+	}
+	width := kit.RowWidth(area)
+	stairs := schedules.DrawStaircase(b, width)
 	var lines []kit.Line
-	for _, b := range loops {
-		selected := -1
-		if in, ok := s.table.instruction(); ok && s.table.block().Label == b.Label {
-			if turn, ok := b.TurnOf(in); ok {
-				selected = turn
-			}
+	for turn, rows := range stairs.Turns {
+		style := kit.Plain
+		if turn == selected {
+			style = kit.Value | kit.Bold
 		}
-		if s.view == staircases {
-			heading := kit.Styled(kit.Name, fmt.Sprint("line ", b.Line)).Add(kit.Plain, "  "+b.Verdict())
-			lines = append(lines, kit.Wrap([]kit.Line{heading, boundLine(b)}, kit.RowWidth(area))...)
+		if turn == selected && turn != p.turn && !isAlone {
+			p.pane.Centre(len(lines), area)
 		}
-		for i, row := range render.Staircase(b) {
-			style := kit.Plain
-			if i == 0 {
-				style = kit.Dim
-			} else if i-1 == selected {
-				style = kit.Value | kit.Bold
-			}
+		for _, row := range rows {
 			lines = append(lines, kit.Styled(style, row))
 		}
 	}
-	env.List(area, &s.stairs, kit.List{Title: kit.Styled(kit.Accent, "Overlapping turns"), NoCursor: true,
-		Caption: kit.Styled(kit.Dim, render.StaircaseKey), Empty: "This run has no pipelined loop.",
-		Count: len(lines), Row: func(i int) kit.Line { return lines[i] }})
+	p.turn = selected
+	list := kit.List{Title: kit.Styled(kit.Accent, "Overlapping turns").Addf(kit.Dim, ", line %d", b.Line),
+		Header: kit.Styled(kit.Dim, stairs.Heading), NoCursor: true}
+	if stairs.ColumnCycles > 1 {
+		list.Title = list.Title.Addf(kit.Warning, ", %d cycles a column", stairs.ColumnCycles)
+	}
+	key := []kit.Line{kit.Styled(kit.Dim, stairs.Scale)}
+	if isAlone {
+		key = append(key, kit.Styled(kit.Dim, "The kernel repeats. The prologue fills it, and the epilogue drains it."))
+	}
+	list.Caption = kit.Styled(kit.Dim, stairs.Key)
+	if letters, _, _ := strings.Cut(stairs.Key, ";"); len(stairs.Key+"  10–20 of 30") > width {
+		list.Caption = kit.Styled(kit.Dim, letters)
+		key = append(key, kit.Styled(kit.Dim, stairs.Key))
+	}
+	if stairs.Key == "" {
+		list.Caption = nil
+	}
+	lines = append(lines, kit.Wrap(key, width)...)
+	if isAlone {
+		lines = append(append(lines, nil), noteLines(env.Notation(), b, width)...)
+	}
+	list.Count = len(lines)
+	list.Row = func(i int) kit.Line { return lines[i] }
+	env.List(area, &p.pane, list)
 }
 
-// boundLine says what keeps a pipeline's interval from being shorter.
-func boundLine(b engine.ScheduledBlock) kit.Line {
-	line := kit.Styled(kit.Dim, fmt.Sprintf("II ≥ %d, bounded by ", b.LowerBound))
-	return line.Add(kit.Warning, b.Pipeline.Limit)
+// nearestPipeline is the last that starts at or before the cursor, so that a loop as written goes with
+// its pipeline. Above them all, it is the first.
+func (t *tablePane) nearestPipeline() (nearest engine.ScheduledBlock, ok bool) {
+	for i, b := range t.run.Schedule.Blocks {
+		if b.Pipeline != nil && (!ok || i <= t.row().block) {
+			nearest, ok = b, true
+		}
+	}
+	return nearest, ok
 }
 
 func (s *schedule) drawAssembly(env *tab.Env, area kit.Area, run *sessions.Run) {
