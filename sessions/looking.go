@@ -248,7 +248,11 @@ func showSource(c *call) error {
 			}
 		}
 		mark(next, "▶", "runs next")
-		mark(last, "✓", "the last step")
+		if c.engine.Status().Fault != nil {
+			mark(last, "✗", "the last step, which failed")
+		} else {
+			mark(last, "●", "the last step")
+		}
 	}
 	return nil
 }

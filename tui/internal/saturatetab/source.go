@@ -45,10 +45,12 @@ func (p *sourcePane) draw(env *tab.Env, area kit.Area) {
 		Title: kit.Text(filepath.Base(name)), Count: len(p.lines), NoCursor: true,
 		Row: func(i int) kit.Line {
 			mark, style := " ", kit.Plain
-			switch i + 1 {
-			case last:
-				mark, style = "✓", kit.Name|kit.Bold
-			case next:
+			switch number := i + 1; {
+			case number == last && v.Status.Fault != nil:
+				mark, style = "✗", kit.Bad|kit.Bold
+			case number == last:
+				mark, style = "●", kit.Name|kit.Bold
+			case number == next:
 				mark, style = "▶", kit.Bold
 			}
 			margin := kit.Line{}.Addf(kit.Dim, "%*d", digits, i+1).Add(kit.Accent, mark+" ")
