@@ -5,6 +5,7 @@ package schedules
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"candler/engine"
@@ -97,13 +98,24 @@ func Notes(b engine.ScheduledBlock) (notes []Note) {
 				words.Plural(p.Nops, "nop"), p.Replayed/float64(p.Turns))
 		}
 		if len(p.Hoisted) > 0 {
-			add("before", "%s", words.List(p.Hoisted))
+			add("before", "the loop's set-up computes %s", words.List(withSigns(p.Hoisted)))
 		}
 	}
 	for _, note := range b.Notes {
 		add("note", "%s", note)
 	}
 	return notes
+}
+
+// withSigns writes a term that is a small negative constant as one.
+func withSigns(terms []string) (written []string) {
+	for _, term := range terms {
+		if word, err := strconv.ParseUint(term, 10, 64); err == nil && int64(word) == int64(int32(word)) {
+			term = strconv.FormatInt(int64(word), 10)
+		}
+		written = append(written, term)
+	}
+	return written
 }
 
 // Marked is an instruction's text, after its turn if it is in a kernel.

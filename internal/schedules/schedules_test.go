@@ -57,6 +57,14 @@ func TestOnlyABoundThatIsMetIsBlamed(t *testing.T) {
 	}
 }
 
+func TestANegativeInvariantHasItsSign(t *testing.T) {
+	b := loop(2)
+	b.Pipeline.Hoisted = []string{"18446744073709551419", "(* k k)"}
+	if want := (Note{"before", "the loop's set-up computes -197 and (* k k)"}); !slices.Contains(Notes(b), want) {
+		t.Errorf("the notes are %q", Notes(b))
+	}
+}
+
 func TestAPipelineMattersMoreThanAnEarlierLoop(t *testing.T) {
 	plain := engine.ScheduledBlock{Assignment: engine.Assignment{Loops: 1}, Instructions: 3}
 	declined := engine.ScheduledBlock{Assignment: engine.Assignment{Loops: 1}, Declined: "no registers"}

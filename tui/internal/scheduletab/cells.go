@@ -82,7 +82,7 @@ func (t *tablePane) measure(r row) int {
 	return height
 }
 
-// heading gives a block's verdict, and what bounds it if it is a pipeline.
+// heading gives a block's verdict, and what bounds it if it is a pipeline, or else why it is not one.
 func (t *tablePane) heading(block int) []kit.Line {
 	blocks := t.run.Schedule.Blocks
 	b := blocks[block]
@@ -92,7 +92,11 @@ func (t *tablePane) heading(block int) []kit.Line {
 	}
 	line = line.Add(kit.Good, strings.Repeat(" ↻", min(max(b.Loops, 0), 8)))
 	if b.Pipeline == nil {
-		return line.Add(kit.Plain, "  "+inNotation(t.notation, b.Verdict())).Wrap(t.room)
+		lines := []kit.Line{line.Add(kit.Plain, "  "+inNotation(t.notation, b.Verdict()))}
+		if len(b.Notes) > 0 && b.Declined == "" {
+			lines = append(lines, kit.Styled(kit.Dim, "  "+b.Notes[0]))
+		}
+		return kit.Wrap(lines, t.room)
 	}
 	verdict := strings.Replace(b.Verdict(), ", "+words.Plural(b.Instructions, "instruction"), "", 1) // so that it fits
 	bound := kit.Styled(kit.Warning, "  "+inNotation(t.notation, schedules.Bound(b)))
