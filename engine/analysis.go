@@ -164,11 +164,19 @@ func (v *View) proved(c ClassID) string {
 	if result := analysis.Latest(v.notes); result != nil {
 		if old := result.Graph.ClassOf(v.Graph.ClassOrigin(c)); old != NoClass {
 			if value := result.Final.Value(old); value.Informative() && value.Constant() == nil {
-				return value.String()
+				return v.valueAsWritten(value, c)
 			}
 		}
 	}
 	return ""
+}
+
+// valueAsWritten speaks of a translated program's class in its own types, as an Analysis does.
+func (v *View) valueAsWritten(value analysis.Value, c ClassID) string {
+	if m, ok := v.model.(*ssaModel); ok && m.translated() {
+		return m.typed(abstractOf(value.Bounds()), m.classType(v.Graph, c)).Text
+	}
+	return value.String()
 }
 
 type classFacts struct {

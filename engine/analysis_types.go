@@ -31,8 +31,9 @@ func (m *ssaModel) classType(g *Graph, c ClassID) imp.Type {
 
 // typed reads a value as a type does. A translation keeps each value within its type.
 func (m *ssaModel) typed(a Abstract, t imp.Type) Abstract {
-	if t == (imp.Type{}) && m.translated() && isSmallNegative(a.signed) {
-		t = imp.Type{Bits: 64, Signed: true}
+	name := t.String()
+	if t == (imp.Type{}) && m.translated() { // no variable holds it, but it is written like those beside it
+		t, name = imp.Type{Bits: 64, Signed: isSmallNegative(a.signed)}, "word"
 	}
 	if t == (imp.Type{}) || a.Text == "" {
 		return a
@@ -55,7 +56,7 @@ func (m *ssaModel) typed(a Abstract, t imp.Type) Abstract {
 	a.Range = within
 	a.Text = typedRange(within, t) + rest
 	if lo, hi := t.Range(); rest == "" && t != imp.Bool && within.Contains(lo) && within.Contains(hi) {
-		a.Text = "any " + t.String()
+		a.Text = "any " + name
 	}
 	return a
 }

@@ -55,6 +55,34 @@ func TestAnalysisSpeaksInCTypes(t *testing.T) {
 	}
 }
 
+func TestEveryRangeOfACFunctionIsInDecimal(t *testing.T) {
+	for program, want := range map[string]string{
+		"long f(long x, long y) { return x + y; }":             "any word",
+		"unsigned long f(unsigned long x) { return x >> 32; }": "[0, 4294967295]",
+		"unsigned long f(unsigned long x) { return x | 1; }":   "[1, 18446744073709551615]",
+	} {
+		x, err := Open(t.Context(), Input{Name: "test.c", Data: []byte(program)})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if err := x.Finish(t.Context()); err != nil {
+			t.Fatal(err)
+		}
+		v := x.View()
+		a, err := v.Analyze(t.Context(), Flow)
+		if err != nil {
+			t.Fatal(err)
+		}
+		text := a.Table()
+		for _, fact := range v.Facts(v.Graph.Roots()[0]) {
+			text += fact.Text + "\n"
+		}
+		if !strings.Contains(text, want) || strings.Contains(text, "2^64") || strings.Contains(text, ", 0x") {
+			t.Errorf("want %q, and no other spelling, in\n%s", want, text)
+		}
+	}
+}
+
 func TestBrilMainShowsOnlyWhatItPrints(t *testing.T) {
 	out, err := Eval(t.Context(), brilInput("@main: int { x: int = const 3; print x; ret x; }"), Call{})
 	if err != nil || out.String() != "3\n" {
