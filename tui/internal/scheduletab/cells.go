@@ -20,16 +20,14 @@ const (
 	wideGutter = 6  // for the cycles, with room for their heading
 	leastWidth = 17 // of a unit's column, with the mark that starts it
 	mostWidth  = 30
-	// mostWrapped is how many cycles of a kernel may take two lines before its registers lose their $.
-	mostWrapped = 2
 )
 
 // A layout is the shape of a run's tables in a pane of some width.
 type layout struct {
-	room          int // inside the pane
-	gutter, width int // of the cycles, and of each unit
-	isTerse       []bool
-	heights       []int // by row
+	room          int    // inside the pane
+	gutter, width int    // of the cycles, and of each unit
+	isTerse       []bool // by block
+	heights       []int  // by row
 }
 
 // columns is how many units fit.
@@ -56,14 +54,10 @@ func (t *tablePane) layOut(room int) {
 		t.gutter = max(2, len(strconv.Itoa(last.cycle)))
 	}
 	t.width = min(max((room-t.gutter)/len(s.Units), leastWidth), mostWidth)
-	wrapped := make([]int, len(s.Blocks))
 	for _, r := range t.rows {
 		if r.cells != nil && s.Blocks[r.block].Pipeline != nil && t.measure(r) > 1 {
-			wrapped[r.block]++
+			t.isTerse[r.block] = true
 		}
-	}
-	for block, count := range wrapped {
-		t.isTerse[block] = count > mostWrapped
 	}
 	for _, r := range t.rows {
 		t.heights = append(t.heights, t.measure(r))
