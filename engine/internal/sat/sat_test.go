@@ -86,7 +86,7 @@ func askHere(_ context.Context, f *Formula) (Model, error) {
 		}
 		rows = append(rows, r)
 	}
-	return readReply(child.Solve(f.vars, rows), make([]bool, f.vars+1))
+	return readReply(child.Solve(f.vars, 0, rows), make([]bool, f.vars+1))
 }
 
 func agreeWithBruteForce(t *testing.T, seed uint64, trials int, solve func(*Formula) (Model, bool, error)) {

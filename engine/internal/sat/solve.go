@@ -20,7 +20,13 @@ type Solver struct {
 	// Command is an outside solver and its arguments, such as {"cadical", "-q"}. It reads DIMACS
 	// from standard input and answers in the SAT competition's format.
 	Command []string
+	// Conflicts, unless 0, is how many gophersat may meet before it gives up. Unlike a limit on time,
+	// it gives the same answer on any machine. An outside solver does not heed it.
+	Conflicts int
 }
+
+// ErrGaveUp says that a formula took more conflicts than were allowed.
+var ErrGaveUp = errors.New("the solver gave up")
 
 var errBadModel = errors.New("the solver's model breaks a constraint")
 
@@ -30,10 +36,10 @@ func (s Solver) Solve(ctx context.Context, f *Formula) (Model, bool, error) {
 	if len(s.Command) > 0 {
 		return checked(ctx, f, f, s.askOutside)
 	}
-	m, ok, err := checked(ctx, f, f, askChild)
-	if err != nil && ctx.Err() == nil && len(f.sums) > 0 {
+	m, ok, err := checked(ctx, f, f, s.askChild)
+	if err != nil && err != ErrGaveUp && ctx.Err() == nil && len(f.sums) > 0 {
 		// gophersat's propagation of sums can miss a conflict. That of clauses does not.
-		return checked(ctx, f, f.clausal(), askChild)
+		return checked(ctx, f, f.clausal(), s.askChild)
 	}
 	return m, ok, err
 }
@@ -55,7 +61,7 @@ func checked(
 }
 
 // askChild returns gophersat's model of f, or nil if there is none.
-func askChild(ctx context.Context, f *Formula) (Model, error) {
+func (s Solver) askChild(ctx context.Context, f *Formula) (Model, error) {
 	self := "/proc/self/exe" // still there after the binary is upgraded or deleted
 	if _, err := os.Stat(self); err != nil || runtime.GOOS != "linux" {
 		self, err = os.Executable()
@@ -77,7 +83,7 @@ func askChild(ctx context.Context, f *Formula) (Model, error) {
 		return nil, fmt.Errorf("cannot start the solver: %w", err)
 	}
 	flipped := f.flips()
-	in.Write(f.question(flipped)) // a failure shows in Wait
+	in.Write(f.question(flipped, s.Conflicts)) // a failure shows in Wait
 	if err := cmd.Wait(); err != nil {
 		return nil, fmt.Errorf("the solver stopped: %w%s", err, firstLine(&complaint))
 	}
@@ -94,14 +100,14 @@ func (f *Formula) flips() []bool {
 	return flipped
 }
 
-func (f *Formula) question(flipped []bool) []byte {
+func (f *Formula) question(flipped []bool, conflicts int) []byte {
 	sent := func(l Lit) int {
 		if flipped[l.variable()] {
 			return int(-l)
 		}
 		return int(l)
 	}
-	b := child.AppendHeader(nil, f.vars, f.Constraints())
+	b := child.AppendHeader(nil, f.vars, conflicts, f.Constraints())
 	var lits, weights []int
 	for _, clause := range f.clauses {
 		lits = lits[:0]
@@ -124,6 +130,8 @@ func readReply(reply []byte, flipped []bool) (Model, error) {
 	switch {
 	case len(reply) == 1 && reply[0] == child.Unsatisfiable:
 		return nil, nil
+	case len(reply) == 1 && reply[0] == child.GaveUp:
+		return nil, ErrGaveUp
 	case len(reply) != len(flipped) || reply[0] != child.Satisfiable:
 		return nil, errors.New("the solver's reply is garbled")
 	}

@@ -38,8 +38,20 @@ func (t *turn) limits(known selection) *limits {
 
 func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
+// operations is the fewest of a round that only the units of set i can run.
+func (l *limits) operations(i, unroll int) int {
+	count := unroll * l.demand[i]
+	for _, w := range l.control() {
+		if w.Units&^l.sets[i] == 0 {
+			count++
+		}
+	}
+	return count
+}
+
 func (l *limits) bound(unroll int) Bound {
-	best := Bound{2, "the loop's count", "the count is stepped in one cycle, and tested in a later one"}
+	counting := Bound{2, "the loop's count", "the count is stepped in one cycle, and tested in a later one"}
+	best := counting
 	round := words.Plural(unroll, "turn")
 	if r := l.recurrence; r.turns > 0 && ceilDiv(unroll*r.cycles, r.turns) >= best.Cycles {
 		limit := "the recurrence through " + words.List(r.names)
@@ -51,14 +63,10 @@ func (l *limits) bound(unroll int) Bound {
 			fmt.Sprintf("%s (%s) takes %s %s", limit, strings.Join(r.chain, " → "), sched.Cycles(r.cycles), pace)}
 	}
 	for i, set := range l.sets {
-		count := unroll * l.demand[i]
-		for _, w := range l.control() {
-			if w.Units&^set == 0 {
-				count++
-			}
-		}
+		count := l.operations(i, unroll)
 		cycles := ceilDiv(count, set.Len())
-		if cycles <= best.Cycles {
+		// Units that are never idle explain more than the count does.
+		if cycles < best.Cycles || cycles == best.Cycles && (best != counting || count < cycles*set.Len()) {
 			continue
 		}
 		limit := words.Noun(set.Len(), "unit") + " " + l.Machine.UnitNames(set)
@@ -71,7 +79,7 @@ func (l *limits) bound(unroll int) Bound {
 	}
 	for _, p := range l.Placements {
 		if p.Cycle >= best.Cycles {
-			best = Bound{p.Cycle + 1, "a pin", fmt.Sprintf("%s is pinned to cycle %d", l.Describe(p.Value), p.Cycle)}
+			best = Bound{p.Cycle + 1, "a place", fmt.Sprintf("%s is placed in cycle %d", l.Describe(p.Value), p.Cycle)}
 		}
 	}
 	return best

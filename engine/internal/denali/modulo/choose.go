@@ -74,7 +74,25 @@ func (g *graph) invariants() (values []sched.ValueID) {
 	return values
 }
 
-// cheapest picks ways by tree cost. A conditional move works on a copy, which is always safe.
+// overwritesOriginal holds for a conditional move that does not work on a copy of its own, which is always safe.
+func (t *turn) overwritesOriginal(w *way) bool {
+	kept, overwrites := w.overwritten()
+	return overwrites && (int(kept.value) < len(t.Values) || t.optional[kept.value])
+}
+
+// quickest picks the ways that have each value ready soonest, as a long recurrence needs.
+func (t *turn) quickest() []*way {
+	ways := t.cheapest(1)
+	for v := range ways {
+		isQuickest := func(w *way) bool { return t.start(w)+w.Latency == t.earliest[v] && !t.overwritesOriginal(w) }
+		if at := slices.IndexFunc(t.ways[v], isQuickest); at >= 0 && !isQuickest(ways[v]) {
+			ways[v] = t.ways[v][at]
+		}
+	}
+	return ways
+}
+
+// cheapest picks ways by tree cost.
 func (t *turn) cheapest(latencyWeight float64) []*way {
 	const mostCost = 1e9 // keeps deep sharing from overflowing
 	ways := make([]*way, len(t.ways))
@@ -83,8 +101,7 @@ func (t *turn) cheapest(latencyWeight float64) []*way {
 		changed = false
 		for v := range slices.Backward(t.ways) {
 			for _, w := range t.ways[v] {
-				kept, overwrites := w.overwritten()
-				if overwrites && (int(kept.value) < len(t.Values) || t.optional[kept.value]) ||
+				if t.overwritesOriginal(w) ||
 					slices.ContainsFunc(w.sources, func(s source) bool { return s.inTurn() && ways[s.value] == nil }) {
 					continue
 				}
@@ -125,6 +142,7 @@ func (t *turn) selections(ctx context.Context) *chooser {
 	for _, latencyWeight := range []float64{0.01, 1} {
 		c.walk(ctx, t.cheapest(latencyWeight))
 	}
+	c.walk(ctx, t.quickest())
 	return c
 }
 

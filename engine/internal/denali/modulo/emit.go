@@ -34,6 +34,8 @@ type Pipeline struct {
 	// machine that does not slot.
 	Pace float64
 	Nops int // in all the copies of the kernel
+	// Solved is set if the SAT solver found the kernel, and not the local search.
+	Solved bool
 }
 
 // Placed is an instruction of a kernel.

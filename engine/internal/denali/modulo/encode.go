@@ -36,10 +36,20 @@ type launch struct {
 // A question says what the solver may use.
 type question struct {
 	unroll, interval, stages int
+	scope                    sched.Scope
 	allows                   func(*way) bool
+	conflicts                int     // as in sat.Solver
+	goal                     float64 // the pace at which a kernel is good enough
 	// whole keeps the launches that come too early to have their operands.
 	whole bool
+	// limits, unless nil, tells the solver how busy the units must be.
+	limits *limits
+	// windows, unless nil, says by turn and value when each may start.
+	windows [][]window
 }
+
+// A window is the times from first up to, but not including, end.
+type window struct{ first, end int }
 
 type encoder struct {
 	*turn
@@ -133,6 +143,8 @@ func (e *encoder) addLaunches(t *task, timing ev6.Timing) (lits []sat.Lit) {
 		end = e.interval
 	case e.whole:
 		first = 0
+	case e.windows != nil:
+		first, end = max(first, e.windows[t.turn][t.value].first), min(end, e.windows[t.turn][t.value].end)
 	}
 	wish, isPlaced := e.placement(t.value)
 	for time := first; time < end; time++ {
@@ -387,6 +399,29 @@ func (e *encoder) limitUnits() {
 	}
 	for _, lits := range cells {
 		e.AtMostOne(lits...)
+	}
+	if e.question.limits != nil {
+		e.limitIdling(cells)
+	}
+}
+
+// limitIdling says what follows from counting, which a solver cannot find out for itself: units that
+// have nearly as much to do as they can must start something in nearly every cycle.
+func (e *encoder) limitIdling(cells [][]sat.Lit) {
+	const mostSpare = 6
+	for i, set := range e.question.limits.sets {
+		spare := set.Len()*e.interval - e.question.limits.operations(i, e.unroll)
+		if spare > mostSpare {
+			continue
+		}
+		var idle []sat.Lit
+		for cell, launches := range cells {
+			if set.Has(ev6.Unit(cell % len(e.Machine.Units))) {
+				idle = append(idle, e.NewVar())
+				e.Add(append(slices.Clip(launches), idle[len(idle)-1])...)
+			}
+		}
+		e.AtMost(spare, idle...)
 	}
 }
 

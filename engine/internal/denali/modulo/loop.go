@@ -20,7 +20,8 @@
 //	encode.go     ways, cycles and units together, for the SAT solver
 //	registers.go  the order within each cycle, and registers
 //	emit.go       the short case, the prologue, the kernel and the epilogue
-//	search.go     the search over unrollings and intervals
+//	plans.go      the search over unrollings, with small formulas
+//	search.go     the search for a shorter interval, with the whole formula
 package modulo
 
 import (

@@ -150,9 +150,9 @@ func (g *graph) place(ctx context.Context, interval int, seed uint64, sweeps int
 }
 
 // polish shortens the waits of a timetable that has no faults.
-func (t timetable) polish(ctx context.Context, sweeps int) timetable {
+func (t timetable) polish(ctx context.Context, seed uint64, sweeps int) timetable {
 	t.slots = slices.Clone(t.slots)
-	p := newPlacer(t, 0)
+	p := newPlacer(t, seed)
 	for id := range opID(len(t.ops)) {
 		p.horizon = max(p.horizon, (t.stage(id)+1)*t.interval)
 	}

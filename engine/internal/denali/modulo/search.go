@@ -1,6 +1,5 @@
-// The search over unrollings and intervals. As for a block, a local search gives a good answer
-// early, with an effort that is counted in steps and not by the clock. The solver then tries ever
-// smaller intervals, until one is refuted or time runs out.
+// The search for a kernel. Once plans.go has settled the unrolling, the solver is asked for ever
+// smaller intervals, with every term and every cycle open to it, until one is refuted or time runs out.
 
 package modulo
 
@@ -10,7 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"time"
 
@@ -33,48 +31,8 @@ type Search struct {
 	refuted bool // Bound is the solver's
 }
 
-// unrollings are those that the search chooses among.
-var unrollings = []int{1, 2, 3, 4, 6, 8, 12, 16}
-
-const (
-	// longestRound bounds the operations of a round, unless the unrolling is given.
-	longestRound = 100
-	// unrollingPrice is the share of its speed that each turn in a kernel has to earn: a longer one
-	// leaves more turns, and more of the short loops, to the plain loop.
-	unrollingPrice = 0.004
-	// sweeps and packingTries are the efforts for one timetable.
-	sweeps, packingTries = 2500, 500
-	// mostAttempts bounds the timetables that are tried once one has been found.
-	mostAttempts = 12
-	// mostLaunches bounds tasks × times; a larger formula would only use up memory.
-	mostLaunches = 40_000
-)
-
-// A plan is a selection unrolled, with an interval to try.
-type plan struct {
-	*graph
-	interval int
-	// least is the interval that units and recurrences allow. floor leaves out those through memory.
-	least, floor int
-	seed         uint64
-}
-
-// hope is the best score that a plan could earn.
-func (p *plan) hope() float64 {
-	pace := p.interval
-	if p.Machine.Upper != 0 {
-		pace -= p.least - p.floor
-	}
-	return score(float64(pace), p.unroll, 1)
-}
-
-func score(cycles float64, unroll, copies int) float64 {
-	return cycles / float64(unroll) * (1 + unrollingPrice*float64(unroll*copies))
-}
-
-func (p *Pipeline) score() float64 {
-	return score(cmp.Or(p.Pace, float64(p.Interval)), p.Unroll, p.Copies)
-}
+// mostLaunches bounds tasks × times; a larger formula would only use up memory.
+const mostLaunches = 40_000
 
 // Start finds a first pipeline, and goes on looking for better ones until the deadline at the
 // latest. If there is none, the error is a *sched.Impossible or a *sched.Uncomputable.
@@ -98,7 +56,9 @@ func Start(
 		return nil, sched.Impossiblef("its loads and stores can be put in no order")
 	}
 	s.limits = t.limits(s.chooser.best[0])
-	s.tryPlans(ctx, deadline)
+	if err := s.tryPlans(ctx, deadline); err != nil {
+		return nil, err
+	}
 	if s.Best == nil {
 		return nil, cmp.Or(ctx.Err(), sched.Impossiblef("no kernel that was tried fits the registers and the pins"))
 	}
@@ -124,66 +84,6 @@ func (s *Search) checkPlacements() error {
 		}
 	}
 	return nil
-}
-
-func (s *Search) plans() (plans []*plan) {
-	choices := unrollings
-	if s.Unroll > 0 {
-		choices = []int{s.Unroll}
-	}
-	for _, selected := range s.chooser.best {
-		for i, unroll := range choices {
-			g, ok := s.build(unroll, selected.choose)
-			if !ok || i > 0 && len(g.ops) > longestRound {
-				break
-			}
-			g.addControl()
-			floor := g.period(max(2, math.Ceil(g.unitPeriod())), 1, inRegisters)
-			least := max(int(g.period(floor, 1, anyEdge)), s.limits.bound(unroll).Cycles)
-			plans = append(plans, &plan{graph: g, interval: least, least: least, floor: int(floor)})
-		}
-	}
-	return plans
-}
-
-// tryPlans always takes the plan with the best hope. One that fails, or that the processor would
-// not run as fast as its timetable, gets a longer interval and so falls back in the queue.
-func (s *Search) tryPlans(ctx context.Context, deadline time.Time) {
-	const worthwhile = 0.99
-	plans := s.plans()
-	for attempts := 0; len(plans) > 0 && ctx.Err() == nil; attempts++ {
-		// A plan that has failed, or is like one that has, is less likely to keep its promise.
-		rank := func(p *plan) float64 { return p.hope() * (1 + 0.01*float64(p.seed)) }
-		p := slices.MinFunc(plans, func(a, b *plan) int { return cmp.Compare(rank(a), rank(b)) })
-		isSpent := attempts >= mostAttempts || time.Now().After(deadline)
-		if s.Best != nil && (isSpent || p.hope() >= worthwhile*s.Best.score()) {
-			return
-		}
-		s.tryPlan(ctx, p)
-		p.interval += max(1, (p.interval-p.least)/2)
-		for _, other := range plans {
-			if other.unroll >= p.unroll && s.Best == nil || other.unroll == p.unroll {
-				other.seed++
-			}
-		}
-		if p.interval > 4*p.least+16 || s.Best == nil && attempts > 4*mostAttempts {
-			plans = slices.DeleteFunc(plans, func(other *plan) bool { return other == p })
-		}
-	}
-}
-
-func (s *Search) tryPlan(ctx context.Context, p *plan) {
-	began := time.Now()
-	table, ok := p.place(ctx, p.interval, p.seed, sweeps)
-	if !ok {
-		return
-	}
-	found, ok := table.finish(ctx, float64(p.floor), packingTries)
-	if ok && (s.Best == nil || found.score() < s.Best.score()) {
-		s.Best = found
-		s.report(sched.Probe{Budget: found.Interval, Turns: found.Unroll, Instructions: len(found.Kernel) - 1,
-			Scope: sched.LocalSearch, Outcome: sched.Listed, Elapsed: time.Since(began)})
-	}
 }
 
 // Settled reports whether no shorter interval is possible for this unrolling.
@@ -241,22 +141,24 @@ func (s *Search) Try(ctx context.Context, interval int, limit time.Duration) err
 func (s *Search) question(interval int) question {
 	return question{unroll: s.Best.Unroll, interval: interval,
 		stages: max(2, ceilDiv(s.Best.Stages*s.Best.Interval, interval)),
-		allows: func(*way) bool { return true }}
+		scope:  sched.AllTerms, allows: func(*way) bool { return true }, limits: s.limits, goal: float64(interval)}
 }
+
+func (s *Search) isPromising(w *way) bool { return s.chooser.promising[w] }
 
 // attempt asks about the promising ways, and then about all.
 func (s *Search) attempt(ctx context.Context, interval int, deadline time.Time) (*Pipeline, sched.Outcome, error) {
 	all := s.question(interval)
 	narrow := all
-	narrow.allows = func(w *way) bool { return s.chooser.promising[w] }
+	narrow.scope, narrow.allows = sched.PromisingTerms, s.isPromising
 	if s.size(narrow) < s.size(all)/2 {
 		soon := time.Now().Add(time.Until(deadline) / 2)
-		found, outcome, err := s.ask(ctx, narrow, sched.PromisingTerms, soon)
+		found, outcome, err := s.ask(ctx, narrow, soon)
 		if err != nil || found != nil {
 			return found, outcome, err
 		}
 	}
-	found, outcome, err := s.ask(ctx, all, sched.AllTerms, deadline)
+	found, outcome, err := s.ask(ctx, all, deadline)
 	if outcome == sched.Unsatisfiable && s.isExact() {
 		s.refuted = true
 		s.Bound = Bound{interval + 1, "units and clusters together",
@@ -291,25 +193,26 @@ func (s *Search) size(q question) (size int) {
 
 // ask runs one probe. A satisfiable one gives no pipeline if the registers do not suffice, since
 // the formula knows nothing of them.
-func (s *Search) ask(
-	ctx context.Context, q question, scope sched.Scope, deadline time.Time,
-) (*Pipeline, sched.Outcome, error) {
+func (s *Search) ask(ctx context.Context, q question, deadline time.Time) (*Pipeline, sched.Outcome, error) {
 	began := time.Now()
-	if ctx.Err() != nil || !began.Before(deadline) || s.size(q) > mostLaunches {
+	if ctx.Err() != nil || !began.Before(deadline) || q.windows == nil && s.size(q) > mostLaunches {
 		return nil, sched.TimedOut, ctx.Err()
 	}
 	e := s.encode(q)
-	model, outcome, err := sched.Ask(ctx, s.solver, &e.Formula, deadline)
+	solver := s.solver
+	solver.Conflicts = q.conflicts
+	model, outcome, err := sched.Ask(ctx, solver, &e.Formula, deadline)
 	if err != nil {
 		return nil, outcome, err
 	}
-	s.report(sched.Probe{Budget: q.interval, Turns: q.unroll, Scope: scope, Outcome: outcome,
+	s.report(sched.Probe{Budget: q.interval, Turns: q.unroll, Scope: q.scope, Outcome: outcome,
 		Vars: e.Vars(), Clauses: e.Constraints(), Elapsed: time.Since(began)})
 	if outcome != sched.Satisfiable {
 		return nil, outcome, nil
 	}
 	if table, ok := e.decode(model); ok {
-		if found, ok := table.polish(ctx, sweeps/2).finish(ctx, float64(q.interval), packingTries); ok {
+		if found := table.bestLayout(ctx, q.goal); found != nil {
+			found.Solved = true
 			return found, outcome, nil
 		}
 	}
@@ -319,7 +222,7 @@ func (s *Search) ask(
 // WriteDIMACS writes the question whether a round fits in an interval, with a key to its launch variables.
 func (s *Search) WriteDIMACS(w io.Writer, interval int) error {
 	q := s.question(interval)
-	q.whole = true
+	q.whole, q.limits = true, nil // it is to confirm the bounds, not to rest on them
 	if s.size(q) > 10*mostLaunches {
 		return errors.New("the formula is too large to write")
 	}

@@ -345,7 +345,7 @@ func Ask(ctx context.Context, solver sat.Solver, f *sat.Formula, deadline time.T
 	switch {
 	case ctx.Err() != nil:
 		return nil, TimedOut, ctx.Err()
-	case errors.Is(err, context.DeadlineExceeded):
+	case errors.Is(err, context.DeadlineExceeded), errors.Is(err, sat.ErrGaveUp):
 		return nil, TimedOut, nil
 	case err != nil:
 		return nil, TimedOut, err

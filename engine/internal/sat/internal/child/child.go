@@ -26,6 +26,7 @@ const Marker = "CANDLER_SAT_CHILD"
 const (
 	Satisfiable   = 'S'
 	Unsatisfiable = 'U'
+	GaveUp        = 'G'
 )
 
 // A Row says that the weights of the true literals add up to at least AtLeast. Nil weights make
@@ -41,7 +42,7 @@ func init() {
 		return
 	}
 	in := bufio.NewReaderSize(os.Stdin, 1<<16)
-	vars, rows, err := decode(in)
+	vars, conflicts, rows, err := decode(in)
 	if err != nil {
 		os.Exit(1)
 	}
@@ -51,13 +52,14 @@ func init() {
 		in.ReadByte()
 		os.Exit(1)
 	}()
-	os.Stdout.Write(Solve(vars, rows))
+	os.Stdout.Write(Solve(vars, conflicts, rows))
 	os.Exit(0)
 }
 
 // Solve returns the reply to a question. It uses only the calls found reliable: a fresh solver
 // and one Solve, never Assume, AppendClause, Minimize or ParseCardConstrs. It consumes rows.
-func Solve(vars int, rows []Row) []byte {
+// It gives up after so many conflicts, unless that is 0.
+func Solve(vars, conflicts int, rows []Row) []byte {
 	value, rows, ok := propagate(vars, rows)
 	if !ok {
 		return []byte{Unsatisfiable}
@@ -76,8 +78,11 @@ func Solve(vars int, rows []Row) []byte {
 	problem := solver.ParseSliceNb(clauses, vars)
 	problem.Clauses = append(problem.Clauses, sums...)
 	s := solver.New(problem)
-	if s.Solve() != solver.Sat {
+	switch solveWithin(s, conflicts) {
+	case solver.Unsat:
 		return []byte{Unsatisfiable}
+	case solver.Indet:
+		return []byte{GaveUp}
 	}
 	reply := make([]byte, 1+vars)
 	reply[0] = Satisfiable
@@ -89,9 +94,31 @@ func Solve(vars int, rows []Row) []byte {
 	return reply
 }
 
+// solveWithin counts conflicts by the clauses that gophersat sends for its certificate, which is all
+// that it shows of its progress. A solver that has had too many is left waiting until the process ends.
+func solveWithin(s *solver.Solver, conflicts int) solver.Status {
+	if conflicts == 0 {
+		return s.Solve()
+	}
+	s.Certified, s.CertChan = true, make(chan string)
+	done := make(chan solver.Status)
+	go func() { done <- s.Solve() }()
+	for range conflicts + 1 {
+		select {
+		case <-s.CertChan:
+		case status := <-done:
+			return status
+		}
+	}
+	return solver.Indet
+}
+
 // AppendHeader starts a question. The rows follow, each by AppendRow.
-func AppendHeader(b []byte, vars, rows int) []byte {
-	return binary.AppendVarint(binary.AppendVarint(b, int64(vars)), int64(rows))
+func AppendHeader(b []byte, vars, conflicts, rows int) []byte {
+	for _, n := range []int{vars, conflicts, rows} {
+		b = binary.AppendVarint(b, int64(n))
+	}
+	return b
 }
 
 // AppendRow adds one row to a question.
@@ -105,7 +132,7 @@ func AppendRow(b []byte, r Row) []byte {
 	return binary.AppendVarint(b, int64(r.AtLeast))
 }
 
-func decode(in io.ByteReader) (vars int, rows []Row, err error) {
+func decode(in io.ByteReader) (vars, conflicts int, rows []Row, err error) {
 	number := func() int {
 		if err != nil {
 			return 0
@@ -121,11 +148,12 @@ func decode(in io.ByteReader) (vars int, rows []Row, err error) {
 		return numbers
 	}
 	vars = number()
+	conflicts = number()
 	for n := number(); n > 0 && err == nil; n-- {
 		rows = append(rows, Row{Lits: list(), Weights: list(), AtLeast: number()})
 	}
 	if vars < 0 {
 		err = errors.New("not a question")
 	}
-	return vars, rows, err
+	return vars, conflicts, rows, err
 }
