@@ -6,6 +6,7 @@
 package ev6
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 )
@@ -83,11 +84,29 @@ func (m *Machine) arbitration(allowed UnitSet, half byte) (units []Unit) {
 	return units
 }
 
-// Pace is the number of cycles that a pass through an aligned loop takes once it has settled.
-// Its branch is predicted, and its loads hit and wait for no store. The machine must slot.
-func (m *Machine) Pace(loop []Instruction) float64 {
-	const waiting = 1 << 30
+// stalls are the waits with which a loop is replayed. One that starts with a full queue, as after a
+// slow prologue, can settle into another rhythm than one that starts with an empty queue.
+var stalls = []int{0, 1, 3, 6}
+
+// Pace is the number of cycles that a pass through an aligned loop takes once it has settled, in the
+// worst of several starts. Its branch is predicted, and its loads hit and wait for no store. The
+// machine must slot.
+func (m *Machine) Pace(loop []Instruction) float64 { return m.paceUpTo(loop, math.Inf(1)) }
+
+// paceUpTo stops at a start that is too slow to be of interest.
+func (m *Machine) paceUpTo(loop []Instruction, most float64) (pace float64) {
 	micros, fetched := m.decode(loop)
+	for _, stall := range stalls {
+		if pace <= most {
+			pace = max(pace, m.replay(micros, fetched, stall))
+		}
+	}
+	return pace
+}
+
+// replay starts nothing in the first so many cycles.
+func (m *Machine) replay(micros []micro, fetched []int, stall int) float64 {
+	const waiting = 1 << 30
 	size := len(micros)
 	passes := max(leastPasses, replayedWords/size)
 	// ready holds, for each micro-op of the stream and each cluster, when its result can be read.
@@ -110,6 +129,9 @@ func (m *Machine) Pace(loop []Instruction) float64 {
 				next++
 			}
 			group = (group + 1) % len(fetched)
+		}
+		if cycle < stall {
+			continue
 		}
 		var taken UnitSet
 		queue = slices.DeleteFunc(queue, func(at int) bool {
@@ -166,10 +188,13 @@ func (m *Machine) Pack(code []Instruction, goal float64, tries int) (order []int
 		return order, 0
 	}
 	const wordCost = 1e-4 // of two layouts with one pace, the shorter wins
-	cost := func(order []int) float64 { return m.Pace(Laid(code, order)) + wordCost*float64(len(order)) }
-	least := cost(order)
+	// A cost is exact only up to most.
+	cost := func(order []int, most float64) float64 {
+		return m.paceUpTo(Laid(code, order), most) + wordCost*float64(len(order))
+	}
+	least := cost(order, math.Inf(1))
 	padded := m.padded(code)
-	if paddedCost := cost(padded); paddedCost < least {
+	if paddedCost := cost(padded, least); paddedCost < least {
 		order, least = padded, paddedCost
 	}
 	random := rand.New(rand.NewPCG(21264, 4))
@@ -177,7 +202,8 @@ func (m *Machine) Pack(code []Instruction, goal float64, tries int) (order []int
 	for try := 0; try < tries && least-wordCost*float64(len(order)) > goal+wordCost; try++ {
 		changed := vary(code, current, random)
 		// A slightly worse layout is sometimes taken, since good ones lie several changes apart.
-		if c := cost(changed); c <= currentCost+0.01*goal*random.ExpFloat64() {
+		bearable := currentCost + 0.01*goal*random.ExpFloat64()
+		if c := cost(changed, bearable); c <= bearable {
 			current, currentCost = changed, c
 		}
 		if currentCost < least {
@@ -189,7 +215,7 @@ func (m *Machine) Pack(code []Instruction, goal float64, tries int) (order []int
 			continue
 		}
 		shorter := slices.Delete(slices.Clone(order), at, at+1)
-		if c := cost(shorter); c < least {
+		if c := cost(shorter, least); c < least {
 			order, least = shorter, c
 		}
 	}

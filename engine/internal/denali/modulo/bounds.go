@@ -39,10 +39,12 @@ func (t *turn) limits(known selection) *limits {
 func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
 // operations is the fewest of a round that only the units of set i can run.
-func (l *limits) operations(i, unroll int) int {
-	count := unroll * l.demand[i]
-	for _, w := range l.control() {
-		if w.Units&^l.sets[i] == 0 {
+func (l *limits) operations(i, unroll int) int { return unroll*l.demand[i] + l.controlsOn(l.sets[i]) }
+
+// controlsOn counts the steps and the branch that only some units can run.
+func (t *turn) controlsOn(set ev6.UnitSet) (count int) {
+	for _, w := range t.control() {
+		if w.Units&^set == 0 {
 			count++
 		}
 	}

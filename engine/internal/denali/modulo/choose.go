@@ -126,10 +126,14 @@ func (t *turn) cheapest(latencyWeight float64) []*way {
 // A chooser keeps the best selections that its walks have met. It is seeded, and counts its effort in steps.
 type chooser struct {
 	*turn
-	random    *rand.Rand
-	best      []selection // the cheapest first
-	promising map[*way]bool
+	random *rand.Rand
+	best   []selection // the cheapest first
+	// kept holds the ways of those, and near those of any selection that came close to the best.
+	kept, near map[*way]bool
 }
+
+func (c *chooser) isKept(w *way) bool      { return c.kept[w] }
+func (c *chooser) isPromising(w *way) bool { return c.kept[w] || c.near[w] }
 
 const (
 	keptSelections = 3
@@ -138,11 +142,17 @@ const (
 )
 
 func (t *turn) selections(ctx context.Context) *chooser {
-	c := &chooser{turn: t, random: rand.New(rand.NewPCG(1981, 1988)), promising: map[*way]bool{}}
+	c := &chooser{turn: t, random: rand.New(rand.NewPCG(1981, 1988)), kept: map[*way]bool{}, near: map[*way]bool{}}
 	for _, latencyWeight := range []float64{0.01, 1} {
 		c.walk(ctx, t.cheapest(latencyWeight))
 	}
 	c.walk(ctx, t.quickest())
+	for _, selected := range c.best {
+		g, _ := t.build(1, selected.choose)
+		for _, o := range g.ops {
+			c.kept[o.way] = true
+		}
+	}
 	return c
 }
 
@@ -167,7 +177,7 @@ func (c *chooser) walk(ctx context.Context, ways []*way) {
 		c.remember(ways, cost)
 		if cost < c.best[0].cost+nearBest {
 			for i := range g.ops {
-				c.promising[g.ops[i].way] = true
+				c.near[g.ops[i].way] = true
 			}
 		}
 	}

@@ -38,14 +38,17 @@ type question struct {
 	unroll, interval, stages int
 	scope                    sched.Scope
 	allows                   func(*way) bool
-	conflicts                int     // as in sat.Solver
-	goal                     float64 // the pace at which a kernel is good enough
-	// whole keeps the launches that come too early to have their operands.
-	whole bool
-	// limits, unless nil, tells the solver how busy the units must be.
-	limits *limits
 	// windows, unless nil, says by turn and value when each may start.
 	windows [][]window
+	// whole keeps the launches that come too early to have their operands.
+	whole bool
+
+	// guess and limits, unless nil, give the hints of hints.go.
+	guess  *graph
+	limits *limits
+
+	conflicts int     // as in sat.Solver
+	goal      float64 // the pace at which a kernel is good enough
 }
 
 // A window is the times from first up to, but not including, end.
@@ -83,6 +86,10 @@ func (t *turn) encode(q question) *encoder {
 	e.protectOperands()
 	e.keepOrders()
 	e.limitUnits()
+	if q.guess != nil {
+		e.preferGuess()
+		e.shareUnits()
+	}
 	return e
 }
 
@@ -402,26 +409,6 @@ func (e *encoder) limitUnits() {
 	}
 	if e.question.limits != nil {
 		e.limitIdling(cells)
-	}
-}
-
-// limitIdling says what follows from counting, which a solver cannot find out for itself: units that
-// have nearly as much to do as they can must start something in nearly every cycle.
-func (e *encoder) limitIdling(cells [][]sat.Lit) {
-	const mostSpare = 6
-	for i, set := range e.question.limits.sets {
-		spare := set.Len()*e.interval - e.question.limits.operations(i, e.unroll)
-		if spare > mostSpare {
-			continue
-		}
-		var idle []sat.Lit
-		for cell, launches := range cells {
-			if set.Has(ev6.Unit(cell % len(e.Machine.Units))) {
-				idle = append(idle, e.NewVar())
-				e.Add(append(slices.Clip(launches), idle[len(idle)-1])...)
-			}
-		}
-		e.AtMost(spare, idle...)
 	}
 }
 

@@ -16,8 +16,9 @@
 //	graph.go      one choice of ways, unrolled into a dependence graph
 //	choose.go     a local search for a good choice
 //	bounds.go     what units and recurrences allow, whatever the choice
-//	place.go      a local search for cycles and units
+//	place.go      a local search for cycles and units, which also polishes the solver's
 //	encode.go     ways, cycles and units together, for the SAT solver
+//	hints.go      what counting can tell it
 //	registers.go  the order within each cycle, and registers
 //	emit.go       the short case, the prologue, the kernel and the epilogue
 //	plans.go      the search over unrollings, with small formulas

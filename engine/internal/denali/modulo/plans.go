@@ -2,9 +2,9 @@
 // go to the solver with the fastest first.
 //
 // The whole formula for 16 turns is beyond it, mostly because the turns are interchangeable. So here
-// they start evenly spaced, each instruction has a window of a few cycles, and the ways are those
-// of one promising selection. A "no" then refutes nothing, and the local search has a try. The effort
-// of both is counted in steps, so the result does not depend on the speed of the machine.
+// they start evenly spaced, each instruction has a window of a few cycles, and it chooses among the
+// promising ways only. A "no" then refutes nothing, and the local search has a try. The effort of
+// both is counted in steps, so the result does not depend on the speed of the machine.
 
 package modulo
 
@@ -33,6 +33,8 @@ const (
 	mostAttempts = 12
 	// planConflicts is the solver's effort for one plan.
 	planConflicts = 4000
+	// mostPlanTasks bounds the values times the turns that a plan's formula has to choose among.
+	mostPlanTasks = 300
 	// A window reaches so many cycles before and after an instruction's first guess.
 	windowBefore, windowAfter = 2, 6
 	// mostPolishes bounds the layouts that are tried for one model.
@@ -42,8 +44,7 @@ const (
 // A plan is a selection unrolled, with an interval to try.
 type plan struct {
 	*graph
-	selection int // an index into the chooser's best
-	interval  int
+	interval int
 	// least is the interval that units and recurrences allow. floor leaves out those through memory.
 	least, floor int
 	seed         uint64
@@ -71,7 +72,7 @@ func (s *Search) plans() (plans []*plan) {
 	if s.Unroll > 0 {
 		choices = []int{s.Unroll}
 	}
-	for selection, selected := range s.chooser.best {
+	for _, selected := range s.chooser.best {
 		for i, unroll := range choices {
 			g, ok := s.build(unroll, selected.choose)
 			if !ok || i > 0 && len(g.ops) > longestRound {
@@ -80,8 +81,7 @@ func (s *Search) plans() (plans []*plan) {
 			g.addControl()
 			floor := g.period(max(2, math.Ceil(g.unitPeriod())), 1, inRegisters)
 			least := max(int(g.period(floor, 1, anyEdge)), s.limits.bound(unroll).Cycles)
-			plans = append(plans, &plan{graph: g, selection: selection, interval: least, least: least,
-				floor: int(floor)})
+			plans = append(plans, &plan{graph: g, interval: least, least: least, floor: int(floor)})
 		}
 	}
 	return plans
@@ -91,7 +91,7 @@ func (s *Search) plans() (plans []*plan) {
 // not run as fast as its timetable, gets a longer interval and so falls back in the queue.
 func (s *Search) tryPlans(ctx context.Context, deadline time.Time) error {
 	const worthwhile = 0.99
-	plans, misfits := s.plans(), make([]int, len(s.chooser.best))
+	plans, misfits := s.plans(), 0
 	for attempts := 0; len(plans) > 0 && ctx.Err() == nil; attempts++ {
 		// A plan that has failed, or is like one that has, is less likely to keep its promise.
 		rank := func(p *plan) float64 { return p.hope() * (1 + 0.01*float64(p.seed)) }
@@ -105,8 +105,8 @@ func (s *Search) tryPlans(ctx context.Context, deadline time.Time) error {
 			return err
 		}
 		if !fits {
-			misfits[p.selection]++
-			p.slowDown(plans, misfits[p.selection])
+			misfits++
+			p.slowDown(plans, misfits)
 		}
 		p.interval += max(1, (p.interval-p.least)/2)
 		for _, other := range plans {
@@ -121,17 +121,17 @@ func (s *Search) tryPlans(ctx context.Context, deadline time.Time) error {
 	return nil
 }
 
-// slowDown follows a plan for which there is no timetable, the last of so many of its selection. Once
-// may be the fault of the unrolling. After that the pace is in doubt, as when a recurrence does not
-// fit one cluster, and the other unrollings must be slower, by a margin that doubles each time.
+// slowDown follows a plan for which there is no timetable, the last of so many. Once may be the fault
+// of its unrolling. After that the pace is in doubt, as when a recurrence does not fit one cluster,
+// and every other plan must be slower, by a margin that doubles each time.
 func (p *plan) slowDown(plans []*plan, misfits int) {
-	const firstMargin = 0.01
-	if misfits == 1 {
-		return
-	}
-	pace := float64(p.interval) / float64(p.unroll) * (1 + firstMargin*(math.Pow(2, float64(misfits-2))-1))
+	const firstMargin, mostMargin = 0.01, 0.15
+	margin := min(mostMargin, firstMargin*(math.Pow(2, float64(max(misfits, 2)-2))-1))
+	pace := float64(p.interval) / float64(p.unroll) * (1 + margin)
 	for _, other := range plans {
-		if other != p && other.selection == p.selection {
+		if other != p && other.unroll == p.unroll {
+			other.interval = max(other.interval, p.interval+1)
+		} else if other != p && misfits > 1 {
 			other.interval = max(other.interval, int(pace*float64(other.unroll))+1)
 		}
 	}
@@ -178,19 +178,37 @@ func (s *Search) questionFor(p *plan) (question, bool) {
 		return question{}, false
 	}
 	q := question{unroll: p.unroll, interval: p.interval, stages: ceilDiv(horizon+windowAfter, p.interval),
-		scope: sched.PromisingTerms, limits: s.limits, conflicts: planConflicts, goal: float64(p.floor)}
+		scope: sched.PromisingTerms, allows: s.chooser.isPromising, guess: p.graph, limits: s.limits,
+		conflicts: planConflicts, goal: float64(p.floor)}
 	for range p.unroll {
 		q.windows = append(q.windows, make([]window, len(s.ways)))
 	}
-	planned := map[*way]bool{}
 	for id, o := range p.ops {
 		if !o.isControl() {
-			planned[o.way] = true
 			q.windows[o.turn][o.value] = window{times[id] - windowBefore, times[id] + windowAfter + 1}
 		}
 	}
-	q.allows = func(w *way) bool { return planned[w] }
+	if s.countTasks(q) > mostPlanTasks {
+		q.allows = s.chooser.isKept
+	}
+	for _, o := range p.ops {
+		if !o.isControl() {
+			s.openWindows(q.windows[o.turn], o.value, q.allows)
+		}
+	}
 	return q, true
+}
+
+// openWindows gives a window to each operand that another way to a value would need, just ahead of the value's own.
+func (t *turn) openWindows(windows []window, v sched.ValueID, allows func(*way) bool) {
+	for _, w := range t.ways[v] {
+		for _, s := range w.sources {
+			if allows(w) && s.inTurn() && windows[s.value] == (window{}) {
+				windows[s.value] = window{windows[v].first - t.ways[s.value][0].Latency, windows[v].end - 1}
+				t.openWindows(windows, s.value, allows)
+			}
+		}
+	}
 }
 
 // bestLayout makes code of the solver's timetable. The formula knows nothing of registers, or of the

@@ -144,13 +144,11 @@ func (s *Search) question(interval int) question {
 		scope:  sched.AllTerms, allows: func(*way) bool { return true }, limits: s.limits, goal: float64(interval)}
 }
 
-func (s *Search) isPromising(w *way) bool { return s.chooser.promising[w] }
-
 // attempt asks about the promising ways, and then about all.
 func (s *Search) attempt(ctx context.Context, interval int, deadline time.Time) (*Pipeline, sched.Outcome, error) {
 	all := s.question(interval)
 	narrow := all
-	narrow.scope, narrow.allows = sched.PromisingTerms, s.isPromising
+	narrow.scope, narrow.allows = sched.PromisingTerms, s.chooser.isPromising
 	if s.size(narrow) < s.size(all)/2 {
 		soon := time.Now().Add(time.Until(deadline) / 2)
 		found, outcome, err := s.ask(ctx, narrow, soon)
@@ -181,21 +179,29 @@ func (s *Search) isExact() bool {
 	return !slices.Contains(s.optional, true)
 }
 
-// size estimates the tasks and times of a formula.
-func (s *Search) size(q question) (size int) {
+// countTasks counts the values for which a question allows a way, in all its turns.
+func (s *Search) countTasks(q question) (tasks int) {
 	for _, ways := range s.ways {
 		if slices.ContainsFunc(ways, q.allows) {
-			size += q.unroll * q.stages * q.interval
+			tasks += q.unroll
 		}
 	}
-	return size
+	return tasks
+}
+
+// size estimates the tasks and times of a formula.
+func (s *Search) size(q question) int {
+	if q.windows != nil {
+		return s.countTasks(q) * (windowBefore + 1 + windowAfter)
+	}
+	return s.countTasks(q) * q.stages * q.interval
 }
 
 // ask runs one probe. A satisfiable one gives no pipeline if the registers do not suffice, since
 // the formula knows nothing of them.
 func (s *Search) ask(ctx context.Context, q question, deadline time.Time) (*Pipeline, sched.Outcome, error) {
 	began := time.Now()
-	if ctx.Err() != nil || !began.Before(deadline) || q.windows == nil && s.size(q) > mostLaunches {
+	if ctx.Err() != nil || !began.Before(deadline) || s.size(q) > mostLaunches {
 		return nil, sched.TimedOut, ctx.Err()
 	}
 	e := s.encode(q)
