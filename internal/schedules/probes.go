@@ -90,7 +90,7 @@ func reply(p engine.Probe, w wording) string {
 // Footnote explains the * in the replies to some probes, or is empty.
 func Footnote(probes []engine.Probe) string {
 	if slices.ContainsFunc(probes, func(p engine.Probe) bool { return strings.Contains(reply(p, short), "*") }) {
-		return "* of the promising terms only"
+		return "* of the promising choices only"
 	}
 	return ""
 }
@@ -119,10 +119,12 @@ func Explain(p engine.Probe) (asked, answered string) {
 		answered = "No, by counting: the units, or a chain of results, need more cycles. No solver was asked."
 	case !isSolved(p):
 		answered = "Yes: code was found without a solver (" + p.Scope + "). That does not show it to be the best."
+	case answer == Timeout && p.Turns > 0 && p.Scope == promisingTerms:
+		answered = "Not known: the SAT solver gave up on the promising terms, to leave time for other tries."
 	case answer == Timeout:
 		answered = "Not known: the SAT solver ran out of time. :schedule-time gives it more."
 	case answer == No && p.Scope == promisingTerms:
-		answered = "Not with the promising terms, says the SAT solver (UNSAT). That refutes nothing: others may do."
+		answered = "Not with the promising choices, says the SAT solver (UNSAT). That refutes nothing: others may do."
 	case answer == No:
 		answered = "No: the SAT solver shows that the formula has no solution (UNSAT)."
 	case p.Turns > 0:

@@ -21,7 +21,8 @@ func overArrays(annotation, body string) string {
 
 func restricted(text string) string { return strings.Replace(text, "(r,", "(@restrict r,", 1) }
 
-// pipelined schedules a proc with no time for the solver, so that the answer does not depend on the speed of the test.
+// pipelined ends the search with its plans, whose effort is counted, so that the answer does not
+// depend on the speed of the test.
 func pipelined(t testing.TB, text string) (*Block, *modulo.Search) {
 	t.Helper()
 	p, r := matched(t, text)
@@ -45,7 +46,8 @@ func TestPipelinesReachTheirBounds(t *testing.T) {
 		{overArrays("@unroll(4)", "s = s ^ (a[i] & 0x5555555555555555) + k * k;"), 5, "fetch and issue", ""},
 		{overArrays("@unroll(4)", "s = s + a[i]; s = s + (s < a[i]);"), 5, "fetch and issue", "split over 4"},
 		{overArrays("@unroll(1)", "s = s * k + a[i];"), 8, "the recurrence through s", ""},
-		{overArrays("@unroll(1)", "s = s + a[i] * b[i];"), 2, "the loop's count", ""},
+		{overArrays("@unroll(1)", "s = s + a[i];"), 2, "the loop's count", ""},
+		{overArrays("@unroll(1)", "s = s + a[i] * b[i];"), 2, "fetch and issue", ""},
 		{overArrays("@unroll(4)", "r[i] = r[i] + a[i];"), 6, "units L0 L1", "r and a overlap"},
 		{restricted(overArrays("@unroll(4)", "r[i] = a[i] - mem[a + 8 * i + 8];")), 4, "fetch and issue",
 			"turn before"},
@@ -65,6 +67,23 @@ func TestTheUnrollingIsChosen(t *testing.T) {
 	_, loop := pipelined(t, sample(t, "checksum"))
 	if best := loop.Best; best.Pace > 1.15*float64(best.Unroll) || best.Nops > 0 {
 		t.Errorf("%d turns take %v cycles, with %d nops", best.Unroll, best.Pace, best.Nops)
+	}
+}
+
+func TestTheSolverFindsTheKernel(t *testing.T) {
+	for _, body := range []string{"s = s + a[i];", "r[i] = a[i] << k | t; t = a[i] >> 64 - k;", "s = s * k + a[i];"} {
+		if _, loop := pipelined(t, restricted(overArrays("", body))); !loop.Best.Solved || !loop.Settled() {
+			t.Errorf("for %s, solved is %v, and II = %d with the bound %v", body, loop.Best.Solved,
+				loop.Best.Interval, loop.Bound)
+		}
+	}
+}
+
+// With mulq the recurrence takes 8 cycles. Shifts and adds take more instructions, and fewer cycles.
+func TestARecurrenceGetsTheQuickestInstructions(t *testing.T) {
+	_, loop := pipelined(t, overArrays("@unroll(1)", "s = (s ^ a[i]) * 0x100000001b3;"))
+	if loop.Best.Interval > 5 {
+		t.Errorf("II = %d", loop.Best.Interval)
 	}
 }
 
@@ -211,6 +230,7 @@ func BenchmarkPipeline(b *testing.B) {
 			for b.Loop() {
 				_, loop := pipelined(b, c.text)
 				b.ReportMetric(loop.Best.Pace/float64(loop.Best.Unroll), "cycles/turn")
+				b.ReportMetric(map[bool]float64{true: 1}[loop.Best.Solved], "solved")
 			}
 		})
 	}

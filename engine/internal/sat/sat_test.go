@@ -123,6 +123,21 @@ func TestConcurrentSolvesDoNotCorruptEachOther(t *testing.T) {
 	group.Wait()
 }
 
+func TestALimitOnConflictsEndsOnlyAHardSearch(t *testing.T) {
+	limited := Solver{Conflicts: 200}
+	if _, ok, err := limited.Solve(t.Context(), pigeons(30)); ok || !errors.Is(err, ErrGaveUp) {
+		t.Errorf("30 pigeons: %v, %v", ok, err)
+	}
+	if _, ok, err := limited.Solve(t.Context(), pigeons(4)); ok || err != nil {
+		t.Errorf("4 pigeons: %v, %v", ok, err)
+	}
+	var easy Formula
+	easy.ExactlyOne(easy.NewVar(), easy.NewVar())
+	if _, ok, err := limited.Solve(t.Context(), &easy); !ok || err != nil {
+		t.Errorf("one of two: %v, %v", ok, err)
+	}
+}
+
 // pigeons asks for n pigeons in n−1 holes, which no solver refutes quickly from about 12 up.
 func pigeons(n int) *Formula {
 	f := new(Formula)
@@ -160,7 +175,7 @@ func TestChildEndsWhenItsParentIsGone(t *testing.T) {
 		t.Fatal(err)
 	}
 	f := pigeons(30)
-	in.Write(f.question(f.flips()))
+	in.Write(f.question(f.flips(), 0))
 	in.Close()
 	cmd.Wait()
 	if ctx.Err() != nil {

@@ -84,9 +84,9 @@ func (m *Machine) arbitration(allowed UnitSet, half byte) (units []Unit) {
 	return units
 }
 
-// stalls are the waits with which a loop is replayed. One that starts with a full queue, as after a
-// slow prologue, can settle into another rhythm than one that starts with an empty queue.
-var stalls = []int{0, 1, 3, 6}
+// starts is the number of ways in which a loop is entered. It can settle into different rhythms,
+// depending on what the code before it has left in flight.
+const starts = 8
 
 // Pace is the number of cycles that a pass through an aligned loop takes once it has settled, in the
 // worst of several starts. Its branch is predicted, and its loads hit and wait for no store. The
@@ -96,16 +96,14 @@ func (m *Machine) Pace(loop []Instruction) float64 { return m.paceUpTo(loop, mat
 // paceUpTo stops at a start that is too slow to be of interest.
 func (m *Machine) paceUpTo(loop []Instruction, most float64) (pace float64) {
 	micros, fetched := m.decode(loop)
-	for _, stall := range stalls {
-		if pace <= most {
-			pace = max(pace, m.replay(micros, fetched, stall))
-		}
+	for start := uint64(0); start < starts && pace <= most; start++ {
+		pace = max(pace, m.replay(micros, fetched, start))
 	}
 	return pace
 }
 
-// replay starts nothing in the first so many cycles.
-func (m *Machine) replay(micros []micro, fetched []int, stall int) float64 {
+// replay keeps units busy at random in the first few cycles, as the code before the loop might. Start 0 keeps none.
+func (m *Machine) replay(micros []micro, fetched []int, start uint64) float64 {
 	const waiting = 1 << 30
 	size := len(micros)
 	passes := max(leastPasses, replayedWords/size)
@@ -121,6 +119,7 @@ func (m *Machine) replay(micros []micro, fetched []int, stall int) float64 {
 		return true
 	}
 	var queue []int
+	busy := rand.NewPCG(start, 21264)
 	next, group := 0, 0
 	for cycle := 0; len(queue) > 0 || next < (passes+1)*size; cycle++ {
 		if count := fetched[group]; next < (passes+1)*size && len(queue)+count <= queueSize {
@@ -130,10 +129,10 @@ func (m *Machine) replay(micros []micro, fetched []int, stall int) float64 {
 			}
 			group = (group + 1) % len(fetched)
 		}
-		if cycle < stall {
-			continue
-		}
 		var taken UnitSet
+		if uint64(cycle) < 2*start {
+			taken = UnitSet(busy.Uint64())
+		}
 		queue = slices.DeleteFunc(queue, func(at int) bool {
 			op := &micros[at%size]
 			for _, unit := range op.units {

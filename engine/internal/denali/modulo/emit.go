@@ -122,9 +122,7 @@ func (t timetable) finish(ctx context.Context, goal float64, tries int) (*Pipeli
 		}
 	}
 	e.Pipeline.Unroll, e.Interval, e.Copies = t.unroll, t.interval, e.copies
-	for id := range opID(len(t.ops)) {
-		e.Stages = max(e.Stages, e.stage(id)+1)
-	}
+	e.Stages = e.stages()
 	hoisting, ok := e.hoist(ctx)
 	if !ok {
 		return nil, false

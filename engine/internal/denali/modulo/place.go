@@ -29,6 +29,22 @@ type timetable struct {
 func (t *timetable) cycle(id opID) int { return t.slots[id].time % t.interval }
 func (t *timetable) stage(id opID) int { return t.slots[id].time / t.interval }
 
+// busyStages returns the first and the last stage in which something of a round starts.
+func (t *timetable) busyStages() (first, last int) {
+	first = never
+	for id := range opID(len(t.ops)) {
+		if !t.ops[id].isControl() {
+			first, last = min(first, t.stage(id)), max(last, t.stage(id))
+		}
+	}
+	return min(first, last), last
+}
+
+func (t *timetable) stages() int {
+	first, last := t.busyStages()
+	return last - first + 1
+}
+
 // gap is the time from the start of one end of an edge to the start of the other.
 func (t *timetable) gap(e edge) int {
 	return t.slots[e.to].time + e.rounds*t.interval - t.slots[e.from].time
@@ -54,6 +70,7 @@ const (
 	waitPrice  = 2   // for each cycle that a result waits
 	// renamePrice is for each cycle that a result outlives the interval, and so needs a second register.
 	renamePrice = 6
+	stagePrice  = 8 // each makes the prologue and the epilogue longer
 	hot, cold   = 26.0, 7.0
 )
 
@@ -149,15 +166,42 @@ func (g *graph) place(ctx context.Context, interval int, seed uint64, sweeps int
 	return p.anneal(ctx, hot, sweeps)
 }
 
-// polish shortens the waits of a timetable that has no faults.
+// polish shortens the waits of a timetable that has no faults, and saves it a stage if it can.
 func (t timetable) polish(ctx context.Context, seed uint64, sweeps int) timetable {
+	if early := t.startingAtZero(); early.stages() < t.stages() {
+		if polished, ok := early.repair(ctx, seed, sweeps); ok {
+			return polished
+		}
+	}
+	polished, _ := t.repair(ctx, seed, sweeps)
+	return polished
+}
+
+// startingAtZero moves a round to the start of a pass. The loop's control stays, and may then be in its way.
+func (t timetable) startingAtZero() timetable {
+	first := never
+	for id, o := range t.ops {
+		if !o.isControl() {
+			first = min(first, t.slots[id].time)
+		}
+	}
+	t.slots = slices.Clone(t.slots)
+	for id, o := range t.ops {
+		if !o.isControl() {
+			t.slots[id].time -= first
+		}
+	}
+	return t
+}
+
+// repair anneals at a temperature that leaves most of a timetable as it is.
+func (t timetable) repair(ctx context.Context, seed uint64, sweeps int) (timetable, bool) {
 	t.slots = slices.Clone(t.slots)
 	p := newPlacer(t, seed)
 	for id := range opID(len(t.ops)) {
 		p.horizon = max(p.horizon, (t.stage(id)+1)*t.interval)
 	}
-	polished, _ := p.anneal(ctx, 2*cold, sweeps)
-	return polished
+	return p.anneal(ctx, 2*cold, sweeps)
 }
 
 func (p *placer) anneal(ctx context.Context, temperature float64, sweeps int) (best timetable, found bool) {
@@ -166,9 +210,9 @@ func (p *placer) anneal(ctx context.Context, temperature float64, sweeps int) (b
 	cooling := math.Pow(cold/temperature, 1/float64(sweeps))
 	for sweep := 0; sweep < sweeps && ctx.Err() == nil; sweep++ {
 		for id := range opID(len(p.ops)) {
-			if now.faults == 0 && now.waiting < least {
+			if now.faults == 0 && now.waiting+stagePrice < least && now.waiting+stagePrice*p.stages() < least {
 				best = timetable{p.graph, p.interval, append(best.slots[:0], p.slots...)}
-				least = now.waiting
+				least = now.waiting + stagePrice*p.stages()
 			}
 			now = now.plus(p.shake(id, temperature))
 		}

@@ -64,7 +64,8 @@ func score(cycles float64, unroll, copies int) float64 {
 }
 
 func (p *Pipeline) score() float64 {
-	return score(cmp.Or(p.Pace, float64(p.Interval)), p.Unroll, p.Copies)
+	const tieBreak = 1e-6 // for a shorter kernel, prologue and epilogue
+	return score(cmp.Or(p.Pace, float64(p.Interval)), p.Unroll, p.Copies) + tieBreak*float64(p.Nops+p.Stages)
 }
 
 func (s *Search) plans() (plans []*plan) {
@@ -147,6 +148,7 @@ func (s *Search) tryPlan(ctx context.Context, p *plan, deadline time.Time) (fits
 	// An outside solver has no limit on conflicts, and must leave time for the other plans.
 	found, outcome, err := s.ask(ctx, q, time.Now().Add(time.Until(deadline)/2))
 	s.keep(found)
+	s.gaveUp = s.gaveUp || outcome == sched.TimedOut
 	if err != nil || found != nil && found.Pace <= float64(p.interval) {
 		return true, err
 	}
@@ -188,7 +190,7 @@ func (s *Search) questionFor(p *plan) (question, bool) {
 			q.windows[o.turn][o.value] = window{times[id] - windowBefore, times[id] + windowAfter + 1}
 		}
 	}
-	if s.countTasks(q) > mostPlanTasks {
+	if s.gaveUp || s.countTasks(q) > mostPlanTasks {
 		q.allows = s.chooser.isKept
 	}
 	for _, o := range p.ops {
@@ -215,11 +217,15 @@ func (t *turn) openWindows(windows []window, v sched.ValueID, allows func(*way) 
 // order of fetch, so the timetable is polished in a few ways. It returns nil if none fits the registers.
 func (t timetable) bestLayout(ctx context.Context, goal float64) (best *Pipeline) {
 	for seed := range uint64(mostPolishes) {
-		found, ok := t.polish(ctx, seed, sweeps/2).finish(ctx, goal, packingTries)
+		polished := t.polish(ctx, seed, sweeps/2)
+		if ctx.Err() != nil {
+			return nil
+		}
+		found, ok := polished.finish(ctx, goal, packingTries)
 		if ok && (best == nil || found.score() < best.score()) {
 			best = found
 		}
-		if best != nil && best.Pace <= float64(t.interval) {
+		if best != nil && best.Pace <= float64(t.interval) && best.Nops == 0 {
 			break
 		}
 	}

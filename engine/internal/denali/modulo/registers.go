@@ -40,12 +40,7 @@ func (t timetable) allocate(registers int) (*allocation, bool) {
 
 // dropIdleStages makes the first stage of a round the first in which something starts.
 func (t *timetable) dropIdleStages() {
-	first := never
-	for id := range opID(len(t.ops)) {
-		if !t.ops[id].isControl() {
-			first = min(first, t.stage(id))
-		}
-	}
+	first, _ := t.busyStages()
 	t.slots = slices.Clone(t.slots)
 	for id := range opID(len(t.ops)) {
 		if t.ops[id].isControl() {

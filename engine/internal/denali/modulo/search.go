@@ -29,6 +29,7 @@ type Search struct {
 	solver  sat.Solver
 	report  func(sched.Probe)
 	refuted bool // Bound is the solver's
+	gaveUp  bool // on a plan, so the later ones offer it fewer ways
 }
 
 // mostLaunches bounds tasks × times; a larger formula would only use up memory.
