@@ -166,14 +166,15 @@ func (g *graph) place(ctx context.Context, interval int, seed uint64, sweeps int
 	return p.anneal(ctx, hot, sweeps)
 }
 
-// polish shortens the waits of a timetable that has no faults, and saves it a stage if it can.
+// polish shortens the waits of a timetable that has no faults, and with an even seed tries to save
+// it a stage. That may cost pace, so the odd seeds do not.
 func (t timetable) polish(ctx context.Context, seed uint64, sweeps int) timetable {
-	if early := t.startingAtZero(); early.stages() < t.stages() {
-		if polished, ok := early.repair(ctx, seed, sweeps); ok {
+	if early := t.startingAtZero(); seed%2 == 0 && early.stages() < t.stages() {
+		if polished, ok := early.reheat(ctx, hot, seed, sweeps); ok {
 			return polished
 		}
 	}
-	polished, _ := t.repair(ctx, seed, sweeps)
+	polished, _ := t.reheat(ctx, 2*cold, seed, sweeps)
 	return polished
 }
 
@@ -194,14 +195,14 @@ func (t timetable) startingAtZero() timetable {
 	return t
 }
 
-// repair anneals at a temperature that leaves most of a timetable as it is.
-func (t timetable) repair(ctx context.Context, seed uint64, sweeps int) (timetable, bool) {
+// reheat anneals a timetable within the stages that it has.
+func (t timetable) reheat(ctx context.Context, temperature float64, seed uint64, sweeps int) (timetable, bool) {
 	t.slots = slices.Clone(t.slots)
 	p := newPlacer(t, seed)
 	for id := range opID(len(t.ops)) {
 		p.horizon = max(p.horizon, (t.stage(id)+1)*t.interval)
 	}
-	return p.anneal(ctx, 2*cold, sweeps)
+	return p.anneal(ctx, temperature, sweeps)
 }
 
 func (p *placer) anneal(ctx context.Context, temperature float64, sweeps int) (best timetable, found bool) {
