@@ -217,6 +217,11 @@ func TestAContinueDoesNotKeepALoopFromItsPipeline(t *testing.T) {
 	pipelined(t, overArrays("@unroll(1)", "if a[i] & 3 { i = i + 1; continue; } s = s + a[i];"))
 }
 
+func TestAStepOnBothSidesDoesNotKeepALoopFromItsPipeline(t *testing.T) {
+	pipelined(t, `proc f(r, a, n) { let i = 0; @unroll(1) while i < n {
+		if mem[a + 8 * i] & 1 { mem[r + 8 * i] = 1; i = i + 1; } else { mem[r + 8 * i] = 2; i = i + 1; } } }`)
+}
+
 func BenchmarkPipeline(b *testing.B) {
 	for _, c := range []struct{ name, text string }{
 		{"sum", overArrays("", "s = s + a[i];")},

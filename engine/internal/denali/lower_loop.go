@@ -18,7 +18,8 @@ func (l *lowering) loop(s *imp.Loop) {
 		head.source = s
 	}
 	if !l.Plain {
-		s = &imp.Loop{At: s.At, Cond: s.Cond, Unroll: s.Unroll, Body: withoutContinue(s.Body), BodyFirst: s.BodyFirst}
+		body := withSharedEnds(withoutContinue(s.Body))
+		s = &imp.Loop{At: s.At, Cond: s.Cond, Unroll: s.Unroll, Body: body, BodyFirst: s.BodyFirst}
 	}
 	if before, rotated := l.rotate(s); rotated != nil && !l.Plain {
 		l.statements(before)
@@ -69,6 +70,35 @@ func withoutContinue(body []imp.Stmt) []imp.Stmt {
 		}
 	}
 	return body
+}
+
+// withSharedEnds writes "if c { A; x = e; } else { B; x = e; }" as "if c { A } else { B } x = e;".
+// Then a step no longer stands behind stores that could be made one.
+func withSharedEnds(body []imp.Stmt) (shared []imp.Stmt) {
+	for _, s := range body {
+		branch, ok := s.(*imp.If)
+		if !ok {
+			shared = append(shared, s)
+			continue
+		}
+		then, otherwise := withSharedEnds(branch.Then), withSharedEnds(branch.Else)
+		i, j := len(then), len(otherwise)
+		for i > 0 && j > 0 && assignAlike(then[i-1], otherwise[j-1]) {
+			i--
+			j--
+		}
+		shared = append(shared, &imp.If{At: branch.At, Cond: branch.Cond, Then: then[:i], Else: otherwise[:j]})
+		shared = append(shared, then[i:]...)
+	}
+	return shared
+}
+
+func assignAlike(a, b imp.Stmt) bool {
+	x, assigns := a.(*imp.Assign)
+	y, assignsToo := b.(*imp.Assign)
+	isAlike := func(d, e imp.Expr) bool { return imp.ExprString(d) == imp.ExprString(e) }
+	return assigns && assignsToo && slices.EqualFunc(x.Targets, y.Targets, isAlike) &&
+		slices.EqualFunc(x.Values, y.Values, isAlike)
 }
 
 // rotate gives a test to a loop that is left only by a break in its middle, as C's while (n--) is.
