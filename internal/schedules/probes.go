@@ -78,7 +78,7 @@ func reply(p engine.Probe, w wording) string {
 	case w == inFull:
 		who = p.Scope
 	}
-	if p.Scope == promisingTerms && AnswerOf(p) == No {
+	if p.Scope == promisingTerms && AnswerOf(p) != Yes {
 		answer += "*"
 	}
 	if w >= withOutcome && isSolved(p) && AnswerOf(p) != Timeout {

@@ -124,7 +124,8 @@ func (s *Search) tryPlans(ctx context.Context, deadline time.Time) error {
 
 // slowDown follows a plan for which there is no timetable, the last of so many. Once may be the fault
 // of its unrolling. After that the pace is in doubt, as when a recurrence does not fit one cluster,
-// and every other plan must be slower, by a margin that doubles each time.
+// and every other plan must be slower, by a margin that doubles each time. A whole number of cycles
+// a turn is never passed over, since it needs no unrolling.
 func (p *plan) slowDown(plans []*plan, misfits int) {
 	const firstMargin, mostMargin = 0.01, 0.15
 	margin := min(mostMargin, firstMargin*(math.Pow(2, float64(max(misfits, 2)-2))-1))
@@ -133,7 +134,8 @@ func (p *plan) slowDown(plans []*plan, misfits int) {
 		if other != p && other.unroll == p.unroll {
 			other.interval = max(other.interval, p.interval+1)
 		} else if other != p && misfits > 1 {
-			other.interval = max(other.interval, int(pace*float64(other.unroll))+1)
+			whole := (p.interval/p.unroll + 1) * other.unroll
+			other.interval = max(other.interval, min(int(pace*float64(other.unroll))+1, whole))
 		}
 	}
 }
