@@ -1,12 +1,16 @@
 package denali
 
-// A seeded comparison with gcc on random expressions. gcc chooses its instructions, and our
-// scheduler gives them the best cycles and units that it can, so only the choice is compared.
+// A seeded comparison with gcc on random expressions and well-known idioms. gcc chooses its
+// instructions, and our scheduler gives them the best cycles and units that it can, so only
+// the choice is compared.
 
 import (
+	"errors"
 	"flag"
 	"fmt"
+	"math"
 	"math/rand/v2"
+	"os"
 	"os/exec"
 	"regexp"
 	"slices"
@@ -17,11 +21,18 @@ import (
 
 	"candler/engine/internal/denali/ev6"
 	"candler/engine/internal/denali/sched"
+	"candler/engine/internal/lang/c"
+	"candler/engine/internal/lang/imp"
+	"candler/engine/internal/lang/source"
 	"candler/engine/internal/sat"
 	"candler/internal/tooltest"
 )
 
-var expressions = flag.Int("expressions", 220, "how many random expressions to compare with gcc")
+var (
+	expressions = flag.Int("expressions", 220, "how many random expressions to compare with gcc")
+	firstSeed   = flag.Uint64("seed", 0, "the seed of the first random expression")
+	only        = flag.String("only", "", "compare only the functions whose names match this pattern")
+)
 
 // A spelling is one expression in both languages.
 type spelling struct{ imp, c string }
@@ -35,11 +46,13 @@ func spelled(imp, c string, operands ...spelling) spelling {
 	return spelling{fmt.Sprintf(imp, imps...), fmt.Sprintf(c, cs...)}
 }
 
+func oneOf(r *rand.Rand, choices string) string {
+	all := strings.Fields(choices)
+	return all[r.IntN(len(all))]
+}
+
 func randomExpression(r *rand.Rand, depth int) spelling {
-	pick := func(choices string) string {
-		all := strings.Fields(choices)
-		return all[r.IntN(len(all))]
-	}
+	pick := func(choices string) string { return oneOf(r, choices) }
 	if depth == 0 || r.IntN(8) == 0 {
 		leaf := pick("a b c")
 		if r.IntN(3) > 0 {
@@ -70,7 +83,32 @@ func randomExpression(r *rand.Rand, depth int) spelling {
 	return spelled(form, "((U)"+form+")", x, y, z)
 }
 
-// gccProblem reads one function of gcc's. It reports false for code that branches or reaches memory.
+const cTypes = "char u8 short u16 int int u32 u32 long u64"
+
+// typedExpression is C over the parameters a, b and c, whatever their types. Its shifts are all defined.
+func typedExpression(r *rand.Rand, depth int) string {
+	if depth == 0 || r.IntN(8) == 0 {
+		return oneOf(r, oneOf(r, "a b c")+" a b c "+oneOf(r, "1 2 3 7 8 10 31 100 255 256 0xffff 0xff00 -1 1u 0x80000000"))
+	}
+	x, y, z := typedExpression(r, depth-1), typedExpression(r, depth-1), typedExpression(r, depth-1)
+	switch roll := r.IntN(100); {
+	case roll < 45:
+		return fmt.Sprintf("(%s %s %s)", x, oneOf(r, "+ - & | ^ + - & | ^ *"), y)
+	case roll < 62:
+		return fmt.Sprintf("(%s %s %s)", x, oneOf(r, "<< >>"), oneOf(r, "1 2 3 4 7 8 16 24 31"))
+	case roll < 72:
+		return fmt.Sprintf("((%s)%s)", oneOf(r, cTypes), x)
+	case roll < 79:
+		return fmt.Sprintf("(%s %s)", oneOf(r, "~ - !"), x)
+	case roll < 91:
+		return fmt.Sprintf("(%s %s %s)", x, oneOf(r, "< <= == != > >= && ||"), y)
+	case roll < 94:
+		return fmt.Sprintf("(%s %s %s)", x, oneOf(r, "/ %"), oneOf(r, "2 3 8 10 256"))
+	}
+	return fmt.Sprintf("(%s ? %s : %s)", x, y, z)
+}
+
+// gccProblem reads one function of gcc's. It reports false for code that branches, calls or stores.
 func gccProblem(assembly string) (sched.Problem, bool) {
 	p := sched.Problem{Machine: ev6.Default(), Describe: func(v sched.ValueID) string { return fmt.Sprint(v) }}
 	holds := map[string]sched.ValueID{}
@@ -87,13 +125,16 @@ func gccProblem(assembly string) (sched.Problem, bool) {
 	}
 	for _, line := range regexp.MustCompile(`(?m)^\t([a-z]\w*) (.*)`).FindAllStringSubmatch(assembly, -1) {
 		op := line[1]
-		operands := strings.FieldsFunc(line[2], func(r rune) bool { return strings.ContainsRune(",() ", r) })
+		text, _, _ := strings.Cut(line[2], "\t") // a relocation may follow
+		operands := strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(",() ", r) })
 		result := operands[len(operands)-1]
 		switch form := ev6.FormOf(op); {
 		case op == "ret":
 			p.Goals = []sched.Goal{{Value: read("$0").Value, Reg: ev6.Result}}
 			return p, true
-		case form == ev6.Address && !strings.Contains(line[2], "!"):
+		case strings.Contains(line[2], "!gpdisp"): // its caller might have set the global pointer
+			continue
+		case form == ev6.Address || form == ev6.Load:
 			result, operands = operands[0], operands[len(operands)-1:]
 		case form == ev6.Move && read(operands[0]).Value != sched.Fixed: // the scheduler makes the copies that it needs
 			holds[result] = read(operands[0]).Value
@@ -105,6 +146,9 @@ func gccProblem(assembly string) (sched.Problem, bool) {
 		}
 		t := &sched.Term{Op: op}
 		t.Timing, _ = p.Machine.Timing(op)
+		if ev6.FormOf(op) == ev6.Load { // of a constant, so only its time matters
+			t.Op = "addq"
+		}
 		for _, operand := range operands {
 			t.Args = append(t.Args, read(operand))
 		}
@@ -114,21 +158,18 @@ func gccProblem(assembly string) (sched.Problem, bool) {
 	return p, false
 }
 
-// gccCycles returns, for each expression, the cycles that gcc's instructions need, or -1 if they cannot be compared.
-func gccCycles(b *testing.B, all []spelling) (cycles []int) {
-	source := "typedef unsigned long U;\n"
-	for i, e := range all {
-		source += fmt.Sprintf("U f%d(U a, U b, U c) { return %s; }\n", i, e.c)
-	}
+// gccCycles returns the cycles that gcc's instructions need, for each function that can be compared.
+func gccCycles(b *testing.B, text string) map[string]int {
+	tooltest.Need(b, "alpha-linux-gnu-gcc")
 	gcc := exec.CommandContext(b.Context(), "alpha-linux-gnu-gcc",
-		strings.Fields("-w -O2 -fno-ipa-icf -mcpu=ev67 -S -o - -x c -")...)
-	gcc.Stdin = strings.NewReader(source)
+		strings.Fields("-w -O2 -fwrapv -fno-ipa-icf -mcpu=ev67 -S -o - -x c -")...)
+	gcc.Stdin = strings.NewReader(text)
 	assembly, err := gcc.Output()
 	if err != nil {
 		b.Fatal(err)
 	}
-	cycles = slices.Repeat([]int{-1}, len(all))
-	functions := regexp.MustCompile(`(?s)\.ent f(\d+)\n(.*?)\.end `)
+	cycles := map[string]int{}
+	functions := regexp.MustCompile(`(?s)\.ent (\w+)\n(.*?)\.end `)
 	for _, function := range functions.FindAllStringSubmatch(string(assembly), -1) {
 		p, ok := gccProblem(function[2])
 		if !ok {
@@ -141,34 +182,59 @@ func gccCycles(b *testing.B, all []spelling) (cycles []int) {
 		if err != nil {
 			b.Fatal(err)
 		}
-		i, _ := strconv.Atoi(function[1])
-		cycles[i] = search.Best.Cycles
+		cycles[function[1]] = search.Best.Cycles
 	}
 	return cycles
 }
 
-func BenchmarkAgainstGCC(b *testing.B) {
-	tooltest.Need(b, "alpha-linux-gnu-gcc")
-	var all []spelling
-	for seed := range uint64(*expressions) {
-		all = append(all, randomExpression(rand.New(rand.NewPCG(seed, 18)), 2+min(1, int(seed%3))))
+func fromC(t testing.TB, text string) *imp.File {
+	t.Helper()
+	translated, err := c.Translate(&source.File{Name: "test.c", Text: text}, c.Options{})
+	if err != nil {
+		t.Fatal(err)
 	}
-	theirs := gccCycles(b, all)
+	file, err := imp.Parse(translated)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return file
+}
+
+// cyclesAgainst gives the cycles of all of a proc's blocks. The solver is asked only if a rival's are not met without it.
+func cyclesAgainst(b *testing.B, file *imp.File, proc *imp.Func, rival int) (cycles int) {
+	p, r := matchedProc(b, file, proc)
+	r.Budget, r.TimeLimit = max(rival, 1), 5*time.Second
+	result, err := p.Schedule(b.Context(), r)
+	if _, lost := errors.AsType[*sched.Impossible](err); lost {
+		r.Budget = math.MaxInt
+		result, err = p.Schedule(b.Context(), r)
+	}
+	if err != nil {
+		b.Fatalf("%v\n%v", err, p.Proc)
+	}
+	for _, block := range result.Blocks {
+		cycles += block.Best.Cycles
+	}
+	return cycles
+}
+
+// compare sets each proc of a file against a rival's cycles, and logs those that lose.
+func compare(b *testing.B, file *imp.File, rival map[string]int, describe func(proc string) string) {
 	for b.Loop() {
 		var wins, ties, losses float64
-		for i, e := range all {
-			if theirs[i] < 0 {
+		for _, proc := range file.Funcs {
+			theirs, ok := rival[proc.Name]
+			if !ok || !regexp.MustCompile(*only).MatchString(proc.Name) {
 				continue
 			}
-			p, r := matched(b, "proc f(a, b, c) { return "+e.imp+"; }")
-			switch ours := schedule(b, p, r).Blocks[0].Best.Cycles; {
-			case ours < theirs[i]:
+			switch ours := cyclesAgainst(b, file, proc, theirs); {
+			case ours < theirs:
 				wins++
-			case ours == theirs[i]:
+			case ours == theirs:
 				ties++
 			default:
 				losses++
-				b.Logf("%s takes %d cycles, and gcc's %d", e.imp, ours, theirs[i])
+				b.Logf("%d cycles, not %d: %s", ours, theirs, describe(proc.Name))
 			}
 		}
 		b.ReportMetric(wins, "wins")
@@ -177,31 +243,93 @@ func BenchmarkAgainstGCC(b *testing.B) {
 	}
 }
 
-// BenchmarkIdioms compares well-known expressions, which read the same in both languages, with gcc's.
-func BenchmarkIdioms(b *testing.B) {
-	tooltest.Need(b, "alpha-linux-gnu-gcc")
-	swap := func(bytes int) string {
-		var parts []string
-		for i := range bytes {
-			parts = append(parts, fmt.Sprintf("(((a >> %d) & 255) << %d)", 8*i, 8*(bytes-1-i)))
-		}
-		return strings.Join(parts, " | ")
+// lineOf finds a function in a text that has one a line.
+func lineOf(text string) func(name string) string {
+	return func(name string) string { return regexp.MustCompile(`.* ` + name + `\(.*`).FindString(text) }
+}
+
+// eachSeed gives the number, the source of chance and the depth of each random expression.
+func eachSeed(visit func(seed uint64, r *rand.Rand, depth int)) {
+	for seed := *firstSeed; seed < *firstSeed+uint64(*expressions); seed++ {
+		visit(seed, rand.New(rand.NewPCG(seed, 18)), 2+min(1, int(seed%3)))
 	}
-	for _, idiom := range []struct{ name, text string }{
-		{"select", "(a & c) | (b & ~c)"},
-		{"swap4", swap(4)},
-		{"swap5", swap(5)},
-		{"swap8", swap(8)},
-		{"pack3", "(a & 255) | ((b & 255) << 8) | ((c & 255) << 16)"},
-	} {
-		b.Run(idiom.name, func(b *testing.B) {
-			theirs := gccCycles(b, []spelling{{idiom.text, idiom.text}})[0]
-			for b.Loop() {
-				p, r := matched(b, "proc f(a, b, c) { return "+idiom.text+"; }")
-				r.TimeLimit = 5 * time.Second
-				b.ReportMetric(float64(schedule(b, p, r).Blocks[0].Best.Cycles), "cycles")
-				b.ReportMetric(float64(theirs), "gcc-cycles")
+}
+
+func BenchmarkAgainstGCC(b *testing.B) {
+	inImp, inC := "", "typedef unsigned long U;\n"
+	eachSeed(func(seed uint64, r *rand.Rand, depth int) {
+		e := randomExpression(r, depth)
+		inImp += fmt.Sprintf("proc f%d(a, b, c) { return %s; }\n", seed, e.imp)
+		inC += fmt.Sprintf("U f%d(U a, U b, U c) { return %s; }\n", seed, e.c)
+	})
+	file, err := imp.ParseString("test.imp", inImp)
+	if err != nil {
+		b.Fatal(err)
+	}
+	compare(b, file, gccCycles(b, inC), lineOf(inImp))
+}
+
+func BenchmarkTypesAgainstGCC(b *testing.B) {
+	text := "typedef unsigned char u8; typedef unsigned short u16; typedef unsigned u32; typedef unsigned long u64;\n"
+	eachSeed(func(seed uint64, r *rand.Rand, depth int) {
+		text += fmt.Sprintf("%s f%d(%s a, %s b, %s c) { return %s; }\n", oneOf(r, cTypes), seed, oneOf(r, cTypes),
+			oneOf(r, cTypes), oneOf(r, cTypes), typedExpression(r, depth))
+	})
+	compare(b, fromC(b, text), gccCycles(b, text), lineOf(text))
+}
+
+func idioms(t testing.TB) string {
+	text, err := os.ReadFile("testdata/idioms.c")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(text)
+}
+
+func BenchmarkIdioms(b *testing.B) {
+	text := idioms(b)
+	compare(b, fromC(b, text), gccCycles(b, text), lineOf(text))
+}
+
+// reorder shuffles the operands of each chain of an associative and commutative operator.
+func reorder(r *rand.Rand, e imp.Expr) {
+	top, ok := e.(*imp.Binary)
+	if !ok || !slices.Contains([]imp.Op{imp.Add, imp.Mul, imp.And, imp.Or, imp.Xor}, top.Op) {
+		for _, operand := range imp.Operands(e) {
+			reorder(r, operand)
+		}
+		return
+	}
+	var places []*imp.Expr
+	for links := []*imp.Binary{top}; len(links) > 0; links = links[1:] {
+		for _, place := range []*imp.Expr{&links[0].X, &links[0].Y} {
+			if link, ok := (*place).(*imp.Binary); ok && link.Op == top.Op {
+				links = append(links, link)
+			} else {
+				reorder(r, *place)
+				places = append(places, place)
+			}
+		}
+	}
+	r.Shuffle(len(places), func(i, j int) { *places[i], *places[j] = *places[j], *places[i] })
+}
+
+// BenchmarkReordered sets each idiom, with its operands shuffled, against itself as it was written.
+func BenchmarkReordered(b *testing.B) {
+	file := fromC(b, idioms(b))
+	r := rand.New(rand.NewPCG(*firstSeed, 18))
+	written, shuffled := map[string]int{}, map[string]string{}
+	for _, proc := range file.Funcs {
+		if proc.Helper || !regexp.MustCompile(*only).MatchString(proc.Name) {
+			continue
+		}
+		written[proc.Name] = cyclesAgainst(b, file, proc, math.MaxInt)
+		imp.Walk(proc.Body, func(s imp.Stmt) {
+			for _, e := range imp.Exprs(s) {
+				reorder(r, e)
 			}
 		})
+		shuffled[proc.Name] = (&imp.File{Funcs: []*imp.Func{proc}}).String()
 	}
+	compare(b, file, written, func(proc string) string { return shuffled[proc] })
 }
