@@ -26,6 +26,8 @@ const (
 	wantedTrials, maxTrials = 200, 2000
 	// turnsPerTrial and maxCheckWork keep loops from making the check slow.
 	turnsPerTrial, maxCheckWork = 300, 600_000
+	// patientTrial has small arguments, and comes before the work can have run out.
+	patientTrial = 9
 )
 
 // A witness watches the source run.
@@ -46,8 +48,20 @@ func (w *witness) watch(e imp.Expr, value *big.Int) {
 	}
 }
 
+// allow lets the code reach some quadwords of its own. It reports false if the source has reached one.
+func (w *witness) allow(own map[uint64]uint64) bool {
+	for address := range own {
+		if w.touched[address] {
+			return false
+		}
+		w.touched[address] = true
+	}
+	return true
+}
+
 func (p *Program) check(ctx context.Context, routines []ev6.Routine) (check Check, err error) {
-	simulator := ev6.NewSimulator(routines, p.firstGlobal())
+	image := p.globals.image()
+	simulator := ev6.NewSimulator(routines, image.start)
 	meanings := p.opMeanings()
 	w := &witness{alignments: p.alignments()}
 	inputs := p.newInputMaker(len(w.alignments) > 0)
@@ -59,9 +73,10 @@ func (p *Program) check(ctx context.Context, routines []ev6.Routine) (check Chec
 	}
 	for trial := 0; trial < maxTrials && check.Agreed < wantedTrials && (w.work < maxCheckWork || trial < 16); trial++ {
 		start := inputs.next(trial)
+		maps.Copy(start.Memory, image.addresses)
 		in := imp.Input{Args: bigWords(start.Args), Reads: bigWords(start.Inputs), Memory: memoryOf(start),
-			Fuel: turnsPerTrial, Op: meanings.apply, Watch: w.watch}
-		if trial%500 == 499 && check.Agreed == 0 {
+			Moved: image.moved, Fuel: turnsPerTrial, Op: meanings.apply, Watch: w.watch}
+		if check.Agreed == 0 && (trial%500 == 499 || trial == patientTrial) {
 			in.Fuel = 100_000 // perhaps its loops are long whatever the input
 		}
 		w.aligned = true
@@ -81,9 +96,11 @@ func (p *Program) check(ctx context.Context, routines []ev6.Routine) (check Chec
 			check.Skipped = "a trusted fact did not hold"
 		case !w.aligned:
 			check.Skipped = "an address was not a multiple of the size of what is there"
+		case !w.allow(image.addresses):
+			check.Skipped = "the source reached outside a global"
 		default:
 			// A turn or a call runs no instruction twice, but for the 64 steps of a division.
-			got, err := simulator.Call(p.Proc.Name, p.asPassed(start), (in.Fuel+2)*size*64)
+			got, err := simulator.Call(p.Proc.Name, p.asPassed(start, image), (in.Fuel+2)*size*64)
 			if err := p.disagreement(want, w.touched, got, err); err != nil {
 				return check, p.blame(start, err)
 			}
@@ -94,15 +111,10 @@ func (p *Program) check(ctx context.Context, routines []ev6.Routine) (check Chec
 }
 
 // asPassed is an input as the calling convention has it, with the globals in memory.
-func (p *Program) asPassed(start ev6.Run) ev6.Run {
-	passed := ev6.Run{Inputs: start.Inputs, Memory: map[uint64]uint64{}}
+func (p *Program) asPassed(start ev6.Run, globals image) ev6.Run {
+	passed := ev6.Run{Inputs: start.Inputs, Memory: maps.Clone(globals.contents)}
 	for i, arg := range start.Args {
 		passed.Args = append(passed.Args, inRegister(p.Proc.Types[p.Proc.Params[i]]).Wrap(arg))
-	}
-	for _, g := range p.File.Globals {
-		for i, n := range g.Words {
-			passed.Memory[g.Address+8*uint64(i)] = word(n.Value)
-		}
 	}
 	maps.Copy(passed.Memory, start.Memory)
 	return passed

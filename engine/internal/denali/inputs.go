@@ -93,6 +93,7 @@ func (m *inputMaker) next(trial int) (run ev6.Run) {
 	for range m.IntN(6) {
 		run.Inputs = append(run.Inputs, draw())
 	}
+	run.Memory = map[uint64]uint64{}
 	if m.withMemory {
 		run.Memory = m.memory(starts)
 	}

@@ -13,6 +13,7 @@ import (
 
 	"candler/engine/internal/denali/ev6"
 	"candler/engine/internal/denali/sched"
+	"candler/engine/internal/lang/imp"
 )
 
 // globalsArrive is where a routine's first block finds the address of the globals.
@@ -69,7 +70,9 @@ func (p *Program) link(machine *ev6.Machine, scheduled []Scheduled) (routines []
 			}
 		}
 		if i+1 == len(p.Blocks) || p.Blocks[i+1].Proc != b.Proc {
-			l.blocks[0].Local = p.File.Func(b.Proc).Helper
+			fn := p.File.Func(b.Proc)
+			l.blocks[0].Local = fn != p.Proc && (fn.Helper || fn.Linkage.Scope == imp.Private)
+			l.blocks[0].Symbol = fn.Linkage.Symbol
 			routines = append(routines, l.blocks)
 			l.blocks = nil
 		}
@@ -152,31 +155,4 @@ func (l *linker) addBlock(label string, i int, s *sched.Schedule) {
 	if isHost(b.target) {
 		l.add("", setGlobalPointer(ev6.ReturnAddress)...)
 	}
-}
-
-// firstGlobal is the address that the interpreter gives to ev6.DataSymbol.
-func (p *Program) firstGlobal() uint64 {
-	if len(p.File.Globals) == 0 {
-		return 0
-	}
-	return p.File.Globals[0].Address
-}
-
-// data lists the globals, if the code uses any.
-func (p *Program) data() (data []ev6.Datum) {
-	if !slices.ContainsFunc(p.Blocks, func(b *Block) bool { return b.readsGlobals }) {
-		return nil
-	}
-	for _, g := range p.File.Globals {
-		datum := ev6.Datum{Name: g.Name, Bytes: g.Bytes}
-		for _, n := range g.Words {
-			w := ev6.Word{Value: word(n.Value), Relative: n.Symbol != ""}
-			if w.Relative {
-				w.Value -= p.firstGlobal()
-			}
-			datum.Words = append(datum.Words, w)
-		}
-		data = append(data, datum)
-	}
-	return data
 }

@@ -28,6 +28,7 @@ type lowering struct {
 	fn       *imp.Func
 	meanings *opMeanings
 	surveyor func() (*peggy.Surveyor, error)
+	data     dataLayout
 	// byCopying holds the loops whose @unroll is obeyed here, since they are not pipelined.
 	byCopying map[*imp.Loop]bool
 
@@ -52,7 +53,7 @@ type loopExits struct{ next, done *basicBlock }
 // lower returns the blocks of a proc in the order of their addresses, unreachable ones included.
 func (p *Program) lower(fn *imp.Func, byCopying map[*imp.Loop]bool) (*lowering, error) {
 	l := &lowering{termPool: p.pool, judge: p.judge, Options: p.options, meanings: p.meanings, fn: fn,
-		surveyor: p.surveyor, byCopying: byCopying, seen: map[variable]bool{}, at: fn.At}
+		surveyor: p.surveyor, data: p.globals, byCopying: byCopying, seen: map[variable]bool{}, at: fn.At}
 	l.begin(newBlock())
 	for i, name := range fn.Params {
 		v := variable{name, 0}
@@ -121,17 +122,6 @@ func (l *lowering) fresh(name string) variable {
 	v := variable{name, l.temporary().scope}
 	l.note(v)
 	return v
-}
-
-// globals is the variable that holds the address of the first global.
-var globals = variable{"globals", -1}
-
-// symbol is the address of a global, which only the linker knows.
-func (l *lowering) symbol(n *imp.Num) *term {
-	entry := l.blocks[0]
-	entry.arrivals[globals] = globalsArrive
-	entry.input(globals)
-	return l.plusTimes(l.read(globals), l.number(word(n.Value)-l.file.Globals[0].Address), 1)
 }
 
 func (l *lowering) statements(body []imp.Stmt) {

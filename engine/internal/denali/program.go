@@ -31,6 +31,7 @@ type Program struct {
 	meanings *opMeanings
 	// surveyor compiles Peggy's axioms, when the first loop needs them.
 	surveyor func() (*peggy.Surveyor, error)
+	globals  dataLayout
 	// pointers has a bit for each parameter of Proc that an address is computed from.
 	pointers paramSet
 }
@@ -103,6 +104,7 @@ func Translate(file *imp.File, proc *imp.Func, options Options) (*Program, error
 	p := &Program{File: file, Proc: proc, options: options, pool: termPool{}, judge: newJudge(file)}
 	p.meanings = p.opMeanings()
 	p.surveyor = sync.OnceValues(func() (*peggy.Surveyor, error) { return peggy.NewSurveyor(file) })
+	p.globals = layData(file)
 	for procs, i := []*imp.Func{proc}, 0; i < len(procs); i++ {
 		if name := procs[i].Name; isHost(name) {
 			return nil, source.Errorf(file.Source.At(int(procs[i].At)),

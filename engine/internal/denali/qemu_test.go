@@ -4,10 +4,12 @@ package denali
 
 import (
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -18,19 +20,23 @@ import (
 )
 
 // underQemu links assembly with a C program, and returns what that prints.
-func underQemu(t *testing.T, assembly, program string) string {
+func underQemu(t *testing.T, assembly, program string, moreAssembly ...string) string {
 	t.Helper()
 	tooltest.Need(t, "alpha-linux-gnu-gcc", "qemu-alpha")
 	dir := t.TempDir()
-	for name, text := range map[string]string{"code.s": assembly,
-		"main.c": "#include <stdio.h>\ntypedef unsigned long u64;\n" + program} {
+	files := map[string]string{"code.s": assembly, "main.c": "#include <stdio.h>\ntypedef unsigned long u64;\n" + program}
+	for i, text := range moreAssembly {
+		files[fmt.Sprint("more", i, ".s")] = text
+	}
+	names := strings.Join(slices.Sorted(maps.Keys(files)), " ")
+	for name, text := range files {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o666); err != nil {
 			t.Fatal(err)
 		}
 	}
 	var output []byte
 	// With linker relaxation, any static program crashes under qemu-alpha.
-	for _, line := range []string{"alpha-linux-gnu-gcc -static -Wl,--no-relax -mcpu=ev67 -o test main.c code.s",
+	for _, line := range []string{"alpha-linux-gnu-gcc -static -Wl,--no-relax -mcpu=ev67 -o test " + names,
 		"qemu-alpha -cpu ev67 ./test"} {
 		words := strings.Fields(line)
 		cmd := exec.CommandContext(t.Context(), words[0], words[1:]...)
@@ -183,4 +189,43 @@ func TestCallsKeepTheConventionUnderQemu(t *testing.T) {
 			void candler_use(u64 value) { printf("%lu\n", value); }
 			int main() {`+calls.String()+"}"), want.String())
 	}
+}
+
+func assembledC(t *testing.T, text, name string) string {
+	file := fromC(t, text)
+	i := slices.IndexFunc(file.Funcs, func(fn *imp.Func) bool { return fn.Name == name || fn.Linkage.Symbol == name })
+	p, r := matchedProc(t, file, file.Funcs[i])
+	r.TimeLimit = 100 * time.Millisecond
+	result := schedule(t, p, r)
+	return ev6.Assembly(r.Machine, result.Routines, result.Data...)
+}
+
+func TestSeveralGlobalsUnderQemu(t *testing.T) {
+	sameLines(t, underQemu(t, assembledC(t, `
+		static const short wide[40] = {-100, 200, 300};
+		static const char narrow[3] = {1, 2, 3}, *const both[] = {narrow, "abc"};
+		long pick(int i) { static int calls; i &= 1; return wide[i + 1] * ++calls + both[i][2]; }`, "pick"),
+		`long pick(int); int main() { for (int i = 0; i < 3; i++) printf("%ld\n", pick(i)); }`), "203\n699\n603\n")
+}
+
+func TestNamesAreLinkedAsInC(t *testing.T) {
+	// The translation keeps the names use and mem for itself.
+	const stack = `
+		int top;
+		long mem[8];
+		extern const short weights[];
+		static long digits(unsigned long n) { return n ? 1 + digits(n >> 4) : 0; }
+		void use(long n) { mem[top++] = digits(n) * weights[n & 1]; }
+		static long pop(void) { return top ? (top--, digits(top + 1) + mem[top]) : -1; }`
+	sameLines(t, underQemu(t, assembledC(t, stack, "use"), `
+		extern int top;
+		extern long mem[];
+		const short weights[] = {10, -7};
+		long pop(void), digits = 0;
+		void use(long);
+		int main() {
+			use(0x100), use(0x11);
+			printf("%d %ld\n", top, mem[1]);
+			for (int i = 0; i < 3; i++) printf("%ld\n", pop());
+		}`, assembledC(t, stack, "pop")), "2 -14\n-13\n31\n-1\n")
 }

@@ -3,6 +3,7 @@
 package ev6
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -28,7 +29,9 @@ type Block struct {
 	Layout Layout
 	// Frame is set on the block that completes its routine's frame.
 	Frame *Frame
-	Local bool // on a routine's first block: other files cannot call it
+	// On a routine's first block, Local says that other files cannot call it, and Symbol, if set, by what name they do.
+	Local  bool
+	Symbol string
 }
 
 // A Frame tells debuggers and exception handlers how to find a routine's caller.
@@ -48,7 +51,7 @@ const (
 	UseSymbol  = "candler_use"
 )
 
-// DataSymbol is the label of a program's first global.
+// DataSymbol is the label of the data that a program reaches from its global pointer.
 const DataSymbol = ".Lglobals"
 
 // A Relocation is an offset that only the linker knows.
@@ -64,17 +67,20 @@ const (
 	TableEntry // from the global pointer to the quadword that holds a symbol's address
 )
 
-// A Datum is one global. It follows the one before it, at the next multiple of 16.
+// A Datum is one piece of data.
 type Datum struct {
-	Name  string
-	Bytes int64
-	Words []Word // the rest is zero
+	Name string
+	// Public makes Name a symbol. Any other datum lies at Offset from DataSymbol, beyond the one before it.
+	Public bool
+	Offset int64
+	Bytes  int64
+	Words  []Word // the rest is zero
 }
 
-// A Word is a number, or if Relative is set, an offset from DataSymbol.
+// A Word is a number, added to the address of a symbol if it has one.
 type Word struct {
-	Value    uint64
-	Relative bool
+	Value  uint64
+	Symbol string
 }
 
 // An assembler writes one file.
@@ -92,19 +98,20 @@ func Assembly(m *Machine, routines []Routine, data ...Datum) string {
 	a.WriteString("\t.arch ev67\n\t.set noat\n\t.set noreorder\n\t.text\n")
 	for _, routine := range routines {
 		a.WriteString("\n\t.align 4\n")
-		if !routine[0].Local {
-			fmt.Fprintf(a, "\t.globl %s\n", routine[0].Label)
+		first := routine[0]
+		first.Label = cmp.Or(first.Symbol, first.Label)
+		if !first.Local {
+			fmt.Fprintf(a, "\t.globl %s\n", first.Label)
 		}
-		fmt.Fprintf(a, "\t.ent %s\n", routine[0].Label)
+		fmt.Fprintf(a, "\t.ent %s\n", first.Label)
 		a.words = 0
-		for _, block := range routine {
+		a.block(first)
+		for _, block := range routine[1:] {
 			a.block(block)
 		}
-		fmt.Fprintf(a, "\t.end %s\n", routine[0].Label)
+		fmt.Fprintf(a, "\t.end %s\n", first.Label)
 	}
-	if len(data) > 0 {
-		a.data(data)
-	}
+	a.data(data)
 	a.WriteString("\t.section .note.GNU-stack,\"\",@progbits\n")
 	return a.String()
 }
@@ -173,22 +180,44 @@ func (a *assembler) frame(f *Frame) {
 }
 
 func (a *assembler) data(data []Datum) {
-	section := ".section .bss"
-	if slices.ContainsFunc(data, func(d Datum) bool { return len(d.Words) > 0 }) {
-		section = ".data"
+	private := slices.DeleteFunc(slices.Clone(data), func(d Datum) bool { return d.Public })
+	if len(private) > 0 {
+		a.section(private...)
+		fmt.Fprintf(a, "%s:\n", DataSymbol)
 	}
-	fmt.Fprintf(a, "\n\t%s\n\t.align 4\n%s:\n", section, DataSymbol)
+	for _, d := range private {
+		fmt.Fprintf(a, "\t.org %s+%d # %s\n", DataSymbol, d.Offset, d.Name)
+		a.contents(d)
+	}
 	for _, d := range data {
-		fmt.Fprintf(a, "\t.align 4 # %s\n", d.Name)
-		for _, w := range d.Words {
-			if w.Relative {
-				fmt.Fprintf(a, "\t.quad %s%+d\n", DataSymbol, int64(w.Value))
-			} else {
-				fmt.Fprintf(a, "\t.quad %#x\n", w.Value)
-			}
+		if d.Public {
+			// Being weak, it is one variable with that of any other file made from the same source.
+			a.section(d)
+			fmt.Fprintf(a, "\t.weak %s\n\t.type %[1]s, @object\n\t.size %[1]s, %d\n%[1]s:\n", d.Name, d.Bytes)
+			a.contents(d)
 		}
-		if rest := d.Bytes - 8*int64(len(d.Words)); rest > 0 {
-			fmt.Fprintf(a, "\t.zero %d\n", rest)
+	}
+}
+
+// section starts one that suits some data. Zeros alone take no room in the file.
+func (a *assembler) section(data ...Datum) {
+	name := ".section .bss"
+	if slices.ContainsFunc(data, func(d Datum) bool { return len(d.Words) > 0 }) {
+		name = ".data"
+	}
+	fmt.Fprintf(a, "\n\t%s\n\t.align 4\n", name)
+}
+
+func (a *assembler) contents(d Datum) {
+	for _, w := range d.Words {
+		if w.Symbol != "" {
+			fmt.Fprintf(a, "\t.quad %s%+d\n", w.Symbol, int64(w.Value))
+		} else {
+			fmt.Fprintf(a, "\t.quad %#x\n", w.Value)
 		}
+	}
+	// A byte is loaded and stored as part of its quadword where the machine has no instruction for it.
+	if rest := (d.Bytes+7)&^7 - 8*int64(len(d.Words)); rest > 0 {
+		fmt.Fprintf(a, "\t.zero %d\n", rest)
 	}
 }

@@ -8,6 +8,7 @@
 //	expr.go       expressions, whose assignments become statements of their own
 //	call.go       calls, and the library functions that are written out
 //	storage.go    variables, globals, arrays and the stack
+//	linkage.go    which names other files know
 //	stmt.go       statements
 //	switch.go     switch, as a chain of ifs
 //	seek.go       a switch that jumps into the middle of a statement
@@ -126,6 +127,7 @@ type translator struct {
 	needed      []*function // in the order in which they are translated
 	topNames    imp.Names
 	definitions map[string]*cc.InitDeclarator // of the file's variables
+	declared    map[string][]*cc.Declarator   // every mention of a name at the top of the file
 	globals     map[string]*imp.Global
 	strings     map[string]*imp.Global
 	stack       *stack
@@ -167,6 +169,7 @@ func newTranslator(u *unit, facts *survey) *translator {
 		functions:   map[string]*function{},
 		topNames:    imp.Names{},
 		definitions: map[string]*cc.InitDeclarator{},
+		declared:    map[string][]*cc.Declarator{},
 		globals:     map[string]*imp.Global{},
 		strings:     map[string]*imp.Global{},
 		body:        &body{},
@@ -210,6 +213,7 @@ func (t *translator) noteFunction(n *cc.FunctionDefinition) {
 	}
 	fn := &function{FunctionDefinition: n, out: &imp.Func{Kind: imp.Words, Name: t.topNames.Fresh(name)}}
 	t.functions[name] = fn
+	t.declared[name] = append(t.declared[name], n.Declarator)
 	fn.out.Helper = n.CompoundStatement.Position().Filename != t.file.Name
 	if !fn.out.Helper {
 		t.own = append(t.own, name)
@@ -230,6 +234,7 @@ func (t *translator) function(fn *function) {
 	if !out.Helper {
 		out.End = imp.At(fn.CompoundStatement.Token2.Position().Offset)
 		out.At = imp.At(min(fn.Declarator.NameTok().Position().Offset, int(out.End)))
+		out.Linkage = t.functionLinkage(fn)
 	}
 	t.at = out.At
 	signature := fn.signature()

@@ -125,12 +125,16 @@ func (t *translator) store(p place, v value) {
 func (t *translator) noteVariables(n *cc.Declaration) {
 	for list := n.InitDeclaratorList; list != nil; list = list.InitDeclaratorList {
 		name := list.InitDeclarator.Declarator.Name()
+		t.declared[name] = append(t.declared[name], list.InitDeclarator.Declarator)
 		old := t.definitions[name]
 		if old == nil || list.InitDeclarator.Initializer != nil || old.Declarator.Type().IsIncomplete() {
 			t.definitions[name] = list.InitDeclarator
 		}
 	}
 }
+
+// unknownBytes is the room that the interpreter gives to `extern int table[];`.
+const unknownBytes = 1 << 16
 
 func (t *translator) variable(n cc.Node, d *cc.Declarator) place {
 	if p, ok := t.variables[d]; ok {
@@ -142,8 +146,14 @@ func (t *translator) variable(n cc.Node, d *cc.Declarator) place {
 		t.fail(n, "`%s` is not defined in this file", d.Name())
 	}
 	if t.globals[d.Name()] == nil {
-		t.globals[d.Name()] = t.newGlobal(d.Name(), t.bytesOf(definition.Declarator))
-		t.fill(t.globals[d.Name()], definition)
+		bytes := int64(unknownBytes)
+		if !t.isElsewhere(definition) || !definition.Declarator.Type().IsIncomplete() {
+			bytes = t.bytesOf(definition.Declarator)
+		}
+		g := t.newGlobal(d.Name(), bytes)
+		g.Linkage = t.variableLinkage(g, definition)
+		t.globals[d.Name()] = g
+		t.fill(g, definition)
 	}
 	return t.placeAt(n, t.globals[d.Name()].Num(), definition.Declarator.Type())
 }

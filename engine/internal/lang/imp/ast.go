@@ -80,7 +80,8 @@ type Func struct {
 	// Opaque says that a call may do anything, as far as an optimiser or a proof knows.
 	Opaque bool
 	// Helper says that a translation wrote the function, and that it is none of the user's.
-	Helper bool
+	Helper  bool
+	Linkage Linkage
 }
 
 // SetType gives a parameter or a variable its type.

@@ -143,11 +143,7 @@ func (p *parser) program() *File {
 		switch at := p.token.at; {
 		case p.accept("@"):
 			p.topMark(f, at)
-		case p.accept("global"):
-			p.global(f, false)
-		case p.accept("const"):
-			p.want("global")
-			p.global(f, true)
+		case p.global(f, Linkage{}):
 		case p.accept("fn"):
 			f.Funcs = append(f.Funcs, p.function(Integers))
 		case p.accept("proc"):

@@ -15,15 +15,24 @@ func (p *parser) topMark(f *File, at At) {
 		return
 	}
 	var opaque, helper bool
+	var linkage Linkage
 	for more := true; more; more = p.accept("@") {
 		switch {
 		case p.accept("opaque"):
 			opaque = true
 		case p.accept("helper"):
 			helper = true
+		case p.linkageMark(&linkage):
 		default:
-			p.fail(at, "a function can be marked `@opaque` or `@helper`, and a file `@target(bril);`")
+			p.fail(at, "a function can be marked `@opaque`, `@helper` or `@private`, a global `@public` or `@extern`, "+
+				"either `@symbol(name)`, and a file `@target(bril);`")
 		}
+	}
+	if !opaque && !helper && p.global(f, linkage) {
+		return
+	}
+	if linkage.Scope == Extern {
+		p.fail(at, "only a global can be `@extern`")
 	}
 	kind := Integers
 	if !p.accept("fn") {
@@ -33,12 +42,40 @@ func (p *parser) topMark(f *File, at At) {
 	fn := p.function(kind)
 	fn.Opaque = opaque
 	fn.Helper = helper
+	fn.Linkage = linkage
 	f.Funcs = append(f.Funcs, fn)
 }
 
-// global reads `name[bytes]: type = {words};`, in which the type and the words are optional.
-func (p *parser) global(f *File, constant bool) {
-	g := &Global{At: p.token.at, Const: constant}
+// linkageMark reads a scope or `symbol(name)`, and reports whether there was one.
+func (p *parser) linkageMark(linkage *Linkage) bool {
+	for _, scope := range []Scope{Private, Public, Extern} {
+		if p.accept(string(scope)) {
+			linkage.Scope = scope
+			return true
+		}
+	}
+	if !p.accept("symbol") {
+		return false
+	}
+	p.want("(")
+	if p.token.kind == tokenKeyword { // which is why it has another name here
+		p.token.kind = tokenName
+	}
+	linkage.Symbol = p.name("a name for the linker")
+	p.want(")")
+	return true
+}
+
+// global reads `const global name[bytes]: type = {words};`, and reports whether there was one. The const,
+// the type and the words are optional.
+func (p *parser) global(f *File, linkage Linkage) bool {
+	constant := p.accept("const")
+	if constant {
+		p.want("global")
+	} else if !p.accept("global") {
+		return false
+	}
+	g := &Global{At: p.token.at, Const: constant, Linkage: linkage}
 	g.Name = p.name("the global's name")
 	if f.Global(g.Name) != nil {
 		p.fail(g.At, "%s is defined twice", quote(g.Name))
@@ -62,6 +99,7 @@ func (p *parser) global(f *File, constant bool) {
 		})
 	}
 	p.want(";")
+	return true
 }
 
 func (p *parser) constant() *Num {

@@ -106,6 +106,7 @@ func (p *printer) file(f *File) {
 func (p *printer) global(g *Global) {
 	const wordsInALine = 5
 	p.mark(g.At)
+	p.linkage(g.Linkage)
 	if g.Const {
 		p.WriteString("const ")
 	}
@@ -128,9 +129,19 @@ func (p *printer) global(g *Global) {
 	p.WriteString(";\n")
 }
 
+func (p *printer) linkage(l Linkage) {
+	if l.Scope != "" {
+		fmt.Fprintf(p, "@%s ", l.Scope)
+	}
+	if l.Symbol != "" {
+		fmt.Fprintf(p, "@symbol(%s) ", l.Symbol)
+	}
+}
+
 func (p *printer) function(fn *Func) {
 	p.fn = fn
 	p.mark(fn.At)
+	p.linkage(fn.Linkage)
 	if fn.Helper {
 		p.WriteString("@helper ")
 	}

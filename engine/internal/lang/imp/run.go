@@ -50,6 +50,7 @@ type Input struct {
 	Reads  []*big.Int // what read() returns, in order
 	Memory Memory     // laid over the globals; not changed by the run
 	Fuel   int        // loop turns and calls allowed; 0 means 10,000
+	Moved  Moved      // where the globals lie, if not at their own addresses
 
 	// Op, if set, gives a meaning to ops declared without one; it returns nil if it has none.
 	Op func(name string, args []*big.Int) *big.Int
@@ -101,7 +102,7 @@ func (f *File) Run(ctx context.Context, name string, in Input) (out *Outcome, er
 	defer catch(&err)
 	r := f.newRun(ctx, fn.Kind, in)
 	if fn.Kind == Words {
-		r.out.Memory = f.InitialMemory()
+		r.out.Memory = f.memoryWith(in.Moved)
 	}
 	if f.Target == Bril {
 		r.stored = map[string]bool{}
@@ -304,7 +305,7 @@ func (op Op) Weight() int {
 func (r *run) evaluate(e Expr, vars variables) *big.Int {
 	switch e := e.(type) {
 	case *Num:
-		return r.kind.Fit(e.Value)
+		return r.kind.Fit(r.in.Moved.Value(e))
 	case *Var:
 		value := vars[e.Name]
 		if value == nil { // only in a tree that was built, not checked

@@ -122,7 +122,24 @@ type Global struct {
 	Words   []*Num // what its first quadwords start as; the others start as zero
 	Const   bool   // nothing stores to it
 	Type    Type   // of its elements; zero for memory that only a translation knows of
+	Linkage Linkage
 }
+
+// A Linkage is what the linker is told of a function or a global. Only compiled code depends on it.
+type Linkage struct {
+	Scope  Scope
+	Symbol string // its name in other files, if that is not its name here
+}
+
+// A Scope says which files know a name. Unless it is marked, a function is Public and a global Private.
+type Scope string
+
+// Each scope is written as a mark: `@private`.
+const (
+	Private Scope = "private"
+	Public  Scope = "public"
+	Extern  Scope = "extern" // of a global that another file defines
+)
 
 const (
 	// firstGlobal is like no number that people write, so that one near it can be taken for an address.
@@ -186,11 +203,25 @@ func (f *File) relative(n *Num) Expr {
 }
 
 // InitialMemory holds what the globals start as.
-func (f *File) InitialMemory() Memory {
+func (f *File) InitialMemory() Memory { return f.memoryWith(nil) }
+
+// Moved gives some globals, by name, other addresses than their own.
+type Moved map[string]uint64
+
+// Value is what a number comes to once they have moved.
+func (m Moved) Value(n *Num) *big.Int {
+	if address, ok := m[n.Symbol]; ok {
+		return new(big.Int).SetUint64(address)
+	}
+	return n.Value
+}
+
+func (f *File) memoryWith(moved Moved) Memory {
 	memory := Memory{}
 	for _, g := range f.Globals {
+		start := moved.Value(g.Num()).Uint64()
 		for i, word := range g.Words {
-			memory.Store(new(big.Int).SetUint64(g.Address+8*uint64(i)), Words.Fit(word.Value))
+			memory.Store(new(big.Int).SetUint64(start+8*uint64(i)), Words.Fit(moved.Value(word)))
 		}
 	}
 	return memory
