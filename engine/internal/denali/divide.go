@@ -4,7 +4,6 @@
 package denali
 
 import (
-	"math"
 	"math/bits"
 	"sync"
 
@@ -68,16 +67,17 @@ func (p termPool) negatedIf(t, sign *term) *term { return p.apply("-", p.apply("
 
 // divideSigned divides the magnitudes. A quotient is negative if one operand is, and a remainder if the first is.
 func (l *lowering) divideSigned(op imp.Op, a, b *term) *term {
-	if b.known && int64(b.value) > 1 {
-		if result := l.quickQuotient(a, b.value); result != nil {
-			if op == imp.Rem {
-				result = l.apply("-", a, l.apply("*", result, b))
-			}
-			if l.isWithin(a, int32Type, searchDepth) { // neither is larger than the dividend
-				result.typed = int32Type
-			}
-			return result
+	if size := max(int64(b.value), -int64(b.value)); b.known && size > 1 {
+		result := l.quickQuotient(a, uint64(size))
+		if op == imp.Rem {
+			result = l.apply("-", a, l.apply("*", result, l.number(uint64(size))))
+		} else if int64(b.value) < 0 {
+			result = l.operator(imp.Neg, result)
 		}
+		if l.isWithin(a, int32Type, searchDepth) { // neither is larger than the dividend
+			result.typed = int32Type
+		}
+		return result
 	}
 	sign := l.temporary() // the loop ends the block
 	l.write(sign, l.sign(a))
@@ -88,21 +88,42 @@ func (l *lowering) divideSigned(op imp.Op, a, b *term) *term {
 	return l.negatedIf(magnitude, l.read(sign))
 }
 
-// quickQuotient divides by a power of two, or an int by any constant, as Granlund and Montgomery
-// do (PLDI 1994, section 5). It returns nil for anything else.
+// quickQuotient divides by a constant above 1, as Granlund and Montgomery do (PLDI 1994, section 5).
 func (p termPool) quickQuotient(a *term, divisor uint64) *term {
-	log := uint64(bits.Len64(divisor - 1))
+	width := 64
+	for _, narrow := range []int{32, 16, 8} {
+		if p.isWithin(a, imp.Type{Bits: narrow, Signed: true}, searchDepth) {
+			width = narrow
+		}
+	}
+	log := bits.Len64(divisor - 1)
+	shifted := func(t *term, by int) *term { return p.apply("sra", t, p.number(uint64(by))) }
 	if divisor == 1<<log { // adding divisor - 1 to a negative number makes the shift round towards zero
 		signs := p.sign(a)
-		if log <= 32 && p.isWithin(a, int32Type, searchDepth) {
+		if log <= 64-width {
 			signs = a
 		}
-		return p.apply("sra", p.apply("+", a, p.apply(">>", signs, p.number(64-log))), p.number(log))
+		return shifted(p.apply("+", a, p.apply(">>", signs, p.number(uint64(64-log)))), log)
 	}
-	if divisor > math.MaxInt32 || !p.isWithin(a, int32Type, searchDepth) {
-		return nil
+	// The floor of the product with the reciprocal is one too low just when a is negative. The least
+	// shift gives the smallest multiplier, which has at most as many bits as a.
+	var floor *term
+	if width <= 32 && log < width {
+		multiplier, shift := leastReciprocal(divisor, width-1, width-1)
+		floor = shifted(p.apply("*", a, p.number(multiplier)), shift)
+	} else { // umulh takes a negative number to be 2⁶⁴ greater
+		multiplier, shift := leastReciprocal(divisor, 63, 64)
+		m := p.number(multiplier)
+		floor = shifted(p.apply("-", p.apply("umulh", a, m), p.apply("&", p.sign(a), m)), shift-64)
 	}
-	// The multiplier has 32 bits, so the product fits. Its floor is one too low just when a is negative.
-	multiplier := 1<<(31+log)/divisor + 1
-	return p.apply("-", p.apply("sra", p.apply("*", a, p.number(multiplier)), p.number(31+log)), p.sign(a))
+	return p.apply("-", floor, p.sign(a))
+}
+
+// leastReciprocal is ⌈2^shift / divisor⌉, for the first shift from some least one that suits dividends of a width.
+func leastReciprocal(divisor uint64, width, least int) (multiplier uint64, shift int) {
+	for shift = least; ; shift++ {
+		if m, ok := reciprocal(divisor, uint64(width), int64(shift-64)); ok {
+			return m.Uint64(), shift
+		}
+	}
 }

@@ -1,5 +1,5 @@
-// The pass known-bits: which bits of each class may be set, and which classes
-// are constants. It stands for two rules for each of a hundred operators.
+// The pass known-bits: which bits of each class may be set, or differ from its sign, and which
+// classes are constants. It stands for two rules for each of a hundred operators.
 
 package denali
 
@@ -73,8 +73,10 @@ func (n bitsNote) Summary() []string {
 func knownBits(ctx context.Context, e *saturate.Editor) (saturate.Note, error) {
 	g := e.Snapshot()
 	pool := e.Graph().Pool
-	known := make([]knownbits.Bits, g.NumClasses())
+	known := slices.Repeat([]fact{{magnitude: anyMagnitude}}, g.NumClasses())
+	withSigns := declares(e.Graph(), "magnitude") // a session may bring axioms from before that
 	var args []knownbits.Bits
+	var facts []fact
 	for changed := true; changed && ctx.Err() == nil; {
 		changed = false
 		for n := range snapshot.NodeID(g.NumNodes()) {
@@ -82,9 +84,9 @@ func knownBits(ctx context.Context, e *saturate.Editor) (saturate.Note, error) {
 			if g.Sort(c) != "Expr" || known[c].IsExact() {
 				continue
 			}
-			args = args[:0]
+			args, facts = args[:0], facts[:0]
 			for _, child := range g.Children(n) {
-				args = append(args, known[child])
+				args, facts = append(args, known[child].Bits), append(facts, known[child])
 			}
 			var found knownbits.Bits
 			switch literal, ok := literalOf(g.Op(n)); {
@@ -95,15 +97,19 @@ func knownBits(ctx context.Context, e *saturate.Editor) (saturate.Note, error) {
 			default:
 				found = transfer(g.Op(n).Name, args)
 			}
+			now := fact{found, anyMagnitude}
+			if withSigns {
+				now = signedTransfer(g.Op(n).Name, facts, found)
+			}
 			// Only a false axiom makes two e-nodes of a class disagree. Then a constant is believed, so
 			// that the contradiction comes to light.
-			if both := found.Meet(known[c]); both.Zeros&both.Ones == 0 {
-				found = both
-			} else if !found.IsExact() {
+			if both := now.Meet(known[c].Bits); both.Zeros&both.Ones == 0 {
+				now = fact{both, min(now.magnitude, known[c].magnitude)}
+			} else if !now.IsExact() {
 				continue
 			}
-			changed = changed || found != known[c]
-			known[c] = found
+			changed = changed || now != known[c]
+			known[c] = now
 		}
 	}
 	note := bitsNote{pruned: prune(e, g, known)}
@@ -115,6 +121,9 @@ func knownBits(ctx context.Context, e *saturate.Editor) (saturate.Note, error) {
 			e.Set("bits", value, class)
 			note.masks++
 		}
+		if k.magnitude < anyMagnitude && k.Zeros>>63 == 0 && !k.IsExact() {
+			e.Set("magnitude", pool.FromBig(bigWord(k.magnitude)), class)
+		}
 		if k.IsExact() && e.Union(class, e.Add("Num", value)) {
 			note.constants++
 		}
@@ -122,9 +131,18 @@ func knownBits(ctx context.Context, e *saturate.Editor) (saturate.Note, error) {
 	return note, ctx.Err()
 }
 
+func declares(g *egraph.Graph, function string) bool {
+	for table := range g.Tables() {
+		if table.Function.Name == function {
+			return true
+		}
+	}
+	return false
+}
+
 // prune subsumes the e-nodes that only breed others: x + 0 in the class of x,
 // and every way to compute a constant. A comparison that is trusted stays, for what follows from it.
-func prune(e *saturate.Editor, g *snapshot.Graph, known []knownbits.Bits) (count int) {
+func prune(e *saturate.Editor, g *snapshot.Graph, known []fact) (count int) {
 	for n := range snapshot.NodeID(g.NumNodes()) {
 		op := g.Op(n)
 		children := g.Children(n)

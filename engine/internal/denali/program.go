@@ -342,6 +342,7 @@ func (b *Block) bindLoop(y *layout, from *basicBlock) {
 func (p *Program) Fill(e *saturate.Editor) error {
 	pool := e.Graph().Pool
 	names := map[string]bool{}
+	simplifier := newSimplifier(p.pool)
 	var add func(t *term) egraph.Value
 	add = func(t *term) egraph.Value {
 		if t.filled {
@@ -369,6 +370,11 @@ func (p *Program) Fill(e *saturate.Editor) error {
 		// What C's types say of a value is said to the axioms too: converting it changes nothing.
 		if to := t.declared(); 8 <= to.Width() && to.Width() < 64 {
 			e.Union(t.id, add(p.pool.extend(t, to)))
+		}
+		if !p.options.Plain {
+			for _, variant := range simplifier.variants(t) {
+				e.Union(t.id, add(variant))
+			}
 		}
 		return t.id
 	}
