@@ -38,21 +38,22 @@ func (p *Program) Rules(
 		}
 		forms = append(forms, more...)
 	}
-	return egglog.CompileForms(forms, egglog.Options{Primitives: primitives(), Passes: []string{knownBitsPass},
+	return egglog.CompileForms(forms, egglog.Options{Primitives: primitives(p.options), Passes: []string{knownBitsPass},
 		Read: read, KeepTerms: true,
 		Macros: map[string]func(sexp.Node) ([]sexp.Node, error){"axiom": expandAxiom, "axioms": expandAxioms}})
 }
 
 // OptionsFor returns the translation that suits the axioms: a words.egg that is put in place of the
-// built-in one may be from before narrow loads. builtin is as for Rules.
+// built-in one may be from before narrow loads and magnitudes. builtin is as for Rules.
 func OptionsFor(builtin func(name, text string) *source.File) Options {
 	const name = "words.egg"
-	return Options{Plain: !strings.Contains(builtin(name, new(Program).axiomText(name)).Text, "(constructor ldbu ")}
+	words := builtin(name, new(Program).axiomText(name))
+	return Options{Plain: !strings.Contains(words.Text, "(function magnitude ")}
 }
 
 // Config returns what the stepping machine needs besides the rules.
 func (p *Program) Config() saturate.Config {
-	return saturate.Config{Fill: p.Fill, Passes: map[string]saturate.Pass{knownBitsPass: knownBits}}
+	return saturate.Config{Fill: p.Fill, Passes: map[string]saturate.Pass{knownBitsPass: p.knownBits}}
 }
 
 var allowances = regexp.MustCompile(`\{\{\d+\}\}`)

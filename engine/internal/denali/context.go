@@ -6,6 +6,7 @@
 package denali
 
 import (
+	"math/bits"
 	"slices"
 
 	"candler/engine/internal/theory/knownbits"
@@ -75,7 +76,9 @@ func (s *simplifier) wantedOnly(t *term, wanted uint64, depth int) *term {
 }
 
 func (s *simplifier) withWantedOperands(t *term, wanted uint64, depth int) *term {
-	return s.rebuilt(t, func(i int, arg *term) *term { return s.wantedOnly(arg, wantedOf(t, i, wanted), depth-1) })
+	return s.rebuilt(t, func(i int, arg *term) *term {
+		return s.wantedOnly(arg, s.wantedOf(t, i, wanted), depth-1)
+	})
 }
 
 // passedThrough finds an operand whose wanted bits are t's too, or returns nil.
@@ -90,7 +93,7 @@ func (s *simplifier) passedThrough(t *term, wanted uint64) *term {
 		switch other := s.bitsOf(t.args[1-i]); {
 		case t.op == "&" && wanted&^other.Ones == 0,
 			(t.op == "|" || t.op == "^") && wanted&other.Possible() == 0,
-			(t.op == "+" || t.op == "-" && i == 0) && upTo(wanted)&other.Possible() == 0:
+			(t.op == "+" || t.op == "-" && (i == 0 || wanted == 1)) && upTo(wanted)&other.Possible() == 0:
 			return operand
 		}
 	}
@@ -98,7 +101,7 @@ func (s *simplifier) passedThrough(t *term, wanted uint64) *term {
 }
 
 // wantedOf gives the bits of operand i that the wanted bits of a term depend on.
-func wantedOf(t *term, i int, wanted uint64) uint64 {
+func (s *simplifier) wantedOf(t *term, i int, wanted uint64) uint64 {
 	other := t.args[len(t.args)-1-i]
 	isShift := t.op == "<<" || t.op == ">>" || t.op == "sra"
 	switch count := other.value % 64; {
@@ -110,15 +113,27 @@ func wantedOf(t *term, i int, wanted uint64) uint64 {
 		return wanted<<count | 1<<63
 	case isShift && other.known:
 		return wanted << count
-	case t.op == "&" && other.known:
-		return wanted & other.value
-	case t.op == "|" && other.known:
-		return wanted &^ other.value
+	case t.op == "%" && i == 0 && other.known && bits.OnesCount64(other.value) == 1:
+		return wanted & (other.value - 1)
+	}
+	// One operand may settle a bit for the other. Where both do, one has to go on doing so.
+	own, others := s.bitsOf(t.args[i]), s.bitsOf(other)
+	if other.known || i == 0 && !t.args[i].known {
+		own = knownbits.Bits{}
 	}
 	switch t.op {
-	case "&", "|", "^", "~":
+	case "&":
+		return wanted & (others.Possible() | own.Zeros)
+	case "|":
+		return wanted & (^others.Ones | own.Ones)
+	case "^", "~":
 		return wanted
-	case "+", "-", "*", "<<":
+	case "*":
+		if other.known {
+			return upTo(wanted) >> bits.TrailingZeros64(other.value)
+		}
+		return upTo(wanted)
+	case "+", "-", "<<":
 		return upTo(wanted)
 	case "Select":
 		if i > 0 {
@@ -134,20 +149,20 @@ func wantedOf(t *term, i int, wanted uint64) uint64 {
 	return allBits
 }
 
-// withSidesAssumed simplifies each side of a choice by its test. The second side of && and || is one too.
+// withSidesAssumed simplifies each side of a choice by its test. An operand of && or || is such a
+// side, and so is one of & or *, which matters only if the other is not zero.
 func (s *simplifier) withSidesAssumed(t *term) *term {
 	if t.op == "Select" {
 		test := t.args[0]
 		return s.apply("Select", test, s.assuming(test, true, t.args[1]), s.assuming(test, false, t.args[2]))
 	}
-	if t.op != "&" && t.op != "|" {
+	isOr := t.op == "|" && s.isFlag(t.args[0]) && s.isFlag(t.args[1])
+	if t.op != "&" && t.op != "*" && !isOr {
 		return t
 	}
 	for i, test := range t.args {
-		if side := t.args[1-i]; s.isFlag(test) && (t.op == "&" || s.isFlag(side)) {
-			if simpler := s.assuming(test, t.op == "&", side); simpler != side {
-				return s.apply(t.op, test, simpler)
-			}
+		if simpler := s.assuming(test, !isOr, t.args[1-i]); simpler != t.args[1-i] {
+			return s.apply(t.op, test, simpler)
 		}
 	}
 	return t
@@ -180,10 +195,16 @@ func (s *simplifier) assume(a assumption, test *term, truth bool, depth int) {
 		a.nonzero[test] = true
 	}
 	switch op := test.op; {
+	case op == "&" && test.args[1] == s.number(0xffff_ffff) && test.args[0].declared() == int32Type:
+		s.assume(a, test.args[0], truth, depth-1)
 	case op == "!", op == "==" && isZero(test.args[1]):
 		s.assume(a, test.args[0], !truth, depth-1)
 	case op == "!=" && isZero(test.args[1]):
 		s.assume(a, test.args[0], truth, depth-1)
+	case op == "~" && !truth:
+		a.equals[test.args[0]] = s.number(allBits)
+	case op == "+" && !truth && test.args[1].known:
+		a.equals[test.args[0]] = s.number(-test.args[1].value)
 	case op == "|" && !truth, op == "&" && truth:
 		s.assume(a, test.args[0], truth, depth-1)
 		s.assume(a, test.args[1], truth, depth-1)

@@ -48,6 +48,12 @@ func (l *lowering) divide(op imp.Op, a, b *term) *term {
 	if b.known {
 		return l.operator(op, a, b)
 	}
+	if b.op == "<<" && b.args[0] == l.number(1) && !l.Plain {
+		if op == imp.Div {
+			return l.apply(">>", a, b.args[1])
+		}
+		return l.apply("&", a, l.apply("-", b, l.number(1)))
+	}
 	defer l.enter(division(), []*term{a, b})()
 	was := l.dividing
 	l.dividing = true

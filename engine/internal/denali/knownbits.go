@@ -70,11 +70,10 @@ func (n bitsNote) Summary() []string {
 }
 
 // knownBits starts from knowing nothing, so what it finds on a cycle is true as well.
-func knownBits(ctx context.Context, e *saturate.Editor) (saturate.Note, error) {
+func (p *Program) knownBits(ctx context.Context, e *saturate.Editor) (saturate.Note, error) {
 	g := e.Snapshot()
 	pool := e.Graph().Pool
 	known := slices.Repeat([]fact{{magnitude: anyMagnitude}}, g.NumClasses())
-	withSigns := declares(e.Graph(), "magnitude") // a session may bring axioms from before that
 	var args []knownbits.Bits
 	var facts []fact
 	for changed := true; changed && ctx.Err() == nil; {
@@ -98,7 +97,7 @@ func knownBits(ctx context.Context, e *saturate.Editor) (saturate.Note, error) {
 				found = transfer(g.Op(n).Name, args)
 			}
 			now := fact{found, anyMagnitude}
-			if withSigns {
+			if !p.options.Plain {
 				now = signedTransfer(g.Op(n).Name, facts, found)
 			}
 			// Only a false axiom makes two e-nodes of a class disagree. Then a constant is believed, so
@@ -129,15 +128,6 @@ func knownBits(ctx context.Context, e *saturate.Editor) (saturate.Note, error) {
 		}
 	}
 	return note, ctx.Err()
-}
-
-func declares(g *egraph.Graph, function string) bool {
-	for table := range g.Tables() {
-		if table.Function.Name == function {
-			return true
-		}
-	}
-	return false
 }
 
 // prune subsumes the e-nodes that only breed others: x + 0 in the class of x,

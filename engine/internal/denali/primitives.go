@@ -18,14 +18,14 @@ type numeric struct {
 	apply  func(args []*big.Int) (*big.Int, bool)
 }
 
-func primitives() (overloads []primitive.Overload) {
-	for _, n := range numerics() {
+func primitives(options Options) (overloads []primitive.Overload) {
+	for _, n := range numerics(options) {
 		overloads = append(overloads, primitive.Integer(n.name, n.arity, n.isTest, n.apply))
 	}
 	return overloads
 }
 
-func numerics() (all []numeric) {
+func numerics(options Options) (all []numeric) {
 	partial := func(name string, arity int, f func(a, b, c uint64) (uint64, bool)) {
 		all = append(all, numeric{name, arity, false, func(args []*big.Int) (*big.Int, bool) {
 			var words [3]uint64
@@ -55,12 +55,16 @@ func numerics() (all []numeric) {
 	unary("whole-bytes", wholeBytes)
 	test("subset", 2, func(a, b uint64) bool { return a&^b == 0 })
 	test("narrow", 1, func(a, _ uint64) bool { return uint64(int32(a)) == a })
-	test("cheaper", 2, func(a, b uint64) bool { return buildSteps(a) < buildSteps(b) })
+	test("cheaper", 2, func(a, b uint64) bool {
+		// Older axioms count on no more than a literal or one instruction being called cheaper.
+		return buildSteps(a) < buildSteps(b) && (buildSteps(a) <= 1 || !options.Plain)
+	})
 	test("wide", 1, func(a, _ uint64) bool { return uint64(int32(a)) != a })
 
 	plans := planner{}
 	binary("addend", func(c, k uint64) (uint64, bool) { return plans.part(c, k, false) })
 	binary("minuend", func(c, k uint64) (uint64, bool) { return plans.part(c, k, true) })
+	partial("inverse", 1, func(c, _, _ uint64) (uint64, bool) { return inverse(c), c%2 == 1 })
 	binary("reciprocal-shift", reciprocalShift)
 	all = append(all, numeric{"reciprocal", 3, false, func(args []*big.Int) (*big.Int, bool) {
 		return reciprocal(word(args[0]), word(args[1]), int64(word(args[2])))
@@ -94,15 +98,20 @@ func numerics() (all []numeric) {
 	}})
 }
 
-// buildSteps is 0 for a literal, 1 for what one lda or ldah builds, and otherwise 2.
+// buildSteps is 0 for a literal, 1 for what one lda or ldah builds, 2 for one more of those or a
+// shift, and otherwise 3.
 func buildSteps(c uint64) int {
+	inOne := func(c uint64) bool { return uint64(int16(c)) == c || uint64(int32(c))&^0xffff == c }
 	switch {
 	case c < 256:
 		return 0
-	case uint64(int16(c)) == c || uint64(int32(c))&^0xffff == c:
+	case inOne(c):
 		return 1
+	case uint64(int32(c)) == c, inOne(uint64(int64(c) >> bits.TrailingZeros64(c))),
+		inOne(c << bits.LeadingZeros64(c)), inOne(^(^c << bits.LeadingZeros64(c))):
+		return 2
 	}
-	return 2
+	return 3
 }
 
 // upTo sets every bit below the highest that is set.
@@ -116,6 +125,15 @@ func wholeBytes(a uint64) (filled uint64) {
 		}
 	}
 	return filled
+}
+
+// inverse gives 1 when it is multiplied by an odd c. Each of Newton's steps doubles the low bits that are right.
+func inverse(c uint64) uint64 {
+	x := c
+	for right := 3; right < 64; right *= 2 {
+		x *= 2 - c*x
+	}
+	return x
 }
 
 // reciprocalShift is the least shift for which c has a reciprocal, unless c is a power of two or has its top bit set.

@@ -221,3 +221,135 @@ char hex_digit(int a) { a &= 15; return a < 10 ? '0' + a : 'a' + a - 10; }
 int hex_value(u8 c) { return (c & 15) + 9 * (c >> 6); }
 int utf8_length(u32 a) { return 1 + (a > 0x7f) + (a > 0x7ff) + (a > 0xffff); }
 u8 from_bcd(u8 a) { return (a >> 4) * 10 + (a & 15); }
+int is_hex(u8 c) { return (u8)(c - '0') < 10 || (u8)((c | 32) - 'a') < 6; }
+int is_space(int c) { return c == ' ' || (c >= 9 && c <= 13); }
+int is_line_end(char c) { return c == '\n' || c == '\r' || c == 0; }
+int is_other(int c) { return c != '0' && c != '1'; }
+int is_inside(int x, int y, int w, int h) { return x >= 0 && x < w && y >= 0 && y < h; }
+int is_index(i64 i) { return i >= 0 && i < 100; }
+int is_no_index(int i) { return i < 0 || i >= 100; }
+int is_between(u64 a, u64 lo, u64 hi) { return lo <= a && a < hi; }
+int is_leap(u32 y) { return (y % 4 == 0 && y % 100 != 0) || y % 400 == 0; }
+int is_aligned(u64 a, u64 b) { return a % 8 == 0 && b % 8 == 0; }
+int same_page(u64 a, u64 b) { return a >> 13 == b >> 13; }
+int same_low_byte(u64 a, u64 b) { return (a & 255) == (b & 255); }
+int same_line(u64 a, u64 b) { return (a & ~63UL) == (b & ~63UL); }
+int has_all(u64 a, u64 m) { return (a & m) == m; }
+int neither_flag(u64 a) { return !(a & 1) && !(a & 8); }
+int one_flag_only(u64 a) { return (a & 1) && !(a & 8); }
+int exactly_one(int a, int b) { return !a != !b; }
+int implies(int a, int b) { return !a || b; }
+int is_before(u32 a, u32 b) { return (int)(a - b) < 0; }
+int top_bit32(u32 a) { return (a & 0x80000000) != 0; }
+int is_nan(u64 a) { return (a & 0x7fffffffffffffff) > 0x7ff0000000000000; }
+int exponent(u64 a) { return (a >> 52 & 0x7ff) - 1023; }
+u64 float_order(u64 a) { return a ^ (-(a >> 63) | 1UL << 63); }
+u32 float_order32(u32 a) { return a & 0x80000000 ? ~a : a | 0x80000000; }
+
+// Tests without comparisons
+u64 nonzero_by_sign(u64 a) { return (a | -a) >> 63; }
+u64 zero_by_sign(u64 a) { return (~a & (a - 1)) >> 63; }
+u64 less_by_sign(u64 a, u64 b) { return ((~a & b) | ((~a | b) & (a - b))) >> 63; }
+u64 equal_mask(u64 a, u64 b) { u64 d = a ^ b; return ((d | -d) >> 63) - 1; }
+u32 select_by_flag(u32 a, u32 b, u32 f) { u32 m = -(f != 0); return (a & m) | (b & ~m); }
+u64 select_by_product(u64 a, u64 b, u64 c) { return (c > 9) * a + (c <= 9) * b; }
+u64 swap_by_xor(u64 a, u64 b) { a ^= b; b ^= a; a ^= b; return a - b; }
+u64 add_by_logic(u64 a, u64 b) { return (a ^ b) + 2 * (a & b); }
+u64 sub_by_logic(u64 a, u64 b) { return (a ^ b) - 2 * (~a & b); }
+u64 xor_by_sum(u64 a, u64 b) { return a + b - 2 * (a & b); }
+u64 difference_by_not(u64 a, u64 b) { return a + ~b + 1; }
+u64 increment_saturated(u64 a) { return a + (a != ~0UL); }
+u64 decrement_saturated(u64 a) { return a ? a - 1 : 0; }
+u64 at_least_one(u64 a) { return a ? a : 1; }
+u64 wrap_down(u64 a, u64 n) { return (a == 0 ? n : a) - 1; }
+i64 max_by_abs(i64 a, i64 b) { i64 d = a - b; return a - (d & d >> 63); }
+i64 saturated_signed(i64 a, i64 b) { i64 s = a + b; return ((s ^ a) & (s ^ b)) < 0 ? (a >> 63) ^ 0x7fffffffffffffff : s; }
+int saturated_int(int a, int b) { i64 s = (i64)a + b; return s > 2147483647 ? 2147483647 : s < -2147483648L ? -2147483648L : s; }
+u8 clamp_by_sign(int a) { return a & ~255 ? ~a >> 31 : a; }
+u64 next_subset(u64 a, u64 m) { return (a - m) & m; }
+u64 smear_lowest(u64 a) { return a | -a; }
+u64 above_lowest(u64 a) { return a ^ -a; }
+u64 highest(u64 a) { return a ? 1UL << (63 - __builtin_clzl(a)) : 0; }
+u64 bit_length(u64 a) { return a ? 64 - __builtin_clzl(a) : 0; }
+u64 trailing_or_64(u64 a) { return a ? __builtin_ctzl(a) : 64; }
+u64 leading_or_64(u64 a) { return a == 0 ? 64 : __builtin_clzl(a); }
+u64 trailing_by_count(u64 a) { return __builtin_popcountl(~a & (a - 1)); }
+int one_bit_by_count(u64 a) { return __builtin_popcountl(a) == 1; }
+int few_bits_by_count(u64 a) { return __builtin_popcountl(a) <= 1; }
+int any_by_count(u64 a) { return __builtin_popcountl(a) != 0; }
+int hamming(u32 a, u32 b) { return __builtin_popcount(a ^ b); }
+
+// Masks and shifts by variables
+u64 low_mask(u64 n) { return ~0UL >> (64 - n); }
+u64 range_mask(int lo, int hi) { return (~0UL << lo) & (~0UL >> (63 - hi)); }
+u64 clear_low(u64 a, int n) { return a >> n << n; }
+u64 clear_high(u64 a, int n) { return a << n >> n; }
+u64 rem_by_power(u64 a, int n) { return a % (1UL << n); }
+u64 div_by_power(u64 a, int n) { return a / (1UL << n); }
+u64 bit_of_set(u64 a, u64 i) { return (a >> i % 64) & 1; }
+u64 set_byte(u64 a, int i, u64 b) { return (a & ~(0xffUL << 8 * i)) | (b & 255) << 8 * i; }
+u64 word_at(u64 a, u32 i) { return (u16)(a >> i * 16); }
+u64 nibble_at(u64 a, int i) { return a >> (i << 2) & 15; }
+u64 byte_from_top(u64 a, u64 i) { return a >> (56 - 8 * i) & 255; }
+u64 unaligned(u64 a, u64 b, u64 p) { return a >> (p & 7) * 8 | b << 1 << (63 - (p & 7) * 8); }
+i64 extend_at(u64 a, int n) { return (i64)(a << (64 - n)) >> (64 - n); }
+u64 rotate_right(u64 a, u64 n) { return a >> n | a << (64 - n); }
+u32 rotate32_masked(u32 a, u32 n) { return a << (n & 31) | a >> (-n & 31); }
+u8 rotate8(u8 a, int n) { return a << (n & 7) | a >> (-n & 7); }
+u64 swap_bits(u64 a, int i, int j) { u64 t = (a >> i ^ a >> j) & 1; return a ^ (t << i | t << j); }
+u64 swap_halves(u64 a) { return a << 32 | a >> 32; }
+u64 swap_in_words(u64 a) { return (a & 0x00ff00ff00ff00ff) << 8 | (a >> 8 & 0x00ff00ff00ff00ff); }
+u64 swap8_in_steps(u64 a) { a = a << 32 | a >> 32; a = (a & 0xffff0000ffff) << 16 | (a >> 16 & 0xffff0000ffff); return (a & 0xff00ff00ff00ff) << 8 | (a >> 8 & 0xff00ff00ff00ff); }
+u64 swap7(u64 a) { return __builtin_bswap64(a) >> 8; }
+u64 swap4_by_sums(u64 a) { return BYTE(a, 0) * 0x1000000 + BYTE(a, 1) * 0x10000 + BYTE(a, 2) * 256 + BYTE(a, 3); }
+u64 swap2_by_division(u64 a) { return a % 256 * 256 + a / 256 % 256; }
+u64 swap_twice(u64 a) { return __builtin_bswap64(__builtin_bswap64(a) & ~0xffUL); }
+u64 pack_nested(u64 a, u64 b, u64 c, u64 d) { return (((a & 255) << 8 | (b & 255)) << 8 | (c & 255)) << 8 | (d & 255); }
+u64 pack_words(u16 a, u16 b, u16 c, u16 d) { return a | (u64)b << 16 | (u64)c << 32 | (u64)d << 48; }
+u64 interleave(u64 a, u64 b) { return BYTE(a, 0) | BYTE(b, 0) << 8 | BYTE(a, 1) << 16 | BYTE(b, 1) << 24; }
+u64 even_bytes(u64 a) { return BYTE(a, 0) | BYTE(a, 2) << 8 | BYTE(a, 4) << 16 | BYTE(a, 6) << 24; }
+u64 sign_bits(u64 a) { return (a & HIGH) * 0x0002040810204081 >> 56; }
+u64 byte_masks(u64 a) { return ((a & HIGH) >> 7) * 255; }
+u64 sum_words(u64 a) { a = (a & 0xffff0000ffff) + (a >> 16 & 0xffff0000ffff); return (u32)a + (a >> 32); }
+u64 xor_bytes(u64 a) { a ^= a >> 32; a ^= a >> 16; return (a ^ a >> 8) & 255; }
+u64 parity64(u64 a) { a ^= a >> 1; a ^= a >> 2; return (a & 0x1111111111111111) * 0x1111111111111111 >> 60 & 1; }
+u64 count64(u64 a) { a -= a >> 1 & 0x5555555555555555; a = (a & 0x3333333333333333) + (a >> 2 & 0x3333333333333333); return ((a + (a >> 4)) & 0x0f0f0f0f0f0f0f0f) * ONES >> 56; }
+u64 sub_bytes(u64 a, u64 b) { return ((a | HIGH) - (b & LOW7)) ^ ((a ^ ~b) & HIGH); }
+u64 lower_bytes(u64 a) { return a | ((a + ONES * 0x3f) & ~(a + ONES * 0x25) & HIGH) >> 2; }
+int has_zero_word(u64 a) { return ((a - 0x0001000100010001) & ~a & 0x8000800080008000) != 0; }
+int has_byte(u64 a, u8 b) { a ^= ONES * b; return ((a - ONES) & ~a & HIGH) != 0; }
+int has_zero_by_bytes(u32 a) { return !(a & 0xff) || !(a & 0xff00) || !(a & 0xff0000) || !(a & 0xff000000); }
+u64 first_zero(u64 a) { return __builtin_ctzl((a - ONES) & ~a & HIGH) / 8; }
+u32 parse4(u32 a) { a &= 0x0f0f0f0f; a = (a * 10 + (a >> 8)) & 0x00ff00ff; return (a * 100 + (a >> 16)) & 0xffff; }
+u32 blend(u32 a, u32 b) { return ((a & 0xfefefe) >> 1) + ((b & 0xfefefe) >> 1); }
+u8 scale255(u8 a, u8 b) { int t = a * b + 128; return (t + (t >> 8)) >> 8; }
+u8 to_bcd(u8 a) { return a / 10 << 4 | a % 10; }
+u32 utf8_pair(u32 a) { return (0xc0 | a >> 6) << 8 | 0x80 | (a & 0x3f); }
+u32 from_surrogates(u16 a, u16 b) { return 0x10000 + ((a - 0xd800) << 10) + (b - 0xdc00); }
+u32 encode_r(u32 op, u32 a, u32 b, u32 c) { return op << 26 | (a & 31) << 21 | (b & 31) << 16 | (c & 31); }
+i64 branch_target(i64 pc, u32 a) { return pc + 4 + 4 * ((int)(a << 11) >> 11); }
+u64 mersenne(u64 a) { a = (a & 0x7fffffff) + (a >> 31); return a >= 0x7fffffff ? a - 0x7fffffff : a; }
+u64 combine(u64 a, u64 b) { return a ^ (b + 0x9e3779b9 + (a << 6) + (a >> 2)); }
+u32 jenkins(u32 a) { a += a << 3; a ^= a >> 11; return a + (a << 15); }
+u64 fibonacci_hash(u64 a) { return a * 0x9e3779b97f4a7c15 >> 54; }
+u32 reduce(u32 a, u32 n) { return (u64)a * n >> 32; }
+u64 triangle(u64 a) { return a * (a + 1) / 2; }
+u64 fourth(u64 a) { return a * a * a * a; }
+u64 product4(u64 a, u64 b, u64 c, u64 d) { return a * b * c * d; }
+u64 seconds(u64 h, u64 m, u64 s) { return h * 3600 + m * 60 + s; }
+u64 minutes(u64 s) { return s / 60 % 60; }
+u64 thrice_each(u64 a, u64 b) { return 3 * a + 3 * b; }
+i64 filter(i64 a, i64 b, i64 c) { return (a + 2 * b + c + 2) >> 2; }
+int taps(int a, int b, int c, int d) { return -a + 9 * b + 9 * c - d; }
+u64 round_down10(u64 a) { return a - a % 10; }
+u64 recompose(u64 a) { return a / 10 * 10 + a % 10; }
+u64 divide_twice(u64 a) { return a / 10 / 10; }
+int divide_int_twice(int a) { return a / 4 / 2; }
+int quotient_small(u32 a) { return a / 10 < 5; }
+int is_multiple6(int a) { return a % 6 == 0; }
+int is_multiple7(i64 a) { return a % 7 == 0; }
+int has_remainder1(u64 a) { return a % 3 == 1; }
+int floor_mod8(int a) { return (a % 8 + 8) % 8; }
+short div_short(short a) { return a / 100; }
+u64 div_huge(u64 a) { return a / 1000000007; }
+u32 rem_prime(u32 a) { return a % 65521; }
