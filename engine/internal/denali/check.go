@@ -128,7 +128,7 @@ func (p *Program) disagreement(want *imp.Outcome, touched map[uint64]bool, got e
 	switch outcome := (&imp.Outcome{Value: want.Value, Emitted: bigWords(got.Emitted), Memory: memoryOf(got)}); {
 	case fault != nil:
 		return fault
-	case got.Value != result:
+	case got.Value != result && !returnsNothing(p.Proc):
 		return fmt.Errorf("it returns %#x, not %#x", got.Value, result)
 	case !want.Same(outcome):
 		return errors.New("it emits or stores other values")

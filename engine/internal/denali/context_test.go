@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -161,5 +162,21 @@ func TestSurroundingsSimplifyAnOperand(t *testing.T) {
 		"cmplt(sextb(a) - sextb(b), 300)": 1,
 	} {
 		within(t, "proc f(a, b, c) { return "+expression+"; }", cycles)
+	}
+}
+
+func TestPointersCostWhatTheyDoInGCC(t *testing.T) {
+	for text, want := range map[string]string{
+		"int f(const char *p) { return *p == 'a'; }":              "ldbu cmpeq ret",
+		"int f(const short *p) { return p[0] == p[1]; }":          "ldwu ldwu cmpeq ret",
+		"long f(int *p, int *q) { return q - p; }":                "subq sra ret",
+		"void f(int *a, int *b) { int t = *a; *a = *b; *b = t; }": "ldl ldl stl stl ret",
+	} {
+		file := fromC(t, text)
+		p, r := matchedProc(t, file, file.Funcs[0])
+		got, want := opcodesOf(schedule(t, p, r).Blocks[0].Best), strings.Fields(want)
+		if !slices.Equal(slices.Sorted(slices.Values(got)), slices.Sorted(slices.Values(want))) {
+			t.Errorf("%s takes %v, want %v", text, got, want)
+		}
 	}
 }

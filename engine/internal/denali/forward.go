@@ -3,7 +3,11 @@
 
 package denali
 
-import "slices"
+import (
+	"slices"
+
+	"candler/engine/internal/lang/imp"
+)
 
 // mostForwarded bounds the registers that this takes from one block's variables.
 const mostForwarded = 4
@@ -51,6 +55,9 @@ func (y *layout) forward(from, to *basicBlock, loaded map[*basicBlock]map[place]
 			from.values[v] = value
 			y.liveOut[from][v] = true
 			replaced[a.term] = to.input(v)
+			if a.width < 8 {
+				to.input(v).typed = inRegister(imp.Type{Bits: 8 * a.width})
+			}
 		}
 	}
 	if len(replaced) == 0 {

@@ -178,6 +178,18 @@ func (l *lowering) destination(s imp.Stmt) *basicBlock {
 	return nil
 }
 
+// returnsNothing holds for a void proc whose result is always 0, which then needs no register.
+func returnsNothing(fn *imp.Func) bool {
+	nothing := fn.Result == imp.Void
+	imp.Walk(fn.Body, func(s imp.Stmt) {
+		if s, ok := s.(*imp.Return); ok {
+			n, isNumber := s.X.(*imp.Num)
+			nothing = nothing && isNumber && n.Value.Sign() == 0
+		}
+	})
+	return nothing
+}
+
 func (l *lowering) leave(result *term) {
 	l.block.operands = []*term{l.convert(result, inRegister(l.fn.Result))}
 	l.end(returns, nil)

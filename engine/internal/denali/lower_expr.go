@@ -110,6 +110,7 @@ func (l *lowering) guarded(cond, then, otherwise imp.Expr) *term {
 func (l *lowering) call(call *imp.Call, args []*term) *term {
 	callee := call.Name
 	var resultType imp.Type
+	hasResult := call.Callee != imp.CallsUse
 	switch call.Callee {
 	case imp.CallsBuiltin, imp.CallsOp:
 		if len(args) == 0 {
@@ -129,11 +130,11 @@ func (l *lowering) call(call *imp.Call, args []*term) *term {
 		for i, name := range fn.Params {
 			args[i] = l.convert(args[i], inRegister(fn.Types[name]))
 		}
-		resultType = fn.Result
+		resultType, hasResult = fn.Result, !returnsNothing(fn)
 	}
 	l.block.callee, l.block.operands = callee, args
 	l.end(calls, nil)
-	if call.Callee == imp.CallsUse {
+	if !hasResult {
 		return l.number(0)
 	}
 	result := variable{call.Name, l.temporary().scope}

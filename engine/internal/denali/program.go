@@ -312,6 +312,7 @@ func (p *Program) convert(y *layout, from *basicBlock) *Block {
 	}
 	for i, operand := range from.operands {
 		switch {
+		case from.ending == returns && returnsNothing(y.fn):
 		case from.ending == returns:
 			b.goals = slices.Insert(b.goals, 0, binding{"result", ev6.Result, operand})
 		case i < ev6.RegisterArguments:

@@ -295,18 +295,54 @@ func (m *model) findEarliest() {
 
 func (m *model) dropDominated() {
 	for v := range m.Values {
-		var kept []*Term
-		for _, t := range m.Values[v].Terms {
-			if !slices.ContainsFunc(kept, func(k *Term) bool { return dominates(k, t) }) {
-				kept = append(slices.DeleteFunc(kept, func(k *Term) bool { return dominates(t, k) }), t)
-			}
-		}
+		kept := undominated(m.Values[v].Terms)
 		m.Values[v].Terms = kept
 		replacesSafe := func(k *Term) bool { return m.safe[v] != nil && dominates(k, m.safe[v]) }
 		if i := slices.IndexFunc(kept, replacesSafe); i >= 0 {
 			m.safe[v] = kept[i]
 		}
 	}
+}
+
+// A valueSet holds the values that a term reads, in rising order and then Fixed.
+type valueSet [maxArgs]ValueID
+
+// valuesOf takes the operands whose bits are set in chosen.
+func valuesOf(t *Term, chosen int) valueSet {
+	values := make([]ValueID, 0, maxArgs)
+	for i, arg := range t.Args {
+		if chosen>>i&1 != 0 && arg.Value != Fixed {
+			values = append(values, arg.Value)
+		}
+	}
+	slices.Sort(values)
+	set := valueSet{Fixed, Fixed, Fixed, Fixed}
+	copy(set[:], slices.Compact(values))
+	return set
+}
+
+// undominated keeps the first of terms that are as good as each other. A class can have thousands, so
+// each is compared only with those that read no value but its own.
+func undominated(terms []*Term) (kept []*Term) {
+	if len(terms) < 2 {
+		return terms
+	}
+	readers := map[valueSet][]int{}
+	for i, t := range terms {
+		all := valuesOf(t, -1)
+		readers[all] = append(readers[all], i)
+	}
+	for i, t := range terms {
+		beats := func(j int) bool { return j != i && dominates(terms[j], t) && (j < i || !dominates(t, terms[j])) }
+		beaten := false
+		for chosen := 0; chosen < 1<<len(t.Args) && !beaten; chosen++ {
+			beaten = slices.ContainsFunc(readers[valuesOf(t, chosen)], beats)
+		}
+		if !beaten {
+			kept = append(kept, t)
+		}
+	}
+	return kept
 }
 
 // dominates reports whether a can stand in for b in any schedule.

@@ -175,3 +175,19 @@ func TestPlacements(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyUndominatedTermsAreKept(t *testing.T) {
+	term := func(op string, values ...ValueID) *Term {
+		made := &Term{Op: op, form: ev6.FormOf(op)}
+		made.Timing, _ = ev6.Default().Timing(op)
+		for _, v := range values {
+			made.Args = append(made.Args, Arg{Value: v})
+		}
+		return made
+	}
+	terms := []*Term{term("sll", 1, Fixed), term("addq", 2, 3), term("bis", 3, 2), term("addq", 1, 1),
+		term("subq", 4, 1), term("mulq", 5, Fixed), term("addq", 5, 6)}
+	if got, want := undominated(terms), []*Term{terms[1], terms[3], terms[5], terms[6]}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}

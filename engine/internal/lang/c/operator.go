@@ -3,6 +3,7 @@ package c
 // What C's operators compute.
 
 import (
+	"math/bits"
 	"slices"
 
 	"modernc.org/cc/v4"
@@ -128,6 +129,9 @@ func (t *translator) pointerArithmetic(n cc.Node, op imp.Op, a, b value) value {
 		bytes := valueOf(binary(imp.Sub, a.x, b.x), long)
 		if size.is(1) {
 			return bytes
+		}
+		if n, known := size.literal(); known && bits.OnesCount64(n) == 1 { // it goes exactly, so nothing is rounded
+			return shift(imp.Shr, bytes, constant(uint64(bits.TrailingZeros64(n)), integer))
 		}
 		return divide(imp.Div, bytes, size)
 	}
