@@ -167,10 +167,16 @@ func TestSurroundingsSimplifyAnOperand(t *testing.T) {
 
 func TestPointersCostWhatTheyDoInGCC(t *testing.T) {
 	for text, want := range map[string]string{
-		"int f(const char *p) { return *p == 'a'; }":              "ldbu cmpeq ret",
-		"int f(const short *p) { return p[0] == p[1]; }":          "ldwu ldwu cmpeq ret",
-		"long f(int *p, int *q) { return q - p; }":                "subq sra ret",
-		"void f(int *a, int *b) { int t = *a; *a = *b; *b = t; }": "ldl ldl stl stl ret",
+		"int f(const char *p) { return *p == 'a'; }":                                                  "ldbu cmpeq ret",
+		"int f(const short *p) { return p[0] == p[1]; }":                                              "ldwu ldwu cmpeq ret",
+		"long f(int *p, int *q) { return q - p; }":                                                    "subq sra ret",
+		"void f(long *p, long a) { if (a <= 3) *p = 0; }":                                             "cmple beq",
+		"void f(long *p, unsigned *q) { if (*q) *p = 0; }":                                            "ldl beq",
+		"void f(long *p, int a) { if (a % 2) *p = 0; }":                                               "blbc",
+		"void f(long *p, long a, int n) { if (a & 1L << n) *p = 0; }":                                 "srl blbc",
+		"void f(long *p, char *s) { if (*s) *p = 0; }":                                                "ldbu beq",
+		"void f(long *p, long a) { if ((a - 0x0101010101010101) & ~a & 0x8080808080808080) *p = 0; }": "cmpbge beq",
+		"void f(int *a, int *b) { int t = *a; *a = *b; *b = t; }":                                     "ldl ldl stl stl ret",
 	} {
 		file := fromC(t, text)
 		p, r := matchedProc(t, file, file.Funcs[0])
