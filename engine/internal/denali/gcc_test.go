@@ -221,13 +221,16 @@ func cyclesAgainst(b *testing.B, file *imp.File, proc *imp.Func, rival int) (cyc
 // compare sets each proc of a file against a rival's cycles, and logs those that lose.
 func compare(b *testing.B, file *imp.File, rival map[string]int, describe func(proc string) string) {
 	for b.Loop() {
-		var wins, ties, losses float64
+		var wins, ties, losses, cycles, rivalCycles float64
 		for _, proc := range file.Funcs {
 			theirs, ok := rival[proc.Name]
 			if !ok || !regexp.MustCompile(*only).MatchString(proc.Name) {
 				continue
 			}
-			switch ours := cyclesAgainst(b, file, proc, theirs); {
+			ours := cyclesAgainst(b, file, proc, theirs)
+			cycles += float64(ours)
+			rivalCycles += float64(theirs)
+			switch {
 			case ours < theirs:
 				wins++
 			case ours == theirs:
@@ -237,6 +240,8 @@ func compare(b *testing.B, file *imp.File, rival map[string]int, describe func(p
 				b.Logf("%d cycles, not %d: %s", ours, theirs, describe(proc.Name))
 			}
 		}
+		b.ReportMetric(cycles, "cycles")
+		b.ReportMetric(rivalCycles, "rival-cycles")
 		b.ReportMetric(wins, "wins")
 		b.ReportMetric(ties, "ties")
 		b.ReportMetric(losses, "losses")
