@@ -119,12 +119,13 @@ func (s *System) schedule(size int) string {
 		line("  (run simplify 4 :node-limit %d) %s", 4*limit+1000, facts)
 		line("  (run loops :node-limit %d) (run :node-limit %d) (run explore :node-limit %d))", loops, 2*limit+2000,
 			explore)
-		line("(repeat 6 %s (run find-counters :node-limit %d))", levelPass, 3*limit)
 		limit += size + 300<<stage
 		for _, pass := range copying[:len(copying)*min(1, stages-1-stage)] {
 			line("(run %s :node-limit %d)", pass, 4*limit)
 		}
 	}
+	// Last, so that it takes no room from the paper's own axioms.
+	line("(repeat 8 %s (run find-counters :node-limit %d) (run simplify :node-limit %[2]d))", levelPass, 4*limit)
 	line("(repeat 3 (run simplify 4 :node-limit %d) %s))\n", 4*limit, facts)
 	return b.String()
 }
