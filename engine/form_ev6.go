@@ -25,7 +25,7 @@ func (m ev6Model) evaluate(operator string, args []*big.Int) (*big.Int, bool) {
 func (ev6Model) fit(n *big.Int) *big.Int { return imp.Words.Fit(n) }
 
 func openEV6(o *opening) (*front, error) {
-	program, err := denali.Translate(o.program, o.fn, denali.OptionsFor(o.builtin))
+	program, err := denali.Translate(o.ctx, o.program, o.fn, denali.OptionsFor(o.builtin))
 	if err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@
 package denali
 
 import (
+	"context"
 	"maps"
 	"math/bits"
 	"slices"
@@ -18,7 +19,7 @@ const fewestTurns = 8
 
 // surveyWithoutWrapping ignores the conversions of counters in some loops. It starts by hoping that all
 // are such, and gives up those that the survey does not bear out, until none is left to give up.
-func (y *layout) surveyWithoutWrapping(f *flowGraph, loops []*nest) (*survey, error) {
+func (y *layout) surveyWithoutWrapping(ctx context.Context, f *flowGraph, loops []*nest) (*survey, error) {
 	ignored, exact := map[*term]bool{}, y.sequences(f, nil)
 	varies := exact.graph.Variance()
 	for _, loop := range loops {
@@ -27,7 +28,7 @@ func (y *layout) surveyWithoutWrapping(f *flowGraph, loops []*nest) (*survey, er
 		}
 	}
 	for {
-		s, err := y.sequences(f, maps.Clone(ignored)).survey()
+		s, err := y.sequences(f, maps.Clone(ignored)).survey(ctx)
 		if err != nil {
 			return nil, err
 		}

@@ -17,6 +17,7 @@
 package denali
 
 import (
+	"context"
 	"fmt"
 	"math/bits"
 	"slices"
@@ -62,14 +63,14 @@ type preparation struct {
 }
 
 // prepareLoops gives each counted loop a pipeline, or a round of copies.
-func (y *layout) prepareLoops(f *flowGraph) error {
+func (y *layout) prepareLoops(ctx context.Context, f *flowGraph) error {
 	loops := slices.DeleteFunc(slices.Clone(f.loops), func(n *nest) bool {
 		return n.head().source == nil || n.hasCalls || n.hasLoops
 	})
 	if len(loops) == 0 {
 		return nil
 	}
-	s, err := y.surveyWithoutWrapping(f, loops)
+	s, err := y.surveyWithoutWrapping(ctx, f, loops)
 	if err != nil {
 		return err
 	}

@@ -30,7 +30,7 @@ func matched(t testing.TB, text string) (*Program, Request) {
 
 func matchedProc(t testing.TB, file *imp.File, proc *imp.Func) (*Program, Request) {
 	t.Helper()
-	p, err := Translate(file, proc, Options{})
+	p, err := Translate(t.Context(), file, proc, Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -5,6 +5,7 @@ package denali
 
 import (
 	"math/bits"
+	"slices"
 	"sync"
 
 	"candler/engine/internal/lang/imp"
@@ -63,6 +64,49 @@ func (l *lowering) divide(op imp.Op, a, b *term) *term {
 		return l.read(variable{"q", l.scope})
 	}
 	return l.read(variable{"n", l.scope})
+}
+
+// divideAhead makes the divisions of a loop whose operands it does not assign, as in i < n / k, and
+// returns the function that forgets them. The survey would come too late: once lowered, a division
+// is a loop of its own, and the loop around it is no longer innermost.
+func (l *lowering) divideAhead(loop *imp.Loop) (forget func()) {
+	assigned := imp.Assigned(loop.Body)
+	var made []imp.Expr
+	var visit func(e imp.Expr)
+	visit = func(e imp.Expr) {
+		switch _, done := l.quotients[e]; {
+		case done:
+		case dividesByVariable(e) && imp.Pure(e) && !readsAny(e, assigned):
+			v := l.temporary()
+			l.write(v, l.expr(e))
+			l.quotients[e] = v
+			made = append(made, e)
+		default:
+			for _, operand := range imp.Operands(e) {
+				visit(operand)
+			}
+		}
+	}
+	imp.Walk([]imp.Stmt{loop}, func(s imp.Stmt) {
+		if _, isPromise := s.(*imp.Trust); !isPromise {
+			for _, e := range imp.Exprs(s) {
+				visit(e)
+			}
+		}
+	})
+	return func() {
+		for _, e := range made {
+			delete(l.quotients, e)
+		}
+	}
+}
+
+func readsAny(e imp.Expr, names []string) (reads bool) {
+	imp.WalkExpr(e, func(e imp.Expr) {
+		v, ok := e.(*imp.Var)
+		reads = reads || ok && slices.Contains(names, v.Name)
+	})
+	return reads
 }
 
 // sign is all ones for a negative number, and otherwise 0.

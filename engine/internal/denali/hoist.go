@@ -5,6 +5,7 @@
 package denali
 
 import (
+	"context"
 	"maps"
 	"math/bits"
 	"slices"
@@ -24,8 +25,8 @@ type hoister struct {
 }
 
 // hoistInvariants takes outer loops first.
-func (y *layout) hoistInvariants(f *flowGraph) error {
-	s, err := y.sequences(f, nil).survey()
+func (y *layout) hoistInvariants(ctx context.Context, f *flowGraph) error {
+	s, err := y.sequences(f, nil).survey(ctx)
 	if err != nil {
 		return err
 	}

@@ -6,6 +6,7 @@ package denali
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"candler/engine/internal/denali/ev6"
@@ -38,13 +39,13 @@ type layout struct {
 	prepared   map[*imp.Loop]bool
 }
 
-func lay(l *lowering) (*layout, error) {
+func lay(ctx context.Context, l *lowering) (*layout, error) {
 	y := &layout{lowering: l, liveOut: map[*basicBlock]variableSet{}, homes: map[variable]home{},
 		prepared: map[*imp.Loop]bool{}}
 	y.dropUnreachable()
 	y.analyse()
 	if !y.Plain {
-		if err := y.optimize(); err != nil {
+		if err := y.optimize(ctx); err != nil {
 			return nil, err
 		}
 	}

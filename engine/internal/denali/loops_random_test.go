@@ -47,7 +47,7 @@ func (m *loopMaker) access(array string) (load, store string) {
 func (m *loopMaker) value(depth int) string {
 	if depth == 0 || m.IntN(4) == 0 {
 		load, _ := m.access(m.pick("a", "a", "b", "r"))
-		return m.pick(load, load, load, load, "k", "t", "u", m.index, "c", "77", "0x123456789", "k * "+m.index)
+		return m.pick(load, load, load, load, "k", "t", "u", m.index, "c", "n / (k & 7)", "77", "0x123456789", "k * "+m.index)
 	}
 	form := m.pick("(%s + %s)", "(%s - %s)", "(%s ^ %s)", "(%s * %s)", "(%s < %s)", "sextl(%s + %s)", "(%s >> 3 | %s)",
 		"(%[1]s < %[2]s ? %[1]s : %[2]s)", "(%s + %s & 0xffffffff)")

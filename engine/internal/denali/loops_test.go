@@ -128,14 +128,14 @@ func TestInvariantsLeaveLoopsThatAreNotCounted(t *testing.T) {
 	}
 }
 
-// Each of these is counted, or has nothing slow left in its turn, only by what the survey finds.
-func TestWhatTheSurveyGivesAPipeline(t *testing.T) {
+func TestCountsAndAddressesCostATurnNothing(t *testing.T) {
 	for _, c := range []struct{ name, loop, want string }{
 		{"constants in variables", "while i < n { s, i = s * 3 ^ mem[a + (i << by)], i + step; }", ""},
 		{"a 16-bit counter", "while i < (n & 0xffff) { s, i = s * 3 ^ mem[a + 8 * i], i + 1 & 0xffff; }", ""},
 		{"a signed 8-bit counter", "while cmplt(i, sextb(n)) { s, i = s * 3 ^ mem[a + 8 * i], sextb(i + 1); }", ""},
 		{"a bound and an array that are loaded in every turn",
 			"while i < (mem[a] & 63) { s, i = s * 3 ^ mem[a + (mem[a + 8] & 0x38) + 8 * i], i + 1; }", ""},
+		{"a division in the test", "while i < n / (k | 1) { s, i = s * 3 ^ mem[a + 8 * i], i + 1; }", ""},
 		{"a column", "while i < n { s, i = s * 3 ^ mem[a + 8 * (i * (k & 3) + 1)], i + 1; }", "addq "},
 	} {
 		_, loop := pipelined(t, "proc f(a: *u8, n, k) { let s, i, step, by = 1, 0, 2, 3; if k == 7 { return 0; } "+

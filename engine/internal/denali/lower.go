@@ -44,6 +44,7 @@ type lowering struct {
 	vetted        bool // their loads are known to be safe all the same
 	doubted       []place
 	dividing      bool
+	quotients     map[imp.Expr]variable // the divisions that have been made ahead of their loops
 	work          int
 	err           error
 }
@@ -53,7 +54,8 @@ type loopExits struct{ next, done *basicBlock }
 // lower returns the blocks of a proc in the order of their addresses, unreachable ones included.
 func (p *Program) lower(fn *imp.Func, byCopying map[*imp.Loop]bool) (*lowering, error) {
 	l := &lowering{termPool: p.pool, judge: p.judge, Options: p.options, meanings: p.meanings, fn: fn,
-		surveyor: p.surveyor, data: p.globals, byCopying: byCopying, seen: map[variable]bool{}, at: fn.At}
+		surveyor: p.surveyor, data: p.globals, byCopying: byCopying, seen: map[variable]bool{}, at: fn.At,
+		quotients: map[imp.Expr]variable{}}
 	l.begin(newBlock())
 	for i, name := range fn.Params {
 		v := variable{name, 0}

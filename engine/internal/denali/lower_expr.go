@@ -27,6 +27,9 @@ func (l *lowering) exprs(list ...imp.Expr) []*term {
 }
 
 func (l *lowering) expr(e imp.Expr) *term {
+	if v, ok := l.quotients[e]; ok {
+		return l.read(v)
+	}
 	if len(imp.Operands(e)) > 0 {
 		l.work++
 		if !l.speculating {

@@ -18,6 +18,7 @@ func (l *lowering) loop(s *imp.Loop) {
 		head.source = s
 	}
 	if !l.Plain {
+		defer l.divideAhead(s)()
 		body := withSharedEnds(withoutContinue(s.Body))
 		s = &imp.Loop{At: s.At, Cond: s.Cond, Unroll: s.Unroll, Body: body, BodyFirst: s.BodyFirst}
 	}

@@ -3,21 +3,22 @@
 package denali
 
 import (
+	"context"
 	"slices"
 
 	"candler/engine/internal/peg"
 )
 
-func (y *layout) optimize() error {
+func (y *layout) optimize(ctx context.Context) error {
 	y.forwardLoads()
 	y.analyse()
-	passes := []func(*flowGraph) error{y.propagateConstants, y.prepareLoops, y.hoistInvariants}
+	passes := []func(context.Context, *flowGraph) error{y.propagateConstants, y.prepareLoops, y.hoistInvariants}
 	for _, pass := range passes {
 		f := y.flowGraph()
 		if len(f.loops) == 0 || slices.ContainsFunc(f.loops, func(n *nest) bool { return n.depth > peg.MaxDepth }) {
 			break
 		}
-		if err := pass(f); err != nil {
+		if err := pass(ctx, f); err != nil {
 			return err
 		}
 		y.analyse()
@@ -38,8 +39,8 @@ func (y *layout) analyse() {
 
 // propagateConstants puts literals in the place of the variables that a loop finds constant. Then
 // the axioms can use them, and a step that is held in a variable makes a counter.
-func (y *layout) propagateConstants(f *flowGraph) error {
-	s, err := y.sequences(f, nil).survey()
+func (y *layout) propagateConstants(ctx context.Context, f *flowGraph) error {
+	s, err := y.sequences(f, nil).survey(ctx)
 	if err != nil {
 		return err
 	}

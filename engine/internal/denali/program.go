@@ -5,6 +5,7 @@
 package denali
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"sync"
@@ -96,7 +97,7 @@ type carriedBinding struct {
 func (b *Block) IsPipeline() bool { return b.loop != nil }
 
 // Translate turns a proc, and every proc that it calls, into guarded multi-assignments.
-func Translate(file *imp.File, proc *imp.Func, options Options) (*Program, error) {
+func Translate(ctx context.Context, file *imp.File, proc *imp.Func, options Options) (*Program, error) {
 	if proc.Kind != imp.Words {
 		return nil, source.Errorf(file.Source.At(int(proc.At)),
 			"%s is a fn, whose integers have no size; only a proc, on 64-bit words, can be scheduled", proc.Name)
@@ -110,7 +111,7 @@ func Translate(file *imp.File, proc *imp.Func, options Options) (*Program, error
 			return nil, source.Errorf(file.Source.At(int(procs[i].At)),
 				"compiled code keeps the name %s for itself; choose another", name)
 		}
-		y, err := p.layOut(procs[i])
+		y, err := p.layOut(ctx, procs[i])
 		if err != nil {
 			return nil, err
 		}
@@ -129,14 +130,14 @@ func Translate(file *imp.File, proc *imp.Func, options Options) (*Program, error
 
 // layOut lowers a proc. A pipeline obeys @unroll itself, so only when a loop turns out to have none
 // is the proc lowered again, with that loop's body copied.
-func (p *Program) layOut(fn *imp.Func) (*layout, error) {
+func (p *Program) layOut(ctx context.Context, fn *imp.Func) (*layout, error) {
 	byCopying := map[*imp.Loop]bool{}
 	for {
 		l, err := p.lower(fn, byCopying)
 		if err != nil {
 			return nil, err
 		}
-		y, err := lay(l)
+		y, err := lay(ctx, l)
 		if err != nil {
 			return nil, err
 		}

@@ -19,13 +19,12 @@ type survey struct {
 	facts *peggy.Survey
 }
 
-func (s *sequences) survey() (*survey, error) {
+func (s *sequences) survey(ctx context.Context) (*survey, error) {
 	surveyor, err := s.surveyor()
 	if err != nil {
 		return nil, err
 	}
-	// Its effort is bounded by the size of the graph, so it needs no deadline.
-	facts, err := surveyor.Survey(context.Background(), s.graph)
+	facts, err := surveyor.Survey(ctx, s.graph)
 	return &survey{s, facts}, err
 }
 

@@ -40,7 +40,7 @@ func (t *Theory) Arity(name string) (int, bool) {
 		return op.Arity(), true
 	}
 	for _, c := range t.calls {
-		if t.Naming(c.name) == name {
+		if c.name == Written(name) && t.Naming(c.name) == name {
 			return c.arity, true
 		}
 	}

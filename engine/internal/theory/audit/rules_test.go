@@ -51,7 +51,7 @@ func compile(t *testing.T, name, more string) *ruleSet {
 	file, err := imp.ParseString("test.imp", withOperators)
 	check(err)
 	if name == "ev6" {
-		program, err := denali.Translate(file, file.Func("g"), denali.Options{})
+		program, err := denali.Translate(t.Context(), file, file.Func("g"), denali.Options{})
 		check(err)
 		axioms, err := program.Rules(open, nil)
 		check(err)
