@@ -173,6 +173,13 @@ func TestTheSetUpLoadsNothingElseWhenACounterWraps(t *testing.T) {
 	}
 }
 
+func TestTheGreaterOfTwoShortsIsOneInstruction(t *testing.T) {
+	_, loop := pipelined(t, overArrays("@unroll(1)", "let x = a[i] & 0xffff; r[i] = cmplt(0, sextw(x)) ? x : 0;"))
+	if !slices.ContainsFunc(loop.Best.Kernel, func(in modulo.Placed) bool { return in.Op == "maxsw4" }) {
+		t.Errorf("the kernel is %v", loop.Best.Kernel)
+	}
+}
+
 func TestNarrowAccessesAreSingleInstructions(t *testing.T) {
 	for body, want := range map[string]string{
 		"return extbl(mem[p & -8], p);":                                        "ldbu ret",

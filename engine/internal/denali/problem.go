@@ -220,6 +220,9 @@ func (c *catalogue) varies(class snapshot.ClassID) bool {
 func (c *catalogue) whyUncomputable(class snapshot.ClassID) string {
 	g := c.Graph
 	text := "no instruction computes " + g.Term(class, 80)
+	if constant, ok := c.constants[class]; ok {
+		text = fmt.Sprint("no instruction computes ", int64(constant))
+	}
 	var banned, lacking []string
 	for _, n := range g.Nodes(class) {
 		op := opcode(g.Op(n).Name)
