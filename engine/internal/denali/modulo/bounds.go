@@ -92,13 +92,14 @@ type counter struct {
 	*turn
 	set    ev6.UnitSet
 	free   []bool // by value: it can be had without those units
+	least  []int  // by value: what it costs by itself, whatever way is chosen
 	chosen []*way
 	isOpen []bool
 	steps  int
 }
 
-// countingEffort bounds the branches for one question. One that is left open makes the bound weaker, not wrong.
-const countingEffort = 150_000
+// countingEffort bounds the ways that are tried for one set of units. Giving up makes the bound weaker, not wrong.
+const countingEffort = 2_000_000
 
 func (c *counter) weight(v sched.ValueID, w *way) int {
 	if w.Units&^c.set != 0 || c.optional[v] {
@@ -107,18 +108,16 @@ func (c *counter) weight(v sched.ValueID, w *way) int {
 	return w.Occupancy()
 }
 
-// leastWeight is what a value costs by itself, whatever way is chosen.
-func (c *counter) leastWeight(v sched.ValueID) int {
-	if slices.ContainsFunc(c.ways[v], func(w *way) bool { return c.weight(v, w) == 0 }) {
-		return 0
-	}
-	return 1
-}
-
 // leastDemand asks about ever larger counts, up to that of a graph which is known to work.
 func (t *turn) leastDemand(set ev6.UnitSet, known *graph) int {
 	c := &counter{turn: t, set: set, chosen: make([]*way, len(t.ways)), isOpen: make([]bool, len(t.ways))}
 	c.free = t.computable(func(v sched.ValueID, w *way) bool { return c.weight(v, w) == 0 })
+	c.least = slices.Repeat([]int{1}, len(t.ways))
+	for v, ways := range t.ways {
+		if slices.ContainsFunc(ways, func(w *way) bool { return c.weight(sched.ValueID(v), w) == 0 }) {
+			c.least[v] = 0
+		}
+	}
 	enough := 0
 	for _, o := range known.ops {
 		enough += c.weight(o.value, o.way)
@@ -129,7 +128,7 @@ func (t *turn) leastDemand(set ev6.UnitSet, known *graph) int {
 		if !c.free[v] && !c.isOpen[v] {
 			c.isOpen[v] = true
 			open = append(open, v)
-			floor += c.leastWeight(v)
+			floor += c.least[v]
 		}
 	}
 	count := max(floor, c.unavoidable())
@@ -161,7 +160,7 @@ func (t *turn) computable(allows func(sched.ValueID, *way) bool) []bool {
 func (c *counter) unavoidable() (count int) {
 	for v, ways := range c.ways {
 		id := sched.ValueID(v)
-		if len(ways) == 0 || ways[0].Latency == 1 && ways[0].form != ev6.Store || c.leastWeight(id) == 0 {
+		if len(ways) == 0 || ways[0].Latency == 1 && ways[0].form != ev6.Store || c.least[id] == 0 {
 			continue
 		}
 		without := c.computable(func(other sched.ValueID, _ *way) bool { return other != id })
@@ -175,20 +174,20 @@ func (c *counter) unavoidable() (count int) {
 // fits reports whether the open values can be computed with spare operations more than each costs
 // by itself. It also says so when it gives up.
 func (c *counter) fits(open []sched.ValueID, spare int) bool {
-	c.steps++
 	if len(open) == 0 || c.steps > countingEffort {
 		return true
 	}
 	v, rest := open[len(open)-1], open[:len(open)-1]
+	c.steps += len(c.ways[v])
 	defer func() { c.chosen[v] = nil }()
 	for _, w := range c.ways[v] {
 		next := slices.Clip(rest)
-		left := spare - c.weight(v, w) + c.leastWeight(v)
+		left := spare - c.weight(v, w) + c.least[v]
 		for _, s := range w.sources {
 			if s.inTurn() && !c.free[s.value] && !c.isOpen[s.value] {
 				c.isOpen[s.value] = true
 				next = append(next, s.value)
-				left -= c.leastWeight(s.value)
+				left -= c.least[s.value]
 			}
 		}
 		c.chosen[v] = w

@@ -174,8 +174,10 @@ func (t timetable) polish(ctx context.Context, seed uint64, sweeps int) timetabl
 			return polished
 		}
 	}
-	polished, _ := t.reheat(ctx, 2*cold, seed, sweeps)
-	return polished
+	if polished, ok := t.reheat(ctx, 2*cold, seed, sweeps); ok {
+		return polished
+	}
+	return t // the search has been cancelled
 }
 
 // startingAtZero moves a round to the start of a pass. The loop's control stays, and may then be in its way.

@@ -219,11 +219,7 @@ func (t *turn) openWindows(windows []window, v sched.ValueID, allows func(*way) 
 // order of fetch, so the timetable is polished in a few ways. It returns nil if none fits the registers.
 func (t timetable) bestLayout(ctx context.Context, goal float64) (best *Pipeline) {
 	for seed := range uint64(mostPolishes) {
-		polished := t.polish(ctx, seed, sweeps/2)
-		if ctx.Err() != nil {
-			return nil
-		}
-		found, ok := polished.finish(ctx, goal, packingTries)
+		found, ok := t.polish(ctx, seed, sweeps/2).finish(ctx, goal, packingTries)
 		if ok && (best == nil || found.score() < best.score()) {
 			best = found
 		}
