@@ -45,6 +45,8 @@ func TestPipelinesReachTheirBounds(t *testing.T) {
 		{overArrays("@unroll(4)", "s = s + a[i] * b[i];"), 5, "fetch and issue", "split over 2"},
 		{overArrays("@unroll(4)", "s = s ^ (a[i] & 0x5555555555555555) + k * k;"), 5, "fetch and issue", ""},
 		{overArrays("@unroll(4)", "s = s + a[i]; s = s + (s < a[i]);"), 5, "fetch and issue", "split over 4"},
+		{restricted(overArrays("@unroll(4)", `let x = sextl(extll(mem[a + 4 * i & -8], a + 4 * i & 4));
+			if cmplt(x, -100) { x = -100; } if cmplt(100, x) { x = 100; } r[i] = x;`)), 9, "fetch and issue", ""},
 		{overArrays("@unroll(1)", "s = s * k + a[i];"), 8, "the recurrence through s", ""},
 		{overArrays("@unroll(1)", "s = s + a[i];"), 2, "the loop's count", ""},
 		{overArrays("@unroll(1)", "s = s + a[i] * b[i];"), 2, "fetch and issue", ""},

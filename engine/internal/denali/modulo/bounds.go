@@ -3,6 +3,7 @@
 package modulo
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -25,13 +26,22 @@ type limits struct {
 	sets       []ev6.UnitSet
 	demand     []int // by set: the fewest operations of a turn that only those units can run
 	recurrence recurrence
+	// lighter holds the selections that the count has met, which need some units less than the known one does.
+	lighter [][]*way
 }
 
 func (t *turn) limits(known selection) *limits {
 	l := &limits{turn: t, sets: t.unitSets(), recurrence: t.slowestRecurrence()}
 	g, _ := t.build(1, known.choose)
 	for _, set := range l.sets {
-		l.demand = append(l.demand, t.leastDemand(set, g))
+		demand, ways := t.leastDemand(set, g)
+		l.demand = append(l.demand, demand)
+		if ways != nil {
+			for v, w := range ways {
+				ways[v] = cmp.Or(w, known.ways[v])
+			}
+			l.lighter = append(l.lighter, ways)
+		}
 	}
 	return l
 }
@@ -94,6 +104,7 @@ type counter struct {
 	free   []bool // by value: it can be had without those units
 	least  []int  // by value: what it costs by itself, whatever way is chosen
 	chosen []*way
+	found  []*way // a choice that fits, for the values that need those units
 	isOpen []bool
 	steps  int
 }
@@ -108,8 +119,9 @@ func (c *counter) weight(v sched.ValueID, w *way) int {
 	return w.Occupancy()
 }
 
-// leastDemand asks about ever larger counts, up to that of a graph which is known to work.
-func (t *turn) leastDemand(set ev6.UnitSet, known *graph) int {
+// leastDemand asks about ever larger counts, up to that of a graph which is known to work. It also
+// returns the ways that reach a smaller count, if it has found any.
+func (t *turn) leastDemand(set ev6.UnitSet, known *graph) (int, []*way) {
 	c := &counter{turn: t, set: set, chosen: make([]*way, len(t.ways)), isOpen: make([]bool, len(t.ways))}
 	c.free = t.computable(func(v sched.ValueID, w *way) bool { return c.weight(v, w) == 0 })
 	c.least = slices.Repeat([]int{1}, len(t.ways))
@@ -135,7 +147,7 @@ func (t *turn) leastDemand(set ev6.UnitSet, known *graph) int {
 	for count < enough && !c.fits(open, count-floor) {
 		count++
 	}
-	return count
+	return count, c.found
 }
 
 // computable marks the values that the allowed ways can compute.
@@ -174,6 +186,9 @@ func (c *counter) unavoidable() (count int) {
 // fits reports whether the open values can be computed with spare operations more than each costs
 // by itself. It also says so when it gives up.
 func (c *counter) fits(open []sched.ValueID, spare int) bool {
+	if len(open) == 0 {
+		c.found = slices.Clone(c.chosen)
+	}
 	if len(open) == 0 || c.steps > countingEffort {
 		return true
 	}

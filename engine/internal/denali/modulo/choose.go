@@ -143,17 +143,21 @@ const (
 
 func (t *turn) selections(ctx context.Context) *chooser {
 	c := &chooser{turn: t, random: rand.New(rand.NewPCG(1981, 1988)), kept: map[*way]bool{}, near: map[*way]bool{}}
-	for _, latencyWeight := range []float64{0.01, 1} {
-		c.walk(ctx, t.cheapest(latencyWeight))
+	c.walkFrom(ctx, t.cheapest(0.01), t.cheapest(1), t.quickest())
+	return c
+}
+
+func (c *chooser) walkFrom(ctx context.Context, starts ...[]*way) {
+	for _, ways := range starts {
+		c.walk(ctx, ways)
 	}
-	c.walk(ctx, t.quickest())
+	clear(c.kept)
 	for _, selected := range c.best {
-		g, _ := t.build(1, selected.choose)
+		g, _ := c.build(1, selected.choose)
 		for _, o := range g.ops {
 			c.kept[o.way] = true
 		}
 	}
-	return c
 }
 
 func (c *chooser) walk(ctx context.Context, ways []*way) {

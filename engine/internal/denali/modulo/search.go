@@ -57,6 +57,7 @@ func Start(
 		return nil, sched.Impossiblef("its loads and stores can be put in no order")
 	}
 	s.limits = t.limits(s.chooser.best[0])
+	s.chooser.walkFrom(ctx, s.limits.lighter...)
 	if err := s.tryPlans(ctx, deadline); err != nil {
 		return nil, err
 	}
