@@ -45,8 +45,12 @@ func TestPipelinesReachTheirBounds(t *testing.T) {
 		{overArrays("@unroll(4)", "s = s + a[i] * b[i];"), 5, "fetch and issue", "split over 2"},
 		{overArrays("@unroll(4)", "s = s ^ (a[i] & 0x5555555555555555) + k * k;"), 5, "fetch and issue", ""},
 		{overArrays("@unroll(4)", "s = s + a[i]; s = s + (s < a[i]);"), 5, "fetch and issue", "split over 4"},
-		{restricted(overArrays("@unroll(4)", `let x = sextl(extll(mem[a + 4 * i & -8], a + 4 * i & 4));
-			if cmplt(x, -100) { x = -100; } if cmplt(100, x) { x = 100; } r[i] = x;`)), 9, "fetch and issue", ""},
+		// The best choice is one that only the count of operations finds.
+		{`proc f(@restrict r: *i32, a: *i32, n: u64): u64 { i: u64 = 0; @unroll(4) while i < n {
+			x: i32 = sextl(extll(mem[a + i * 4 & -8], a + i * 4 & 4));
+			if cmplt(x, -100) { x = -100; } if cmplt(100, x) { x = 100; }
+			mem[r + i * 4 & -8] = mskll(mem[r + i * 4 & -8], r + i * 4 & 4) | insll(x, r + i * 4 & 4);
+			i = i + 1; } return 0; }`, 9, "fetch and issue", ""},
 		{overArrays("@unroll(1)", "s = s * k + a[i];"), 8, "the recurrence through s", ""},
 		{overArrays("@unroll(1)", "s = s + a[i];"), 2, "the loop's count", ""},
 		{overArrays("@unroll(1)", "s = s + a[i] * b[i];"), 2, "fetch and issue", ""},

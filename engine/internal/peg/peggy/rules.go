@@ -85,6 +85,10 @@ func (s *System) compile(rules []sexp.Node, schedule *source.File) error {
 	return err
 }
 
+// crowded is the size of PEG beyond which distribution and associativity run out of room before they
+// have found its counters. In a smaller one they are left to it, as in the paper.
+const crowded = 40
+
 // schedule is the paper's breadth-first bound. Every rule gets its turn in every round, and the
 // limit on growth rises in stages, so that no one rule can use it all up at the start.
 func (s *System) schedule(size int) string {
@@ -119,13 +123,14 @@ func (s *System) schedule(size int) string {
 		line("  (run simplify 4 :node-limit %d) %s", 4*limit+1000, facts)
 		line("  (run loops :node-limit %d) (run :node-limit %d) (run explore :node-limit %d))", loops, 2*limit+2000,
 			explore)
+		if size > crowded {
+			line("(repeat 6 %s (run find-counters :node-limit %d))", levelPass, 2*limit+600)
+		}
 		limit += size + 300<<stage
 		for _, pass := range copying[:len(copying)*min(1, stages-1-stage)] {
 			line("(run %s :node-limit %d)", pass, 4*limit)
 		}
 	}
-	// Last, so that it takes no room from the paper's own axioms.
-	line("(repeat 8 %s (run find-counters :node-limit %d) (run simplify :node-limit %[2]d))", levelPass, 4*limit)
 	line("(repeat 3 (run simplify 4 :node-limit %d) %s))\n", 4*limit, facts)
 	return b.String()
 }
