@@ -57,6 +57,7 @@ func (t *translator) expr(n cc.ExpressionNode) value {
 		return t.infix(n.MultiplicativeExpression, n.Token, n.CastExpression)
 	case *cc.CastExpression:
 		typ := t.typeOf(n, n.TypeName.Type())
+		t.refuseVolatile(n, typ.cell != nil && saysVolatile(n.TypeName))
 		if typ == void {
 			t.effects(n.CastExpression)
 			return nothing()

@@ -61,7 +61,26 @@ func (t *translator) cell(n cc.Node, pointer value) place {
 	if pointer.typ.cell == nil || pointer.typ.cell.Kind() == cc.Void {
 		t.fail(n, "this is not a pointer to anything that can be read")
 	}
+	t.refuseVolatile(n, pointer.typ.cell.Attributes().IsVolatile())
 	return t.placeAt(n, pointer.x, pointer.typ.cell)
+}
+
+// saysVolatile reads a cast as it is written, since the parser leaves the qualifier out of its type.
+func saysVolatile(n *cc.TypeName) bool {
+	for list := n.SpecifierQualifierList; list != nil; list = list.SpecifierQualifierList {
+		if list.TypeQualifier != nil && list.TypeQualifier.Case == cc.TypeQualifierVolatile {
+			return true
+		}
+	}
+	return false
+}
+
+// refuseVolatile is for memory that something else may change. Every analysis here takes two loads
+// with no store between them to be equal, so a loop that waits for a flag would never end.
+func (t *translator) refuseVolatile(n cc.Node, isVolatile bool) {
+	if isVolatile {
+		t.fail(n, "`volatile` memory is not supported: Candler takes memory to change only when the program stores to it")
+	}
 }
 
 func (t *translator) addressOf(n cc.ExpressionNode) value {
@@ -141,6 +160,7 @@ func (t *translator) variable(n cc.Node, d *cc.Declarator) place {
 		return p
 	}
 	t.typeOf(n, d.Type())
+	t.refuseVolatile(n, d.IsVolatile() && d.Type().Kind() != cc.Ptr || d.Type().Attributes().IsVolatile())
 	definition := t.definitions[d.Name()]
 	if definition == nil {
 		t.fail(n, "`%s` is not defined in this file", d.Name())
