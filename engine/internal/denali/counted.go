@@ -206,10 +206,7 @@ func (p *preparation) withoutConversion(v variable) *term {
 // inKernel rewrites a plain term for the pipeline.
 func (p *preparation) inKernel(t *term) *term {
 	if p.rewritten[t] == nil {
-		p.rewritten[t] = p.rewrite(t)
-		if len(p.rewritten[t].args) > 0 && p.rewritten[t].label == "" {
-			p.rewritten[t].label = t.label
-		}
+		p.rewritten[t] = p.rewrite(t).labelled(t.label)
 	}
 	return p.rewritten[t]
 }

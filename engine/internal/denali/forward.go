@@ -75,10 +75,7 @@ func (y *layout) forward(from, to *basicBlock, loaded map[*basicBlock]map[place]
 // rewrite replaces every term that a block has been lowered to.
 func (b *basicBlock) rewrite(replace func(*term) *term) {
 	for v, value := range b.values {
-		b.values[v] = replace(value)
-		if len(b.values[v].args) > 0 && b.values[v].label == "" {
-			b.values[v].label = value.label
-		}
+		b.values[v] = replace(value).labelled(value.label)
 	}
 	for _, terms := range [][]*term{b.memory, b.operands, b.trusted, b.misses} {
 		for i, t := range terms {

@@ -43,11 +43,10 @@ func lay(ctx context.Context, l *lowering) (*layout, error) {
 	y := &layout{lowering: l, liveOut: map[*basicBlock]variableSet{}, homes: map[variable]home{},
 		prepared: map[*imp.Loop]bool{}}
 	y.dropUnreachable()
-	y.analyse()
-	if !y.Plain {
-		if err := y.optimize(ctx); err != nil {
-			return nil, err
-		}
+	if y.Plain {
+		y.analyse()
+	} else if err := y.optimize(ctx); err != nil {
+		return nil, err
 	}
 	y.chooseHomes()
 	return y, nil

@@ -214,8 +214,8 @@ func (l *lowering) assign(s *imp.Assign) {
 	for i, target := range s.Targets {
 		if v, ok := target.(*imp.Var); ok {
 			l.write(variable{v.Name, l.scope}, values[i])
-			if values[i].label == "" && len(values[i].args) > 0 && l.scope == 0 {
-				values[i].label = v.Name
+			if l.scope == 0 {
+				values[i].labelled(v.Name)
 			}
 			continue
 		}

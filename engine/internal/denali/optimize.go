@@ -10,6 +10,7 @@ import (
 )
 
 func (y *layout) optimize(ctx context.Context) error {
+	y.findLive()
 	y.forwardLoads()
 	y.analyse()
 	passes := []func(context.Context, *flowGraph) error{y.propagateConstants, y.prepareLoops, y.hoistInvariants}

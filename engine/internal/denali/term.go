@@ -179,6 +179,14 @@ func dependents(roots []*term, isSource func(*term) bool) map[*term]bool {
 // contains reports whether a term is, or has under it, one with some property.
 func contains(t *term, is func(*term) bool) bool { return dependents([]*term{t}, is)[t] }
 
+// labelled gives a computed term a source variable's name, unless it has one, and returns the term.
+func (t *term) labelled(label string) *term {
+	if len(t.args) > 0 && t.label == "" {
+		t.label = label
+	}
+	return t
+}
+
 // split writes a term as base + offset. The base of a constant is nil.
 func (t *term) split() (base *term, offset uint64) {
 	for !t.known {

@@ -22,7 +22,7 @@ import (
 // opaque is the constructor of a peg.Opaque: its depth, and a name that tells it from the others.
 const opaque = "opaque-value"
 
-// surveySchedule has no limit on e-nodes, which the machine sets for each graph.
+// surveySchedule has no limit on e-nodes: Survey stops it at one that suits each graph.
 const surveySchedule = `(constructor ` + opaque + ` (i64 String) Expr)
 (run-schedule (repeat 3
   (repeat 24 (run simplify) (run explore) (run loops) find-levels (run find-counters))
@@ -66,8 +66,8 @@ type Survey struct {
 	values map[peg.ID]egraph.Value
 }
 
-// Survey takes a graph of θs, φs, operators and opaque values. It needs no passes: how long a loop
-// runs does not bear on these questions.
+// Survey takes a graph of θs, φs, operators and opaque values. It needs no Pass or Eval: how long
+// a loop runs does not bear on these questions.
 func (s *Surveyor) Survey(ctx context.Context, g *peg.Graph) (*Survey, error) {
 	var in *inserter
 	config := s.system.Config
